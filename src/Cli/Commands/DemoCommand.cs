@@ -1,0 +1,39 @@
+using System.CommandLine;
+using MedReg.Core.Kernels;
+
+namespace MedReg.Cli.Commands;
+
+internal sealed class DemoCommand : MedRegCommand
+{
+    private const double Degrees = 137, GreatestError = 1;
+
+    private readonly Option<string> output;
+
+    public DemoCommand() : base("demo", "Register a simulated CT to a simulated MR from a large known misplacement.", "medreg demo -o /tmp/demo") =>
+        output = this.Output("DIR", "The folder for the scans and results. Default: medreg-demo.", required: false);
+
+    public override int Run(ParseResult parsed, CancellationToken cancellation)
+    {
+        string folder = parsed.GetValue(output) ?? "medreg-demo";
+        string fixedPath = Path.Combine(folder, "phantom-mr.nii.gz"), movingPath = Path.Combine(folder, "phantom-ct.nii.gz");
+        var truth = Rotations.About(new(1, 2, -1.5), Degrees * Rotations.RadiansPerDegree) with { Shift = new(62, -48, 35) };
+        using (var scans = new OutputSet([], cancellation))
+        {
+            void Save(string path, Image image) => scans.Write(path, stream => NiftiWriter.Write(stream, ImageSeries.Of(image), zipped: true));
+            Save(fixedPath, HeadPhantom.Scan(Modality.T1, HeadPhantom.Box(1.5, 1.5)));
+            Save(movingPath, HeadPhantom.Misplaced(HeadPhantom.Scan(Modality.CT, HeadPhantom.Box(1.2, 3)), truth));
+            scans.Commit();
+        }
+        Console.WriteLine($"Simulated head: the CT is turned by {Degrees} degrees and shifted by {truth.Shift.Length:F0} mm.");
+
+        int threads = Environment.ProcessorCount;
+        var result = RegisterCommand.Register(
+            new(fixedPath, movingPath, new()), folder, threads, problem => new ThreadEvaluator(problem.Prepare(KernelCatalog.Fastest()), threads), cancellation);
+        Summary.Print(result, folder, strict: false);
+        var head = new Extent(default, new(33, 0, 0), new(0, 42, 0), new(0, 0, 35));
+        double error = head.Distance(result.ToPose().Affine, truth);
+        Console.WriteLine($"error against the truth: {error:F3} mm (root mean square over the head)");
+        Console.WriteLine($"Open {Path.Combine(folder, "report.html")} to see it.");
+        return error <= GreatestError ? ExitCode.Done : ExitCode.Failed;
+    }
+}

@@ -1,0 +1,14 @@
+using System.CommandLine;
+
+namespace MedReg.Cli.Commands;
+
+/// <summary>A subcommand. Its examples are shown under its description in --help.</summary>
+internal abstract class MedRegCommand : Command
+{
+    protected MedRegCommand(string name, string description, params string[] examples) : base(name, description) => Examples = examples;
+
+    public string[] Examples { get; }
+
+    /// <summary>Returns the exit code.</summary>
+    public abstract int Run(ParseResult parsed, CancellationToken cancellation);
+}

@@ -1,0 +1,23 @@
+using System.Globalization;
+using Serilog;
+using Serilog.Events;
+
+namespace MedReg.Cli;
+
+/// <summary>Logs go to stderr. The logger is made at first use, which spares a quiet run its start-up time.</summary>
+internal static class Logs
+{
+    private static readonly Lazy<ILogger> Lazy = new(() => new LoggerConfiguration()
+        .WriteTo.Console(outputTemplate: "medreg: {Level:w}: {Message:lj}{NewLine}", formatProvider: CultureInfo.InvariantCulture, standardErrorFromLevel: LogEventLevel.Verbose)
+        .CreateLogger());
+
+    public static ILogger Text => Lazy.Value;
+
+    public static void Warn(IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings) Text.Warning("{Warning}", OneLine(warning));
+    }
+
+    /// <summary>Keeps line breaks and terminal escapes in file names and headers from acting.</summary>
+    public static string OneLine(string text) => string.Concat(text.Select(c => char.IsControl(c) ? '?' : c));
+}

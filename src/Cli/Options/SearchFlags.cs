@@ -1,0 +1,48 @@
+using System.CommandLine;
+using MedReg.Core.Features;
+using MedReg.Core.Metrics;
+using MedReg.Master.Runs;
+
+namespace MedReg.Cli.Options;
+
+/// <summary>The options that describe one registration, wherever it runs.</summary>
+internal sealed class SearchFlags(Command command)
+{
+    private readonly Option<string?> transform = command.Choice("--transform", ModelCatalog.All.Names, "The kind of transform. Default: rigid.");
+    private readonly Option<string?> feature = command.Choice("--feature", ["auto", .. FeatureCatalog.All.Names], "What is compared. Default: auto.");
+    private readonly Option<double?> radius = command.Flag<double?>("--radius", "MM", "The reach of the edgeness and neighbours features.");
+    private readonly Option<string?> metric = command.Choice("--metric", MetricCatalog.All.Names, "How agreement is scored. Default: mi.");
+    private readonly Option<string?> optimizer = command.Choice("--optimizer", ["genetic"], "How the best pose is sought. Default: genetic.");
+    private readonly Option<string?> effort = command.Choice("--effort", Effort.All.Names, "The size of the search. Default: normal.");
+    private readonly Option<string?> fixedMask = command.Flag<string?>("--fixed-mask", "FILE", "Use the fixed image only where this is above zero.");
+    private readonly Option<string?> movingMask = command.Flag<string?>("--moving-mask", "FILE", "Use the moving image only where this is above zero.");
+    private readonly Option<double?> maxRotation = command.Flag<double?>("--max-rotation", "DEG", "Turn no further from the initial pose.");
+    private readonly Option<double?> maxShift = command.Flag<double?>("--max-shift", "MM", "Shift no further from the initial pose.");
+    private readonly Option<bool> allowReflection = command.Switch("--allow-reflection", "Search mirror images too.");
+    private readonly Option<long?> seed = command.Flag<long?>("--seed", "N", "The same seed gives the same bits. Default: 1.");
+    private readonly Option<bool> onlyTransform = command.Switch("--only-transform", "Write no resampled image and no report.");
+
+    public RegisterRequest Read(ParseResult parsed, string fixedPath, string movingPath)
+    {
+        var defaults = new SearchOptions();
+        var options = defaults with
+        {
+            Transform = parsed.GetValue(transform) ?? defaults.Transform,
+            Feature = parsed.GetValue(feature) ?? defaults.Feature,
+            Radius = parsed.GetValue(radius),
+            Metric = parsed.GetValue(metric) ?? defaults.Metric,
+            Optimizer = parsed.GetValue(optimizer) ?? defaults.Optimizer,
+            Effort = parsed.GetValue(effort) ?? defaults.Effort,
+            MaxRotation = parsed.GetValue(maxRotation),
+            MaxShift = parsed.GetValue(maxShift),
+            AllowReflection = parsed.GetValue(allowReflection),
+            Seed = parsed.GetValue(seed) ?? defaults.Seed,
+        };
+        return new(fixedPath, movingPath, options)
+        {
+            FixedMask = parsed.GetValue(fixedMask),
+            MovingMask = parsed.GetValue(movingMask),
+            OnlyTransform = parsed.GetValue(onlyTransform),
+        };
+    }
+}

@@ -1,0 +1,10 @@
+using System.CommandLine;
+using MedReg.Cli;
+using MedReg.Cli.Commands;
+
+RootCommand root = new("Aligns medical images of different modalities from any starting pose. Research software, not a medical device.")
+{
+    new DemoCommand(),
+    new RegisterCommand(),
+};
+return Runner.Run(root, args);

@@ -1,0 +1,19 @@
+namespace MedReg.Core;
+
+/// <summary>The interchangeable parts of one kind, under the names that users give them.</summary>
+internal sealed class Catalog<T>(string kind, params (string Name, T Part)[] entries)
+{
+    public string[] Names => Array.ConvertAll(entries, entry => entry.Name);
+
+    public T this[string name]
+    {
+        get
+        {
+            foreach (var entry in entries)
+            {
+                if (entry.Name == name) return entry.Part;
+            }
+            throw new BadInputException($"unknown {kind} '{name}'; choose from {string.Join(", ", Names)}");
+        }
+    }
+}

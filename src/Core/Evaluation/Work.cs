@@ -1,0 +1,57 @@
+namespace MedReg.Core.Evaluation;
+
+/// <summary>A unit of work at one level of the schedule. Doing it twice gives the same bits, so it can be re-sent.</summary>
+internal abstract record Work(int Level, Pose Pose)
+{
+    public abstract Outcome Do(Workbench bench);
+}
+
+/// <param name="Pose">Where the work ended.</param>
+/// <param name="Score">The score there.</param>
+/// <param name="Evaluations">How many times the metric was evaluated.</param>
+/// <param name="Derivatives">From a <see cref="ShareWork"/>: the gradient, then any curvature.</param>
+internal sealed record Outcome(Pose Pose, Score Score, int Evaluations, double[]? Derivatives = null);
+
+/// <summary>Scores one pose.</summary>
+internal sealed record ScoreWork(int Level, Pose Pose) : Work(Level, Pose)
+{
+    public override Outcome Do(Workbench bench) => new(Pose, bench.Objective(Level).Measure(Pose), 1);
+}
+
+/// <summary>Tries the pose at <paramref name="Shifts"/> other random places, then climbs from the best.</summary>
+internal sealed record ClimbWork(int Level, Pose Pose, int Steps, int Shifts = 0, ulong Stream = 0) : Work(Level, Pose)
+{
+    public override Outcome Do(Workbench bench)
+    {
+        var objective = bench.Objective(Level);
+        var space = bench.Landscape.Space;
+        var random = new RandomStream(Stream);
+        var start = Pose;
+        double best = Shifts > 0 ? objective.Measure(start).Fitness : 0;
+        for (int i = 0; i < Shifts; i++)
+        {
+            var shifted = space.RandomlyPlaced(Pose.Affine, ref random);
+            double fitness = objective.Measure(shifted).Fitness;
+            if (fitness > best) (best, start) = (fitness, shifted);
+        }
+        var level = bench.Landscape.Levels[Level];
+        var climb = new Climb(space, level, start, Steps, random.Next(), bench.Cancellation);
+        var outcome = OptimizerCatalog.Local[level.Optimizer].Maximise(objective, climb);
+        return outcome with { Evaluations = outcome.Evaluations + (Shifts > 0 ? Shifts + 1 : 0) };
+    }
+}
+
+/// <summary>One share of a fine-level evaluation: the score of some of the samples, and their part of the derivatives.</summary>
+internal sealed record ShareWork(int Level, Pose Pose, int Share, Pivot Pivot, bool Curvature) : Work(Level, Pose)
+{
+    public override Outcome Do(Workbench bench)
+    {
+        var chart = new Chart(ModelCatalog.All[bench.Landscape.Levels[Level].Model], Pivot);
+        var derivatives = new double[DerivativeCount(chart.Count)];
+        var score = ((ImageObjective)bench.Objective(Level))
+            .MeasureShare(Share, Pose, chart, derivatives.AsSpan(0, chart.Count), derivatives.AsSpan(chart.Count));
+        return new(Pose, score, 1, derivatives);
+    }
+
+    public int DerivativeCount(int parameters) => parameters + (Curvature ? parameters * parameters : 0);
+}

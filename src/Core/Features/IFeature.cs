@@ -1,0 +1,32 @@
+namespace MedReg.Core.Features;
+
+/// <summary>What is measured at each voxel before the two images are compared: one channel, or two for a vector feature.</summary>
+internal interface IFeature
+{
+    int Channels => 1;
+
+    /// <summary>Whether position is part of the feature: each region of the image then gets a histogram of its own.</summary>
+    bool IsLocal => false;
+
+    /// <param name="intensity">One pyramid level.</param>
+    /// <param name="scale">Its nominal spacing and the user's radius.</param>
+    Volume[] Extract(Volume intensity, FeatureScale scale);
+}
+
+/// <summary>Both in world units. <paramref name="Radius"/> is null when the user gave none.</summary>
+internal readonly record struct FeatureScale(double Spacing, double? Radius);
+
+internal static class FeatureCatalog
+{
+    /// <summary>What auto means.</summary>
+    public const string Default = "local-intensity";
+
+    public static readonly Catalog<IFeature> All = new(
+        "feature",
+        (Default, new Intensity(local: true)),
+        ("intensity", new Intensity(local: false)),
+        ("gradient", new GradientNorm()),
+        ("edgeness", new Edgeness()),
+        ("intensity-gradient", new WithIntensity(new GradientNorm())),
+        ("neighbours", new WithIntensity(new NeighbourMean())));
+}

@@ -1,0 +1,12 @@
+namespace MedReg.Core.Geometry;
+
+/// <summary>The content of an image or a point set, as points spread evenly over it.</summary>
+/// <param name="Points">World positions.</param>
+/// <param name="Size">Its volume or area; only compared with the other body's.</param>
+/// <param name="LeastRadius">A floor for <see cref="Radius"/>, such as one voxel.</param>
+internal sealed record Body(Vec3[] Points, double Size, double LeastRadius)
+{
+    public Extent Extent { get; } = Extent.Of(Points);
+
+    public double Radius => Math.Max(Extent.Radius, LeastRadius);
+}

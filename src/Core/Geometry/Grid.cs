@@ -1,0 +1,65 @@
+namespace MedReg.Core.Geometry;
+
+/// <summary>A block of voxels and its place in the world. X runs fastest in memory; one slice means 2-D.</summary>
+internal sealed record Grid(int Width, int Height, int Depth, Affine VoxelToWorld)
+{
+    /// <summary>The most voxels one volume may have: 1024 x 1024 x 1024.</summary>
+    public const long MaxVoxels = 1L << 30;
+
+    public const int MaxSide = 32767;
+
+    public int Dimensions => Depth == 1 ? 2 : 3;
+
+    public int Count => Width * Height * Depth;
+
+    public Vec3 Spacing => new(VoxelToWorld.X.Length, VoxelToWorld.Y.Length, VoxelToWorld.Z.Length);
+
+    public double FinestSpacing => Math.Min(Math.Min(Spacing.X, Spacing.Y), Depth == 1 ? Spacing.X : Spacing.Z);
+
+    /// <summary>The volume of a voxel, or in 2-D the area of a pixel.</summary>
+    public double VoxelVolume => Depth == 1 ? VoxelToWorld.X.Cross(VoxelToWorld.Y).Length : Math.Abs(VoxelToWorld.Determinant);
+
+    public Vec3 Centre => VoxelToWorld.Apply(new Vec3(Width - 1, Height - 1, Depth - 1) / 2);
+
+    public static bool Allows(long width, long height, long depth) =>
+        width is > 0 and <= MaxSide && height is > 0 and <= MaxSide && depth is > 0 and <= MaxSide
+        && width * height * depth <= MaxVoxels;
+
+    public int Size(int axis) => axis == 0 ? Width : axis == 1 ? Height : Depth;
+
+    public int Index(int x, int y, int z) => x + Width * (y + Height * z);
+
+    public Vec3 Voxel(int index) => new(index % Width, index / Width % Height, index / (Width * Height));
+
+    /// <summary>The field of view reaches half a voxel beyond the outer voxel centres.</summary>
+    public bool Contains(Vec3 voxel) =>
+        voxel.X >= -0.5 && voxel.X < Width - 0.5 && voxel.Y >= -0.5 && voxel.Y < Height - 0.5
+        && voxel.Z >= -0.5 && voxel.Z < Depth - 0.5;
+
+    /// <summary>The index of the voxel nearest to a position that <see cref="Contains"/> accepts.</summary>
+    public int Nearest(Vec3 voxel) => Index(
+        Math.Min((int)(voxel.X + 0.5), Width - 1), Math.Min((int)(voxel.Y + 0.5), Height - 1), Math.Min((int)(voxel.Z + 0.5), Depth - 1));
+
+    /// <summary>The same field of view, divided into another number of voxels.</summary>
+    public Grid Resized(int width, int height, int depth)
+    {
+        var scale = Affine.Scaling((double)Width / width, (double)Height / height, (double)Depth / depth);
+        var corner = new Vec3(-0.5, -0.5, -0.5);
+        return new(width, height, depth, VoxelToWorld * scale.Pinned(corner, corner));
+    }
+
+    /// <summary>
+    /// The grid as registration sees it. A volume is unchanged. A slice is laid in the plane z = 0: an axial one keeps
+    /// its x and y, and any other keeps only its pixel size and shape.
+    /// </summary>
+    public Grid Flattened()
+    {
+        if (Depth > 1) return this;
+        var (x, y, _, shift) = VoxelToWorld;
+        var normal = x.Cross(y).Normalised();
+        if (Math.Abs(normal.Z) > 1 - 1e-6)
+            return this with { VoxelToWorld = new(x with { Z = 0 }, y with { Z = 0 }, Vec3.Axis(2), shift with { Z = 0 }) };
+        double along = y.Dot(x) / x.Length;
+        return this with { VoxelToWorld = new(new(x.Length, 0, 0), new(along, x.Cross(y).Length / x.Length, 0), Vec3.Axis(2), default) };
+    }
+}

@@ -1,0 +1,71 @@
+namespace MedReg.Core.Geometry;
+
+/// <summary>Rotation matrices, all made through quaternions, which have no gimbal lock.</summary>
+internal static class Rotations
+{
+    public const double RadiansPerDegree = Math.PI / 180;
+
+    /// <summary>The rotation of the quaternion (w, v), which need not have unit length.</summary>
+    public static Affine FromQuaternion(double w, Vec3 v)
+    {
+        double s = 2 / (w * w + v.Dot(v));
+        var (x, y, z) = v;
+        return new(
+            new(1 - s * (y * y + z * z), s * (x * y + w * z), s * (x * z - w * y)),
+            new(s * (x * y - w * z), 1 - s * (x * x + z * z), s * (y * z + w * x)),
+            new(s * (x * z + w * y), s * (y * z - w * x), 1 - s * (x * x + y * y)),
+            default);
+    }
+
+    /// <summary>The unit quaternion with W not negative. It starts from its largest component, which is safe at any angle.</summary>
+    public static (double W, Vec3 Vector) ToQuaternion(Affine r)
+    {
+        (double Size, double W, Vec3 V)[] multiples =
+        [
+            (1 + r.X.X + r.Y.Y + r.Z.Z, 1 + r.X.X + r.Y.Y + r.Z.Z, new(r.Y.Z - r.Z.Y, r.Z.X - r.X.Z, r.X.Y - r.Y.X)),
+            (1 + r.X.X - r.Y.Y - r.Z.Z, r.Y.Z - r.Z.Y, new(1 + r.X.X - r.Y.Y - r.Z.Z, r.X.Y + r.Y.X, r.X.Z + r.Z.X)),
+            (1 - r.X.X + r.Y.Y - r.Z.Z, r.Z.X - r.X.Z, new(r.X.Y + r.Y.X, 1 - r.X.X + r.Y.Y - r.Z.Z, r.Y.Z + r.Z.Y)),
+            (1 - r.X.X - r.Y.Y + r.Z.Z, r.X.Y - r.Y.X, new(r.X.Z + r.Z.X, r.Y.Z + r.Z.Y, 1 - r.X.X - r.Y.Y + r.Z.Z)),
+        ];
+        var (_, w, v) = multiples.MaxBy(multiple => multiple.Size);
+        double length = Math.Sqrt(w * w + v.Dot(v)) * (w < 0 ? -1 : 1);
+        return (w / length, v / length);
+    }
+
+    /// <summary>An exact rotation by about |v| radians around v (the Cayley map), for optimiser steps.</summary>
+    public static Affine Small(Vec3 v) => FromQuaternion(1, v * 0.5);
+
+    public static Affine About(Vec3 axis, double radians) =>
+        FromQuaternion(PortableMath.Cos(radians / 2), axis.Normalised() * PortableMath.Sin(radians / 2));
+
+    /// <summary>Uniform over all rotations of at most <paramref name="maxRadians"/>.</summary>
+    public static Affine Uniform(ref RandomStream random, int dimensions, double maxRadians = Math.PI)
+    {
+        if (dimensions == 2) return About(Vec3.Axis(2), random.Between(-maxRadians, maxRadians));
+        if (maxRadians <= 0) return Affine.Identity;
+        // In 3-D the angle of a uniform rotation has density sin^2(angle / 2).
+        double peak = PortableMath.Sin(maxRadians / 2);
+        while (true)
+        {
+            double angle = random.Between(0, maxRadians), height = PortableMath.Sin(angle / 2);
+            if (random.NextDouble() * peak * peak <= height * height) return About(random.Direction(3), angle);
+        }
+    }
+
+    /// <summary>The orthogonal factor Q of the polar decomposition A = Q S, by Newton's iteration.</summary>
+    public static Affine Nearest(Affine matrix)
+    {
+        var q = matrix.Linear;
+        for (int i = 0; i < 40; i++)
+        {
+            var mirror = q.Inverse().Transposed();
+            var next = new Affine((q.X + mirror.X) * 0.5, (q.Y + mirror.Y) * 0.5, (q.Z + mirror.Z) * 0.5, default);
+            bool settled = (next.X - q.X).Length + (next.Y - q.Y).Length + (next.Z - q.Z).Length < 1e-9;
+            q = next;
+            if (settled) break;
+        }
+        return q;
+    }
+
+    public static double CosineOfAngle(Affine rotation) => Math.Clamp((rotation.X.X + rotation.Y.Y + rotation.Z.Z - 1) / 2, -1, 1);
+}

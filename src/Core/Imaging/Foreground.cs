@@ -1,0 +1,116 @@
+namespace MedReg.Core.Imaging;
+
+/// <summary>A coarse map of where a scan has content. It places the samples and the search's starting poses.</summary>
+internal sealed class Foreground
+{
+    private const int CellsWanted3D = 60_000, CellsWanted2D = 8_000, MarginCells = 7;
+
+    private readonly Lazy<SampleDensity> inside;
+
+    public Foreground(Scan scan)
+    {
+        var full = scan.Grid;
+        double usable = full.VoxelVolume * (scan.Valid is null ? full.Count : scan.Valid.Values.Length - scan.Valid.Values.AsSpan().Count((byte)0));
+        double spacing = full.Dimensions == 2 ? Math.Sqrt(usable / CellsWanted2D) : PortableMath.Pow(usable / CellsWanted3D, 1.0 / 3);
+        var coarse = Pyramid.Reduce(scan, spacing);
+        Grid = coarse.Grid;
+
+        var valid = Validity(coarse);
+        var body = BodyCells(coarse.Intensity, valid);
+        var points = new Vec3[body.AsSpan().Count(true)];
+        for (int i = 0, next = 0; i < body.Length; i++)
+        {
+            if (body[i]) points[next++] = Grid.VoxelToWorld.Apply(Grid.Voxel(i));
+        }
+        Body = new(points, points.Length * Grid.VoxelVolume, Grid.FinestSpacing);
+
+        inside = new(() => new(Grid, Array.ConvertAll(body, cell => cell ? 1f : 0)));
+
+        var padded = body;
+        for (int i = 0; i < MarginCells; i++) padded = Dilated(padded);
+        Around = new(Grid, EdgeWeights(coarse.Intensity, i => padded[i] && valid[i]));
+    }
+
+    public Grid Grid { get; }
+
+    public Body Body { get; }
+
+    /// <summary>The body and a wide margin, which carries its outline; densest where there are edges.</summary>
+    public SampleDensity Around { get; }
+
+    /// <summary>The body alone, evenly.</summary>
+    public SampleDensity Inside => inside.Value;
+
+    private static bool[] Validity(Scan coarse)
+    {
+        if (coarse.Valid is not { Values: var valid }) return [.. Enumerable.Repeat(true, coarse.Grid.Count)];
+        int half = valid.Max() / 2;
+        return Array.ConvertAll(valid, value => value >= half);
+    }
+
+    private static bool[] BodyCells(Volume volume, bool[] valid)
+    {
+        // Pictures of stained sections have a white background.
+        bool whiteBackground = volume.Grid.Dimensions == 2 && BorderMedian(volume) > 0.8 * Volume.Top;
+        var values = whiteBackground ? Array.ConvertAll(volume.Values, value => (byte)(Volume.Top - value)) : volume.Values;
+        var counts = new int[Volume.Top + 1];
+        for (int i = 0; i < values.Length; i++) counts[values[i]] += valid[i] ? 1 : 0;
+        int floor = Array.FindIndex(counts, count => count > 0);
+        // Otsu's threshold cuts into dim tissue, so go half as high.
+        int threshold = (floor + Thresholds.Otsu(counts)) / 2;
+        var body = new bool[values.Length];
+        for (int i = 0; i < values.Length; i++) body[i] = valid[i] && values[i] > threshold;
+        return body.Contains(true) ? body : valid;
+    }
+
+    private static int BorderMedian(Volume picture)
+    {
+        var (width, height, _, _) = picture.Grid;
+        var border = picture.Values.Where((_, i) => i < width || i >= width * (height - 1) || i % width == 0 || i % width == width - 1).ToArray();
+        Array.Sort(border);
+        return border[border.Length / 2];
+    }
+
+    private bool[] Dilated(bool[] body)
+    {
+        var grown = (bool[])body.Clone();
+        Span<int> around = stackalloc int[6];
+        for (int i = 0; i < body.Length; i++)
+        {
+            if (!body[i]) continue;
+            Neighbours(i, around);
+            foreach (int neighbour in around) grown[neighbour] = true;
+        }
+        return grown;
+    }
+
+    private float[] EdgeWeights(Volume volume, Func<int, bool> sampled)
+    {
+        var weights = new float[Grid.Count];
+        Span<int> around = stackalloc int[6];
+        double total = 0;
+        int count = 0;
+        for (int i = 0; i < weights.Length; i++)
+        {
+            if (!sampled(i)) continue;
+            Neighbours(i, around);
+            int contrast = 1;
+            foreach (int neighbour in around) contrast += Math.Abs(volume.Values[neighbour] - volume.Values[i]);
+            (weights[i], total, count) = (contrast, total + contrast, count + 1);
+        }
+        float even = (float)(total / count);
+        for (int i = 0; i < weights.Length; i++) weights[i] += weights[i] > 0 ? even : 0;
+        return weights;
+    }
+
+    /// <summary>The six face neighbours; beyond the border a cell stands for itself.</summary>
+    private void Neighbours(int index, Span<int> around)
+    {
+        for (int axis = 0, stride = 1, rest = index; axis < 3; stride *= Grid.Size(axis), axis++)
+        {
+            (rest, int position) = Math.DivRem(rest, Grid.Size(axis));
+            around[2 * axis] = position > 0 ? index - stride : index;
+            around[2 * axis + 1] = position < Grid.Size(axis) - 1 ? index + stride : index;
+        }
+    }
+}

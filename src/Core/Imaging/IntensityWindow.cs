@@ -1,0 +1,58 @@
+namespace MedReg.Core.Imaging;
+
+/// <summary>The range of values that matters in an image: without scanner padding and extreme outliers such as metal.</summary>
+internal readonly record struct IntensityWindow(double Low, double High)
+{
+    private const int SampleSize = 16384;
+
+    /// <summary>Throws when the image holds nothing to register by.</summary>
+    public static IntensityWindow Of(Image image)
+    {
+        ReadOnlySpan<double> sorted = SortedSample(image.Voxels.Count, i => image[i]);
+        if (sorted.Length > 0)
+        {
+            sorted = WithoutPadding(sorted);
+            double low = Quantile(sorted, 0.002);
+            // Only what rises above the floor sets the top, so that sparse images such as angiograms keep their contrast.
+            var above = sorted[(sorted.LastIndexOf(low) + 1)..];
+            if (above.Length >= 16) return new(low, Quantile(above, 0.997));
+        }
+        var (min, max) = image.Range();
+        if (min > max) throw new BadInputException("every voxel is NaN or infinite");
+        if (min == max) throw new BadInputException($"the image is constant (every voxel is {min:G6})");
+        return new(min, max);
+    }
+
+    /// <summary>The finite ones among some thousands of evenly spread values, in rising order.</summary>
+    public static double[] SortedSample(int count, Func<int, double> valueAt)
+    {
+        var sample = new double[Math.Min(count, SampleSize)];
+        var random = new RandomStream(0);
+        int kept = 0;
+        for (int i = 0; i < sample.Length; i++)
+        {
+            double value = valueAt((int)(((long)i * count + random.Below(count)) / sample.Length));
+            if (double.IsFinite(value)) sample[kept++] = value;
+        }
+        Array.Resize(ref sample, kept);
+        Array.Sort(sample);
+        return sample;
+    }
+
+    private static double Quantile(ReadOnlySpan<double> sorted, double fraction) => sorted[(int)(fraction * (sorted.Length - 1))];
+
+    /// <summary>CT padding is one negative value, far below a well-filled background of air.</summary>
+    public static ReadOnlySpan<double> WithoutPadding(ReadOnlySpan<double> sorted)
+    {
+        var rest = sorted[(sorted.LastIndexOf(sorted[0]) + 1)..];
+        if (sorted[0] >= 0 || rest.Length < sorted.Length / 10 + 1) return sorted;
+        double air = Quantile(rest, 0.01), range = Quantile(rest, 0.99) - air;
+        bool farBelow = range > 0 && air - sorted[0] > 0.2 * range;
+        bool airIsCommon = Quantile(rest, 0.05) - air < 0.03 * range;
+        if (!farBelow || !airIsCommon) return sorted;
+        // Interpolation leaves a thin rim of values between the padding and the air.
+        int rim = 0;
+        while (rest[rim] < air - 0.05 * range) rim++;
+        return rest[rim..];
+    }
+}

@@ -1,0 +1,97 @@
+namespace MedReg.Core.Imaging;
+
+internal enum Interpolation
+{
+    Nearest,
+    Linear,
+
+    /// <summary>Catmull-Rom.</summary>
+    Cubic,
+
+    /// <summary>The value with the most trilinear weight: smooth borders, and never a label that was not there.</summary>
+    Label,
+}
+
+/// <summary>Looks an image up on another grid. It works on the stored numbers, so type and scaling are kept.</summary>
+internal sealed class Resampler(Image source, Interpolation interpolation)
+{
+    private readonly Grid grid = source.Grid;
+    private readonly Voxels voxels = source.Voxels;
+
+    /// <param name="target">The grid of the result.</param>
+    /// <param name="toSource">From the target's world to the source's; a point that is not finite lies outside.</param>
+    /// <param name="fill">The value outside the source.</param>
+    /// <param name="parallel">Threads and cancellation.</param>
+    public Image Onto(Grid target, Func<Vec3, Vec3> toSource, double fill, ParallelOptions parallel)
+    {
+        var output = Voxels.Allocate(voxels.Type, target.Count);
+        Affine toWorld = target.Flattened().VoxelToWorld, toVoxel = grid.Flattened().VoxelToWorld.Inverse();
+        double storedFill = (fill - source.Intercept) / source.Slope;
+        Parallel.For(0, target.Height * target.Depth, parallel, row =>
+        {
+            for (int x = 0; x < target.Width; x++)
+            {
+                var voxel = toVoxel.Apply(toSource(toWorld.Apply(new(x, row % target.Height, row / target.Height))));
+                output[row * target.Width + x] = grid.Contains(voxel) ? At(voxel) : storedFill;
+            }
+        });
+        return source with { Grid = target, Voxels = output };
+    }
+
+    private double At(Vec3 voxel)
+    {
+        if (interpolation == Interpolation.Nearest) return voxels[grid.Nearest(voxel)];
+        int taps = interpolation == Interpolation.Cubic ? 4 : 2;
+        Span<double> weights = stackalloc double[12];
+        Span<int> offsets = stackalloc int[12];
+        Taps(voxel.X, grid.Width, 1, weights[..taps], offsets);
+        Taps(voxel.Y, grid.Height, grid.Width, weights.Slice(4, taps), offsets[4..]);
+        Taps(voxel.Z, grid.Depth, grid.Width * grid.Height, weights.Slice(8, taps), offsets[8..]);
+        if (interpolation == Interpolation.Label) return Vote(weights, offsets);
+        double sum = 0;
+        for (int z = 8; z < 8 + taps; z++)
+        {
+            for (int y = 4; y < 4 + taps; y++)
+            {
+                for (int x = 0; x < taps; x++)
+                {
+                    double weight = weights[x] * weights[y] * weights[z];
+                    if (weight != 0) sum += weight * voxels[offsets[x] + offsets[y] + offsets[z]];
+                }
+            }
+        }
+        // A missing voxel must not spread to its neighbours.
+        return double.IsFinite(sum) ? sum : voxels[grid.Nearest(voxel)];
+    }
+
+    private double Vote(ReadOnlySpan<double> weights, ReadOnlySpan<int> offsets)
+    {
+        Span<double> labels = stackalloc double[8], votes = stackalloc double[8];
+        int winner = 0;
+        for (int corner = 0; corner < 8; corner++)
+        {
+            int x = corner & 1, y = 4 + (corner >> 1 & 1), z = 8 + (corner >> 2);
+            labels[corner] = voxels[offsets[x] + offsets[y] + offsets[z]];
+            int first = labels.IndexOf(labels[corner]);
+            votes[first] += weights[x] * weights[y] * weights[z];
+            if (votes[first] > votes[winner]) winner = first;
+        }
+        return labels[winner];
+    }
+
+    private static void Taps(double position, int size, int stride, Span<double> weights, Span<int> offsets)
+    {
+        int below = (int)Math.Floor(position);
+        double t = position - below;
+        for (int k = 0; k < weights.Length; k++) offsets[k] = stride * Math.Clamp(below + k + 1 - weights.Length / 2, 0, size - 1);
+        if (weights.Length == 2)
+        {
+            (weights[0], weights[1]) = (1 - t, t);
+            return;
+        }
+        weights[0] = t * (t * (2 - t) - 1) / 2;
+        weights[1] = (t * t * (3 * t - 5) + 2) / 2;
+        weights[2] = t * (t * (4 - 3 * t) + 1) / 2;
+        weights[3] = t * t * (t - 1) / 2;
+    }
+}

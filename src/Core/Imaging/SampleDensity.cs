@@ -1,0 +1,49 @@
+namespace MedReg.Core.Imaging;
+
+/// <summary>Where an image is sampled: weighted cells along a Hilbert curve, so that any run of samples is a compact region.</summary>
+internal sealed class SampleDensity
+{
+    private readonly Grid grid;
+    private readonly int[] cells;
+    private readonly double[] cumulativeWeight;
+
+    /// <param name="grid">The cells.</param>
+    /// <param name="weights">One for each cell, not all zero.</param>
+    public SampleDensity(Grid grid, float[] weights)
+    {
+        this.grid = grid;
+        cells = new int[weights.Length - weights.AsSpan().Count(0f)];
+        var places = new long[cells.Length];
+        int bits = int.Log2(Math.Max(grid.Width, Math.Max(grid.Height, grid.Depth))) + 1;
+        Span<int> position = stackalloc int[3];
+        for (int i = 0, next = 0; i < weights.Length; i++)
+        {
+            if (weights[i] == 0) continue;
+            (position[0], position[1], position[2]) = (i % grid.Width, i / grid.Width % grid.Height, i / (grid.Width * grid.Height));
+            (places[next], cells[next++]) = (HilbertCurve.Index(position[..grid.Dimensions], bits), i);
+        }
+        Array.Sort(places, cells);
+        cumulativeWeight = new double[cells.Length];
+        double total = 0;
+        for (int i = 0; i < cells.Length; i++) cumulativeWeight[i] = total += weights[cells[i]];
+    }
+
+    /// <summary>Stratified random world positions in one of <paramref name="parts"/> equal stretches of the curve.</summary>
+    public Vec3[] Scatter(int count, ref RandomStream random, int part = 0, int parts = 1)
+    {
+        var places = new Vec3[count];
+        double stratum = cumulativeWeight[^1] / ((double)count * parts), thickness = grid.Dimensions == 2 ? 0 : 0.5;
+        int cell = 0;
+        var centre = grid.Voxel(cells[cell]);
+        for (int i = 0; i < count; i++)
+        {
+            double wanted = ((double)part * count + i + random.NextDouble()) * stratum;
+            int previous = cell;
+            while (cumulativeWeight[cell] <= wanted && cell < cells.Length - 1) cell++;
+            if (cell != previous) centre = grid.Voxel(cells[cell]);
+            var jitter = new Vec3(random.Between(-0.5, 0.5), random.Between(-0.5, 0.5), random.Between(-thickness, thickness));
+            places[i] = grid.VoxelToWorld.Apply(centre + jitter);
+        }
+        return places;
+    }
+}

@@ -1,0 +1,36 @@
+namespace MedReg.Core.Imaging;
+
+/// <summary>A working volume of one byte a voxel, from 0 to <see cref="Top"/>.</summary>
+internal sealed record Volume(Grid Grid, byte[] Values)
+{
+    /// <summary>The greatest value; the kernels keep 255 for "no data".</summary>
+    public const int Top = 254;
+
+    /// <summary>Trilinear interpolation, with the edge voxels continued outwards.</summary>
+    public double At(Vec3 voxel)
+    {
+        int width = Grid.Width, height = Grid.Height, depth = Grid.Depth;
+        double px = Math.Clamp(voxel.X, 0, width - 1), py = Math.Clamp(voxel.Y, 0, height - 1), pz = Math.Clamp(voxel.Z, 0, depth - 1);
+        int x = (int)px, y = (int)py, z = (int)pz, i = x + width * (y + height * z);
+        int dx = x + 1 < width ? 1 : 0, dy = y + 1 < height ? width : 0, dz = z + 1 < depth ? width * height : 0;
+        double fx = px - x, fy = py - y, fz = pz - z;
+        var v = Values;
+        double a = v[i] + fx * (v[i + dx] - v[i]), b = v[i + dy] + fx * (v[i + dy + dx] - v[i + dy]);
+        i += dz;
+        double c = v[i] + fx * (v[i + dx] - v[i]), d = v[i + dy] + fx * (v[i + dy + dx] - v[i + dy]);
+        double near = a + fy * (b - a), far = c + fy * (d - c);
+        return near + fz * (far - near);
+    }
+
+    /// <summary>Spreads non-negative feature values over the byte range, clipping the top half percent.</summary>
+    public static Volume Stretching(Grid grid, float[] values)
+    {
+        var sample = IntensityWindow.SortedSample(values.Length, i => values[i]);
+        int positive = Array.FindIndex(sample, value => value > 0);
+        double high = positive < 0 ? values.Max() : sample[positive + (int)(0.995 * (sample.Length - 1 - positive))];
+        float scale = high > 0 ? (float)(Top / high) : 0;
+        var bytes = new byte[values.Length];
+        for (int i = 0; i < bytes.Length; i++) bytes[i] = (byte)float.ConvertToIntegerNative<int>(Math.Min(Top, values[i] * scale + 0.5f));
+        return new(grid, bytes);
+    }
+}

@@ -1,0 +1,47 @@
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace MedReg.Core.Kernels;
+
+/// <summary>
+/// The inner loops. Every kernel performs the operations of <see cref="ScalarKernel"/> in the same order, without fused
+/// multiply-adds, and so gives the same bits. None allocates.
+/// </summary>
+internal interface IKernel
+{
+    /// <summary>Sums of floats run in this many interleaved parts, whatever the vector width.</summary>
+    const int SumLanes = 16;
+
+    /// <summary>Transforms and interpolates every sample, filling the positions and, if asked, the gradients.</summary>
+    void Interpolate(SampleSet samples, CellVolume volume, ReadOnlySpan<float> map, Binning binning, Lookups lookups, bool gradients);
+
+    /// <summary>
+    /// Adds to sums[k] the total of pull * gradient * term k of <see cref="CellMap"/>: the linear terms and, if
+    /// <paramref name="bent"/>, the others.
+    /// </summary>
+    void AddMoments(SampleSet samples, float[] pull, float[] gradient, bool bent, Span<double> sums);
+
+    /// <summary>Adds the partial sums in one fixed order.</summary>
+    static float Total(ReadOnlySpan<float> lanes) => PortableMath.Sum(Vector256.Create(lanes) + Vector256.Create(lanes[8..]));
+}
+
+/// <summary>Position = row start + (int)(value * Scale), or NoDataPosition.</summary>
+internal readonly record struct Binning(float Scale, int NoDataPosition)
+{
+    /// <summary>The top value falls just short of the last bin's centre, so that a next bin always exists.</summary>
+    public static Binning For(int bins, int cells) => new(((bins - 1) * JointHistogram.Unit - 0.5f) / Volume.Top, cells * JointHistogram.Unit);
+}
+
+internal static class KernelCatalog
+{
+    public static readonly Catalog<Func<IKernel>> All = new(
+        "kernel",
+        ("auto", Fastest),
+        ("scalar", () => new ScalarKernel()),
+        ("vector128", () => new VectorKernel<Lanes128>()),
+        ("avx2", () => new VectorKernel<Lanes256>()),
+        ("avx512", () => new VectorKernel<Lanes512>()));
+
+    // The runtime reports 512 bits as accelerated only on processors that do not slow down for them.
+    public static IKernel Fastest() => All[Vector512.IsHardwareAccelerated ? "avx512" : Avx2.IsSupported ? "avx2" : "vector128"]();
+}

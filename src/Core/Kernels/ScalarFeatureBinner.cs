@@ -1,0 +1,63 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace MedReg.Core.Kernels;
+
+/// <summary>The binner for features of one channel. Positions come from the kernels, which keep them in range.</summary>
+internal sealed unsafe class ScalarFeatureBinner(int bins, int cellCount) : IBinner
+{
+    // A cell's low half is its own weight and its high half the next cell's, so a sample costs one addition.
+    // One spare cell lies before the first, and one after the last takes the samples without data.
+    private readonly ulong[] pairs = new ulong[cellCount + 2];
+    private readonly float[] differences = new float[cellCount + 1];
+
+    public Binning BinningOf(int channel) => Binning.For(bins, cellCount);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Count(SampleSet samples, Lookups[] channels, JointHistogram histogram)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(histogram.Counts.Length, cellCount);
+        Array.Clear(pairs);
+        fixed (ulong* cells = &pairs[1])
+        fixed (int* positions = channels[0].Position, counts = histogram.Counts)
+        {
+            // Neighbouring samples tend to share a cell and would wait for each other: take them from four places.
+            nint quarter = samples.Count / 4;
+            for (int* next = positions; next < positions + quarter; next++)
+            {
+                Add(cells, (uint)next[0]);
+                Add(cells, (uint)next[quarter]);
+                Add(cells, (uint)next[2 * quarter]);
+                Add(cells, (uint)next[3 * quarter]);
+            }
+            for (nint i = 0; i < histogram.Counts.Length; i += 8)
+            {
+                var own = Vector256.Narrow(Vector256.Load(cells + i), Vector256.Load(cells + i + 4));
+                var passedOn = Vector256.Narrow(Vector256.Load(cells + i - 1) >>> 32, Vector256.Load(cells + i + 3) >>> 32);
+                (own + passedOn).AsInt32().Store(counts + i);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Pull(SampleSet samples, Lookups[] channels, ReadOnlySpan<float> slopes)
+    {
+        float binsPerValue = BinningOf(0).Scale / JointHistogram.Unit;
+        int last = cellCount - 1, i = 0;
+        for (; i + 8 <= last; i += 8)
+            ((Vector256.Create(slopes[(i + 1)..]) - Vector256.Create(slopes[i..])) * binsPerValue).CopyTo(differences, i);
+        for (; i < last; i++) differences[i] = (slopes[i + 1] - slopes[i]) * binsPerValue;
+        fixed (float* table = differences, pulls = channels[0].Pull)
+        fixed (int* positions = channels[0].Position)
+        {
+            for (nint k = 0, count = samples.Count; k < count; k += 2)
+            {
+                pulls[k] = table[(uint)positions[k] >> 8];
+                pulls[k + 1] = table[(uint)positions[k + 1] >> 8];
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Add(ulong* cells, uint position) => cells[position >> 8] += (byte)position * 0xFFFFFFFFul + JointHistogram.Unit;
+}

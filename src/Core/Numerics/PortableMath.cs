@@ -1,0 +1,64 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace MedReg.Core.Numerics;
+
+/// <summary>
+/// Elementary functions made of correctly rounded operations alone. <see cref="Math"/> calls the C library, whose last
+/// bit differs between systems, so anything that steers a search uses these.
+/// </summary>
+internal static class PortableMath
+{
+    private const double Ln2 = 0.6931471805599453;
+
+    /// <summary>For positive normal numbers.</summary>
+    public static double Log(double x)
+    {
+        int exponent = Math.ILogB(x * 1.4142135623730951);
+        double mantissa = Math.ScaleB(x, -exponent), s = (mantissa - 1) / (mantissa + 1), series = 0;
+        // ln m = 2 (s + s^3/3 + s^5/5 + ...)
+        for (int n = 21; n > 0; n -= 2) series = series * s * s + 1.0 / n;
+        return exponent * Ln2 + 2 * s * series;
+    }
+
+    /// <summary>The same series in single precision.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<float> Log(Vector256<float> x)
+    {
+        const int BitsOfHalfRootTwo = 0x3F3504F3;
+        var exponent = (x.AsInt32() - Vector256.Create(BitsOfHalfRootTwo)) >> 23;
+        var mantissa = (x.AsInt32() - (exponent << 23)).AsSingle();
+        var s = (mantissa - Vector256<float>.One) / (mantissa + Vector256<float>.One);
+        var square = s * s;
+        var series = ((square * (2f / 7) + Vector256.Create(2f / 5)) * square + Vector256.Create(2f / 3)) * square + Vector256.Create(2f);
+        return Vector256.ConvertToSingle(exponent) * (float)Ln2 + s * series;
+    }
+
+    public static double Exp(double x)
+    {
+        if (x < -700) return 0;
+        double twos = Math.Round(x / Ln2), r = x - twos * Ln2;
+        double tail = 1.0 / 40320 + r * (1.0 / 362880 + r * (1.0 / 3628800 + r * (1.0 / 39916800)));
+        double series = 1 + r * (1 + r * (0.5 + r * (1.0 / 6 + r * (1.0 / 24 + r * (1.0 / 120 + r * (1.0 / 720 + r * (1.0 / 5040 + r * tail)))))));
+        return Math.ScaleB(series, (int)twos);
+    }
+
+    public static double Pow(double x, double power) => Exp(power * Log(x));
+
+    public static double Sin(double x)
+    {
+        double halfTurns = Math.Round(x / Math.PI), r = x - halfTurns * Math.PI, series = 1;
+        for (int n = 20; n > 0; n -= 2) series = 1 - series * r * r / (n * (n + 1));
+        return halfTurns % 2 == 0 ? r * series : -r * series;
+    }
+
+    public static double Cos(double x) => x == 0 ? 1 : Sin(x + Math.PI / 2);
+
+    /// <summary>Adds the lanes in one fixed order; <see cref="Vector256.Sum"/> leaves the order to the hardware.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Sum(Vector256<float> lanes)
+    {
+        var half = lanes.GetLower() + lanes.GetUpper();
+        return half[0] + half[1] + (half[2] + half[3]);
+    }
+}

@@ -1,0 +1,25 @@
+namespace MedReg.Core.Search;
+
+/// <summary>One registration of two scans: the problem for the workers, the search, and the verdict.</summary>
+internal sealed class ImageRegistration
+{
+    private readonly PoseSpace space;
+
+    public ImageRegistration(Scan fixedScan, Scan movingScan, SearchOptions options, Pose initial)
+    {
+        Schedule = ImageSchedule.For(fixedScan, movingScan, options);
+        Problem = new(fixedScan, movingScan, options.Metric, options.Radius, Schedule.Levels, options.Limits(initial), options.Seed);
+        space = Problem.NewSpace();
+    }
+
+    public Schedule Schedule { get; }
+
+    public ImageProblem Problem { get; }
+
+    public Alignment Run(IEvaluator evaluator, SearchState from, Action<SearchState>? progress, CancellationToken cancellation)
+    {
+        var search = new GeneticSearch(Schedule, space, evaluator, Problem.Seed);
+        var state = search.Run(from, progress, cancellation);
+        return new Judge(Schedule, space, evaluator, cancellation).Assess(state);
+    }
+}

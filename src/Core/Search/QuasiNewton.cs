@@ -1,0 +1,98 @@
+namespace MedReg.Core.Search;
+
+/// <summary>
+/// BFGS in a trust region, started from the objective's own curvature. A step is judged by the gradients at its two
+/// ends rather than by the value, which jumps whenever samples cross the edge of the overlap.
+/// </summary>
+internal sealed class QuasiNewton : ILocalOptimizer
+{
+    public Outcome Maximise(IObjective objective, Climb climb)
+    {
+        var smooth = (ISmoothObjective)objective;
+        var chart = climb.Chart;
+        int n = chart.Count, evaluations = 1;
+        Span<double> gradient = stackalloc double[n], next = stackalloc double[n], step = stackalloc double[n], inverse = stackalloc double[n * n];
+        var pose = climb.Start;
+        var score = smooth.Measure(pose, chart, gradient, inverse);
+        if (!TryInvert(inverse, n)) return new(pose, score, evaluations);
+
+        double reach = 1.5 * climb.Level.Spacing, trust = reach;
+        bool calibrated = false;
+        for (int iteration = 0; iteration < climb.Steps; iteration++)
+        {
+            climb.Cancellation.ThrowIfCancellationRequested();
+            SmallMatrix.Multiply(inverse, gradient, step);
+            double length = Math.Sqrt(SmallMatrix.Dot(step, step));
+            if (!(length > 0) || (calibrated && length < climb.Tolerance) || trust < climb.Tolerance) break;
+            if (length > trust) Scale(step, trust / length);
+            length = Math.Min(length, trust);
+
+            var trial = chart.Move(pose, step);
+            if (!climb.Space.Allows(trial))
+            {
+                trust = length / 2;
+                continue;
+            }
+            var trialScore = smooth.Measure(trial, chart, next, []);
+            evaluations++;
+            double slopeBefore = SmallMatrix.Dot(gradient, step), slopeAfter = SmallMatrix.Dot(next, step);
+            if (slopeAfter < 0.9 * slopeBefore)
+            {
+                Update(inverse, step, gradient, next, rescale: !calibrated);
+                calibrated = true;
+            }
+            else if (length < trust)
+            {
+                // No sign of the top yet.
+                Scale(inverse, 3);
+            }
+            if (slopeBefore + slopeAfter > 0 && trialScore.Overlap > 0)
+            {
+                (pose, score, trust) = (trial, trialScore, Math.Min(reach, 2 * trust));
+                next.CopyTo(gradient);
+            }
+            else
+            {
+                trust = length / 2;
+            }
+        }
+        return new(pose, score, evaluations);
+    }
+
+    /// <summary>Noise inflates the curvature estimate, so its inverse is enlarged; a ridge guards flat directions.</summary>
+    private static bool TryInvert(Span<double> curvature, int n)
+    {
+        double trace = 0;
+        for (int i = 0; i < n; i++) trace += curvature[i * n + i];
+        if (!(trace > 0)) return false;
+        for (int i = 0; i < n; i++) curvature[i * n + i] += 0.01 * trace / n;
+        SmallMatrix.InvertPositive(curvature, n);
+        Scale(curvature, 3);
+        return true;
+    }
+
+    private static void Update(Span<double> inverse, ReadOnlySpan<double> step, ReadOnlySpan<double> before, ReadOnlySpan<double> after, bool rescale)
+    {
+        int n = step.Length;
+        Span<double> change = stackalloc double[n], mapped = stackalloc double[n];
+        for (int i = 0; i < n; i++) change[i] = before[i] - after[i];
+        SmallMatrix.Multiply(inverse, change, mapped);
+        double along = SmallMatrix.Dot(step, change), expected = SmallMatrix.Dot(change, mapped);
+        if (rescale && along > expected)
+        {
+            Scale(inverse, along / expected);
+            Scale(mapped, along / expected);
+            expected = along;
+        }
+        double perAlong = 1 / along, outer = 1 + expected * perAlong;
+        for (int i = 0; i < n; i++)
+        {
+            for (int j = 0; j < n; j++) inverse[i * n + j] += (outer * step[i] * step[j] - mapped[i] * step[j] - step[i] * mapped[j]) * perAlong;
+        }
+    }
+
+    private static void Scale(Span<double> values, double factor)
+    {
+        foreach (ref double value in values) value *= factor;
+    }
+}

@@ -1,0 +1,28 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace MedReg.Core.Transforms;
+
+/// <summary>An affine map in words a person uses: A = rotation * symmetric stretch. For reports; it steers no search.</summary>
+/// <param name="Degrees">The whole angle of the rotation.</param>
+/// <param name="EulerDegrees">Turns about x, y and z, applied in that order.</param>
+/// <param name="Scales">The principal stretches, greatest first.</param>
+/// <param name="Mirrored">Whether x is reversed before the rotation.</param>
+internal sealed record Decomposition(double Degrees, Vec3 EulerDegrees, double[] Scales, bool Mirrored)
+{
+    public static Decomposition Of(Affine map, int dimensions)
+    {
+        bool mirrored = map.Determinant < 0;
+        var proper = mirrored ? map.Linear * Affine.Scaling(-1, 1, 1) : map.Linear;
+        var r = Rotations.Nearest(proper);
+        var euler = new Vec3(Math.Atan2(r.Y.Z, r.Z.Z), Math.Asin(Math.Clamp(-r.X.Z, -1, 1)), Math.Atan2(r.X.Y, r.X.X));
+        bool rigid = (proper.X - r.X).Length + (proper.Y - r.Y).Length + (proper.Z - r.Z).Length < 1e-9;
+        return new(
+            Math.Acos(Rotations.CosineOfAngle(r)) / Rotations.RadiansPerDegree,
+            euler / Rotations.RadiansPerDegree,
+            rigid ? [.. Enumerable.Repeat(1.0, dimensions)] : SingularValues(proper, dimensions),
+            mirrored);
+    }
+
+    private static double[] SingularValues(Affine map, int dimensions) =>
+        [.. Matrix<double>.Build.Dense(dimensions, dimensions, (row, column) => map[row, column]).Svd(computeVectors: false).S];
+}

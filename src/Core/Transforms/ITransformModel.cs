@@ -1,0 +1,40 @@
+namespace MedReg.Core.Transforms;
+
+/// <summary>
+/// A family of transforms, known by the small steps that stay inside it. Steps are taken from the current pose, so no
+/// pose is singular, and are scaled so that a unit step moves the body by about one world unit.
+/// </summary>
+internal interface ITransformModel
+{
+    bool Rotates { get; }
+
+    bool Scales { get; }
+
+    int ParameterCount(int dimensions);
+
+    Pose Move(in Pose pose, ReadOnlySpan<double> step, in Pivot pivot);
+}
+
+/// <summary>The centre, in the fixed world, and the size of the body that a step moves.</summary>
+internal readonly record struct Pivot(Vec3 Centre, double Radius, int Dimensions);
+
+/// <summary>Local coordinates on a model, as an optimiser sees them.</summary>
+internal readonly record struct Chart(ITransformModel Model, Pivot Pivot)
+{
+    public const int MaxParameters = 12;
+
+    public int Count => Model.ParameterCount(Pivot.Dimensions);
+
+    public Pose Move(in Pose pose, ReadOnlySpan<double> step) => Model.Move(pose, step, Pivot);
+}
+
+internal static class ModelCatalog
+{
+    public static readonly Catalog<ITransformModel> All = new(
+        "transform",
+        ("translation", new LinearModel(rotates: false, Stretch.None)),
+        ("rigid", new LinearModel(rotates: true, Stretch.None)),
+        ("similarity", new LinearModel(rotates: true, Stretch.Uniform)),
+        ("scaled", new LinearModel(rotates: true, Stretch.AlongAxes)),
+        ("affine", new LinearModel(rotates: true, Stretch.Any)));
+}

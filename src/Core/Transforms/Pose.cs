@@ -1,0 +1,24 @@
+namespace MedReg.Core.Transforms;
+
+/// <summary>Second-order terms in the plane: XX x^2 + XY x y + YY y^2.</summary>
+internal readonly record struct Bend(Vec3 XX, Vec3 XY, Vec3 YY)
+{
+    public Vec3 At(Vec3 p) => XX * (p.X * p.X) + XY * (p.X * p.Y) + YY * (p.Y * p.Y);
+}
+
+/// <summary>A map from fixed world to moving world: affine, plus a bend that only the quadratic model uses.</summary>
+internal readonly record struct Pose(Affine Affine, Bend Bend = default)
+{
+    public static Pose Identity => new(Affine.Identity);
+
+    public bool IsBent => Bend != default;
+
+    public Vec3 Apply(Vec3 point) => Affine.Apply(point) + Bend.At(point);
+
+    /// <summary>The affine map that agrees with this one to first order at a point.</summary>
+    public Affine TangentAt(Vec3 p) => !IsBent ? Affine : (Affine with
+    {
+        X = Affine.X + Bend.XX * (2 * p.X) + Bend.XY * p.Y,
+        Y = Affine.Y + Bend.XY * p.X + Bend.YY * (2 * p.Y),
+    }).Pinned(p, Apply(p));
+}

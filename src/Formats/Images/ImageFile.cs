@@ -1,0 +1,41 @@
+namespace MedReg.Formats.Images;
+
+/// <summary>An image file whose header has been read. Its voxels are read when <see cref="Volumes"/> is enumerated.</summary>
+/// <param name="Format">The format's name, for people.</param>
+/// <param name="Grid">In RAS millimetres, or in pixels for a picture.</param>
+/// <param name="Type">The stored type.</param>
+/// <param name="VolumeCount">More than one for a 4-D series.</param>
+/// <param name="Volumes">Reads the volumes one at a time.</param>
+/// <param name="Files">Every file that the image is made of.</param>
+internal sealed record ImageFile(string Format, Grid Grid, ScalarType Type, int VolumeCount, IEnumerable<Image> Volumes, string[] Files)
+{
+    public const int MaxVolumes = 32767;
+
+    /// <summary>What had to be guessed.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>Seconds between the volumes of a series; zero when unknown.</summary>
+    public double TimeStep { get; init; }
+
+    /// <summary>Refuses sizes beyond the limit before anything is allocated.</summary>
+    public static Grid CheckedGrid(long width, long height, long depth, Affine voxelToWorld)
+    {
+        if (width < 1 || height < 1 || depth < 1) throw new BadInputException($"the header gives an impossible size, {width} x {height} x {depth}");
+        if (!Grid.Allows(width, height, depth))
+            throw new BadInputException($"the header claims {width} x {height} x {depth} voxels; the limit is {Grid.MaxVoxels} in all and {Grid.MaxSide} a side");
+        // A slice needs no thickness, and many writers leave it zero.
+        if (depth == 1 && !voxelToWorld.IsInvertible) voxelToWorld = voxelToWorld with { Z = voxelToWorld.X.Cross(voxelToWorld.Y).Normalised() };
+        var grid = new Grid((int)width, (int)height, (int)depth, voxelToWorld);
+        static bool Plausible(double spacing) => spacing is > 1e-7 and < 1e7;
+        if (!voxelToWorld.IsInvertible || !Plausible(grid.Spacing.X) || !Plausible(grid.Spacing.Y) || !Plausible(grid.Spacing.Z)
+            || voxelToWorld.Shift.Length > 1e9)
+        {
+            throw new BadInputException("the header's voxel-to-world matrix is singular, out of range or not finite");
+        }
+        return grid;
+    }
+
+    public static int CheckedVolumeCount(double count) => count is >= 1 and <= MaxVolumes
+        ? (int)count
+        : throw new BadInputException($"the header claims {count} volumes; the limit is from 1 to {MaxVolumes}");
+}

@@ -1,0 +1,40 @@
+using System.Globalization;
+
+namespace MedReg.Master.Runs;
+
+/// <summary>One registration as a user asks for it: files and options.</summary>
+internal sealed record RegisterRequest(string Fixed, string Moving, SearchOptions Options)
+{
+    public string? FixedMask { get; init; }
+
+    public string? MovingMask { get; init; }
+
+    public string? Initial { get; init; }
+
+    /// <summary>Leaves out the resampled image and the report.</summary>
+    public bool OnlyTransform { get; init; }
+
+    /// <summary>The command line that gives the same result.</summary>
+    public string[] Command()
+    {
+        List<string> words = ["medreg", "register", Fixed, Moving, "-o", "result"];
+        void Add(string flag, object? value)
+        {
+            if (value is not null) words.AddRange([flag, Convert.ToString(value, CultureInfo.InvariantCulture)!]);
+        }
+        Add("--transform", Options.Transform);
+        Add("--feature", Options.Feature);
+        Add("--radius", Options.Radius);
+        Add("--metric", Options.Metric);
+        Add("--optimizer", Options.Optimizer);
+        Add("--effort", Options.Effort);
+        Add("--seed", Options.Seed);
+        Add("--max-rotation", Options.MaxRotation);
+        Add("--max-shift", Options.MaxShift);
+        Add("--fixed-mask", FixedMask);
+        Add("--moving-mask", MovingMask);
+        Add("--initial", Initial);
+        if (Options.AllowReflection) words.Add("--allow-reflection");
+        return [.. words];
+    }
+}

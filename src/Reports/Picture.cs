@@ -1,0 +1,36 @@
+namespace MedReg.Reports;
+
+internal readonly record struct Colour(byte Red, byte Green, byte Blue)
+{
+    public static Colour Grey(double level) => Of(level, level, level);
+
+    /// <summary>Each from 0 to 255; NaN, which stands for no data, is black.</summary>
+    public static Colour Of(double red, double green, double blue) => new(byte.CreateSaturating(red), byte.CreateSaturating(green), byte.CreateSaturating(blue));
+}
+
+/// <summary>An RGB picture for a report.</summary>
+internal sealed class Picture
+{
+    private readonly byte[] pixels;
+
+    public Picture(int width, int height, Func<int, int, Colour> colourAt)
+    {
+        (Width, Height, pixels) = (width, height, new byte[3 * width * height]);
+        for (int i = 0; i < width * height; i++) (pixels[3 * i], pixels[3 * i + 1], pixels[3 * i + 2]) = colourAt(i % width, i / width);
+    }
+
+    public int Width { get; }
+
+    public int Height { get; }
+
+    public byte[] ToPng()
+    {
+        using var image = NetVips.Image.NewFromMemoryCopy<byte>(pixels, Width, Height, 3, NetVips.Enums.BandFormat.Uchar);
+        return image.PngsaveBuffer(compression: 3);
+    }
+
+    public Html ToTag(string description, string cssClass = "") => Tag(ToPng(), description, cssClass);
+
+    public static Html Tag(byte[] png, string description, string cssClass = "") =>
+        Html.Of($"""<img class="{cssClass}" alt="{description}" src="data:image/png;base64,{Convert.ToBase64String(png)}">""");
+}

@@ -1,0 +1,117 @@
+using static MedReg.Tests.Support.Phantoms;
+
+namespace MedReg.Tests.Core;
+
+public class SearchTests
+{
+    private static readonly Image FarT2 = HeadPhantom.Misplaced(T2, FarPose);
+
+    [Theory]
+    [InlineData("auto", "mi")]
+    [InlineData("auto", "nmi")]
+    [InlineData("intensity", "mi")]
+    [InlineData("gradient", "mi")]
+    [InlineData("edgeness", "mi")]
+    [InlineData("intensity-gradient", "mi")]
+    [InlineData("neighbours", "nmi")]
+    public void Every_feature_finds_a_far_pose(string feature, string metric)
+    {
+        var found = Register(T1, FarT2, new() { Feature = feature, Metric = metric });
+        Assert.InRange(Error(found.Pose.Affine, FarPose), 0, 0.6);
+        Assert.Empty(found.Doubts);
+    }
+
+    [Theory]
+    [InlineData("translation", 2)]
+    [InlineData("translation", 3)]
+    [InlineData("rigid", 2)]
+    [InlineData("similarity", 2)]
+    [InlineData("similarity", 3)]
+    [InlineData("scaled", 2)]
+    [InlineData("scaled", 3)]
+    [InlineData("affine", 2)]
+    [InlineData("affine", 3)]
+    public void Every_transform_is_recovered(string model, int dimensions)
+    {
+        bool flat = dimensions == 2;
+        var pose = flat ? FarPoseInPlane : FarPose;
+        var truth = model switch
+        {
+            "translation" => Affine.Translation(pose.Shift),
+            "rigid" => pose,
+            "similarity" => pose * Affine.Scaling(0.8, 0.8, flat ? 1 : 0.8),
+            "scaled" => pose * Affine.Scaling(1.15, 0.9, flat ? 1 : 1.05),
+            _ => pose * new Affine(new(1.1, 0.08, 0), new(-0.03, 0.92, flat ? 0 : 0.07), Vec3.Axis(2), default),
+        };
+        var found = Register(flat ? T1Slice : T1, HeadPhantom.Misplaced(flat ? T2Slice : T2, truth), new() { Transform = model });
+        Assert.InRange(Error(found.Pose.Affine, truth, dimensions), 0, 0.6);
+        Assert.Empty(found.Doubts);
+    }
+
+    [Fact]
+    public void Threads_and_kernels_give_the_same_bits()
+    {
+        var options = new SearchOptions { Transform = "affine", Effort = "quick" };
+        var expected = Register(T1, FarT2, options, threads: 1, kernel: "scalar");
+        foreach (var (threads, kernel) in new[] { (2, "vector128"), (1, "avx2"), (5, "avx512") })
+        {
+            var actual = Register(T1, FarT2, options, threads, kernel);
+            Assert.Equal(expected.Pose, actual.Pose);
+            Assert.Equal(expected.History, actual.History);
+        }
+        Assert.NotEqual(expected.Pose, Register(T1, FarT2, options with { Seed = 2 }).Pose);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_true_slab_wins(bool slabIsFixed)
+    {
+        var slab = Slices(T2, 20, 8);
+        var found = slabIsFixed ? Register(slab, HeadPhantom.Misplaced(T1, FarPose)) : Register(T1, HeadPhantom.Misplaced(slab, FarPose));
+        Assert.InRange(Error(found.Pose.Affine, FarPose), 0, 1);
+        Assert.Empty(found.Doubts);
+    }
+
+    [Fact]
+    public void A_mirror_image_is_matched_only_when_asked_for()
+    {
+        var truth = FarPose * Affine.Scaling(-1, 1, 1);
+        var mirrored = HeadPhantom.Misplaced(T2, truth);
+        Assert.Equal(1, Register(T1, mirrored).Pose.Affine.Determinant, 1e-9);
+        Assert.InRange(Error(Register(T1, mirrored, new() { AllowReflection = true }).Pose.Affine, truth), 0, 0.6);
+    }
+
+    [Fact]
+    public void Limits_hold_and_a_result_at_a_limit_is_doubted()
+    {
+        var moving = HeadPhantom.Misplaced(T2, Rotations.About(Vec3.Axis(0), 0.2) with { Shift = new(4, 0, 0) });
+        var found = Register(T1, moving, new() { MaxRotation = 9, MaxShift = 10 });
+        Assert.InRange(Decomposition.Of(found.Pose.Affine, 3).Degrees, 8, 9.001);
+        Assert.Contains(found.Doubts, doubt => doubt.Contains("--max-rotation"));
+        Assert.Empty(Register(T1, moving, new() { MaxRotation = 20, MaxShift = 10 }).Doubts);
+    }
+
+    [Fact]
+    public void Unrelated_images_are_doubtful()
+    {
+        Assert.NotEmpty(Register(T1, Noise(T2.Grid, 1)).Doubts);
+        Assert.NotEmpty(Register(Noise(T1.Grid, 2), Noise(T2.Grid, 1)).Doubts);
+        Assert.NotEmpty(Register(T1Slice, Noise(T2Slice.Grid, 1)).Doubts);
+    }
+
+    [Fact]
+    public void A_symmetric_body_has_rivals()
+    {
+        var ellipsoid = Draw(T1.Grid, i => (Affine.Scaling(1 / 50.0, 1 / 80.0, 1 / 35.0) * T1.Grid.VoxelToWorld).Apply(T1.Grid.Voxel(i)).Length < 1 ? 100 : 0);
+        Assert.Contains(Register(ellipsoid, HeadPhantom.Misplaced(ellipsoid, FarPose)).Doubts, doubt => doubt.Contains("rival"));
+    }
+
+    [Fact]
+    public void An_implausible_scale_is_doubted()
+    {
+        var found = Register(T1, HeadPhantom.Misplaced(T2, Affine.Scaling(2, 2, 2)), new() { Transform = "similarity" });
+        Assert.Equal(8, found.Pose.Affine.Determinant, 0.2);
+        Assert.Contains(found.Doubts, doubt => doubt.Contains("scale"));
+    }
+}
