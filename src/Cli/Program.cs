@@ -6,5 +6,7 @@ RootCommand root = new("Aligns medical images of different modalities from any s
 {
     new DemoCommand(),
     new RegisterCommand(),
+    new WorkerCommand(),
+    new HealthCommand(),
 };
 return Runner.Run(root, args);

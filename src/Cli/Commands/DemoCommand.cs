@@ -26,9 +26,7 @@ internal sealed class DemoCommand : MedRegCommand
         }
         Console.WriteLine($"Simulated head: the CT is turned by {Degrees} degrees and shifted by {truth.Shift.Length:F0} mm.");
 
-        int threads = Environment.ProcessorCount;
-        var result = RegisterCommand.Register(
-            new(fixedPath, movingPath, new()), folder, threads, problem => new ThreadEvaluator(problem.Prepare(KernelCatalog.Fastest()), threads), cancellation);
+        var result = RegisterCommand.Register(new(fixedPath, movingPath, new()), folder, Farm.OfThreads(Worker.Granted.Cores, KernelCatalog.Fastest()), cancellation);
         Summary.Print(result, folder, strict: false);
         var head = new Extent(default, new(33, 0, 0), new(0, 42, 0), new(0, 0, 35));
         double error = head.Distance(result.ToPose().Affine, truth);

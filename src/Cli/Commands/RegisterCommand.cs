@@ -1,5 +1,4 @@
 using System.CommandLine;
-using MedReg.Master.Runs;
 
 namespace MedReg.Cli.Commands;
 
@@ -9,7 +8,7 @@ internal sealed class RegisterCommand : MedRegCommand
     private readonly Option<string> output;
     private readonly Option<bool> strict;
     private readonly SearchFlags search;
-    private readonly ComputeFlags compute;
+    private readonly FarmFlags farming;
 
     public RegisterCommand() : base(
         "register",
@@ -22,28 +21,26 @@ internal sealed class RegisterCommand : MedRegCommand
         output = this.Output("DIR", "The folder for the results.");
         search = new(this);
         strict = this.Switch("--strict", "Exit with 3 if the verdict is doubtful.");
-        compute = new(this);
+        farming = new(this);
     }
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
         var request = search.Read(parsed, parsed.GetRequiredValue(fixedPath), parsed.GetRequiredValue(movingPath));
-        int threads = compute.Threads(parsed);
         string folder = parsed.GetRequiredValue(output);
-        var result = Register(request, folder, threads, problem => new ThreadEvaluator(problem.Prepare(compute.Kernel(parsed)), threads), cancellation);
-        return Summary.Print(result, folder, parsed.GetValue(strict));
+        return farming.Run(parsed, farm => Summary.Print(Register(request, folder, farm, cancellation), folder, parsed.GetValue(strict)), cancellation);
     }
 
-    public static ResultRecord Register(RegisterRequest request, string folder, int threads, Func<Problem, IEvaluator> open, CancellationToken cancellation)
+    public static ResultRecord Register(RegisterRequest request, string folder, Farm farm, CancellationToken cancellation)
     {
-        var run = new RegistrationRun(request, threads);
+        var run = new RegistrationRun(request, farm.Threads);
         var results = new ResultFolder(run, folder);
         results.Check();
         Logs.Warn(run.Warnings.Concat(results.Leftovers.Select(path => $"{path} is from an earlier run and will not match this result")));
-        var evaluator = open(run.Registration.Problem);
+        using var evaluator = farm.Open(run.Registration.Problem);
         var result = ProgressBar.While("Searching", report =>
             run.Search(evaluator, SearchState.Start, state => report((double)state.History.Count / run.Registration.Schedule.Rounds.Length), cancellation));
-        results.Write(result, new() { MaxDegreeOfParallelism = threads, CancellationToken = cancellation });
+        results.Write(result, farm.Parallel(cancellation));
         return result;
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MedReg.Core.Kernels;
+using MedReg.Worker;
 
 namespace MedReg.Cli.Options;
 
@@ -13,10 +14,12 @@ internal sealed class ComputeFlags(Command command)
 
     public int Threads(ParseResult parsed) => parsed.GetValue(threads) switch
     {
-        null => Environment.ProcessorCount,
+        null => Granted.Cores,
         >= 1 and <= MaxThreads and var count => count,
         _ => throw new BadInputException($"--threads must be from 1 to {MaxThreads}"),
     };
+
+    public WorkCrew Crew(ParseResult parsed) => new(Threads(parsed), Kernel(parsed));
 
     public IKernel Kernel(ParseResult parsed) => KernelCatalog.All[parsed.GetValue(kernel) ?? "auto"]();
 }

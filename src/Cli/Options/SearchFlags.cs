@@ -1,7 +1,6 @@
 using System.CommandLine;
 using MedReg.Core.Features;
 using MedReg.Core.Metrics;
-using MedReg.Master.Runs;
 
 namespace MedReg.Cli.Options;
 

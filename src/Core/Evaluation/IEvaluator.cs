@@ -1,7 +1,7 @@
 namespace MedReg.Core.Evaluation;
 
 /// <summary>The one seam between a search and whatever computes for it. An evaluator serves one <see cref="Problem"/>.</summary>
-internal interface IEvaluator
+internal interface IEvaluator : IDisposable
 {
     /// <summary>One outcome for each piece of work, in order. An outcome depends on its work and the problem alone.</summary>
     Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation);

@@ -27,4 +27,6 @@ internal sealed class ThreadEvaluator(ILandscape landscape, int threads) : IEval
         cancellation.ThrowIfCancellationRequested();
         return outcomes;
     }
+
+    public void Dispose() => Array.Clear(benches);
 }

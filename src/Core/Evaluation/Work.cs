@@ -4,6 +4,11 @@ namespace MedReg.Core.Evaluation;
 internal abstract record Work(int Level, Pose Pose)
 {
     public abstract Outcome Do(Workbench bench);
+
+    /// <summary>Whether an outcome from elsewhere has the form of an answer to this work.</summary>
+    public virtual bool Accepts(Outcome outcome, Problem problem) =>
+        outcome.Pose.Affine.IsInvertible && outcome.Pose.Bend.At(new(1, 1, 0)).IsFinite && outcome.Evaluations > 0
+        && double.IsFinite(outcome.Score.Value) && double.IsFinite(outcome.Score.Evidence) && outcome.Score.Overlap is >= 0 and <= 1;
 }
 
 /// <param name="Pose">Where the work ended.</param>
@@ -53,5 +58,9 @@ internal sealed record ShareWork(int Level, Pose Pose, int Share, Pivot Pivot, b
         return new(Pose, score, 1, derivatives);
     }
 
-    public int DerivativeCount(int parameters) => parameters + (Curvature ? parameters * parameters : 0);
+    public override bool Accepts(Outcome outcome, Problem problem) => base.Accepts(outcome, problem)
+        && outcome.Derivatives?.Length == DerivativeCount(ModelCatalog.All[problem.Levels[Level].Model].ParameterCount(Pivot.Dimensions))
+        && Array.TrueForAll(outcome.Derivatives, double.IsFinite);
+
+    private int DerivativeCount(int parameters) => parameters + (Curvature ? parameters * parameters : 0);
 }

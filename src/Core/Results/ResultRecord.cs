@@ -65,7 +65,7 @@ internal sealed record ResultRecord
         Evaluations = alignment.History.Sum(round => round.Evaluations),
         Timings = new(0, 0),
         Command = [],
-        ProgramVersion = typeof(ResultRecord).Assembly.GetName().Version!.ToString(3),
+        ProgramVersion = Release.Version,
     };
 }
 

@@ -23,11 +23,12 @@ internal static class ImageSchedule
         int Many(double count) => (int)(count * effort.Population);
         int Few(double count) => (int)Math.Max(4, count * Math.Sqrt(effort.Population));
         Round coarseGeneration = new(Coarse, Few(200), Steps: 16, Many(50 * room), Children: Many(150), Shifts: 2);
-        Round middleGeneration = new(Middle, Few(12), Steps: 20, Children: Many(48));
+        int newcomers = effort.Population > 1 ? effort.Brood / 2 : 0;
+        Round middleGeneration = new(Middle, Math.Max(Few(12), effort.Brood / 100), Steps: 20, newcomers, effort.Brood - newcomers, Shifts: 2);
         Round[] rounds =
         [
             coarseGeneration with { Immigrants = Many(600 * room), Children = 0 }, coarseGeneration, coarseGeneration,
-            new(Middle, Few(32), Steps: 8), new(Middle, Few(12), Steps: 20), middleGeneration, middleGeneration,
+            new(Middle, Few(32), Steps: 8), new(Middle, Few(12), Steps: 20), .. Enumerable.Repeat(middleGeneration, effort.Generations),
             new(Fine, Keep: 1, Steps: 30),
             new(Finest, Keep: 1, Steps: 30),
         ];
@@ -56,7 +57,7 @@ internal static class ImageSchedule
         levels[Finest] = scales && !flat && feature.IsLocal
             ? Level(Math.Min(1.4 * finest, coarsest / 4), 8192, regions: 32) with { InsideOnly = true }
             : Level(finest, 8192, regions: 8) with { Bins = feature.IsLocal ? 24 : 32 };
-        levels[Finest] = levels[Finest] with { Samples = 8192 * feature.Channels, Shares = 16 * effort.Samples };
+        levels[Finest] = levels[Finest] with { Samples = 8192 * feature.Channels, Shares = 16 * Math.Min(4, effort.Samples) };
         return levels;
     }
 }

@@ -1,0 +1,27 @@
+using System.Diagnostics;
+using Serilog;
+
+namespace MedReg.Master.Dispatch;
+
+/// <summary>The evaluator whose batches go through a dispatcher.</summary>
+internal sealed class ClusterEvaluator(Dispatcher dispatcher, OpenJob job, TimeSpan patience, ILogger log) : IEvaluator
+{
+    private const int TickMilliseconds = 10;
+
+    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation)
+    {
+        var answers = dispatcher.Submit(job, batch);
+        Stopwatch? deserted = null;
+        while (Task.WaitAny([answers], TickMilliseconds, cancellation) < 0)
+        {
+            dispatcher.Tick();
+            bool alone = dispatcher.Workers.Length == 0;
+            if (alone && deserted is null) log.Warning("no worker is left; waiting for one to join");
+            deserted = alone ? deserted ?? Stopwatch.StartNew() : null;
+            if (deserted?.Elapsed > patience) throw new RunFailedException($"no worker for {patience.TotalSeconds} s; start one, or raise --worker-timeout");
+        }
+        return answers.GetAwaiter().GetResult();
+    }
+
+    public void Dispose() => dispatcher.Close(job);
+}

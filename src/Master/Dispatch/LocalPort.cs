@@ -1,0 +1,27 @@
+namespace MedReg.Master.Dispatch;
+
+/// <summary>The master's own threads, as one more worker.</summary>
+internal sealed class LocalPort(Dispatcher dispatcher, IWorkCrew crew) : IWorkerPort
+{
+    public string Name => "master";
+
+    public int Threads => crew.Threads;
+
+    public bool IsLocal => true;
+
+    public bool Holds(Problem problem) => false;
+
+    public void Open(int job, Problem problem)
+    {
+        crew.Open(job, problem);
+        // Not at once: the dispatcher is in the middle of a change.
+        ThreadPool.QueueUserWorkItem(_ => dispatcher.Ready(this, job));
+    }
+
+    public void Send(long ticket, int job, Work[] work) =>
+        crew.Post(job, work, outcomes => dispatcher.Deliver(this, ticket, outcomes), error => dispatcher.Fail(job, error));
+
+    public void Close(int job) => crew.Close(job);
+
+    public void Refuse(string reason) => throw new InvalidOperationException($"the master's own threads failed: {reason}");
+}

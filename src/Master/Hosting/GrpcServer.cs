@@ -1,0 +1,46 @@
+using System.Net;
+using Grpc.Core;
+using Grpc.Health.V1;
+using Grpc.HealthCheck;
+using MedReg.Master.Dispatch;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.Extensions.DependencyInjection;
+using Serilog;
+
+namespace MedReg.Master.Hosting;
+
+/// <summary>The master's gRPC port. Everything but the health check needs the token.</summary>
+internal static class GrpcServer
+{
+    public static HttpServer Start(IPEndPoint address, ServerSecurity security, WorkerHub hub, ILogger log)
+    {
+        security.CheckExposure(address, log);
+        var health = new HealthServiceImpl();
+        health.SetStatus("", HealthCheckResponse.Types.ServingStatus.Serving);
+        var server = new HttpServer(address, HttpProtocols.Http2, security, services =>
+        {
+            services.AddGrpc(options => options.MaxReceiveMessageSize = Protocol.MaxMessageBytes);
+            services.AddSingleton(health).AddSingleton(new WorkersService(hub));
+        }, app =>
+        {
+            app.Use((context, next) => context.Request.Path.StartsWithSegments("/grpc.health.v1.Health") || security.Admits(context.Request.Headers.Authorization)
+                ? next(context)
+                : Refuse(context, log));
+            app.MapGrpcService<HealthServiceImpl>();
+            app.MapGrpcService<WorkersService>();
+        });
+        log.Information("listening on {Address}", server.Url);
+        return server;
+    }
+
+    private static Task Refuse(HttpContext context, ILogger log)
+    {
+        log.Warning("refused a call from {Peer}: the token is missing or wrong", context.Connection.RemoteIpAddress);
+        context.Response.ContentType = "application/grpc";
+        context.Response.Headers.GrpcStatus = $"{(int)StatusCode.Unauthenticated}";
+        context.Response.Headers.GrpcMessage = "the token is missing or wrong";
+        return Task.CompletedTask;
+    }
+}

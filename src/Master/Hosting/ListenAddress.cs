@@ -1,0 +1,27 @@
+using System.Globalization;
+using System.Net;
+using System.Net.Sockets;
+
+namespace MedReg.Master.Hosting;
+
+internal static class ListenAddress
+{
+    /// <summary>HOST:PORT; with no host, loopback.</summary>
+    public static IPEndPoint Parse(string text, string flag)
+    {
+        int colon = text.LastIndexOf(':');
+        string host = colon < 0 ? "" : text[..colon].Trim('[', ']');
+        if (!ushort.TryParse(text[(colon + 1)..], NumberStyles.None, CultureInfo.InvariantCulture, out ushort port))
+            throw new BadInputException($"{flag} must look like HOST:PORT, with a port from 0 to 65535");
+        if (host is "" or "localhost") return new(IPAddress.Loopback, port);
+        if (IPAddress.TryParse(host, out var address)) return new(address, port);
+        try
+        {
+            return new(Dns.GetHostAddresses(host).OrderBy(found => found.AddressFamily).First(), port);
+        }
+        catch (Exception error) when (error is SocketException or ArgumentException)
+        {
+            throw new BadInputException($"{flag}: the host '{host}' is unknown");
+        }
+    }
+}

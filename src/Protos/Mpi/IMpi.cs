@@ -1,0 +1,49 @@
+using System.Runtime.InteropServices;
+
+namespace MedReg.Protos.Mpi;
+
+/// <summary>The few MPI calls that medreg needs. All are made from the thread that made the object; disposing it finalises MPI.</summary>
+internal interface IMpi : IDisposable
+{
+    int Rank { get; }
+
+    int Size { get; }
+
+    /// <summary>Starts a send, and returns a test of whether it has finished.</summary>
+    Func<bool> StartSend(byte[] bytes, int rank, int tag);
+
+    /// <summary>The next message from any rank, if one has arrived.</summary>
+    (int Rank, int Tag, byte[] Bytes)? TryReceive();
+
+    /// <summary>From rank 0, into buffers of the same length on all other ranks.</summary>
+    void Broadcast(byte[] bytes);
+}
+
+/// <summary>MPICH and Open MPI differ in their binary interface, and the wrong one crashes: the launcher decides.</summary>
+internal static class MpiLibrary
+{
+    public static IMpi Start()
+    {
+        static bool IsSet(string name) => Environment.GetEnvironmentVariable(name) is not null;
+        string flavour = Environment.GetEnvironmentVariable("MEDREG_MPI")
+            ?? (IsSet("OMPI_COMM_WORLD_SIZE") ? "openmpi" : IsSet("PMI_RANK") || IsSet("PMI_ID") ? "mpich" : IsSet("PMIX_RANK") ? "openmpi" : "");
+        return flavour switch
+        {
+            "mpich" => new Mpich(Load("MPICH", "mpich", "libmpich.so.12", "libmpi.so.12")),
+            "openmpi" => new OpenMpi(Load("Open MPI", "openmpi-bin", "libmpi.so.40")),
+            "" => throw new BadInputException("--mpi needs a launcher: run it as 'mpiexec -n N medreg ...' or 'srun --mpi=pmi2 medreg ...'"),
+            _ => throw new BadInputException("MEDREG_MPI must be mpich or openmpi"),
+        };
+    }
+
+    private static nint Load(string product, string package, params string[] names)
+    {
+        if (Environment.GetEnvironmentVariable("MEDREG_MPI_LIBRARY") is { } chosen) names = [chosen];
+        foreach (string name in names)
+        {
+            if (NativeLibrary.TryLoad(name, out nint library)) return library;
+        }
+        throw new RunFailedException($"{product}'s library {names[0]} cannot be loaded. Install it (apt-get install {package}), "
+            + "load your cluster's module for it, or give its path in MEDREG_MPI_LIBRARY");
+    }
+}

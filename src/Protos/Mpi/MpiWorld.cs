@@ -1,0 +1,133 @@
+using System.Collections.Concurrent;
+using System.Threading.Channels;
+using Google.Protobuf;
+using MedReg.Protos.Links;
+
+namespace MedReg.Protos.Mpi;
+
+/// <summary>
+/// This process's place in an MPI job: links between rank 0 and every other rank. One thread makes all MPI calls. It
+/// polls and sleeps, because a blocking MPI call spins and would take a core from the computation.
+/// </summary>
+internal sealed class MpiWorld : IDisposable
+{
+    /// <summary>Ranks often share cores, and a dead rank ends the job anyway, so silence is borne for long.</summary>
+    public static readonly TimeSpan Silence = TimeSpan.FromMinutes(5);
+
+    private const int MessageTag = 1, BroadcastTag = 2, HangUpTag = 3, Everyone = -1;
+
+    private readonly BlockingCollection<(int Rank, byte[] Bytes)> outbox = new(boundedCapacity: 256);
+    private readonly TaskCompletionSource<(int Rank, int Size)> started = new();
+    private readonly ConcurrentDictionary<int, Channel<byte[]>> inboxes = new();
+    private readonly List<Func<bool>> sends = [];
+    private readonly Thread pump;
+
+    public MpiWorld()
+    {
+        pump = new(Pump) { IsBackground = true, Name = "MPI" };
+        pump.Start();
+        (Rank, Size) = started.Task.GetAwaiter().GetResult();
+    }
+
+    public int Rank { get; }
+
+    public int Size { get; }
+
+    public ILink<TOut, TIn> LinkTo<TOut, TIn>(int rank, MessageParser<TIn> parser) where TOut : IMessage where TIn : class, IMessage<TIn> =>
+        new Link<TOut, TIn>(this, rank, parser);
+
+    /// <summary>From rank 0; it reaches every rank's link like any other message.</summary>
+    public void Broadcast(IMessage message) => outbox.Add((Everyone, message.ToByteArray()));
+
+    /// <summary>Hangs up, and finalises once the peers have too. If one is stuck, the launcher ends it when this process exits.</summary>
+    public void Dispose()
+    {
+        outbox.CompleteAdding();
+        if (pump.Join(TimeSpan.FromSeconds(30))) outbox.Dispose();
+    }
+
+    private Channel<byte[]> Inbox(int rank) => inboxes.GetOrAdd(rank, _ => Channel.CreateUnbounded<byte[]>());
+
+    private void Pump()
+    {
+        IMpi mpi;
+        try
+        {
+            mpi = MpiLibrary.Start();
+        }
+        catch (Exception error)
+        {
+            started.SetException(error);
+            return;
+        }
+        started.SetResult((mpi.Rank, mpi.Size));
+        int[] peers = mpi.Rank == 0 ? [.. Enumerable.Range(1, mpi.Size - 1)] : [0];
+        int listening = peers.Length, idlePolls = 0;
+        bool hungUp = false;
+        while (!hungUp || listening > 0 || sends.Count > 0)
+        {
+            // Some libraries need several polls to bring one message in.
+            bool rest = ++idlePolls > 3;
+            if (outbox.TryTake(out var next, rest ? 1 : 0))
+            {
+                Send(mpi, peers, next.Rank, next.Bytes);
+                idlePolls = 0;
+            }
+            else if (outbox.IsCompleted && !hungUp)
+            {
+                sends.AddRange(peers.Select(peer => mpi.StartSend([0], peer, HangUpTag)));
+                hungUp = true;
+            }
+            else if (rest)
+            {
+                if (hungUp) Thread.Sleep(1);
+                idlePolls = 1;
+            }
+            for (; mpi.TryReceive() is var (rank, tag, bytes); idlePolls = 0) listening -= Receive(mpi, rank, tag, bytes) ? 0 : 1;
+            sends.RemoveAll(finished => finished());
+        }
+        mpi.Dispose();
+    }
+
+    private void Send(IMpi mpi, int[] peers, int rank, byte[] bytes)
+    {
+        // MPI.NET cannot send an empty array, and a heartbeat is an empty message: every message gets a leading byte.
+        if (rank != Everyone)
+        {
+            sends.Add(mpi.StartSend([0, .. bytes], rank, MessageTag));
+            return;
+        }
+        sends.AddRange(peers.Select(peer => mpi.StartSend(BitConverter.GetBytes(bytes.Length), peer, BroadcastTag)));
+        mpi.Broadcast(bytes);
+    }
+
+    /// <summary>False when the peer has hung up.</summary>
+    private bool Receive(IMpi mpi, int rank, int tag, byte[] bytes)
+    {
+        if (tag == HangUpTag)
+        {
+            Inbox(rank).Writer.Complete();
+            return false;
+        }
+        var message = tag == BroadcastTag ? new byte[BitConverter.ToInt32(bytes)] : bytes[1..];
+        if (tag == BroadcastTag) mpi.Broadcast(message);
+        Inbox(rank).Writer.TryWrite(message);
+        return true;
+    }
+
+    private sealed class Link<TOut, TIn>(MpiWorld world, int rank, MessageParser<TIn> parser) : ILink<TOut, TIn>
+        where TOut : IMessage where TIn : class, IMessage<TIn>
+    {
+        public Task SendAsync(TOut message, CancellationToken cancellation)
+        {
+            world.outbox.Add((rank, message.ToByteArray()), cancellation);
+            return Task.CompletedTask;
+        }
+
+        public async Task<TIn?> ReceiveAsync(CancellationToken cancellation)
+        {
+            var inbox = world.Inbox(rank).Reader;
+            return await inbox.WaitToReadAsync(cancellation) && inbox.TryRead(out var bytes) ? parser.ParseFrom(bytes) : null;
+        }
+    }
+}

@@ -1,0 +1,100 @@
+using System.Runtime.CompilerServices;
+
+namespace MedReg.Protos;
+
+/// <summary>A problem as it travels: a small message, and blobs known by their hashes. It holds no names or header text.</summary>
+internal sealed class PackedProblem
+{
+    private static readonly ConditionalWeakTable<Problem, PackedProblem> Packed = [];
+
+    private readonly Wire.Problem message;
+    private readonly List<Blob> blobs = [];
+
+    private PackedProblem(Problem problem)
+    {
+        var limits = problem.Limits;
+        message = new()
+        {
+            Levels = { problem.Levels.Select(ToWire) },
+            Initial = limits.Initial.ToWire(),
+            MaxRotation = limits.MaxRotation,
+            MaxShift = limits.MaxShift,
+            Reflections = limits.Reflections,
+            Seed = problem.Seed,
+        };
+        switch (problem)
+        {
+            case ImageProblem images:
+                message.Images = new() { Fixed = Pack(images.Fixed), Moving = Pack(images.Moving), Metric = images.Metric };
+                if (images.Radius is { } radius) message.Images.Radius = radius;
+                break;
+            default:
+                throw new NotSupportedException($"{problem.GetType().Name} has no message");
+        }
+        message.Blobs.AddRange(blobs.Select(blob => blob.Sha256));
+    }
+
+    public IEnumerable<Blob> Blobs => blobs.DistinctBy(blob => blob.Sha256);
+
+    /// <summary>Each problem is hashed once, however many workers it goes to.</summary>
+    public static PackedProblem Of(Problem problem) => Packed.GetValue(problem, key => new(key));
+
+    /// <param name="message">What <see cref="Message"/> gave.</param>
+    /// <param name="blobs">The content of each blob that it lists.</param>
+    public static Problem Unpack(Wire.Problem message, IReadOnlyList<byte[]> blobs)
+    {
+        LevelPlan[] levels = [.. message.Levels.Select(ToCore)];
+        var limits = new PoseLimits(message.Initial.ToCore(), message.MaxRotation, message.MaxShift, message.Reflections);
+        return message switch
+        {
+            { Images: { } images } => new ImageProblem(
+                Unpack(images.Fixed, blobs), Unpack(images.Moving, blobs), images.Metric, images.HasRadius ? images.Radius : null, levels, limits, message.Seed),
+            _ => throw new ProtocolException("the problem is of a kind that this release does not know"),
+        };
+    }
+
+    public Wire.Problem Message(int job) => new(message) { Job = job };
+
+    private static Wire.Level ToWire(LevelPlan level) => new()
+    {
+        Spacing = level.Spacing,
+        Samples = level.Samples,
+        Bins = level.Bins,
+        Feature = level.Feature,
+        Model = level.Model,
+        SamplesFixed = level.SamplesFixed,
+        Regions = level.Regions,
+        Shares = level.Shares,
+        Optimizer = level.Optimizer,
+        InsideOnly = level.InsideOnly,
+    };
+
+    // The kernels index by these numbers without bounds checks.
+    private static LevelPlan ToCore(Wire.Level level) =>
+        level is { Spacing: > 0, Samples: > 0 and <= 1 << 22, Bins: >= 8 and <= 256, Regions: > 0 and <= 4096, Shares: > 0 and <= 4096 }
+        && level.Bins % 8 == 0 && (long)level.Regions * level.Bins * level.Bins <= 1 << 20
+            ? new(level.Spacing, level.Samples, level.Bins, level.Feature, level.Model, level.SamplesFixed, level.Regions, level.Shares, level.Optimizer, level.InsideOnly)
+            : throw new ProtocolException("a level is out of range");
+
+    private static Scan Unpack(Wire.Scan scan, IReadOnlyList<byte[]> blobs)
+    {
+        if (!Grid.Allows(scan.Width, scan.Height, scan.Depth) || scan.VoxelToWorld.Count != 12) throw new ProtocolException("a grid is out of range");
+        var grid = new Grid(scan.Width, scan.Height, scan.Depth, Affine.FromRows([.. scan.VoxelToWorld]));
+        Volume VolumeOf(int blob) => blobs[blob].Length == grid.Count ? new(grid, blobs[blob]) : throw new ProtocolException("a volume does not fit its grid");
+        return new(VolumeOf(scan.IntensityBlob), scan.HasValidityBlob ? VolumeOf(scan.ValidityBlob) : null);
+    }
+
+    private Wire.Scan Pack(Scan scan)
+    {
+        var (width, height, depth, voxelToWorld) = scan.Grid;
+        var packed = new Wire.Scan { Width = width, Height = height, Depth = depth, VoxelToWorld = { voxelToWorld.ToRows() }, IntensityBlob = Add(scan.Intensity.Values) };
+        if (scan.Valid is { } valid) packed.ValidityBlob = Add(valid.Values);
+        return packed;
+    }
+
+    private int Add(byte[] bytes)
+    {
+        blobs.Add(Blob.Of(bytes));
+        return blobs.Count - 1;
+    }
+}

@@ -1,0 +1,64 @@
+using System.Diagnostics;
+using Grpc.Core;
+using Serilog;
+
+namespace MedReg.Worker;
+
+/// <summary>Dials a master, serves it, and dials again when the line drops.</summary>
+internal sealed class GrpcWorker(MasterAddress address, IWorkCrew crew, BlobCache cache, ILogger log)
+{
+    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(50), LongestPause = TimeSpan.FromSeconds(5);
+
+    public required string Name { get; init; }
+
+    /// <summary>Whether to stop when a master finishes, rather than wait for the next.</summary>
+    public bool Once { get; init; }
+
+    /// <summary>How long to go on without a master.</summary>
+    public TimeSpan Patience { get; init; } = TimeSpan.MaxValue;
+
+    public async Task RunAsync(CancellationToken cancellation)
+    {
+        var alone = Stopwatch.StartNew();
+        string? reported = null;
+        for (var pause = FirstPause; ; pause = pause * 1.5 < LongestPause ? pause * 1.5 : LongestPause)
+        {
+            var (heard, trouble) = await ServeAsync(cancellation);
+            cancellation.ThrowIfCancellationRequested();
+            if (trouble is null && Once) return;
+            if (heard)
+            {
+                (pause, reported) = (FirstPause, null);
+                alone.Restart();
+            }
+            if (alone.Elapsed > Patience) throw new RunFailedException($"no master at {address.Url} for {Patience.TotalSeconds} s: {trouble}");
+            if (trouble != reported) log.Information("waiting for the master at {Master}: {Cause}", address.Url, trouble);
+            reported = trouble;
+            // Jitter keeps a cluster's workers from all dialling in the same instant.
+            await Task.Delay(pause * (0.5 + Random.Shared.NextDouble() / 2), cancellation);
+        }
+    }
+
+    /// <summary>The trouble is null when the master said goodbye.</summary>
+    private async Task<(bool Heard, string? Trouble)> ServeAsync(CancellationToken cancellation)
+    {
+        using var channel = address.Dial();
+        using var call = new Wire.Workers.WorkersClient(channel).Serve(address.Headers, cancellationToken: cancellation);
+        await using var master = new Conversation<Wire.WorkerMessage, Wire.MasterMessage>(
+            new GrpcLink<Wire.WorkerMessage, Wire.MasterMessage>(call.RequestStream, call.ResponseStream), Protocol.Silence, cancellation);
+        var session = new WorkerSession(master, crew, cache, log);
+        try
+        {
+            bool finished = await session.RunAsync(Name);
+            return (session.Heard, finished ? null : "it hung up");
+        }
+        catch (RpcException error) when (error.StatusCode is StatusCode.Unauthenticated or StatusCode.Unimplemented)
+        {
+            throw new RunFailedException($"the master refused this worker: {error.Status.Detail}");
+        }
+        catch (Exception error) when (error is RpcException or TimeoutException or IOException)
+        {
+            return (session.Heard, error is RpcException failure ? MasterAddress.Explain(failure) : error.Message);
+        }
+    }
+}
