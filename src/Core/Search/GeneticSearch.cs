@@ -50,24 +50,19 @@ internal sealed class GeneticSearch(Schedule schedule, PoseSpace space, IEvaluat
         return new([.. ranked.Take(round.Keep)], index == schedule.Verdict.Round ? ranked : state.Judged, [.. state.History, summary]);
     }
 
-    private List<Work> Offspring(Round round, int generation, IReadOnlyList<Candidate> parents)
+    private OnDemand<Work> Offspring(Round round, int generation, IReadOnlyList<Candidate> parents)
     {
         var breeder = new Breeder(space, ModelCatalog.All[schedule.Levels[round.Level].Model]);
-        var batch = new List<Work>(round.Immigrants + round.Children + 2);
-        if (parents.Count == 0)
+        // The headers' pose is a candidate like any other.
+        Pose[] founders = parents.Count == 0 ? [space.Limits.Initial, space.Centred(space.Limits.Initial.Affine)] : [];
+        return new(founders.Length + round.Immigrants + round.Children, index =>
         {
-            // The headers' pose is a candidate like any other.
-            batch.Add(Climbing(round, generation, -1, space.Limits.Initial));
-            batch.Add(Climbing(round, generation, -2, space.Centred(space.Limits.Initial.Affine)));
-        }
-        for (int i = 0; i < round.Immigrants + round.Children; i++)
-        {
-            var random = RandomStream.For(seed, round.Level, generation, i);
-            batch.Add(i < round.Immigrants
+            if (index < founders.Length) return Climbing(round, generation, -1 - index, founders[index]);
+            var random = RandomStream.For(seed, round.Level, generation, index - founders.Length);
+            return index - founders.Length < round.Immigrants
                 ? new ClimbWork(round.Level, breeder.Immigrant(ref random), round.Steps, round.Shifts, random.Next())
-                : new ClimbWork(round.Level, breeder.Child(parents, ref random), round.Steps, 0, random.Next()));
-        }
-        return batch;
+                : new ClimbWork(round.Level, breeder.Child(parents, ref random), round.Steps, 0, random.Next());
+        });
     }
 
     private ClimbWork Climbing(Round round, int generation, int index, in Pose start) =>

@@ -46,7 +46,9 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
 
     public void Ready(IWorkerPort port, int job) => ChangeSeat(port, seat =>
     {
-        if (seat.Jobs.Keys.FirstOrDefault(known => known.Id == job) is { } open) seat.Jobs[open] = true;
+        if (seat.Jobs.Keys.FirstOrDefault(known => known.Id == job) is not { } open || seat.Jobs[open]) return;
+        seat.Jobs[open] = true;
+        open.ReadyThreads += port.Threads;
     });
 
     public void Deliver(IWorkerPort port, long ticketId, Outcome[] outcomes) => ChangeSeat(port, seat =>
@@ -148,8 +150,7 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     private void Feed(Seat seat)
     {
         if (seat.Tickets is [{ Reissued: true }, ..] || JobPlacement.NextJob(seat, jobs) is not { Batch: { } batch } job) return;
-        int threads = seat.Port.Threads, allThreads = 0;
-        foreach (var other in seats) allThreads += other.Jobs.GetValueOrDefault(job) ? other.Port.Threads : 0;
+        int threads = seat.Port.Threads, allThreads = job.ReadyThreads;
         // A second ticket near the end of a batch would wait here while another worker idles.
         if (seat.Tickets.Count > 0 && batch.Waiting < allThreads - threads) return;
         int[] indices = batch.Take((int)Math.Clamp((long)batch.Waiting * threads / (3 * allThreads), Math.Min(threads, MostPerTicket), MostPerTicket));
@@ -169,6 +170,7 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     {
         seats.Remove(seat);
         Reissue(seat, onlyTails: false);
+        foreach (var (job, ready) in seat.Jobs) job.ReadyThreads -= ready ? seat.Port.Threads : 0;
         foreach (var job in jobs.Where(job => job.Home == seat)) job.Home = null;
     }
 }

@@ -32,6 +32,9 @@ internal sealed class OpenJob(int id, Problem problem)
 
     public Batch? Batch { get; set; }
 
+    /// <summary>The threads of all workers that hold its volumes.</summary>
+    public int ReadyThreads { get; set; }
+
     /// <summary>The worker that does this job when there are jobs enough for all.</summary>
     public Seat? Home { get; set; }
 

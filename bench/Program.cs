@@ -1,0 +1,16 @@
+using MedReg.Bench.Cluster;
+
+(string Name, string Description, Action<string[]> Run)[] benchmarks =
+[
+    ("transports", "[EFFORT] [FIXED MOVING]: threads, gRPC and MPI on the same cores", Transports.Run),
+    ("many-workers", "[EFFORT] [FIXED MOVING]: the real master with 64 simulated workers", ManyWorkers.Run),
+];
+
+if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault()).Run is { } run)
+{
+    run(args[1..]);
+    return 0;
+}
+Console.Error.WriteLine("usage: bench/run NAME [ARGUMENTS]");
+foreach (var (name, description, _) in benchmarks) Console.Error.WriteLine($"  {name} {description}");
+return 2;

@@ -1,0 +1,159 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using System.Text;
+using Google.Protobuf;
+using Grpc.Core;
+using MedReg.Protos.Links;
+using Wire = MedReg.Protos.Workers.V1;
+
+namespace MedReg.Tests.EndToEnd;
+
+public class GrpcTests : ClusterSandbox
+{
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public void Workers_give_the_local_bits_and_get_each_volume_once(int count)
+    {
+        var master = Master(count, "--no-compute");
+        var workers = Enumerable.Range(0, count).Select(i => Worker(Url(master), $"w{i}", "--once")).ToList();
+        master.Succeeded();
+        AssertLocalBits();
+        Assert.All(workers, worker => Assert.Equal(2, Count("received volume", worker.Succeeded().Errors)));
+    }
+
+    [Fact]
+    public void A_worker_reconnects_to_the_next_master_and_keeps_its_volumes()
+    {
+        var first = Master(1, "--no-compute");
+        var worker = Worker(Url(first), "loyal");
+        first.Succeeded();
+        Medreg([.. Job, "-o", "again", "--listen", new Uri(Url(first)).Authority, "--min-workers", "1", "--no-compute"]).Succeeded();
+        AssertLocalBits("again");
+        Assert.Equal(2, Count("received volume", worker.Errors));
+    }
+
+    [Theory]
+    [InlineData("KILL")]
+    [InlineData("STOP")]
+    public void A_late_worker_finishes_what_a_killed_or_frozen_one_began(string signal)
+    {
+        var master = Master(1, "--no-compute");
+        MidJob(Worker(Url(master), "victim", "--kernel", "scalar")).Signal(signal);
+        if (signal == "KILL") master.Logged("no worker is left");
+        Assert.False(master.HasExited);
+        Worker(Url(master), "late");
+        master.Succeeded();
+        AssertLocalBits();
+    }
+
+    [Fact]
+    public void The_master_carries_on_alone()
+    {
+        var master = Master(1, "--kernel", "scalar", "--threads", "1");
+        MidJob(Worker(Url(master), "victim", "--kernel", "scalar")).Kill();
+        Assert.Contains("worker victim left", master.Succeeded().Errors);
+        AssertLocalBits();
+    }
+
+    [Fact]
+    public void Waiting_for_workers_ends_with_a_message()
+    {
+        var master = Master(2, "--worker-timeout", "0.2").Finished();
+        Assert.Equal(1, master.ExitCode);
+        Assert.Contains("only 0 of 2 workers", master.Errors);
+    }
+
+    [Theory]
+    [InlineData(99, "protocol version 99")]
+    [InlineData(1, "malformed")]
+    public async Task A_faulty_worker_is_refused_by_name_and_the_job_goes_on(int version, string reason)
+    {
+        var master = Master(1, "--no-compute");
+        using var channel = new MasterAddress(new(Url(master)), null).Dial();
+        using var call = new Wire.Workers.WorkersClient(channel).Serve(deadline: DateTime.UtcNow.AddMinutes(2));
+        await call.RequestStream.WriteAsync(new() { Hello = new() { ProtocolVersion = version, Name = "odd one", Threads = 1 } });
+        await foreach (var message in call.ResponseStream.ReadAllAsync())
+        {
+            Assert.DoesNotContain(".nii", Encoding.Latin1.GetString(message.ToByteArray()));
+            if (message.Open is { } problem) await call.RequestStream.WriteAsync(new() { Ready = new() { Job = problem.Job } });
+            if (message.Tasks is { } tasks) await call.RequestStream.WriteAsync(new() { Answers = new() { Ticket = tasks.Ticket } });
+            if (message.HasRefusal) break;
+        }
+        Worker(Url(master), "sound");
+        Assert.Matches($"worker odd one refused: .*{reason}", master.Succeeded().Errors);
+        AssertLocalBits();
+    }
+
+    [Fact]
+    public void Another_address_than_loopback_needs_a_token() => Medreg([.. Job, "-o", "out", "--listen", "0.0.0.0:0"]).Refused("needs a token");
+
+    [Fact]
+    public void Over_TLS_only_the_right_token_gets_in_and_it_is_never_logged()
+    {
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        var request = new CertificateRequest("CN=medreg test", key, HashAlgorithmName.SHA256);
+        var names = new SubjectAlternativeNameBuilder();
+        names.AddIpAddress(System.Net.IPAddress.Loopback);
+        request.CertificateExtensions.Add(names.Build());
+        File.WriteAllText(In("cert.pem"), request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1)).ExportCertificatePem());
+        File.WriteAllText(In("key.pem"), key.ExportPkcs8PrivateKeyPem());
+        File.WriteAllText(In("right"), "open-sesame\n");
+        File.WriteAllText(In("wrong"), "open-barley");
+
+        var master = Master(1, "--no-compute", "--token-file", "right", "--tls-cert", "cert.pem", "--tls-key", "key.pem");
+        string url = Url(master);
+        Assert.StartsWith("https:", url);
+        Medreg("health", "--master", url, "--tls-ca", "cert.pem").Succeeded();
+        Assert.Contains("token is missing or wrong", Worker(url, "a", "--tls-ca", "cert.pem", "--token-file", "wrong").Finished().Errors);
+        Assert.Contains("token is missing or wrong", Worker(url, "b", "--tls-ca", "cert.pem").Finished().Errors);
+        Assert.Contains("certificate", Worker(url, "c", "--token-file", "right", "--give-up", "0").Finished().Errors);
+        var worker = Worker(url, "d", "--tls-ca", "cert.pem", "--token-file", "right", "--once");
+
+        Assert.DoesNotContain("open-", master.Succeeded().Errors + worker.Succeeded().Errors);
+        AssertLocalBits();
+    }
+
+    [SkippableFact]
+    public void A_worker_that_is_cut_off_changes_no_bit()
+    {
+        string ip = Repository.Tool("ip"), hub = $"medreg-hub-{Environment.ProcessId}", far = $"medreg-far-{Environment.ProcessId}";
+        Skip.If(Start(ip, "netns", "add", hub).Finished().ExitCode != 0, "needs the right to make network namespaces");
+        void Ip(string command) => Start([ip, .. command.Split(' ')]).Succeeded();
+        Child Inside(string space, params string[] arguments) => Start(["MEDREG_TOKEN=secret", ip, "netns", "exec", space, Repository.Program, .. arguments]);
+        try
+        {
+            Ip($"netns add {far}");
+            Ip($"-n {hub} link add wire type veth peer name wire netns {far}");
+            foreach (var (space, address) in new[] { (hub, "10.77.0.1/24"), (far, "10.77.0.2/24") })
+            {
+                Ip($"-n {space} address add {address} dev wire");
+                Ip($"-n {space} link set wire up");
+                Ip($"-n {space} link set lo up");
+            }
+            var master = Inside(hub, [.. Job, "-o", "out", "--listen", "10.77.0.1:7070", "--min-workers", "1", "--no-compute"]);
+            var worker = MidJob(Inside(far, "worker", "--master", Url(master), "--name", "far", "--kernel", "scalar", "--threads", "1"));
+
+            Ip($"-n {far} link set wire down");
+            master.Logged("worker far left: silent");
+            Ip($"-n {far} link set wire up");
+
+            Assert.Contains("unencrypted", master.Succeeded().Errors);
+            Assert.Equal(2, Count("worker far joined", master.Errors));
+            Assert.Equal(2, Count("received volume", worker.Errors));
+            AssertLocalBits();
+        }
+        finally
+        {
+            foreach (string space in new[] { hub, far }) Start(ip, "netns", "delete", space).Finished();
+        }
+    }
+
+    /// <summary>Returns once the worker has its volumes and, in all likelihood, some work in hand.</summary>
+    private static Child MidJob(Child worker)
+    {
+        Child.Until(() => Count("received volume", worker.Errors) == 2, () => worker.Errors);
+        Thread.Sleep(150);
+        return worker;
+    }
+}
