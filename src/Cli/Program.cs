@@ -6,7 +6,11 @@ RootCommand root = new("Aligns medical images of different modalities from any s
 {
     new DemoCommand(),
     new RegisterCommand(),
+    new ApplyCommand(),
+    new ConvertCommand(),
+    new InfoCommand(),
     new WorkerCommand(),
     new HealthCommand(),
+    new CompletionCommand(),
 };
 return Runner.Run(root, args);

@@ -18,9 +18,7 @@ internal static class Runner
         using var signals = new StopSignals();
         try
         {
-            return parsed.Action is not null || parsed.CommandResult.Command is not MedRegCommand chosen
-                ? parsed.Invoke()
-                : chosen.Run(parsed, signals.Token);
+            return parsed is { Action: null, CommandResult.Command: MedRegCommand chosen } ? chosen.Run(parsed, signals.Token) : Explain(parsed);
         }
         catch (Exception error)
         {
@@ -34,6 +32,15 @@ internal static class Runner
                 _ => Fail($"internal error, please report it: {cause}", ExitCode.Failed),
             };
         }
+    }
+
+    /// <summary>Help, the version, or suggestions for the shell.</summary>
+    private static int Explain(ParseResult parsed)
+    {
+        int code = parsed.Invoke();
+        if (parsed is { Action: System.CommandLine.Help.HelpAction, CommandResult.Command: MedRegCommand command })
+            Console.WriteLine($"Examples:\n  {string.Join("\n  ", command.Examples)}");
+        return code;
     }
 
     private static int Fail(string message, int code)

@@ -13,8 +13,22 @@ internal static class ResultFile
         JsonSerializer.Serialize(stream, result, ResultJson.Default.ResultRecord);
         stream.WriteByte((byte)'\n');
     }
+
+    /// <summary>A results folder stands for the file in it.</summary>
+    public static string Locate(string path) => Directory.Exists(path) ? Path.Combine(path, Name) : path;
+
+    public static ResultRecord Read(string path)
+    {
+        var result = VersionedJson.Read(path, "a medreg result", ResultRecord.CurrentVersion, ResultJson.Default.ResultRecord);
+        static bool IsSquare(double[]?[]? rows, int size) => rows?.Length == size && Array.TrueForAll(rows, row => row?.Length == size);
+        static bool IsSound(InputRecord input) => input.Size is null
+            || (input.Size is [var width, var height, var depth] && Grid.Allows(width, height, depth) && IsSquare(input.VoxelToWorld, 4) && input.ToGrid()!.VoxelToWorld.IsInvertible);
+        if (!(IsSquare(result.FixedToMoving, 3) || IsSquare(result.FixedToMoving, 4)) || !Affine.FromMatrix(result.FixedToMoving).IsInvertible)
+            throw new BadInputException($"{path}: fixedToMoving is not an invertible 3 x 3 or 4 x 4 matrix");
+        return IsSound(result.Fixed) && IsSound(result.Moving) ? result : throw new BadInputException($"{path}: a grid in it is impossible");
+    }
 }
 
-[JsonSourceGenerationOptions(WriteIndented = true, PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase)]
+[JsonSourceGenerationOptions(WriteIndented = true, PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true)]
 [JsonSerializable(typeof(ResultRecord))]
 internal sealed partial class ResultJson : JsonSerializerContext;

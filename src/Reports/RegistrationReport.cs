@@ -20,7 +20,7 @@ internal static class RegistrationReport
             <figure>{JointHistogram(fixedScan, movingScan, pose).ToTag($"Joint histogram {when}", "pixels")}<figcaption>{when}</figcaption></figure>
             """);
 
-        var sections = new ResultSections(result, fixedScan.Grid is { Dimensions: 2 } grid && grid.VoxelToWorld == Affine.Identity ? "px" : "mm");
+        var sections = new ResultSections(result, result.Fixed.Space == InputRecord.Pixels ? "px" : "mm");
         return Page.Of(sections.Title, Html.Of($"""
             {sections.Verdict()}
             <h2>Checkerboard</h2>

@@ -32,6 +32,15 @@ public abstract class Sandbox : IDisposable
 
     internal Child Medreg(params string[] arguments) => Start([Repository.Program, .. arguments]);
 
+    /// <summary>Runs a script of tests/Peers with Debian's Python, and returns what it prints.</summary>
+    protected string Python(string script, params string[] arguments)
+    {
+        Skip.IfNot(File.Exists("/usr/bin/python3"), "needs Debian's Python");
+        var run = Start(["/usr/bin/python3", "-B", Path.Combine(Repository.Root, "tests/Peers", script), .. arguments]).Finished();
+        Skip.If(run.Errors.Contains("ModuleNotFoundError"), "needs the Python packages that scripts/install-test-tools installs");
+        return run.Succeeded().Output;
+    }
+
     internal string Save(string name, Image image)
     {
         using var file = File.Create(In(name));

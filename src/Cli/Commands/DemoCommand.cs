@@ -19,7 +19,7 @@ internal sealed class DemoCommand : MedRegCommand
         var truth = Rotations.About(new(1, 2, -1.5), Degrees * Rotations.RadiansPerDegree) with { Shift = new(62, -48, 35) };
         using (var scans = new OutputSet([], cancellation))
         {
-            void Save(string path, Image image) => scans.Write(path, stream => NiftiWriter.Write(stream, ImageSeries.Of(image), zipped: true));
+            void Save(string path, Image image) => ImageWriter.Write(scans, path, ImageSeries.Of(image));
             Save(fixedPath, HeadPhantom.Scan(Modality.T1, HeadPhantom.Box(1.5, 1.5)));
             Save(movingPath, HeadPhantom.Misplaced(HeadPhantom.Scan(Modality.CT, HeadPhantom.Box(1.2, 3)), truth));
             scans.Commit();

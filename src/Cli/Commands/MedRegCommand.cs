@@ -2,7 +2,7 @@ using System.CommandLine;
 
 namespace MedReg.Cli.Commands;
 
-/// <summary>A subcommand. Its examples are shown under its description in --help.</summary>
+/// <summary>A subcommand. Its examples are shown at the end of its --help.</summary>
 internal abstract class MedRegCommand : Command
 {
     protected MedRegCommand(string name, string description, params string[] examples) : base(name, description) => Examples = examples;

@@ -71,9 +71,10 @@ internal sealed class FarmFlags(Command command)
         if (world.Size == 1 && parsed.GetValue(noCompute)) throw new BadInputException("--no-compute needs more than one rank");
         using var hub = NewHub(parsed, crew);
         using var master = new MpiMaster(world, hub, cancellation);
-        hub.WaitForWorkers(world.Size - 1, cancellation);
+        var joined = new Lazy<int>(() => hub.WaitForWorkers(world.Size - 1, cancellation));
         return job(new(crew.Threads, (problem, spread) =>
         {
+            _ = joined.Value;
             if (spread) master.Broadcast(problem);
             return hub.Open(problem, spread);
         }));

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using MedReg.Core.Features;
 using MedReg.Core.Metrics;
+using MedReg.Formats.Transforms;
 
 namespace MedReg.Cli.Options;
 
@@ -15,6 +16,10 @@ internal sealed class SearchFlags(Command command)
     private readonly Option<string?> effort = command.Choice("--effort", Effort.All.Names, "The size of the search. Default: normal.");
     private readonly Option<string?> fixedMask = command.Flag<string?>("--fixed-mask", "FILE", "Use the fixed image only where this is above zero.");
     private readonly Option<string?> movingMask = command.Flag<string?>("--moving-mask", "FILE", "Use the moving image only where this is above zero.");
+    private readonly Option<string?> initial = command.Flag<string?>("--initial", "FILE", "A starting pose, from medreg, ITK, ANTs, elastix, FSL, NiftyReg or MRtrix.");
+    private readonly Option<string?> initialFormat = command.Choice("--initial-format", TransformFile.BareFormats, "Whose it is, if it is a bare matrix.");
+    private readonly ChoiceFlags fixedChoice = new(command, "--fixed-"), movingChoice = new(command, "--moving-");
+    private readonly Option<string?> channel = ChoiceFlags.Channel(command);
     private readonly Option<double?> maxRotation = command.Flag<double?>("--max-rotation", "DEG", "Turn no further from the initial pose.");
     private readonly Option<double?> maxShift = command.Flag<double?>("--max-shift", "MM", "Shift no further from the initial pose.");
     private readonly Option<bool> allowReflection = command.Switch("--allow-reflection", "Search mirror images too.");
@@ -41,6 +46,10 @@ internal sealed class SearchFlags(Command command)
         {
             FixedMask = parsed.GetValue(fixedMask),
             MovingMask = parsed.GetValue(movingMask),
+            Initial = parsed.GetValue(initial),
+            InitialFormat = parsed.GetValue(initialFormat),
+            FixedChoice = fixedChoice.Read(parsed, parsed.GetValue(channel)),
+            MovingChoice = movingChoice.Read(parsed, parsed.GetValue(channel)),
             OnlyTransform = parsed.GetValue(onlyTransform),
         };
     }

@@ -47,7 +47,7 @@ internal readonly record struct IntensityWindow(double Low, double High)
         var rest = sorted[(sorted.LastIndexOf(sorted[0]) + 1)..];
         if (sorted[0] >= 0 || rest.Length < sorted.Length / 10 + 1) return sorted;
         double air = Quantile(rest, 0.01), range = Quantile(rest, 0.99) - air;
-        bool farBelow = range > 0 && air - sorted[0] > 0.2 * range;
+        bool farBelow = range > 0 && air - sorted[0] > 0.1 * range;
         bool airIsCommon = Quantile(rest, 0.05) - air < 0.03 * range;
         if (!farBelow || !airIsCommon) return sorted;
         // Interpolation leaves a thin rim of values between the padding and the air.

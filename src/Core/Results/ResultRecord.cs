@@ -70,10 +70,9 @@ internal sealed record ResultRecord
 }
 
 /// <summary>An input file. Size and VoxelToWorld (always 4x4) are null for a point set.</summary>
-internal sealed record InputRecord(string Path, string Sha256, int[]? Size = null, double[][]? VoxelToWorld = null)
+internal sealed record InputRecord(string Path, string Sha256, string Space, int[]? Size = null, double[][]? VoxelToWorld = null)
 {
-    public static InputRecord Of(string path, string sha256, Grid grid) =>
-        new(path, sha256, [grid.Width, grid.Height, grid.Depth], grid.VoxelToWorld.ToMatrix(3));
+    public const string Ras = "ras", Pixels = "pixels";
 
     public Grid? ToGrid() => Size is null || VoxelToWorld is null ? null : new(Size[0], Size[1], Size[2], Affine.FromMatrix(VoxelToWorld));
 }

@@ -7,6 +7,7 @@ internal sealed class ImageRegistration
 
     public ImageRegistration(Scan fixedScan, Scan movingScan, SearchOptions options, Pose initial)
     {
+        if (fixedScan.Grid.Dimensions != movingScan.Grid.Dimensions) throw new BadInputException("one image is 2-D and the other 3-D");
         Schedule = ImageSchedule.For(fixedScan, movingScan, options);
         Problem = new(fixedScan, movingScan, options.Metric, options.Radius, Schedule.Levels, options.Limits(initial), options.Seed);
         space = Problem.NewSpace();

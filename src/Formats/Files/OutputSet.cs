@@ -6,7 +6,7 @@ namespace MedReg.Formats.Files;
 /// </summary>
 internal sealed class OutputSet(IEnumerable<string> inputs, CancellationToken cancellation = default) : IDisposable
 {
-    private readonly HashSet<string> protectedPaths = [.. inputs.Select(path => RealPath(path))];
+    private readonly HashSet<string> protectedPaths = [.. inputs.Where(Path.Exists).Select(path => RealPath(path))];
     private readonly List<(string Temporary, string Final)> pending = [];
 
     /// <summary>Refuses, before any work is done, a place that cannot or must not be written.</summary>

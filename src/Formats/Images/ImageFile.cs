@@ -17,6 +17,17 @@ internal sealed record ImageFile(string Format, Grid Grid, ScalarType Type, int 
     /// <summary>Seconds between the volumes of a series; zero when unknown.</summary>
     public double TimeStep { get; init; }
 
+    /// <summary>Whether it is a PNG, JPEG or TIFF, which have no geometry.</summary>
+    public bool IsPicture { get; init; }
+
+    /// <summary>Whether its three volumes are red, green and blue.</summary>
+    public bool IsColour { get; init; }
+
+    public string Space => IsPicture ? InputRecord.Pixels : InputRecord.Ras;
+
+    public InputRecord RecordAs(string path) =>
+        new(path, InputFile.Reading(path, () => InputFile.Sha256(Files)), Space, [Grid.Width, Grid.Height, Grid.Depth], Grid.VoxelToWorld.ToMatrix(3));
+
     /// <summary>Refuses sizes beyond the limit before anything is allocated.</summary>
     public static Grid CheckedGrid(long width, long height, long depth, Affine voxelToWorld)
     {

@@ -32,8 +32,12 @@ internal static class NiftiReader
         };
     }
 
+    /// <summary>The header that belongs to an .img file; null for any other file.</summary>
+    public static string? HeaderBeside(string path) =>
+        File.Exists(path) && (IsZippedName(path) ? path[..^3] : path).EndsWith(".img", StringComparison.OrdinalIgnoreCase) ? Sibling(path, ".hdr") : null;
+
     /// <summary>The other half of a .hdr and .img pair, zipped or not and in any letter case.</summary>
-    public static string? Sibling(string path, string extension)
+    private static string? Sibling(string path, string extension)
     {
         string stem = Path.GetFileNameWithoutExtension(IsZippedName(path) ? path[..^3] : path);
         bool Matches(string file) => Path.GetFileName(file) is var name && name.StartsWith(stem, StringComparison.Ordinal)

@@ -10,7 +10,7 @@ internal static class RawVoxels
     /// <summary>Deflate cannot shrink data by more than this.</summary>
     private const int GreatestCompression = 1040;
 
-    public static IEnumerable<Voxels> Read(Func<Stream> open, ScalarType type, int voxels, int volumes, bool bigEndian)
+    public static IEnumerable<Voxels> Read(Func<Stream> open, ScalarType type, int voxels, int volumes, bool bigEndian, bool mustEnd = false)
     {
         using var stream = open();
         if (MostBytesLeft(stream) < (long)voxels * volumes * type.Bytes()) throw new EndOfStreamException();
@@ -23,7 +23,7 @@ internal static class RawVoxels
                 if (bigEndian) Swap(values.Bytes(start, count), type.Bytes());
             }
             // Reading past the last voxel makes a decompressor verify its checksum.
-            if (volume == volumes - 1) stream.ReadByte();
+            if (volume == volumes - 1 && stream.ReadByte() >= 0 && mustEnd) throw new BadInputException("its data is longer than the header says");
             yield return values;
         }
     }
@@ -56,7 +56,7 @@ internal static class RawVoxels
     {
         GZipStream zipped => zipped.BaseStream.Length * GreatestCompression,
         ZLibStream zipped => zipped.BaseStream.Length * GreatestCompression,
-        FileStream => stream.Length - stream.Position,
+        FileStream or MemoryStream => stream.Length - stream.Position,
         _ => long.MaxValue,
     };
 

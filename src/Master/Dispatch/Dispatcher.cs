@@ -33,7 +33,7 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     public void Join(IWorkerPort port) => Change(() =>
     {
         seats.Add(new(port));
-        if (!port.IsLocal) log.Information("worker {Worker} joined with {Threads} threads", port.Name, port.Threads);
+        if (!port.IsLocal) log.Information("worker {Worker} joined with {Threads} thread(s)", port.Name, port.Threads);
     });
 
     public void Leave(IWorkerPort port, string reason) => ChangeSeat(port, seat =>

@@ -35,11 +35,12 @@ internal sealed class WorkerHub : IDisposable
         return new ClusterEvaluator(Dispatcher, Dispatcher.Open(problem, spread), Patience, log);
     }
 
-    public void WaitForWorkers(int wanted, CancellationToken cancellation)
+    /// <summary>Returns how many there are.</summary>
+    public int WaitForWorkers(int wanted, CancellationToken cancellation)
     {
         long started = TimeProvider.System.GetTimestamp();
         int Joined() => Dispatcher.Workers.Count(worker => !worker.IsLocal);
-        if (Joined() < wanted) log.Information("waiting for {Wanted} workers", wanted);
+        if (Joined() < wanted) log.Information("waiting for {Wanted} worker(s)", wanted);
         while (Joined() < wanted)
         {
             if (TimeProvider.System.GetElapsedTime(started) > Patience)
@@ -47,7 +48,8 @@ internal sealed class WorkerHub : IDisposable
             cancellation.WaitHandle.WaitOne(5);
             cancellation.ThrowIfCancellationRequested();
         }
-        log.Information("searching with {Workers} workers", Joined());
+        log.Information("searching with {Workers} worker(s)", Joined());
+        return Joined();
     }
 
     /// <summary>Serves one worker until it leaves, is refused, or the hub closes.</summary>
@@ -61,7 +63,12 @@ internal sealed class WorkerHub : IDisposable
             var listening = port.ListenAsync();
             var first = await Task.WhenAny(listening, port.Refused, closing.Task);
             if (first == closing.Task) worker.Post(new() { Goodbye = true });
-            if (first != listening) return;
+            if (first != listening)
+            {
+                // Hanging up first could lose the last message.
+                await Task.WhenAny(listening, Task.Delay(TimeSpan.FromSeconds(1), cancellation));
+                return;
+            }
             await listening;
             Dispatcher.Leave(port, "it hung up");
         }

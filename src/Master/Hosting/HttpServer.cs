@@ -48,7 +48,7 @@ internal sealed class HttpServer : IDisposable
     public void Dispose()
     {
         // A frozen peer never closes its connection.
-        using var patience = new CancellationTokenSource(TimeSpan.FromMilliseconds(300));
+        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(1.5));
         app.StopAsync(patience.Token).GetAwaiter().GetResult();
         ((IDisposable)app).Dispose();
     }

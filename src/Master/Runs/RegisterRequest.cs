@@ -11,6 +11,13 @@ internal sealed record RegisterRequest(string Fixed, string Moving, SearchOption
 
     public string? Initial { get; init; }
 
+    /// <summary>Whose convention <see cref="Initial"/> follows, if it is a bare matrix.</summary>
+    public string? InitialFormat { get; init; }
+
+    public ImageChoice FixedChoice { get; init; } = new() { FlagPrefix = "--fixed-" };
+
+    public ImageChoice MovingChoice { get; init; } = new() { FlagPrefix = "--moving-" };
+
     /// <summary>Leaves out the resampled image and the report.</summary>
     public bool OnlyTransform { get; init; }
 
@@ -34,6 +41,13 @@ internal sealed record RegisterRequest(string Fixed, string Moving, SearchOption
         Add("--fixed-mask", FixedMask);
         Add("--moving-mask", MovingMask);
         Add("--initial", Initial);
+        Add("--initial-format", InitialFormat);
+        Add("--channel", FixedChoice.Channel);
+        foreach (var choice in (ImageChoice[])[FixedChoice, MovingChoice])
+        {
+            Add(choice.FlagPrefix + "volume", choice.Volume);
+            Add(choice.FlagPrefix + "series", choice.Series);
+        }
         if (Options.AllowReflection) words.Add("--allow-reflection");
         return [.. words];
     }

@@ -13,12 +13,15 @@ internal sealed class RegistrationRun
         long started = Stopwatch.GetTimestamp();
         request.Options.Validate();
         Request = request;
-        var moving = threads > 1 ? Task.Run(() => InputImage.Load(request.Moving, request.MovingMask)) : null;
-        Fixed = InputImage.Load(request.Fixed, request.FixedMask);
-        Moving = moving?.GetAwaiter().GetResult() ?? InputImage.Load(request.Moving, request.MovingMask);
+        var moving = threads > 1 ? Task.Run(() => InputImage.Load(request.Moving, request.MovingChoice, request.MovingMask)) : null;
+        Fixed = InputImage.Load(request.Fixed, request.FixedChoice, request.FixedMask);
+        Moving = moving?.GetAwaiter().GetResult() ?? InputImage.Load(request.Moving, request.MovingChoice, request.MovingMask);
         if (Dimensions != Moving.Image.Grid.Dimensions)
             throw new BadInputException($"{request.Fixed} is {Dimensions}-D but {request.Moving} is {Moving.Image.Grid.Dimensions}-D");
-        Registration = new(Fixed.Scan, Moving.Scan, request.Options, Pose.Identity);
+        var (initial, warning) = request.Initial is null ? (Affine.Identity, null)
+            : TransformFile.Read(request.Initial, request.InitialFormat, new(Fixed.Record, Moving.Record, Dimensions));
+        Warnings = [.. Fixed.Warnings, .. Moving.Warnings, .. warning is null ? [] : new[] { warning }];
+        Registration = new(Fixed.Scan, Moving.Scan, request.Options, new(initial));
         loadSeconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
     }
 
@@ -32,9 +35,9 @@ internal sealed class RegistrationRun
 
     public int Dimensions => Fixed.Image.Grid.Dimensions;
 
-    public string[] Warnings => [.. Fixed.Warnings, .. Moving.Warnings];
+    public string[] Warnings { get; }
 
-    public IEnumerable<string> InputFiles => [.. Fixed.Files, .. Moving.Files];
+    public IEnumerable<string> InputFiles => [.. Fixed.Files, .. Moving.Files, Request.Initial ?? ""];
 
     public ResultRecord Search(IEvaluator evaluator, SearchState from, Action<SearchState>? progress, CancellationToken cancellation)
     {

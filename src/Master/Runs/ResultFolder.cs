@@ -3,12 +3,14 @@ namespace MedReg.Master.Runs;
 /// <summary>The files that a registration leaves.</summary>
 internal sealed class ResultFolder(RegistrationRun run, string folder)
 {
-    public const string TransformName = "transform.tfm", ReportName = "report.html", ImageName = "registered.nii.gz";
+    public const string TransformName = "transform.tfm", ReportName = "report.html", VolumeName = "registered.nii.gz", PictureName = "registered.png";
+
+    private string ImageName => run.Fixed.File.IsPicture && PictureFile.FitsPng(run.Moving.Image) ? PictureName : VolumeName;
 
     private string[] Names => run.Request.OnlyTransform ? [TransformName, ResultFile.Name] : [TransformName, ImageName, ReportName, ResultFile.Name];
 
     /// <summary>Files of an earlier run that this one would not replace, and that would not match its result.</summary>
-    public IEnumerable<string> Leftovers => ((string[])[ImageName, ReportName]).Except(Names).Select(In).Where(File.Exists);
+    public IEnumerable<string> Leftovers => ((string[])[VolumeName, PictureName, ReportName]).Except(Names).Select(In).Where(File.Exists);
 
     /// <summary>Refuses an unusable folder before the search rather than after it.</summary>
     public void Check()
@@ -21,19 +23,22 @@ internal sealed class ResultFolder(RegistrationRun run, string folder)
     public void Write(ResultRecord result, ParallelOptions parallel)
     {
         using var outputs = new OutputSet(run.InputFiles, parallel.CancellationToken);
-        var pose = result.ToPose();
-        outputs.WriteText(In(TransformName), ItkTransformFile.Write(Affine.RasToLps * pose.Affine * Affine.RasToLps, run.Dimensions));
+        outputs.WriteText(In(TransformName), TransformFile.Export(result, "itk"));
         if (!run.Request.OnlyTransform)
         {
-            var moving = run.Moving.Image;
-            var registered = new Resampler(moving, Interpolation.Linear).Onto(run.Fixed.Image.Grid, pose.Apply, Background.Of(moving), parallel);
-            outputs.Write(In(ImageName), stream => NiftiWriter.Write(stream, ImageSeries.Of(registered), zipped: true));
+            var mapping = new Mapping(result);
+            ImageWriter.Write(outputs, In(ImageName), MovingImage().Select(image => mapping.Resample(image, Interpolation.Linear, null, parallel)));
             outputs.WriteText(In(ReportName), RegistrationReport.Render(result, run.Fixed.Scan, run.Moving.Scan));
         }
         // Last, so that its presence means that the others are complete.
         outputs.Write(In(ResultFile.Name), stream => ResultFile.Write(stream, result));
         outputs.Commit();
     }
+
+    /// <summary>A colour picture stays in colour, whichever channel was registered.</summary>
+    private ImageSeries MovingImage() => ImageName == PictureName && run.Moving.File.IsPicture
+        ? ImageSeries.Of(ImageReader.Open(run.Moving.File.Files[0], run.Request.MovingChoice with { Channel = ImageChoice.AllChannels }))
+        : ImageSeries.Of(run.Moving.Image);
 
     private string In(string name) => Path.Combine(folder, name);
 }

@@ -1,0 +1,16 @@
+using System.CommandLine;
+
+namespace MedReg.Cli.Options;
+
+/// <summary>Which part of an image file or folder to read.</summary>
+internal sealed class ChoiceFlags(Command command, string prefix = "--")
+{
+    private readonly Option<int?> volume = command.Flag<int?>(prefix + "volume", "N", "One volume of a 4-D series, from 0.");
+    private readonly Option<string?> series = command.Flag<string?>(prefix + "series", "NAME", "One series of a DICOM folder, by number or name.");
+
+    public static Option<string?> Channel(Command command, string otherwise = "grey") =>
+        command.Choice("--channel", ImageChoice.Channels, $"The channel of colour pictures. Default: {otherwise}.");
+
+    public ImageChoice Read(ParseResult parsed, string? channel) =>
+        new() { Volume = parsed.GetValue(volume), Series = parsed.GetValue(series), Channel = channel, FlagPrefix = prefix };
+}

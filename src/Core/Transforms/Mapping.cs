@@ -1,0 +1,28 @@
+namespace MedReg.Core.Transforms;
+
+/// <summary>A result put to use: forwards it takes fixed points to moving ones, and so brings moving images to the fixed grid.</summary>
+internal sealed class Mapping(ResultRecord result, bool inverse = false)
+{
+    private readonly Pose pose = inverse ? new(result.ToPose().Affine.Inverse()) : result.ToPose();
+
+    public int Dimensions => result.Dimensions();
+
+    public Vec3 Apply(Vec3 point) => pose.Apply(point);
+
+    /// <param name="image">In the moving world, or for the inverse in the fixed one.</param>
+    /// <param name="interpolation">How to look between voxels.</param>
+    /// <param name="fill">The value outside the image; null for its own background.</param>
+    /// <param name="parallel">Threads and cancellation.</param>
+    public Image Resample(Image image, Interpolation interpolation, double? fill, ParallelOptions parallel)
+    {
+        var target = (inverse ? result.Moving : result.Fixed).ToGrid() ?? throw new BadInputException("a result for point sets has no grid to resample onto");
+        return new Resampler(Checked(image), interpolation).Onto(target, Apply, fill ?? Background.Of(image), parallel);
+    }
+
+    /// <summary>The same voxels under a header that puts them in the other world.</summary>
+    public Image Realign(Image image) =>
+        Checked(image) with { Grid = image.Grid with { VoxelToWorld = pose.Affine.Inverse() * image.Grid.Flattened().VoxelToWorld } };
+
+    private Image Checked(Image image) =>
+        image.Grid.Dimensions == Dimensions ? image : throw new BadInputException($"the image is {image.Grid.Dimensions}-D but the transform is {Dimensions}-D");
+}

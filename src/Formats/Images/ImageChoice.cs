@@ -1,0 +1,26 @@
+namespace MedReg.Formats.Images;
+
+/// <summary>Which part of a file or folder to read.</summary>
+internal sealed record ImageChoice
+{
+    public const string AllChannels = "all";
+
+    public static readonly string[] Channels = ["grey", "red", "green", "blue"];
+
+    public static ImageChoice Default { get; } = new();
+
+    /// <summary>One volume of a 4-D series, from 0.</summary>
+    public int? Volume { get; init; }
+
+    /// <summary>One series of a DICOM folder, by number or by its listed name.</summary>
+    public string? Series { get; init; }
+
+    /// <summary>Of a colour picture: one of <see cref="Channels"/>, or <see cref="AllChannels"/> for three volumes. Null means grey.</summary>
+    public string? Channel { get; init; }
+
+    /// <summary>What stands before "volume" and "series" in the flags that a message should suggest.</summary>
+    public string FlagPrefix { get; init; } = "--";
+
+    /// <summary>For uploads: refuses any file that refers to another.</summary>
+    public bool SelfContained { get; init; }
+}

@@ -1,0 +1,24 @@
+using System.Text;
+
+namespace MedReg.Formats.Points;
+
+/// <summary>Points in our world, with whatever other columns their file had.</summary>
+internal sealed record PointList(Vec3[] Points, int Dimensions)
+{
+    public const int MaxPoints = 5_000_000;
+
+    public string[] ExtraNames { get; init; } = [];
+
+    /// <summary>A row for each point; empty when there are no other columns.</summary>
+    public string[][] Extras { get; init; } = [];
+
+    /// <summary>The coordinates first, under a header line.</summary>
+    public string ToCsv()
+    {
+        var text = new StringBuilder();
+        void Line(string coordinates, string[] extras) => text.AppendJoin(',', extras.Select(Table.TextCell).Prepend(coordinates)).Append('\n');
+        Line(Dimensions == 2 ? "x,y" : "x,y,z", ExtraNames);
+        foreach (var (i, point) in Points.Index()) Line(Numbers.Join(new[] { point.X, point.Y, point.Z }[..Dimensions], ","), ExtraNames.Length > 0 ? Extras[i] : []);
+        return text.ToString();
+    }
+}

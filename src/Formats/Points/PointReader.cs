@@ -1,0 +1,13 @@
+namespace MedReg.Formats.Points;
+
+/// <summary>Opens a point list of any format, which it tells by the content.</summary>
+internal static class PointReader
+{
+    public static PointList Read(string path) => InputFile.Reading(path, () =>
+    {
+        if (InputFile.Start(path, 4) is [(byte)'P', (byte)'K', 3, 4] or [0xD0, 0xCF, 0x11, 0xE0]) throw new BadInputException("this is a spreadsheet; save it as CSV");
+        var list = PointTable.Parse(TextFile.Read(path));
+        if (list.Points.Length > PointList.MaxPoints) throw new BadInputException($"it holds more than the limit of {PointList.MaxPoints} points");
+        return list.Points.Length > 0 ? list : throw new BadInputException("it holds no points");
+    });
+}

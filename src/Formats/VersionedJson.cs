@@ -1,0 +1,31 @@
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+
+namespace MedReg.Formats;
+
+/// <summary>Our own JSON files, each of which has a formatVersion.</summary>
+internal static class VersionedJson
+{
+    private const int MaxBytes = 128 << 20;
+
+    /// <param name="path">The file.</param>
+    /// <param name="what">Completes "this is not ...".</param>
+    /// <param name="newest">The latest version that this release knows.</param>
+    /// <param name="type">The record that it holds.</param>
+    public static T Read<T>(string path, string what, int newest, JsonTypeInfo<T> type) => InputFile.Reading(path, () =>
+    {
+        try
+        {
+            using var document = JsonDocument.Parse(TextFile.Read(path, MaxBytes));
+            var root = document.RootElement;
+            if (root.ValueKind != JsonValueKind.Object || !root.TryGetProperty("formatVersion", out var version) || version.ValueKind != JsonValueKind.Number)
+                throw new BadInputException($"this is not {what}: it has no formatVersion");
+            if (version.GetDouble() > newest) throw new BadInputException($"its formatVersion is {version}, and this release reads up to {newest}; upgrade medreg");
+            return root.Deserialize(type)!;
+        }
+        catch (JsonException error)
+        {
+            throw new BadInputException($"this is not {what}: {error.Message}", error);
+        }
+    });
+}

@@ -1,0 +1,20 @@
+namespace MedReg.Tests.Fuzz;
+
+public class FuzzTests : Sandbox
+{
+    [SkippableFact]
+    public void Damaged_files_end_only_in_clean_refusals_within_256_MB()
+    {
+        Python("write_samples.py", Folder);
+        SavePair();
+        Medreg("register", "fixed.nii", "moving.nii", "-o", ".", "--only-transform", "--effort", "quick").Succeeded();
+        Medreg("convert", "result.json", "--to", "elastix", "-o", "transform.elastix").Succeeded();
+        Medreg("convert", "result.json", "--to", "fsl", "-o", "transform.fsl").Succeeded();
+        File.Move(In("result.json"), In("transform.json"));
+        string[] samples = [.. Directory.GetFiles(Folder).Where(path => Path.GetFileName(path).Split('.')[0] is "image" or "points" or "transform" && !path.EndsWith(".img", StringComparison.Ordinal))];
+
+        string report = Start(["DOTNET_GCHeapHardLimit=0x10000000", "dotnet", typeof(Fuzzer).Assembly.Location, "1500", .. samples]).Succeeded().Output;
+
+        Assert.All(samples, sample => Assert.Matches($"{System.Text.RegularExpressions.Regex.Escape(sample)} refused [1-9]", report));
+    }
+}
