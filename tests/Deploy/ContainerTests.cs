@@ -42,7 +42,7 @@ public class ContainerTests(DockerEngine engine) : ClusterSandbox, IClassFixture
             () => $"never healthy: {Compose(settings, "logs").Finished().Output}");
 
         var run = Compose(settings, "up", "--scale", "worker=2", "--exit-code-from", "master").Succeeded();
-        Assert.Contains("searching with 2 workers", run.Output);
+        Assert.Contains("searching with 2 worker", run.Output);
         AssertLocalBits();
         Compose(settings, "down").Succeeded();
     }

@@ -18,16 +18,17 @@ public class SampleFileTests : Sandbox
     {
         string[] paths = Samples(".nii", ".nii.gz", ".hdr", ".mgz");
         Assert.True(paths.Length >= 20);
-        // nibabel wants both halves of a pair zipped, or neither.
-        string Unzipped(string path)
+        string ForNibabel(string path)
         {
-            if (!path.EndsWith(".hdr", StringComparison.Ordinal)) return path;
+            // nibabel 5.0 reads a half-turn quaternion 0.015 degrees off; the twin file holds the same geometry as an sform.
+            if (!path.EndsWith(".hdr", StringComparison.Ordinal)) return path.Replace("_qform.nii", "_sform.nii");
+            // It also wants both halves of a pair zipped, or neither.
             File.Copy(path, In(Path.GetFileName(path)));
             using Stream zipped = InputFile.OpenUnzipped(path[..^4] + ".img.gz"), plain = File.Create(In(Path.GetFileName(path)[..^4] + ".img"));
             zipped.CopyTo(plain);
             return In(Path.GetFileName(path));
         }
-        foreach (var (path, theirs) in paths.Zip(JsonNode.Parse(Python("describe.py", [.. paths.Select(Unzipped)])).AsArray())) AssertAgrees(path, theirs, compareGeometry: true);
+        foreach (var (path, theirs) in paths.Zip(JsonNode.Parse(Python("describe.py", [.. paths.Select(ForNibabel)])).AsArray())) AssertAgrees(path, theirs, compareGeometry: true);
     }
 
     [SkippableFact]

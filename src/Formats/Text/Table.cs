@@ -22,7 +22,7 @@ internal static class Table
     public static string TextCell(string text)
     {
         if (text.TrimStart() is ['=' or '+' or '-' or '@', ..] && !Numbers.TryParse(text, out _) || text is ['\t' or '\r', ..]) text = "'" + text;
-        return text.AsSpan().ContainsAny(",;\"\n\r\t") ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
+        return text.Any(c => c is ',' or ';' or '"' or '\n' or '\r' or '\t') ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
     }
 
     private static IEnumerable<Row> SpacedRows(string text) =>
