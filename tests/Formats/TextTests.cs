@@ -32,6 +32,8 @@ public class TextTests : Sandbox
     [InlineData("1o,2\n4,5\n6,7\n", "line 1")]
     [InlineData("1 2 3 4\n5 6 7 8\n", "header")]
     [InlineData("1,234;2.5\n3;4\n", "decimal")]
+    [InlineData("x,y\n#DIV/0!,2\n4,5\n", "line 2")]
+    [InlineData("a,1,2\nb,4,5\nTotal,5,7\n", "line 3")]
     [InlineData("x,y,z\n", "no points")]
     public void An_unclear_point_list_is_refused(string text, string cause)
     {

@@ -71,12 +71,15 @@ internal static partial class PointTable
             throw new BadInputException($"line {wide.Line} has more columns than the others or the header; a comma cannot be both separator and decimal mark");
         if (data.Find(row => row.Cells.Length <= axes.Max()) is { } narrow)
             throw new BadInputException($"line {narrow.Line} has fewer than the {axes.Length} coordinates of the others");
+        if (Array.Exists(data[^1].Cells, cell => cell.ToLowerInvariant() is "total" or "sum" or "mean" or "average"))
+            throw new BadInputException($"line {data[^1].Line} looks like a total, not a point; remove it");
         Row? With(char mark, char other) => data.Find(row => Array.Exists(axes, axis => row.Cells[axis].Contains(mark) && !row.Cells[axis].Contains(other)));
         if (With(',', '.') is { } comma && With('.', ',') is { } point)
             throw new BadInputException($"line {comma.Line} has a decimal comma and line {point.Line} a decimal point; use one of them, and no thousands separator");
     }
 
-    [GeneratedRegex(@"^[ \t]*#.*", RegexOptions.Multiline)]
+    /// <summary>But not a label such as #1, or a spreadsheet's error such as #DIV/0!.</summary>
+    [GeneratedRegex(@"^[ \t]*#(?!\d|[A-Z/0]+[!?]|N/A).*", RegexOptions.Multiline)]
     private static partial Regex Comment();
 
     /// <summary>Such as X, x (mm), x_px or pos_x.</summary>
