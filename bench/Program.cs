@@ -4,6 +4,7 @@ using MedReg.Bench.Cluster;
 [
     ("transports", "[EFFORT] [FIXED MOVING]: threads, gRPC and MPI on the same cores", Transports.Run),
     ("many-workers", "[EFFORT] [FIXED MOVING]: the real master with 64 simulated workers", ManyWorkers.Run),
+    ("service", "[JOBS]: small jobs from 8 clients, against a local batch", ServiceLoad.Run),
 ];
 
 if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault()).Run is { } run)

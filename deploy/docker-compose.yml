@@ -20,24 +20,34 @@ services:
     build:
       context: ..
       dockerfile: deploy/Dockerfile
-    command: >-
-      register ${MEDREG_JOB:-fixed.nii.gz moving.nii.gz -o result}
-      --listen 0.0.0.0:7070 --min-workers ${MEDREG_WORKERS:-1} --no-compute
-    user: ${MEDREG_USER:-10001:10001}
+    command: master --listen 0.0.0.0:7070 --web 0.0.0.0:8080 --state /state
+    restart: unless-stopped
+    ports:
+      - "${MEDREG_BIND:-127.0.0.1}:7070:7070"
+      - "${MEDREG_BIND:-127.0.0.1}:8080:8080"
     volumes:
-      - ${MEDREG_FOLDER:?set it to the absolute path of the folder with the scans}:/data
+      - state:/state
     healthcheck:
       <<: *health
       test: [CMD, medreg, health, --master, "http://127.0.0.1:7070"]
-      # The port opens once the scans have been read.
-      start_period: 2m
 
   worker:
     <<: *medreg
     command: worker --master http://master:7070
     depends_on: [master]
-    restart: on-failure
+    restart: unless-stopped
     healthcheck:
       <<: *health
       test: [CMD, medreg, health, --master, "http://master:7070"]
-      start_period: 2m
+
+  # For `docker-compose run client submit ...`; `up` leaves it out.
+  client:
+    <<: *medreg
+    profiles: [client]
+    user: ${MEDREG_USER:-10001:10001}
+    tmpfs: /tmp
+    volumes:
+      - ${MEDREG_FOLDER:-.}:/data
+
+volumes:
+  state:

@@ -13,7 +13,7 @@ internal sealed class Recording : IEvaluator
         var run = new RegistrationRun(new(job.Fixed, job.Moving, new() { Transform = "affine", Effort = job.Effort }), 1);
         var clock = Stopwatch.StartNew();
         bench = new(run.Registration.Problem.Prepare(KernelCatalog.Fastest()));
-        run.Search(this, SearchState.Start, null, default);
+        run.Registration.Run(this, SearchState.Start, null, default);
         Seconds = clock.Elapsed.TotalSeconds;
     }
 

@@ -24,6 +24,14 @@ internal sealed class Workspace : IDisposable
 
     public string In(string name) => Path.Combine(folder.FullName, name);
 
+    /// <summary>Returns the file's path.</summary>
+    public string Save(string name, Image image)
+    {
+        using var file = File.Create(In(name));
+        NiftiWriter.Write(file, ImageSeries.Of(image), zipped: name.EndsWith(".gz", StringComparison.Ordinal));
+        return In(name);
+    }
+
     /// <summary>Starts a program that runs until the workspace is disposed, and discards what it prints.</summary>
     public Process Start(params string[] words)
     {

@@ -13,6 +13,11 @@ internal static class Logs
 
     public static ILogger Text => Lazy.Value;
 
+    /// <summary>One object a line, with the job and worker as fields.</summary>
+    public static ILogger Json() => new LoggerConfiguration()
+        .WriteTo.Console(new Serilog.Formatting.Compact.RenderedCompactJsonFormatter(), standardErrorFromLevel: LogEventLevel.Verbose)
+        .CreateLogger();
+
     public static void Warn(IEnumerable<string> warnings)
     {
         foreach (string warning in warnings) Text.Warning("{Warning}", OneLine(warning));

@@ -8,15 +8,18 @@ internal static class VersionedJson
 {
     private const int MaxBytes = 128 << 20;
 
-    /// <param name="path">The file.</param>
+    public static T Read<T>(string path, string what, int newest, JsonTypeInfo<T> type) =>
+        InputFile.Reading(path, () => Parse(TextFile.Read(path, MaxBytes), what, newest, type));
+
+    /// <param name="json">The file's text.</param>
     /// <param name="what">Completes "this is not ...".</param>
     /// <param name="newest">The latest version that this release knows.</param>
     /// <param name="type">The record that it holds.</param>
-    public static T Read<T>(string path, string what, int newest, JsonTypeInfo<T> type) => InputFile.Reading(path, () =>
+    public static T Parse<T>(string json, string what, int newest, JsonTypeInfo<T> type)
     {
         try
         {
-            using var document = JsonDocument.Parse(TextFile.Read(path, MaxBytes));
+            using var document = JsonDocument.Parse(json);
             var root = document.RootElement;
             if (root.ValueKind != JsonValueKind.Object || !root.TryGetProperty("formatVersion", out var version) || version.ValueKind != JsonValueKind.Number)
                 throw new BadInputException($"this is not {what}: it has no formatVersion");
@@ -27,5 +30,5 @@ internal static class VersionedJson
         {
             throw new BadInputException($"this is not {what}: {error.Message}", error);
         }
-    });
+    }
 }

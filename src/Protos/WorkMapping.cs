@@ -6,15 +6,14 @@ internal static class WorkMapping
     public static Wire.Pose ToWire(this in Pose pose)
     {
         var message = new Wire.Pose { Affine = { pose.Affine.ToRows() } };
-        var (xx, xy, yy) = pose.Bend;
-        if (pose.IsBent) message.Bend.AddRange([xx.X, xx.Y, xy.X, xy.Y, yy.X, yy.Y]);
+        if (pose.IsBent) message.Bend.AddRange(pose.Bend.ToFactors());
         return message;
     }
 
     public static Pose ToCore(this Wire.Pose? message)
     {
         if (message is not { Affine.Count: 12, Bend: { Count: 0 or 6 } b }) throw new ProtocolException("a pose has the wrong length");
-        return new(Affine.FromRows([.. message.Affine]), b.Count == 0 ? default : new(new(b[0], b[1], 0), new(b[2], b[3], 0), new(b[4], b[5], 0)));
+        return new(Affine.FromRows([.. message.Affine]), b.Count == 0 ? default : Bend.FromFactors([.. b]));
     }
 
     public static Wire.Work ToWire(this Work work)

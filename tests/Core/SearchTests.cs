@@ -62,6 +62,20 @@ public class SearchTests
         Assert.NotEqual(expected.Pose, Register(T1, FarT2, options with { Seed = 2 }).Pose);
     }
 
+    [Fact]
+    public void A_search_resumed_from_any_checkpoint_reaches_the_same_bits()
+    {
+        var options = new SearchOptions { Effort = "quick" };
+        var registration = new ImageRegistration(ScanOf(T1), ScanOf(FarT2), options, Pose.Identity);
+        using var evaluator = new ThreadEvaluator(registration.Problem.Prepare(KernelCatalog.Fastest()), 2);
+        var saved = new List<string>();
+        var expected = registration.Run(evaluator, SearchState.Start, state => saved.Add(CheckpointFile.ToJson(Checkpoint.Of("", options, state))), default);
+        Assert.Equal(registration.Schedule.Rounds.Length, saved.Count);
+        Assert.All(saved, json => Assert.Equivalent(expected.Rivals.Select(rival => rival.Strength), Resumed(json).Rivals.Select(rival => rival.Strength)));
+        Assert.All(saved, json => Assert.Equal(expected.Pose, Resumed(json).Pose));
+        Alignment Resumed(string json) => registration.Run(evaluator, CheckpointFile.Parse(json).ToState(), null, default);
+    }
+
     [Theory]
     [InlineData(true)]
     [InlineData(false)]

@@ -32,19 +32,24 @@ public class ContainerTests(DockerEngine engine) : ClusterSandbox, IClassFixture
     {
         engine.Require();
         ShareFolder();
-        string[] settings = [$"MEDREG_TOKEN={Token}", "MEDREG_WORKERS=2", $"MEDREG_JOB={string.Join(' ', Job[1..])} -o out"];
+        string[] settings = [$"MEDREG_TOKEN={Token}"];
+        string Client(params string[] arguments) => Compose(settings, ["run", "--rm", "-T", "client", .. arguments, "--master", "http://master:7070"]).Succeeded().Output.Trim();
         Compose(settings, "build", "--build-arg", $"BASE={DockerEngine.BaseImage}").Succeeded();
-
-        // While the master waits for its second worker, both health checks have time to pass.
-        Compose(settings, "up", "--detach").Succeeded();
+        Compose(settings, "up", "--detach", "--scale", "worker=2").Succeeded();
         Child.Until(
-            () => engine.Docker("ps", "--quiet", "--filter", "health=healthy").Succeeded().Output.Count(c => c == '\n') == 2,
+            () => engine.Docker("ps", "--quiet", "--filter", "health=healthy").Succeeded().Output.Count(c => c == '\n') == 3,
             () => $"never healthy: {Compose(settings, "logs").Finished().Output}");
+        Child.Until(() => Count("joined with", Compose(settings, "logs", "master").Succeeded().Output) == 2, () => "two workers never joined");
 
-        var run = Compose(settings, "up", "--scale", "worker=2", "--exit-code-from", "master").Succeeded();
-        Assert.Contains("searching with 2 worker", run.Output);
+        string id = Client(["submit", .. Job[1..]]);
+        Client("fetch", id, "-o", "out", "--wait");
         AssertLocalBits();
-        Compose(settings, "down").Succeeded();
+        Assert.Contains("received volume", Compose(settings, "logs", "worker").Succeeded().Output);
+
+        // The state outlives the container.
+        Compose(settings, "up", "--detach", "--force-recreate", "--no-deps", "master").Succeeded();
+        Assert.Contains("done", Client("status", id));
+        Compose(settings, "down", "--volumes", "--timeout", "1").Succeeded();
     }
 
     [SkippableFact]

@@ -17,7 +17,7 @@ public abstract class ClusterSandbox : Sandbox
         Assert.Equal(localBits ??= Bits("local"), Bits(folder));
     }
 
-    internal static string Url(Child master, string phrase = "listening on") => Regex.Match(master.Logged(phrase).Errors, phrase + @" (http\S+)").Groups[1].Value;
+    internal static string Url(Child master, string phrase = "listening on") => Regex.Match(master.Logged(phrase).Errors, phrase + @" (?:\\"")?(https?://[\d.:]+)").Groups[1].Value;
 
     internal static int Count(string phrase, string log) => Regex.Count(log, Regex.Escape(phrase));
 

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using MedReg.Core.Kernels;
 
 namespace MedReg.Cli.Commands;
 
@@ -26,7 +25,7 @@ internal sealed class DemoCommand : MedRegCommand
         }
         Console.WriteLine($"Simulated head: the CT is turned by {Degrees} degrees and shifted by {truth.Shift.Length:F0} mm.");
 
-        var result = RegisterCommand.Register(new(fixedPath, movingPath, new()), folder, Farm.OfThreads(Worker.Granted.Cores, KernelCatalog.Fastest()), cancellation);
+        var result = new FolderRun(new(fixedPath, movingPath, new()), folder) { CheckpointOnStop = () => false }.Execute(new(Worker.Granted.Cores), cancellation);
         Summary.Print(result, folder, strict: false);
         var head = new Extent(default, new(33, 0, 0), new(0, 42, 0), new(0, 0, 35));
         double error = head.Distance(result.ToPose().Affine, truth);

@@ -6,7 +6,7 @@ internal sealed class RegisterCommand : MedRegCommand
 {
     private readonly Argument<string> fixedPath, movingPath;
     private readonly Option<string> output;
-    private readonly Option<bool> strict;
+    private readonly Option<bool> strict, resume;
     private readonly SearchFlags search;
     private readonly FarmFlags farming;
 
@@ -20,27 +20,21 @@ internal sealed class RegisterCommand : MedRegCommand
         movingPath = this.Positional("MOVING", "The image that is aligned to it.");
         output = this.Output("DIR", "The folder for the results.");
         search = new(this);
-        strict = this.Switch("--strict", "Exit with 3 if the verdict is doubtful.");
+        strict = this.Strict();
+        resume = this.Switch("--resume", "Go on from the checkpoint in DIR, if there is one.");
         farming = new(this);
     }
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        var request = search.Read(parsed, parsed.GetRequiredValue(fixedPath), parsed.GetRequiredValue(movingPath));
-        string folder = parsed.GetRequiredValue(output);
-        return farming.Run(parsed, farm => Summary.Print(Register(request, folder, farm, cancellation), folder, parsed.GetValue(strict)), cancellation);
-    }
-
-    public static ResultRecord Register(RegisterRequest request, string folder, Farm farm, CancellationToken cancellation)
-    {
-        var run = new RegistrationRun(request, farm.Threads);
-        var results = new ResultFolder(run, folder);
-        results.Check();
-        Logs.Warn(run.Warnings.Concat(results.Leftovers.Select(path => $"{path} is from an earlier run and will not match this result")));
-        using var evaluator = farm.Open(run.Registration.Problem);
-        var result = ProgressBar.While("Searching", report =>
-            run.Search(evaluator, SearchState.Start, state => report((double)state.History.Count / run.Registration.Schedule.Rounds.Length), cancellation));
-        results.Write(result, farm.Parallel(cancellation));
-        return result;
+        var request = search.Read(parsed, new(parsed.GetRequiredValue(fixedPath), parsed.GetRequiredValue(movingPath), new()));
+        var run = new FolderRun(request, parsed.GetRequiredValue(output))
+        {
+            Resume = parsed.GetValue(resume),
+            CheckpointOnStop = () => StopSignals.Terminated || parsed.GetValue(resume),
+            Warn = warning => Logs.Warn([warning]),
+        };
+        return farming.Run(parsed, farm => Summary.Print(
+            ProgressBar.While("Registering", progress => (run with { Progress = progress }).Execute(farm, cancellation)), run.Folder, parsed.GetValue(strict)), cancellation);
     }
 }

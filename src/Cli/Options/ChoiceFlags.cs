@@ -11,6 +11,11 @@ internal sealed class ChoiceFlags(Command command, string prefix = "--")
     public static Option<string?> Channel(Command command, string otherwise = "grey") =>
         command.Choice("--channel", ImageChoice.Channels, $"The channel of colour pictures. Default: {otherwise}.");
 
-    public ImageChoice Read(ParseResult parsed, string? channel) =>
-        new() { Volume = parsed.GetValue(volume), Series = parsed.GetValue(series), Channel = channel, FlagPrefix = prefix };
+    public ImageChoice Read(ParseResult parsed, string? channel, ImageChoice? basis = null) => new()
+    {
+        Volume = parsed.GetValue(volume) ?? basis?.Volume,
+        Series = parsed.GetValue(series) ?? basis?.Series,
+        Channel = channel ?? basis?.Channel,
+        FlagPrefix = prefix,
+    };
 }

@@ -18,6 +18,10 @@ internal sealed class FarmFlags(Command command)
     private readonly Option<bool> noCompute = command.Switch("--no-compute", "Leave all evaluations to the workers.");
     private readonly Option<bool> mpi = command.Switch("--mpi", "Under mpiexec or srun: rank 0 is the master, and the others are workers.");
 
+    public TokenFlags Token => listen.Token;
+
+    public bool IsGiven(ParseResult parsed) => listen.IsGiven(parsed) || parsed.GetValue(mpi);
+
     /// <summary>Runs <paramref name="job"/> on the master; other MPI ranks work for it instead. Returns the exit code.</summary>
     public int Run(ParseResult parsed, Func<Farm, int> job, CancellationToken cancellation)
     {
@@ -29,7 +33,7 @@ internal sealed class FarmFlags(Command command)
         if (useGrpc) return OverGrpc(parsed, job, cancellation);
         if (useMpi) return OverMpi(parsed, job, cancellation);
         if (parsed.GetValue(noCompute)) throw new BadInputException("--no-compute needs --listen or --mpi");
-        return job(Farm.OfThreads(compute.Threads(parsed), compute.Kernel(parsed)));
+        return job(new(compute.Threads(parsed)) { Kernel = compute.Kernel(parsed) });
     }
 
     private int OverGrpc(ParseResult parsed, Func<Farm, int> job, CancellationToken cancellation)
@@ -50,7 +54,8 @@ internal sealed class FarmFlags(Command command)
             {
                 _ = server.Value;
                 return hub.Open(problem, spread);
-            }));
+            })
+            { Slots = () => WorkerHub.SlotsFor(parsed.GetValue(minWorkers) + 1) });
         }
         finally
         {
@@ -77,7 +82,8 @@ internal sealed class FarmFlags(Command command)
             _ = joined.Value;
             if (spread) master.Broadcast(problem);
             return hub.Open(problem, spread);
-        }));
+        })
+        { Slots = () => WorkerHub.SlotsFor(world.Size) });
     }
 
     private WorkerHub NewHub(ParseResult parsed, WorkCrew crew) =>

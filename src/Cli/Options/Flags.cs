@@ -21,6 +21,8 @@ internal static class Flags
 
     public static Option<bool> Switch(this Command command, string name, string description) => command.Flag<bool>(name, null, description);
 
+    public static Option<bool> Strict(this Command command) => command.Switch("--strict", "Exit with 3 if a verdict is doubtful.");
+
     /// <summary>Its value is null when it is not given, so that a preset can fill it in.</summary>
     public static Option<string?> Choice(this Command command, string name, string[] choices, string description) =>
         command.Flag<string?>(name, null, description).AcceptOnlyFromAmong(choices);

@@ -8,9 +8,10 @@ namespace MedReg.Cli.Options;
 internal sealed class ListenFlags(Command command, string description)
 {
     private readonly Option<string?> listen = command.Flag<string?>("--listen", "HOST:PORT", description);
-    private readonly TokenFlags token = new(command);
     private readonly Option<string?> certificate = command.Flag<string?>("--tls-cert", "FILE", "Serve TLS with this PEM certificate or chain.");
     private readonly Option<string?> key = command.Flag<string?>("--tls-key", "FILE", "Its PEM private key, if it is in a separate file.");
+
+    public TokenFlags Token { get; } = new(command);
 
     public IPEndPoint? Address(ParseResult parsed) => parsed.GetValue(listen) is { } text ? ListenAddress.Parse(text, "--listen") : null;
 
@@ -19,8 +20,8 @@ internal sealed class ListenFlags(Command command, string description)
     public ServerSecurity Security(ParseResult parsed)
     {
         if (parsed.GetValue(certificate) is not { } path)
-            return parsed.GetValue(key) is null ? new(token.Read(parsed)) : throw new BadInputException("--tls-key needs --tls-cert");
+            return parsed.GetValue(key) is null ? new(Token.Read(parsed)) : throw new BadInputException("--tls-key needs --tls-cert");
         var chain = PemFiles.Certificates(path);
-        return new(token.Read(parsed), PemFiles.WithKey(path, parsed.GetValue(key) ?? path), chain);
+        return new(Token.Read(parsed), PemFiles.WithKey(path, parsed.GetValue(key) ?? path), chain);
     }
 }

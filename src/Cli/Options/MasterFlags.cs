@@ -9,11 +9,13 @@ internal sealed class MasterFlags
     private readonly Option<string?> url, authority;
     private readonly TokenFlags token;
 
-    public MasterFlags(Command command, bool required = true)
+    /// <param name="command">Gets the flags.</param>
+    /// <param name="sharedToken">Given when the command can also do without a master, and has the token's flag already.</param>
+    public MasterFlags(Command command, TokenFlags? sharedToken = null)
     {
         url = command.Flag<string?>("--master", "URL", "The master's address, such as http://head-node:7070.");
-        url.Required = required;
-        token = new(command);
+        url.Required = sharedToken is null;
+        token = sharedToken ?? new(command);
         authority = command.Flag<string?>("--tls-ca", "FILE", "Trust this PEM certificate instead of the system's authorities.");
     }
 

@@ -26,31 +26,34 @@ internal sealed class SearchFlags(Command command)
     private readonly Option<long?> seed = command.Flag<long?>("--seed", "N", "The same seed gives the same bits. Default: 1.");
     private readonly Option<bool> onlyTransform = command.Switch("--only-transform", "Write no resampled image and no report.");
 
-    public RegisterRequest Read(ParseResult parsed, string fixedPath, string movingPath)
+    /// <summary>Lays the flags that were given over <paramref name="basis"/>. <paramref name="locate"/> resolves their paths.</summary>
+    public RegisterRequest Read(ParseResult parsed, RegisterRequest basis, Func<string, string>? locate = null)
     {
-        var defaults = new SearchOptions();
+        string? PathOf(Option<string?> option) => parsed.GetValue(option) is { } path ? locate?.Invoke(path) ?? path : null;
+        var defaults = basis.Options;
         var options = defaults with
         {
             Transform = parsed.GetValue(transform) ?? defaults.Transform,
             Feature = parsed.GetValue(feature) ?? defaults.Feature,
-            Radius = parsed.GetValue(radius),
+            Radius = parsed.GetValue(radius) ?? defaults.Radius,
             Metric = parsed.GetValue(metric) ?? defaults.Metric,
             Optimizer = parsed.GetValue(optimizer) ?? defaults.Optimizer,
             Effort = parsed.GetValue(effort) ?? defaults.Effort,
-            MaxRotation = parsed.GetValue(maxRotation),
-            MaxShift = parsed.GetValue(maxShift),
-            AllowReflection = parsed.GetValue(allowReflection),
+            MaxRotation = parsed.GetValue(maxRotation) ?? defaults.MaxRotation,
+            MaxShift = parsed.GetValue(maxShift) ?? defaults.MaxShift,
+            AllowReflection = parsed.GetValue(allowReflection) || defaults.AllowReflection,
             Seed = parsed.GetValue(seed) ?? defaults.Seed,
         };
-        return new(fixedPath, movingPath, options)
+        return basis with
         {
-            FixedMask = parsed.GetValue(fixedMask),
-            MovingMask = parsed.GetValue(movingMask),
-            Initial = parsed.GetValue(initial),
-            InitialFormat = parsed.GetValue(initialFormat),
-            FixedChoice = fixedChoice.Read(parsed, parsed.GetValue(channel)),
-            MovingChoice = movingChoice.Read(parsed, parsed.GetValue(channel)),
-            OnlyTransform = parsed.GetValue(onlyTransform),
+            Options = options,
+            FixedMask = PathOf(fixedMask) ?? basis.FixedMask,
+            MovingMask = PathOf(movingMask) ?? basis.MovingMask,
+            Initial = PathOf(initial) ?? basis.Initial,
+            InitialFormat = parsed.GetValue(initialFormat) ?? basis.InitialFormat,
+            FixedChoice = fixedChoice.Read(parsed, parsed.GetValue(channel), basis.FixedChoice),
+            MovingChoice = movingChoice.Read(parsed, parsed.GetValue(channel), basis.MovingChoice),
+            OnlyTransform = parsed.GetValue(onlyTransform) || basis.OnlyTransform,
         };
     }
 }

@@ -3,6 +3,10 @@ namespace MedReg.Core.Transforms;
 /// <summary>Second-order terms in the plane: XX x^2 + XY x y + YY y^2.</summary>
 internal readonly record struct Bend(Vec3 XX, Vec3 XY, Vec3 YY)
 {
+    public static Bend FromFactors(ReadOnlySpan<double> f) => new(new(f[0], f[1], 0), new(f[2], f[3], 0), new(f[4], f[5], 0));
+
+    public double[] ToFactors() => [XX.X, XX.Y, XY.X, XY.Y, YY.X, YY.Y];
+
     public Vec3 At(Vec3 p) => XX * (p.X * p.X) + XY * (p.X * p.Y) + YY * (p.Y * p.Y);
 }
 

@@ -49,7 +49,7 @@ internal static class DicomFolder
         if (matches is [var only]) return only;
         string Describe(string name) => open(name).Grid is var grid ? $"{name} ({grid.Width} x {grid.Height} x {grid.Depth})" : name;
         throw new BadInputException($"{(matches.Length == 0 ? $"there is no series '{choice.Series}'" : $"it holds {series.Length} series")}; "
-            + $"choose by number or name with {choice.FlagPrefix}series: {string.Join(", ", series.Select(Describe))}");
+            + $"{(choice.FlagPrefix is null ? "put one in a folder of its own" : $"choose by number or name with {choice.FlagPrefix}series")}: {string.Join(", ", series.Select(Describe))}");
     }
 
     /// <summary>Returns dcm2niix's log.</summary>

@@ -18,8 +18,8 @@ internal sealed record ImageChoice
     /// <summary>Of a colour picture: one of <see cref="Channels"/>, or <see cref="AllChannels"/> for three volumes. Null means grey.</summary>
     public string? Channel { get; init; }
 
-    /// <summary>What stands before "volume" and "series" in the flags that a message should suggest.</summary>
-    public string FlagPrefix { get; init; } = "--";
+    /// <summary>What stands before "volume" and "series" in the flags that a message should suggest; null if there are none.</summary>
+    public string? FlagPrefix { get; init; }
 
     /// <summary>For uploads: refuses any file that refers to another.</summary>
     public bool SelfContained { get; init; }

@@ -16,13 +16,19 @@ internal static class ImageReader
             : file with { Volumes = Naming(path, file.Volumes) };
     }
 
-    /// <summary>The one volume that registration needs.</summary>
     public static (ImageFile File, Image Image) ReadOne(string path, ImageChoice? choice = null)
     {
+        var file = OpenOne(path, choice);
+        return (file, file.Volumes.First());
+    }
+
+    /// <summary>Insists on the one volume that registration needs.</summary>
+    public static ImageFile OpenOne(string path, ImageChoice? choice)
+    {
         var file = Open(path, choice);
-        return file.VolumeCount == 1 ? (file, file.Volumes.First()) : throw new BadInputException(
+        return file.VolumeCount == 1 ? file : throw new BadInputException(
             $"{path}: this is a series of {file.VolumeCount} volumes; "
-            + (choice is null ? "a single one is needed" : $"pick one with {choice.FlagPrefix}volume N, from 0 to {file.VolumeCount - 1}"));
+            + (choice?.FlagPrefix is null ? "a single one is needed" : $"pick one with {choice.FlagPrefix}volume N, from 0 to {file.VolumeCount - 1}"));
     }
 
     private static ImageFile OpenFile(string path, ImageChoice choice)

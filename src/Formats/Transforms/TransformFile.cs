@@ -22,9 +22,7 @@ internal static class TransformFile
     public static (Affine Map, string? Warning) Read(string path, string? bareFormat, TransformFrames frames) => InputFile.Reading(path, () =>
     {
         var (map, warning) = Parse(path, bareFormat, frames);
-        bool inPlane = map is { X.Z: 0, Y.Z: 0, Z: { X: 0, Y: 0 }, Shift.Z: 0 };
         if (!map.IsInvertible || map.Shift.Length > 1e9) throw new BadInputException("the transform is singular or out of range");
-        if (frames.Dimensions == 2 && !inPlane) throw new BadInputException("it is a 3-D transform, but the images are 2-D");
         return (map, warning);
     });
 

@@ -6,7 +6,7 @@ namespace MedReg.Master.Dispatch;
 /// <summary>The evaluator whose batches go through a dispatcher.</summary>
 internal sealed class ClusterEvaluator(Dispatcher dispatcher, OpenJob job, TimeSpan patience, ILogger log) : IEvaluator
 {
-    private const int TickMilliseconds = 10;
+    private const int TickMilliseconds = 25;
 
     public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation)
     {

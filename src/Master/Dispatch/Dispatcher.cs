@@ -14,7 +14,7 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     /// <summary>Keeps a message far below the protocol's limit.</summary>
     private const int MostPerTicket = 2048;
 
-    private const double StalledSeconds = 3, AbandonedSeconds = 1800;
+    private const double LongJobSeconds = 2, StalledSeconds = 3, AbandonedSeconds = 1800;
 
     private readonly Lock gate = new();
     private readonly List<Seat> seats = [];
@@ -46,9 +46,7 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
 
     public void Ready(IWorkerPort port, int job) => ChangeSeat(port, seat =>
     {
-        if (seat.Jobs.Keys.FirstOrDefault(known => known.Id == job) is not { } open || seat.Jobs[open]) return;
-        seat.Jobs[open] = true;
-        open.ReadyThreads += port.Threads;
+        if (seat.Jobs.Keys.FirstOrDefault(known => known.Id == job) is { } open) seat.Jobs[open] = true;
     });
 
     public void Deliver(IWorkerPort port, long ticketId, Outcome[] outcomes) => ChangeSeat(port, seat =>
@@ -75,7 +73,7 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
 
     public OpenJob Open(Problem problem, bool spread)
     {
-        var job = new OpenJob(Interlocked.Increment(ref lastJob), problem) { Spread = spread };
+        var job = new OpenJob(Interlocked.Increment(ref lastJob), problem) { Spread = spread, OpenedAt = clock.GetTimestamp() };
         Change(() => jobs.Add(job));
         return job;
     }
@@ -130,7 +128,7 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
         lock (gate)
         {
             change();
-            JobPlacement.Settle(seats, jobs);
+            JobPlacement.Settle(seats, jobs, job => clock.GetElapsedTime(job.OpenedAt).TotalSeconds > LongJobSeconds);
             // Breadth first, so that a small batch reaches every worker before any gets a second ticket.
             for (int depth = 0; depth < QueueDepth; depth++)
             {
@@ -150,10 +148,10 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     private void Feed(Seat seat)
     {
         if (seat.Tickets is [{ Reissued: true }, ..] || JobPlacement.NextJob(seat, jobs) is not { Batch: { } batch } job) return;
-        int threads = seat.Port.Threads, allThreads = job.ReadyThreads;
+        int threads = seat.Port.Threads, allThreads = job.Threads;
         // A second ticket near the end of a batch would wait here while another worker idles.
         if (seat.Tickets.Count > 0 && batch.Waiting < allThreads - threads) return;
-        int[] indices = batch.Take((int)Math.Clamp((long)batch.Waiting * threads / (3 * allThreads), Math.Min(threads, MostPerTicket), MostPerTicket));
+        int[] indices = batch.Take((int)Math.Clamp((long)batch.Waiting * threads / (4 * allThreads), Math.Min(threads, MostPerTicket), MostPerTicket));
         if (indices.Length == 0) return;
         seat.Tickets.Add(new(++lastTicket, job, batch, indices, clock.GetTimestamp()));
         seat.Port.Send(lastTicket, job.Id, Array.ConvertAll(indices, index => batch[index]));
@@ -170,7 +168,7 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     {
         seats.Remove(seat);
         Reissue(seat, onlyTails: false);
-        foreach (var (job, ready) in seat.Jobs) job.ReadyThreads -= ready ? seat.Port.Threads : 0;
+        foreach (var job in seat.Jobs.Keys) job.Threads -= seat.Port.Threads;
         foreach (var job in jobs.Where(job => job.Home == seat)) job.Home = null;
     }
 }

@@ -30,10 +30,12 @@ internal sealed class OpenJob(int id, Problem problem)
 
     public Problem Problem => problem;
 
+    public long OpenedAt { get; init; }
+
     public Batch? Batch { get; set; }
 
-    /// <summary>The threads of all workers that hold its volumes.</summary>
-    public int ReadyThreads { get; set; }
+    /// <summary>The threads of all workers that take part, ready or not, so that the first to be ready does not get too much.</summary>
+    public int Threads { get; set; }
 
     /// <summary>The worker that does this job when there are jobs enough for all.</summary>
     public Seat? Home { get; set; }

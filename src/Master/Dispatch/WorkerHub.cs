@@ -24,6 +24,11 @@ internal sealed class WorkerHub : IDisposable
     /// <summary>How long to wait for workers that are needed.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.MaxValue;
 
+    /// <summary>Two jobs a worker, so that one is being read or written while the other is searched.</summary>
+    public int JobSlots => SlotsFor(Dispatcher.Workers.Sum(worker => Math.Max(1, worker.Threads / 4)));
+
+    public static int SlotsFor(int workers) => Math.Clamp(2 * workers, 3, 32);
+
     public static string Printable(string text, int length) => string.Concat(text.Take(length).Select(c => char.IsControl(c) ? '?' : c));
 
     /// <param name="problem">What is to be evaluated.</param>

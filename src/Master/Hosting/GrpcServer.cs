@@ -14,7 +14,7 @@ namespace MedReg.Master.Hosting;
 /// <summary>The master's gRPC port. Everything but the health check needs the token.</summary>
 internal static class GrpcServer
 {
-    public static HttpServer Start(IPEndPoint address, ServerSecurity security, WorkerHub hub, ILogger log)
+    public static HttpServer Start(IPEndPoint address, ServerSecurity security, WorkerHub hub, ILogger log, Jobs.JobDesk? desk = null)
     {
         security.CheckExposure(address, log);
         var health = new HealthServiceImpl();
@@ -23,6 +23,7 @@ internal static class GrpcServer
         {
             services.AddGrpc(options => options.MaxReceiveMessageSize = Protocol.MaxMessageBytes);
             services.AddSingleton(health).AddSingleton(new WorkersService(hub));
+            if (desk is not null) services.AddGrpcReflection().AddSingleton(new JobsService(desk));
         }, app =>
         {
             app.Use((context, next) => context.Request.Path.StartsWithSegments("/grpc.health.v1.Health") || security.Admits(context.Request.Headers.Authorization)
@@ -30,6 +31,9 @@ internal static class GrpcServer
                 : Refuse(context, log));
             app.MapGrpcService<HealthServiceImpl>();
             app.MapGrpcService<WorkersService>();
+            if (desk is null) return;
+            app.MapGrpcService<JobsService>();
+            app.MapGrpcReflectionService();
         });
         log.Information("listening on {Address}", server.Url);
         return server;

@@ -4,12 +4,15 @@ namespace MedReg.Master.Runs;
 
 /// <summary>The computing power at a command's disposal.</summary>
 /// <param name="Threads">How many threads this process may use.</param>
-/// <param name="Opener">Gives a problem its evaluator; the flag says whether to spread it over all workers.</param>
-internal sealed record Farm(int Threads, Func<Problem, bool, IEvaluator> Opener)
+/// <param name="Cluster">Gives a problem an evaluator on workers, spread over all of them or not; null to use these threads alone.</param>
+internal sealed record Farm(int Threads, Func<Problem, bool, IEvaluator>? Cluster = null)
 {
-    public static Farm OfThreads(int threads, IKernel kernel) => new(threads, (problem, _) => new ThreadEvaluator(problem.Prepare(kernel), threads));
+    public IKernel Kernel { get; init; } = KernelCatalog.Fastest();
 
-    public IEvaluator Open(Problem problem, bool spread = true) => Opener(problem, spread);
+    /// <summary>How many jobs keep it busy.</summary>
+    public Func<int> Slots { get; init; } = () => Threads;
+
+    public IEvaluator Open(Problem problem, bool spread = true) => Cluster?.Invoke(problem, spread) ?? new ThreadEvaluator(problem.Prepare(Kernel), Threads);
 
     public ParallelOptions Parallel(CancellationToken cancellation) => new() { MaxDegreeOfParallelism = Threads, CancellationToken = cancellation };
 }

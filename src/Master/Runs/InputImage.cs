@@ -14,7 +14,7 @@ internal sealed record InputImage(ImageFile File, Image Image, Scan Scan, InputR
         InputRecord? mask = null;
         if (maskPath is not null)
         {
-            var (maskFile, maskImage) = ImageReader.ReadOne(maskPath);
+            var (maskFile, maskImage) = ImageReader.ReadOne(maskPath, new() { SelfContained = choice.SelfContained });
             scan = InputFile.Reading(maskPath, () => scan.Masked(maskImage));
             mask = maskFile.RecordAs(maskPath);
             files.AddRange(maskFile.Files);

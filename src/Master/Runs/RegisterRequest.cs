@@ -21,6 +21,17 @@ internal sealed record RegisterRequest(string Fixed, string Moving, SearchOption
     /// <summary>Leaves out the resampled image and the report.</summary>
     public bool OnlyTransform { get; init; }
 
+    /// <summary>Adds a small picture for pages that show many results.</summary>
+    public bool Thumbnail { get; init; }
+
+    /// <summary>In place of <see cref="Initial"/>, when a client has read that file.</summary>
+    public Affine? InitialPose { get; init; }
+
+    /// <summary>What users call the files, where that is not their path here.</summary>
+    public (string Path, string Name)[] ShownNames { get; init; } = [];
+
+    public string Shown(string text) => ShownNames.Aggregate(text, (shown, file) => shown.Replace(file.Path, file.Name));
+
     /// <summary>The command line that gives the same result.</summary>
     public string[] Command()
     {
@@ -40,7 +51,7 @@ internal sealed record RegisterRequest(string Fixed, string Moving, SearchOption
         Add("--max-shift", Options.MaxShift);
         Add("--fixed-mask", FixedMask);
         Add("--moving-mask", MovingMask);
-        Add("--initial", Initial);
+        Add("--initial", InitialPose is null ? Initial : "YOUR-INITIAL-FILE");
         Add("--initial-format", InitialFormat);
         Add("--channel", FixedChoice.Channel);
         foreach (var choice in (ImageChoice[])[FixedChoice, MovingChoice])
@@ -49,6 +60,6 @@ internal sealed record RegisterRequest(string Fixed, string Moving, SearchOption
             Add(choice.FlagPrefix + "series", choice.Series);
         }
         if (Options.AllowReflection) words.Add("--allow-reflection");
-        return [.. words];
+        return [.. words.Select(Shown)];
     }
 }

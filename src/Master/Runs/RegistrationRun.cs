@@ -18,8 +18,10 @@ internal sealed class RegistrationRun
         Moving = moving?.GetAwaiter().GetResult() ?? InputImage.Load(request.Moving, request.MovingChoice, request.MovingMask);
         if (Dimensions != Moving.Image.Grid.Dimensions)
             throw new BadInputException($"{request.Fixed} is {Dimensions}-D but {request.Moving} is {Moving.Image.Grid.Dimensions}-D");
-        var (initial, warning) = request.Initial is null ? (Affine.Identity, null)
+        var (initial, warning) = request.Initial is null ? (request.InitialPose ?? Affine.Identity, null)
             : TransformFile.Read(request.Initial, request.InitialFormat, new(Fixed.Record, Moving.Record, Dimensions));
+        if (Dimensions == 2 && initial is not { X.Z: 0, Y.Z: 0, Z: { X: 0, Y: 0 }, Shift.Z: 0 })
+            throw new BadInputException($"{request.Initial ?? "the initial pose"}: it is a 3-D transform, but the images are 2-D");
         Warnings = [.. Fixed.Warnings, .. Moving.Warnings, .. warning is null ? [] : new[] { warning }];
         Registration = new(Fixed.Scan, Moving.Scan, request.Options, new(initial));
         loadSeconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
@@ -39,15 +41,27 @@ internal sealed class RegistrationRun
 
     public IEnumerable<string> InputFiles => [.. Fixed.Files, .. Moving.Files, Request.Initial ?? ""];
 
-    public ResultRecord Search(IEvaluator evaluator, SearchState from, Action<SearchState>? progress, CancellationToken cancellation)
+    /// <summary>Whether it gains from more than one worker.</summary>
+    public bool IsLarge => Effort.All[Request.Options.Effort].Population > 1;
+
+    /// <summary>Tells this job's inputs from any other's.</summary>
+    public string Fingerprint => string.Join(
+        ' ', Fixed.Record.Sha256, Moving.Record.Sha256, Fixed.Mask?.Sha256, Moving.Mask?.Sha256, Request.FixedChoice.Channel, Request.FixedChoice.Volume,
+        Request.FixedChoice.Series, Request.MovingChoice.Volume, Request.MovingChoice.Series, Numbers.Join(Registration.Problem.Limits.Initial.Affine.ToRows()));
+
+    public double FractionDone(SearchState state) => (double)state.History.Count / Registration.Schedule.Rounds.Length;
+
+    public ResultRecord Search(Farm farm, bool spread, SearchState from, Action<SearchState>? progress, CancellationToken cancellation)
     {
+        using var evaluator = farm.Open(Registration.Problem, spread);
         long started = Stopwatch.GetTimestamp();
         var alignment = Registration.Run(evaluator, from, progress, cancellation);
-        return ResultRecord.Of(alignment, Dimensions, Registration.Problem, Request.Options, Fixed.Record, Moving.Record) with
+        InputRecord? Shown(InputRecord? input) => input is null ? null : input with { Path = Request.Shown(input.Path) };
+        return ResultRecord.Of(alignment, Dimensions, Registration.Problem, Request.Options, Shown(Fixed.Record)!, Shown(Moving.Record)!) with
         {
-            FixedMask = Fixed.Mask,
-            MovingMask = Moving.Mask,
-            Warnings = Warnings,
+            FixedMask = Shown(Fixed.Mask),
+            MovingMask = Shown(Moving.Mask),
+            Warnings = Array.ConvertAll(Warnings, Request.Shown),
             Command = Request.Command(),
             Timings = new(Math.Round(loadSeconds, 3), Math.Round(Stopwatch.GetElapsedTime(started).TotalSeconds, 3)),
         };

@@ -4,6 +4,10 @@ namespace MedReg.Master.Runs;
 internal sealed class ResultFolder(RegistrationRun run, string folder)
 {
     public const string TransformName = "transform.tfm", ReportName = "report.html", VolumeName = "registered.nii.gz", PictureName = "registered.png";
+    public const string ThumbnailName = "thumbnail.png";
+
+    /// <summary>Every file that a result may have, in the order they are written.</summary>
+    public static readonly string[] AllNames = [TransformName, VolumeName, PictureName, ReportName, ThumbnailName, ResultFile.Name];
 
     private string ImageName => run.Fixed.File.IsPicture && PictureFile.FitsPng(run.Moving.Image) ? PictureName : VolumeName;
 
@@ -29,6 +33,7 @@ internal sealed class ResultFolder(RegistrationRun run, string folder)
             var mapping = new Mapping(result);
             ImageWriter.Write(outputs, In(ImageName), MovingImage().Select(image => mapping.Resample(image, Interpolation.Linear, null, parallel)));
             outputs.WriteText(In(ReportName), RegistrationReport.Render(result, run.Fixed.Scan, run.Moving.Scan));
+            if (run.Request.Thumbnail) outputs.Write(In(ThumbnailName), stream => stream.Write(RegistrationReport.Thumbnail(result.ToPose(), run.Fixed.Scan, run.Moving.Scan)));
         }
         // Last, so that its presence means that the others are complete.
         outputs.Write(In(ResultFile.Name), stream => ResultFile.Write(stream, result));

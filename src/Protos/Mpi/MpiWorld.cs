@@ -14,12 +14,13 @@ internal sealed class MpiWorld : IDisposable
     /// <summary>Ranks often share cores, and a dead rank ends the job anyway, so silence is borne for long.</summary>
     public static readonly TimeSpan Silence = TimeSpan.FromMinutes(5);
 
-    private const int MessageTag = 1, BroadcastTag = 2, HangUpTag = 3, Everyone = -1;
+    private const int MessageTag = 1, BroadcastTag = 2, HangUpTag = 3, Everyone = -1, LongestRestMilliseconds = 20;
 
     private readonly BlockingCollection<(int Rank, byte[] Bytes)> outbox = new(boundedCapacity: 256);
     private readonly TaskCompletionSource<(int Rank, int Size)> started = new();
     private readonly ConcurrentDictionary<int, Channel<byte[]>> inboxes = new();
     private readonly List<Func<bool>> sends = [];
+    private readonly AutoResetEvent posted = new(false);
     private readonly Thread pump;
 
     public MpiWorld()
@@ -37,13 +38,16 @@ internal sealed class MpiWorld : IDisposable
         new Link<TOut, TIn>(this, rank, parser);
 
     /// <summary>From rank 0; it reaches every rank's link like any other message.</summary>
-    public void Broadcast(IMessage message) => outbox.Add((Everyone, message.ToByteArray()));
+    public void Broadcast(IMessage message) => Post(Everyone, message);
 
     /// <summary>Hangs up, and finalises once the peers have too. If one is stuck, the launcher ends it when this process exits.</summary>
     public void Dispose()
     {
         outbox.CompleteAdding();
-        if (pump.Join(TimeSpan.FromSeconds(30))) outbox.Dispose();
+        posted.Set();
+        if (!pump.Join(TimeSpan.FromSeconds(30))) return;
+        outbox.Dispose();
+        posted.Dispose();
     }
 
     private Channel<byte[]> Inbox(int rank) => inboxes.GetOrAdd(rank, _ => Channel.CreateUnbounded<byte[]>());
@@ -62,31 +66,29 @@ internal sealed class MpiWorld : IDisposable
         }
         started.SetResult((mpi.Rank, mpi.Size));
         int[] peers = mpi.Rank == 0 ? [.. Enumerable.Range(1, mpi.Size - 1)] : [0];
-        int listening = peers.Length, idlePolls = 0;
+        int listening = peers.Length, idleRounds = 0;
         bool hungUp = false;
         while (!hungUp || listening > 0 || sends.Count > 0)
         {
-            // Some libraries need several polls to bring one message in.
-            bool rest = ++idlePolls > 3;
-            if (outbox.TryTake(out var next, rest ? 1 : 0))
-            {
-                Send(mpi, peers, next.Rank, next.Bytes);
-                idlePolls = 0;
-            }
-            else if (outbox.IsCompleted && !hungUp)
+            for (; outbox.TryTake(out var next); idleRounds = 0) Send(mpi, peers, next.Rank, next.Bytes);
+            if (outbox.IsCompleted && !hungUp)
             {
                 sends.AddRange(peers.Select(peer => mpi.StartSend([0], peer, HangUpTag)));
                 hungUp = true;
             }
-            else if (rest)
-            {
-                if (hungUp) Thread.Sleep(1);
-                idlePolls = 1;
-            }
-            for (; mpi.TryReceive() is var (rank, tag, bytes); idlePolls = 0) listening -= Receive(mpi, rank, tag, bytes) ? 0 : 1;
+            // The first probe may only drive the library's progress.
+            for (; (mpi.TryReceive() ?? mpi.TryReceive()) is var (rank, tag, bytes); idleRounds = 0) listening -= Receive(mpi, rank, tag, bytes) ? 0 : 1;
             sends.RemoveAll(finished => finished());
+            // Waking is dear, and during a long ticket the next one is queued already.
+            posted.WaitOne(sends.Count > 0 ? 1 : Math.Clamp(++idleRounds / 3, 1, LongestRestMilliseconds));
         }
         mpi.Dispose();
+    }
+
+    private void Post(int rank, IMessage message, CancellationToken cancellation = default)
+    {
+        outbox.Add((rank, message.ToByteArray()), cancellation);
+        posted.Set();
     }
 
     private void Send(IMpi mpi, int[] peers, int rank, byte[] bytes)
@@ -120,7 +122,7 @@ internal sealed class MpiWorld : IDisposable
     {
         public Task SendAsync(TOut message, CancellationToken cancellation)
         {
-            world.outbox.Add((rank, message.ToByteArray()), cancellation);
+            world.Post(rank, message, cancellation);
             return Task.CompletedTask;
         }
 

@@ -1,0 +1,25 @@
+using System.Runtime.InteropServices;
+
+namespace MedReg.Formats.Images;
+
+/// <summary>NIfTI-2, whose doubles hold any image's geometry and scaling exactly. It turns a many-file image into one upload.</summary>
+internal static class Nifti2Writer
+{
+    public static void Write(Stream stream, Image image)
+    {
+        var header = new byte[NiftiHeader.Size2 + 4];
+        void Put<T>(int offset, params ReadOnlySpan<T> values) where T : struct => MemoryMarshal.AsBytes(values).CopyTo(header.AsSpan(offset));
+        var (grid, voxels, slope, intercept) = image;
+        Put(0, NiftiHeader.Size2);
+        Put(4, "n+2\0\r\n\x1A\n"u8);
+        Put(12, Array.Find(NiftiHeader.DataTypes, entry => entry.Type == voxels.Type).Code, (short)(8 * voxels.Type.Bytes()));
+        Put<long>(16, 3, grid.Width, grid.Height, grid.Depth, 1, 1, 1, 1);
+        Put(104, 1, grid.Spacing.X, grid.Spacing.Y, grid.Spacing.Z);
+        Put<long>(168, header.Length);
+        Put(176, slope, intercept);
+        Put(344, 0, 1);
+        Put<double>(400, grid.VoxelToWorld.ToRows());
+        stream.Write(header);
+        RawVoxels.Write(stream, [image]);
+    }
+}

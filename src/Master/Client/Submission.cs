@@ -1,0 +1,71 @@
+using MedReg.Master.Jobs;
+using MedReg.Master.Runs;
+
+namespace MedReg.Master.Client;
+
+/// <summary>A request made ready for a master: a spec, and the files to upload. Bad headers are found here, before anything is sent.</summary>
+internal sealed class Submission : IDisposable
+{
+    private readonly Lazy<DirectoryInfo> scratch = new(() => Directory.CreateTempSubdirectory("medreg-upload-"));
+
+    public Submission(RegisterRequest request, string name, string requestId = "")
+    {
+        try
+        {
+            request.Options.Validate();
+            var (fixedInput, fixedFile) = Add(request.Fixed, request.FixedChoice);
+            var (movingInput, movingFile) = Add(request.Moving, request.MovingChoice);
+            Affine? initial = null;
+            if (request.Initial is { } path)
+            {
+                var frames = new TransformFrames(fixedFile.RecordAs(request.Fixed), movingFile.RecordAs(request.Moving), fixedFile.Grid.Dimensions);
+                (initial, string? warning) = TransformFile.Read(path, request.InitialFormat, frames);
+                if (warning is not null) Warnings.Add(warning);
+            }
+            Spec = new()
+            {
+                Fixed = fixedInput,
+                Moving = movingInput,
+                FixedMask = request.FixedMask is null ? null : Add(request.FixedMask, null).Input,
+                MovingMask = request.MovingMask is null ? null : Add(request.MovingMask, null).Input,
+                Options = JobSpecs.ToApi(request, initial),
+                Name = name,
+                RequestId = requestId,
+            };
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    public Api.JobSpec Spec { get; }
+
+    /// <summary>Paths by SHA-256.</summary>
+    public Dictionary<string, string> Files { get; } = [];
+
+    public List<string> Warnings { get; } = [];
+
+    public void Dispose()
+    {
+        if (scratch.IsValueCreated) scratch.Value.Delete(recursive: true);
+    }
+
+    private (Api.Input Input, ImageFile File) Add(string path, ImageChoice? choice)
+    {
+        var file = ImageReader.OpenOne(path, choice);
+        Warnings.AddRange(file.Warnings.Select(warning => $"{path}: {warning}"));
+        string upload = path;
+        bool single = file.Files.Length == 1 && !Directory.Exists(path);
+        if (!single)
+        {
+            using var stream = File.Create(upload = Path.Combine(scratch.Value.FullName, Path.GetRandomFileName()));
+            Nifti2Writer.Write(stream, file.Volumes.First());
+        }
+        var input = new Api.Input { Sha256 = InputFile.Reading(path, () => InputFile.Sha256([upload])), Name = path };
+        if (single && choice?.Volume is { } volume) input.Volume = volume;
+        Files[input.Sha256] = upload;
+        return (input, file);
+    }
+}

@@ -1,0 +1,83 @@
+using MedReg.Master.Runs;
+
+namespace MedReg.Master.Jobs;
+
+/// <summary>Between a request and its message in the public API.</summary>
+internal static class JobSpecs
+{
+    private const int LongestName = 1024;
+
+    public static IEnumerable<Api.Input> Inputs(this Api.JobSpec spec) => new[] { spec.Fixed, spec.Moving, spec.FixedMask, spec.MovingMask }.OfType<Api.Input>();
+
+    public static string Label(this Api.JobSpec spec) => spec.Name != "" ? spec.Name : $"{Path.GetFileName(spec.Moving.Name)} to {Path.GetFileName(spec.Fixed.Name)}";
+
+    public static Api.Options ToApi(RegisterRequest request, Affine? initial)
+    {
+        var given = request.Options;
+        var options = new Api.Options
+        {
+            Transform = given.Transform,
+            Feature = given.Feature,
+            Metric = given.Metric,
+            Optimizer = given.Optimizer,
+            Effort = given.Effort,
+            Seed = given.Seed,
+            AllowReflection = given.AllowReflection,
+            OnlyTransform = request.OnlyTransform,
+            Initial = { initial?.ToRows() ?? [] },
+        };
+        if (given.Radius is { } radius) options.Radius = radius;
+        if (given.MaxRotation is { } degrees) options.MaxRotation = degrees;
+        if (given.MaxShift is { } shift) options.MaxShift = shift;
+        if (request.FixedChoice.Channel is { } channel) options.Channel = channel;
+        return options;
+    }
+
+    /// <summary>Throws on anything that could be known to be wrong without reading the files.</summary>
+    /// <param name="spec">From a client.</param>
+    /// <param name="pathOf">Where an upload is stored.</param>
+    public static RegisterRequest ToRequest(this Api.JobSpec spec, Func<string, string> pathOf)
+    {
+        if (spec.Fixed is null || spec.Moving is null) throw new BadInputException("a job needs a fixed and a moving input");
+        if (spec.Inputs().Select(input => input.Name).Append(spec.Name).Append(spec.RequestId).Any(name => name.Length > LongestName || name.Any(char.IsControl)))
+            throw new BadInputException($"a name may have {LongestName} characters, and no control characters");
+        var given = spec.Options ?? new();
+        if (given.Initial.Count > 0 && (given.Initial.Count != 12 || !Affine.FromRows([.. given.Initial]).IsInvertible))
+            throw new BadInputException("the initial pose must be 12 numbers that make an invertible matrix");
+        if (given.HasChannel && !ImageChoice.Channels.Contains(given.Channel)) throw new BadInputException($"the channel must be one of {string.Join(", ", ImageChoice.Channels)}");
+
+        ImageChoice Choice(Api.Input input, string prefix) =>
+            new() { Volume = input.HasVolume ? input.Volume : null, Channel = given.HasChannel ? given.Channel : null, FlagPrefix = prefix, SelfContained = true };
+        return new(pathOf(spec.Fixed.Sha256), pathOf(spec.Moving.Sha256), OptionsOf(given))
+        {
+            FixedMask = spec.FixedMask is null ? null : pathOf(spec.FixedMask.Sha256),
+            MovingMask = spec.MovingMask is null ? null : pathOf(spec.MovingMask.Sha256),
+            InitialPose = given.Initial.Count > 0 ? Affine.FromRows([.. given.Initial]) : null,
+            FixedChoice = Choice(spec.Fixed, "--fixed-"),
+            MovingChoice = Choice(spec.Moving, "--moving-"),
+            OnlyTransform = given.OnlyTransform,
+            Thumbnail = true,
+            ShownNames = [.. spec.Inputs().Select(input => (pathOf(input.Sha256), input.Name == "" ? input.Sha256[..12] : input.Name))],
+        };
+    }
+
+    private static SearchOptions OptionsOf(Api.Options given)
+    {
+        var defaults = new SearchOptions();
+        var options = defaults with
+        {
+            Transform = given.HasTransform ? given.Transform : defaults.Transform,
+            Feature = given.HasFeature ? given.Feature : defaults.Feature,
+            Metric = given.HasMetric ? given.Metric : defaults.Metric,
+            Optimizer = given.HasOptimizer ? given.Optimizer : defaults.Optimizer,
+            Effort = given.HasEffort ? given.Effort : defaults.Effort,
+            Seed = given.HasSeed ? given.Seed : defaults.Seed,
+            Radius = given.HasRadius ? given.Radius : null,
+            MaxRotation = given.HasMaxRotation ? given.MaxRotation : null,
+            MaxShift = given.HasMaxShift ? given.MaxShift : null,
+            AllowReflection = given.AllowReflection,
+        };
+        options.Validate();
+        return options;
+    }
+}

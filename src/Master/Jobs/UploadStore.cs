@@ -1,0 +1,52 @@
+using System.Security.Cryptography;
+using Grpc.Core;
+
+namespace MedReg.Master.Jobs;
+
+/// <summary>Uploaded files, each stored once under its SHA-256. That hash is the only part of a path that a client chooses.</summary>
+internal sealed class UploadStore(string folder, long maxBytes)
+{
+    public string PathOf(string sha256) => sha256.Length == 64 && sha256.All(char.IsAsciiHexDigitLower)
+        ? Path.Combine(folder, sha256)
+        : throw new BadInputException("a file is named by its SHA-256, in 64 lower-case hexadecimal digits");
+
+    public bool Has(string sha256) => File.Exists(PathOf(sha256));
+
+    public void CheckLength(long length)
+    {
+        if (length > maxBytes) throw new RpcException(new(StatusCode.ResourceExhausted, $"the file is larger than this master's limit of {maxBytes >> 20} MB"));
+    }
+
+    public async Task<string> StoreAsync(IAsyncEnumerable<ReadOnlyMemory<byte>> chunks, CancellationToken cancellation)
+    {
+        string temporary = Path.Combine(folder, $"{Guid.NewGuid():N}.part");
+        try
+        {
+            using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+            await using (var file = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0))
+            {
+                await foreach (var chunk in chunks.WithCancellation(cancellation))
+                {
+                    CheckLength(file.Position + chunk.Length);
+                    hash.AppendData(chunk.Span);
+                    await file.WriteAsync(chunk, cancellation);
+                }
+                file.Flush(flushToDisk: true);
+            }
+            string sha256 = Convert.ToHexStringLower(hash.GetHashAndReset());
+            File.Move(temporary, PathOf(sha256), overwrite: true);
+            Disk.SyncFolder(folder);
+            return sha256;
+        }
+        finally
+        {
+            File.Delete(temporary);
+        }
+    }
+
+    /// <summary>Deletes uploads, and pieces of uploads, that no job has claimed within a day.</summary>
+    public void Sweep(Func<string, bool> isUsed)
+    {
+        foreach (var file in new DirectoryInfo(folder).GetFiles().Where(file => file.LastWriteTimeUtc < DateTime.UtcNow.AddDays(-1) && !isUsed(file.Name))) file.Delete();
+    }
+}

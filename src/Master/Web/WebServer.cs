@@ -1,0 +1,120 @@
+using System.Net;
+using Google.Protobuf;
+using Grpc.Core;
+using MedReg.Master.Hosting;
+using MedReg.Master.Jobs;
+using MedReg.Master.Runs;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Serilog;
+
+namespace MedReg.Master.Web;
+
+/// <summary>The master's web page, and the routes behind it. Their JSON is that of the gRPC API's messages.</summary>
+internal sealed class WebServer(JobDesk desk)
+{
+    private const int JobsShown = 200, MaxSpecBytes = 64 << 10;
+
+    private static readonly JsonFormatter Formatter = new(JsonFormatter.Settings.Default.WithFormatDefaultValues(true));
+
+    public static HttpServer Start(IPEndPoint address, ServerSecurity security, JobDesk desk, ILogger log)
+    {
+        security.CheckExposure(address, log);
+        var server = new HttpServer(address, HttpProtocols.Http1, security, _ => { }, app =>
+        {
+            app.Use(new WebGuard(security, IPAddress.IsLoopback(address.Address)).Check);
+            app.Use(ExplainRefusals);
+            new WebServer(desk).Map(app);
+        });
+        log.Information("web page at {Address}", server.Url);
+        return server;
+    }
+
+    private static async Task ExplainRefusals(HttpContext context, RequestDelegate next)
+    {
+        try
+        {
+            await next(context);
+        }
+        catch (Exception error) when (error is InvalidProtocolBufferException or InvalidJsonException)
+        {
+            await WebGuard.Refuse(context, StatusCodes.Status400BadRequest, error.Message);
+        }
+        catch (Exception error) when (JobDesk.RefusalFor(error) is { Status: var status })
+        {
+            await WebGuard.Refuse(context, status.StatusCode switch
+            {
+                StatusCode.NotFound => StatusCodes.Status404NotFound,
+                StatusCode.FailedPrecondition => StatusCodes.Status409Conflict,
+                StatusCode.ResourceExhausted => context.Request.Path == "/api/files" ? StatusCodes.Status413PayloadTooLarge : StatusCodes.Status429TooManyRequests,
+                _ => StatusCodes.Status400BadRequest,
+            }, status.Detail);
+        }
+    }
+
+    private static Task Send(HttpContext context, string type, string text)
+    {
+        context.Response.ContentType = type + "; charset=utf-8";
+        return context.Response.WriteAsync(text);
+    }
+
+    private static Task Send(HttpContext context, IMessage message) => Send(context, "application/json", Formatter.Format(message));
+
+    private static string Asset(string name)
+    {
+        using var reader = new StreamReader(typeof(WebServer).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd();
+    }
+
+    private static string Route(HttpContext context, string name) => (string)context.Request.RouteValues[name]!;
+
+    private void Map(WebApplication app)
+    {
+        var metrics = new ServiceMetrics(desk);
+        app.MapGet(WebGuard.HealthPath, context => Send(context, "text/plain", "serving"));
+        app.MapGet("/", context => Send(context, "text/html", Asset("index.html")));
+        app.MapGet("/app.js", context => Send(context, "text/javascript", Asset("app.js")));
+        app.MapGet("/app.css", context => Send(context, "text/css", Page.Style + Asset("app.css")));
+        app.MapGet("/metrics", metrics.Write);
+        app.MapGet("/api/overview", context => Send(context, desk.List(JobsShown)));
+        app.MapGet("/jobs/{id}/{file}", SendResult);
+        app.MapPost("/api/files", Upload);
+        app.MapPost("/api/jobs", Submit);
+        app.MapPost("/api/jobs/{id}/cancel", context => Send(context, desk.Cancel(Route(context, "id"))));
+    }
+
+    private Task SendResult(HttpContext context)
+    {
+        string path = Array.Find(desk.FilesOf(Route(context, "id")), path => Path.GetFileName(path) == Route(context, "file"))
+            ?? throw new RpcException(new(StatusCode.NotFound, "the job has no such file"));
+        context.Response.Headers.ContentSecurityPolicy = Page.Policy + "; sandbox allow-scripts; frame-ancestors 'none'";
+        context.Response.ContentType = Path.GetFileName(path) switch
+        {
+            ResultFolder.ReportName => "text/html; charset=utf-8",
+            ResultFile.Name => "application/json",
+            _ => "application/octet-stream",
+        };
+        return context.Response.SendFileAsync(path);
+    }
+
+    private async Task Upload(HttpContext context)
+    {
+        desk.Uploads.CheckLength(context.Request.ContentLength ?? 0);
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = null;
+        async IAsyncEnumerable<ReadOnlyMemory<byte>> Chunks()
+        {
+            var buffer = new byte[1 << 16];
+            for (int count; (count = await context.Request.Body.ReadAsync(buffer, context.RequestAborted)) > 0;) yield return buffer.AsMemory(0, count);
+        }
+        await Send(context, new Api.StoredFile { Sha256 = await desk.Uploads.StoreAsync(Chunks(), context.RequestAborted) });
+    }
+
+    private async Task Submit(HttpContext context)
+    {
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MaxSpecBytes;
+        using var reader = new StreamReader(context.Request.Body);
+        await Send(context, desk.Submit(Api.JobSpec.Parser.ParseJson(await reader.ReadToEndAsync(context.RequestAborted))));
+    }
+}

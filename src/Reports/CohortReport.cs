@@ -1,0 +1,36 @@
+namespace MedReg.Reports;
+
+/// <summary>How one registration of many ended. A failed one has no score.</summary>
+internal sealed record CohortRow(string Name, string Fixed, string Moving, string Verdict, ScoreRecord? Score, string Message)
+{
+    public bool Failed => Score is null;
+}
+
+/// <summary>One page of thumbnails, with what needs a look first.</summary>
+internal static class CohortReport
+{
+    /// <summary>Keeps the page small enough for a browser.</summary>
+    private const int MostThumbnails = 2000;
+
+    public static string Tally(IReadOnlyList<CohortRow> rows) =>
+        $"{rows.Count(row => row.Verdict == "ok")} ok, {rows.Count(row => row.Verdict == "doubtful")} doubtful, {rows.Count(row => row.Failed)} failed";
+
+    /// <param name="rows">Each with a folder of its name beside the page.</param>
+    /// <param name="thumbnail">The PNG for a name, if there is one.</param>
+    public static string Render(IReadOnlyList<CohortRow> rows, Func<string, byte[]?> thumbnail)
+    {
+        Html Card(CohortRow row, int place)
+        {
+            string state = row.Failed ? "failed" : row.Verdict;
+            var picture = !row.Failed && place < MostThumbnails && thumbnail(row.Name) is { } png
+                ? Html.Of($"""<a href="./{Uri.EscapeDataString(row.Name)}/report.html">{Picture.Tag(png, "Edge overlay")}</a>""")
+                : Html.Empty;
+            return Html.Of($"""<figure style="width:200px">{picture}<figcaption><b class="{state}">{state}</b> {row.Name}<br>{row.Message}</figcaption></figure>""");
+        }
+        return Page.Of("medreg: batch", Html.Of($"""
+            <h1>{Tally(rows)}</h1>
+            <p class="note">The registered image's edges on the fixed image. A picture opens its report.</p>
+            <div class="row">{rows.OrderBy(row => row.Verdict == "doubtful" ? 0 : row.Failed ? 1 : 2).Select(Card)}</div>
+            """));
+    }
+}

@@ -1,0 +1,75 @@
+using System.Text;
+
+namespace MedReg.Tests.EndToEnd;
+
+public class BatchTests : ServiceSandbox
+{
+    private static readonly string[] Batch = ["batch", "lists/cohort.csv", "-o", "all", "--seed", "7"];
+
+    public BatchTests()
+    {
+        Save("nöise.nii", Phantoms.Noise(Phantoms.T2.Grid, 1));
+        Directory.CreateDirectory(In("lists"));
+        File.WriteAllText(In("lists/cohort.csv"), """
+            Cohort 2026;;;
+            Name;Fixed;Moving;Options
+            good;../fixed.nii;..\moving.nii;'--transform affine
+            =1+1<b>;../fixed.nii;../nöise.nii;--effort quick
+            ;../fixed.nii;absent.nii;
+            ../escape;../fixed.nii;../moving.nii;
+            odd;../fixed.nii;../moving.nii;--bogus
+            ;;;
+            """.ReplaceLineEndings("\r\n"), Encoding.Unicode);
+    }
+
+    [Fact]
+    public void Bad_rows_fail_alone_and_a_rerun_skips_what_has_not_changed()
+    {
+        AssertCohort(Medreg(Batch));
+        Assert.Equal(2, Count("skipped", Medreg(Batch).Finished().Errors));
+        Save("nöise.nii", Phantoms.CT);
+        Assert.Equal(1, Count("skipped", Medreg(Batch).Finished().Errors));
+        Assert.Equal(0, Count("skipped", Medreg([.. Batch, "--metric", "nmi"]).Finished().Errors));
+    }
+
+    [Fact]
+    public void A_master_runs_a_batch()
+    {
+        StartService();
+        AssertCohort(Ask(Batch));
+        Assert.Equal(2, Count("skipped", Ask(Batch).Finished().Errors));
+    }
+
+    [SkippableFact]
+    public void MPI_runs_a_batch() => AssertCohort(Start([.. MpiTests.Launcher("mpich"), Repository.Program, .. Batch, "--mpi"]));
+
+    [Fact]
+    public void SIGTERM_checkpoints_and_resume_reaches_the_same_bits()
+    {
+        // With its only worker dead, the master stands still mid-search until it is told to stop.
+        var run = Master(1, "--no-compute");
+        var worker = Worker(Url(run), "w", "--kernel", "scalar").Logged("received volume");
+        Thread.Sleep(1500);
+        worker.Kill();
+        run.Logged("no worker is left").Signal("TERM");
+        Assert.Equal(143, run.Finished().ExitCode);
+        Assert.Equal(["checkpoint.json"], Directory.GetFiles(In("out")).Select(Path.GetFileName));
+
+        Medreg([.. Job, "-o", "out", "--resume", "--metric", "nmi"]).Refused("other inputs or options");
+        Assert.Contains("resuming after round", Medreg([.. Job, "-o", "out", "--resume"]).Succeeded().Errors);
+        AssertLocalBits();
+        Assert.False(File.Exists(In("out/checkpoint.json")));
+    }
+
+    private void AssertCohort(Child run)
+    {
+        Assert.Contains("1 ok, 1 doubtful, 3 failed", run.Finished().Output);
+        Assert.Equal(1, run.ExitCode);
+        AssertLocalBits("all/good");
+        Assert.False(Directory.Exists(In("escape")));
+        Assert.Contains("\n'=1+1<b>,../fixed.nii,../nöise.nii,done,doubtful,", File.ReadAllText(In("all/summary.csv")));
+        string page = File.ReadAllText(In("all/index.html"));
+        Assert.InRange(page.IndexOf("=1+1&lt;b&gt;", StringComparison.Ordinal), 0, page.IndexOf("good/report.html", StringComparison.Ordinal));
+        Assert.Equal(2, Count("<img", page));
+    }
+}

@@ -1,0 +1,33 @@
+using MedReg.Master.Client;
+using MedReg.Master.Runs;
+using MedReg.Protos.Links;
+
+namespace MedReg.Tests.Support;
+
+/// <summary>A sandbox with a `medreg master` that needs a token.</summary>
+public abstract class ServiceSandbox : ClusterSandbox
+{
+    protected const string Token = "the-test-token";
+
+    internal Child Service { get; private set; }
+
+    protected string Address { get; private set; }
+
+    internal Child StartService(params string[] more) => StartService([], more);
+
+    /// <summary>A restart takes the same port.</summary>
+    internal Child StartService(string[] launcher, string[] more)
+    {
+        Service = Start([$"MEDREG_TOKEN={Token}", .. launcher, Repository.Program, "master", "--state", "state", "--listen", Address is null ? ":0" : new Uri(Address).Authority, .. more]);
+        Address = Url(Service);
+        return Service;
+    }
+
+    internal Child Ask(params string[] arguments) => Start([$"MEDREG_TOKEN={Token}", Repository.Program, .. arguments, "--master", Address]);
+
+    internal string Submit(params string[] more) => Ask(["submit", .. Job[1..], .. more]).Succeeded().Output.TrimEnd('\n');
+
+    internal JobClient Client() => new(new MasterAddress(new(Address), Token), default);
+
+    internal RegisterRequest Request(long seed) => new(In("fixed.nii"), In("moving.nii"), new() { Seed = seed, Effort = "quick" }) { OnlyTransform = true };
+}
