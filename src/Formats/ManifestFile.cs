@@ -10,6 +10,12 @@ internal static class ManifestFile
 
     private const int MaxBytes = 64 << 20, TitleRows = 20;
 
+    /// <summary>Null unless the file's code page had to be guessed.</summary>
+    public static string? EncodingWarning(string path) =>
+        File.ReadAllBytes(path) is var bytes && TextFile.WideEncoding(bytes) is null && !System.Text.Unicode.Utf8.IsValid(bytes)
+            ? $"{path}: it is not UTF-8 and is read as Windows-1252; if names look wrong, save it as 'CSV UTF-8'"
+            : null;
+
     public static ManifestRow[] Read(string path) => InputFile.Reading(path, () =>
     {
         string text = TextFile.Read(path, MaxBytes);

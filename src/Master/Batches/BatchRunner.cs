@@ -16,6 +16,7 @@ internal sealed class BatchRunner(string folder, int atOnce, Func<RegisterReques
         using var outputs = new OutputSet([manifest], cancellation);
         string summaryPath = Path.Combine(folder, BatchPlan.SummaryName), pagePath = Path.Combine(folder, BatchPlan.PageName);
         outputs.Check(summaryPath);
+        if (ManifestFile.EncodingWarning(manifest) is { } warning) log.Warning("{Warning}", warning);
 
         var rows = new CohortRow[entries.Length];
         var waiting = new ConcurrentQueue<int>(Enumerable.Range(0, entries.Length));
