@@ -1,10 +1,16 @@
 using MedReg.Bench.Cluster;
+using MedReg.Bench.Papers;
 
 (string Name, string Description, Action<string[]> Run)[] benchmarks =
 [
     ("transports", "[EFFORT] [FIXED MOVING]: threads, gRPC and MPI on the same cores", Transports.Run),
     ("many-workers", "[EFFORT] [FIXED MOVING]: the real master with 64 simulated workers", ManyWorkers.Run),
     ("service", "[JOBS]: small jobs from 8 clients, against a local batch", ServiceLoad.Run),
+    ("wells", "[TRIALS]: Wells et al.'s Table 2", WellsTable.Run),
+    ("presets", "the classic methods on BrainWeb, from near starts", NearStarts.Run),
+    ("traces", "the traces of Maes et al., Chung et al., and Butz and Thiran", Traces.Run),
+    ("other-patient", "affine MR to another patient's CT, by intensity and by gradient", OtherPatient.Run),
+    ("angiogram", "[TRIALS] [OPTIONS]: 2-D/3-D on simulated angiograms", Angiograms.Run),
 ];
 
 if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault()).Run is { } run)

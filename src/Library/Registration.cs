@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using MedReg.Core.Kernels;
 
 namespace MedReg;
 
@@ -24,9 +23,8 @@ public sealed class Registration
         search.Validate();
         static Scan Prepare(MedicalImage input) => InputFile.Reading(input.Record.Path, () => Scan.From(input.Image, IntensityWindow.Of(input.Image), out _));
         var clock = Stopwatch.StartNew();
-        var registration = new ImageRegistration(Prepare(fixedImage), Prepare(movingImage), search, Pose.Identity);
-        using var evaluator = new ThreadEvaluator(registration.Problem.Prepare(KernelCatalog.Fastest()), options.Threads);
-        var alignment = registration.Run(evaluator, SearchState.Start, null, cancellation);
+        var registration = PlannedSearch.ForImages(Prepare(fixedImage), Prepare(movingImage), search, Pose.Identity);
+        var alignment = registration.RunHere(options.Threads, cancellation: cancellation);
         var record = ResultRecord.Of(alignment, fixedImage.Image.Grid.Dimensions, registration.Problem, search, fixedImage.Record, movingImage.Record);
         return new(record with { Timings = new(0, clock.Elapsed.TotalSeconds) });
     }

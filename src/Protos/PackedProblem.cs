@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using MedReg.Core.Metrics;
+using MedReg.Core.Projection;
 
 namespace MedReg.Protos;
 
@@ -27,6 +29,10 @@ internal sealed class PackedProblem
             case ImageProblem images:
                 message.Images = new() { Fixed = Pack(images.Fixed), Moving = Pack(images.Moving), Metric = images.Metric };
                 if (images.Radius is { } radius) message.Images.Radius = radius;
+                if (images.Prior is { } prior) message.Images.Prior = new() { Bins = prior.Bins, Sigma = prior.Sigma, Probabilities = { prior.Probabilities } };
+                break;
+            case ProjectionProblem view:
+                message.Projection = new() { Picture = Pack(view.Picture), Volume = Pack(view.Volume), Rays = new Pose(view.Rays).ToWire(), Metric = view.Metric };
                 break;
             default:
                 throw new NotSupportedException($"{problem.GetType().Name} has no message");
@@ -48,7 +54,10 @@ internal sealed class PackedProblem
         return message switch
         {
             { Images: { } images } => new ImageProblem(
-                Unpack(images.Fixed, blobs), Unpack(images.Moving, blobs), images.Metric, images.HasRadius ? images.Radius : null, levels, limits, message.Seed),
+                Unpack(images.Fixed, blobs), Unpack(images.Moving, blobs), images.Metric, images.HasRadius ? images.Radius : null, levels, limits, message.Seed,
+                images.Prior is { } prior ? new(JointPrior.CurrentVersion, prior.Bins, prior.Sigma, default, default, [.. prior.Probabilities]) : null),
+            { Projection: { } view } => new ProjectionProblem(
+                Unpack(view.Picture, blobs), Unpack(view.Volume, blobs), view.Rays.ToCore().Affine, view.Metric, levels, limits, message.Seed),
             _ => throw new ProtocolException("the problem is of a kind that this release does not know"),
         };
     }
@@ -67,6 +76,9 @@ internal sealed class PackedProblem
         Shares = level.Shares,
         Optimizer = level.Optimizer,
         InsideOnly = level.InsideOnly,
+        Estimator = level.Estimator,
+        Sampling = level.Sampling,
+        Fill = level.Fill,
     };
 
     // The kernels index by these numbers without bounds checks.
@@ -74,6 +86,7 @@ internal sealed class PackedProblem
         level is { Spacing: > 0, Samples: > 0 and <= 1 << 22, Bins: >= 8 and <= 256, Regions: > 0 and <= 4096, Shares: > 0 and <= 4096 }
         && level.Bins % 8 == 0 && (long)level.Regions * level.Bins * level.Bins <= 1 << 20
             ? new(level.Spacing, level.Samples, level.Bins, level.Feature, level.Model, level.SamplesFixed, level.Regions, level.Shares, level.Optimizer, level.InsideOnly)
+            { Estimator = level.Estimator, Sampling = level.Sampling, Fill = level.Fill }
             : throw new ProtocolException("a level is out of range");
 
     private static Scan Unpack(Wire.Scan scan, IReadOnlyList<byte[]> blobs)

@@ -4,6 +4,9 @@ internal readonly record struct Colour(byte Red, byte Green, byte Blue)
 {
     public static Colour Grey(double level) => Of(level, level, level);
 
+    /// <summary>From dark at 0 through red to yellow at 1.</summary>
+    public static Colour Heat(double heat) => Of(408 * heat, 408 * heat - 150, 30 + 85 * heat);
+
     /// <summary>Each from 0 to 255; NaN, which stands for no data, is black.</summary>
     public static Colour Of(double red, double green, double blue) => new(byte.CreateSaturating(red), byte.CreateSaturating(green), byte.CreateSaturating(blue));
 }

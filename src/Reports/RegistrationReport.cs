@@ -21,8 +21,7 @@ internal static class RegistrationReport
             """);
 
         var sections = new ResultSections(result, result.Fixed.Space == InputRecord.Pixels ? "px" : "mm");
-        return Page.Of(sections.Title, Html.Of($"""
-            {sections.Verdict()}
+        return sections.PageWith(fixedScan.Foreground.Body.Extent.Centre, Html.Of($"""
             <h2>Checkerboard</h2>
             <p class="note">Squares of the fixed and the registered image. Contours should run on from square to square.</p>
             {Row("after", view => view.Fixed.Checkerboard(view.After).ToTag("Checkerboard after registration"))}
@@ -38,10 +37,6 @@ internal static class RegistrationReport
             <h2>Joint histograms</h2>
             <p class="note">Fixed intensity to the right, moving intensity upwards, logarithmic. Alignment draws the cloud together.</p>
             <div class="row">{Histogram(before, "before")}{Histogram(after, "after")}</div>
-            {sections.Convergence()}
-            {sections.Rivals()}
-            {sections.Transform(fixedScan.Foreground.Body.Extent.Centre)}
-            {sections.Command()}
             """));
     }
 
@@ -67,10 +62,6 @@ internal static class RegistrationReport
             if (!movingScan.Grid.Contains(voxel)) continue;
             counts[(int)movingScan.Intensity.At(voxel) * Bins / 256 * Bins + (int)fixedScan.Intensity.At(toFixed.Apply(place)) * Bins / 256]++;
         }
-        return new(Bins, Bins, (x, y) =>
-        {
-            double heat = 255 * Math.Log(1 + counts[(Bins - 1 - y) * Bins + x]) / Math.Log(Samples / 100.0);
-            return Colour.Of(1.6 * heat, 1.6 * heat - 130, 30 + heat / 3);
-        });
+        return new(Bins, Bins, (x, y) => Colour.Heat(Math.Log(1 + counts[(Bins - 1 - y) * Bins + x]) / Math.Log(Samples / 100.0)));
     }
 }

@@ -3,9 +3,12 @@ namespace MedReg.Reports;
 /// <summary>The parts of a report that come from result.json alone, so that every kind of report can share them.</summary>
 internal sealed class ResultSections(ResultRecord result, string unit)
 {
-    public string Title => $"medreg: {Path.GetFileName(result.Moving.Path)} to {Path.GetFileName(result.Fixed.Path)}";
+    /// <summary>The verdict, then the pictures, then the figures. The shift is given at <paramref name="centre"/>, in the fixed world.</summary>
+    public string PageWith(Vec3 centre, Html pictures) => Page.Of(
+        $"medreg: {Path.GetFileName(result.Moving.Path)} to {Path.GetFileName(result.Fixed.Path)}",
+        Html.Join([Verdict(), pictures, Convergence(), Rivals(), Transform(centre), Command()]));
 
-    public Html Verdict() => Html.Of($"""
+    private Html Verdict() => Html.Of($"""
         <section class="verdict {result.Verdict}">
         <h1>Verdict: {result.Verdict}</h1>
         {(result.Reasons.Length == 0 ? Html.Of($"<p>One optimum stands clear of its rivals. Check the pictures all the same.</p>") : List(result.Reasons))}
@@ -14,7 +17,7 @@ internal sealed class ResultSections(ResultRecord result, string unit)
         </section>
         """);
 
-    public Html Convergence()
+    private Html Convergence()
     {
         var rounds = result.Rounds;
         if (rounds.Length < 2) return Html.Empty;
@@ -31,7 +34,7 @@ internal sealed class ResultSections(ResultRecord result, string unit)
             """);
     }
 
-    public Html Rivals() => Html.Of($"""
+    private Html Rivals() => Html.Of($"""
         <h2>Rival optima</h2>
         {(result.Rivals.Length == 0 ? Html.Of($"<p>No other optimum survived.</p>") : Html.Of($"""
         <table><tr><th>Strength, of the winner's</th><th>Distance ({unit})</th><th>Rotation (degrees)</th></tr>
@@ -40,8 +43,7 @@ internal sealed class ResultSections(ResultRecord result, string unit)
         """))}
         """);
 
-    /// <param name="centre">The point of the fixed world at which the shift is given.</param>
-    public Html Transform(Vec3 centre)
+    private Html Transform(Vec3 centre)
     {
         int dimensions = result.Dimensions();
         var pose = result.ToPose();
@@ -59,7 +61,7 @@ internal sealed class ResultSections(ResultRecord result, string unit)
             """);
     }
 
-    public Html Command() => Html.Of($"""
+    private Html Command() => Html.Of($"""
         <h2>To reproduce it, with medreg {result.ProgramVersion}</h2>
         <pre>{ShellWords.Join(result.Command)}</pre>
         """);

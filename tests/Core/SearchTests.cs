@@ -66,7 +66,7 @@ public class SearchTests
     public void A_search_resumed_from_any_checkpoint_reaches_the_same_bits()
     {
         var options = new SearchOptions { Effort = "quick" };
-        var registration = new ImageRegistration(ScanOf(T1), ScanOf(FarT2), options, Pose.Identity);
+        var registration = PlannedSearch.ForImages(ScanOf(T1), ScanOf(FarT2), options, Pose.Identity);
         using var evaluator = new ThreadEvaluator(registration.Problem.Prepare(KernelCatalog.Fastest()), 2);
         var saved = new List<string>();
         var expected = registration.Run(evaluator, SearchState.Start, state => saved.Add(CheckpointFile.ToJson(Checkpoint.Of("", options, state))), default);

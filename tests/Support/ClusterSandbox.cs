@@ -17,6 +17,16 @@ public abstract class ClusterSandbox : Sandbox
         Assert.Equal(localBits ??= Bits("local"), Bits(folder));
     }
 
+    /// <summary>Runs a command into the folder "here", and again on a worker alone.</summary>
+    protected void AssertSameOnAWorker(params string[] command)
+    {
+        Medreg([.. command, "-o", "here"]).Succeeded();
+        var master = Medreg([.. command, "-o", "there", "--listen", ":0", "--min-workers", "1", "--no-compute"]);
+        Medreg("worker", "--master", Url(master), "--once", "--kernel", "vector128");
+        master.Succeeded();
+        Assert.Equal(Bits("here"), Bits("there"));
+    }
+
     internal static string Url(Child master, string phrase = "listening on") => Regex.Match(master.Logged(phrase).Errors, phrase + @" (?:\\"")?(https?://[\d.:]+)").Groups[1].Value;
 
     internal static int Count(string phrase, string log) => Regex.Count(log, Regex.Escape(phrase));

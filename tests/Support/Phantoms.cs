@@ -18,11 +18,8 @@ internal static class Phantoms
 
     public static Scan ScanOf(Image image) => Scan.From(image, IntensityWindow.Of(image), out _);
 
-    public static Alignment Register(Image fixedImage, Image moving, SearchOptions options = null, int threads = 2, string kernel = "auto")
-    {
-        var registration = new ImageRegistration(ScanOf(fixedImage), ScanOf(moving), options ?? new(), Pose.Identity);
-        return registration.Run(new ThreadEvaluator(registration.Problem.Prepare(KernelCatalog.All[kernel]()), threads), SearchState.Start, null, default);
-    }
+    public static Alignment Register(Image fixedImage, Image moving, SearchOptions options = null, int threads = 2, string kernel = "auto") =>
+        PlannedSearch.ForImages(ScanOf(fixedImage), ScanOf(moving), options ?? new(), Pose.Identity).RunHere(threads, KernelCatalog.All[kernel]());
 
     public static Image Draw(Grid grid, Func<int, double> value) =>
         Image.FromValues(grid, [.. Enumerable.Range(0, grid.Count).Select(i => (float)value(i))]);

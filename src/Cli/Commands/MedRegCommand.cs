@@ -11,4 +11,7 @@ internal abstract class MedRegCommand : Command
 
     /// <summary>Returns the exit code.</summary>
     public abstract int Run(ParseResult parsed, CancellationToken cancellation);
+
+    /// <summary>The command line as it was typed.</summary>
+    protected static string[] Invocation(ParseResult parsed) => ["medreg", .. parsed.Tokens.Select(token => token.Value)];
 }

@@ -6,7 +6,7 @@ internal sealed class ImageObjective : ISmoothObjective
     private readonly Sampler sampler;
     private readonly CellVolume[] cells;
     private readonly LevelPlan plan;
-    private readonly IMetric metric;
+    private readonly ISmoothMetric metric;
     private readonly IKernel kernel;
     private readonly IBinner binner;
     private readonly JointHistogram histogram;
@@ -14,7 +14,7 @@ internal sealed class ImageObjective : ISmoothObjective
     private readonly float[] slopes;
     private readonly MapJacobian jacobian = new();
 
-    public ImageObjective(Sampler sampler, CellVolume[] cells, LevelPlan plan, IMetric metric, IKernel kernel)
+    public ImageObjective(Sampler sampler, CellVolume[] cells, LevelPlan plan, ISmoothMetric metric, IKernel kernel)
     {
         (this.sampler, this.cells, this.plan, this.metric, this.kernel) = (sampler, cells, plan, metric, kernel);
         var bins = Bins.For(plan.Bins, cells.Length);
@@ -52,7 +52,17 @@ internal sealed class ImageObjective : ISmoothObjective
         for (int i = 0; i < map.Length; i++) map[i] = (float)exact[i];
         for (int channel = 0; channel < cells.Length; channel++)
             kernel.Interpolate(samples, cells[channel], map, binner.BinningOf(channel), lookups[channel], gradients);
+        if (plan.Fill) FillOutside(samples);
         binner.Count(samples, lookups, histogram);
+    }
+
+    private void FillOutside(SampleSet samples)
+    {
+        int noData = binner.BinningOf(0).NoDataPosition;
+        foreach (var channel in lookups)
+        {
+            for (int i = 0; i < samples.Count; i++) channel.Position[i] = channel.Position[i] == noData ? samples.RowStart[i] : channel.Position[i];
+        }
     }
 
     /// <summary>Both results are sums over the samples, not means, so that shares add up.</summary>

@@ -3,6 +3,8 @@ namespace MedReg.Core.Evaluation;
 /// <summary>Everything that a worker needs to know to score poses. Plain data, so that it can be sent.</summary>
 internal abstract record Problem(LevelPlan[] Levels, PoseLimits Limits, long Seed)
 {
+    public abstract PoseSpace NewSpace();
+
     public abstract ILandscape Prepare(IKernel kernel);
 }
 
@@ -30,4 +32,16 @@ internal interface ILandscape
 /// <param name="InsideOnly">Whether to sample the body alone, without its surroundings.</param>
 internal sealed record LevelPlan(
     double Spacing, int Samples, int Bins, string Feature, string Model, bool SamplesFixed, int Regions = 1, int Shares = 1,
-    string Optimizer = "newton", bool InsideOnly = false);
+    string Optimizer = "newton", bool InsideOnly = false)
+{
+    public const string Kernel = "kernel";
+
+    /// <summary>How the joint distribution is estimated: by the vector kernel, one of <see cref="GridObjective.Interpolations"/>, or <see cref="ParzenObjective.Name"/>.</summary>
+    public string Estimator { get; init; } = Kernel;
+
+    /// <summary>A grid histogram's step in voxels; 0 for the finest whole step that <see cref="Samples"/> allows.</summary>
+    public double Sampling { get; init; }
+
+    /// <summary>Whether samples outside the overlap count, as background.</summary>
+    public bool Fill { get; init; }
+}

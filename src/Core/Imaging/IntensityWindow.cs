@@ -23,6 +23,9 @@ internal readonly record struct IntensityWindow(double Low, double High)
         return new(min, max);
     }
 
+    /// <summary>Whether the two share two thirds of the range that they span together.</summary>
+    public bool Resembles(IntensityWindow other) => 3 * (Math.Min(High, other.High) - Math.Max(Low, other.Low)) > 2 * (Math.Max(High, other.High) - Math.Min(Low, other.Low));
+
     /// <summary>The finite ones among some thousands of evenly spread values, in rising order.</summary>
     public static double[] SortedSample(int count, Func<int, double> valueAt)
     {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MedReg.Core.Imaging;
 
 /// <summary>A working volume of one byte a voxel, from 0 to <see cref="Top"/>.</summary>
@@ -7,7 +9,11 @@ internal sealed record Volume(Grid Grid, byte[] Values)
     public const int Top = 254;
 
     /// <summary>Trilinear interpolation, with the edge voxels continued outwards.</summary>
-    public double At(Vec3 voxel)
+    public double At(Vec3 voxel) => At(voxel, out _);
+
+    /// <summary>Also gives the gradient along the voxel axes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double At(Vec3 voxel, out Vec3 gradient)
     {
         int width = Grid.Width, height = Grid.Height, depth = Grid.Depth;
         double px = Math.Clamp(voxel.X, 0, width - 1), py = Math.Clamp(voxel.Y, 0, height - 1), pz = Math.Clamp(voxel.Z, 0, depth - 1);
@@ -15,10 +21,13 @@ internal sealed record Volume(Grid Grid, byte[] Values)
         int dx = x + 1 < width ? 1 : 0, dy = y + 1 < height ? width : 0, dz = z + 1 < depth ? width * height : 0;
         double fx = px - x, fy = py - y, fz = pz - z;
         var v = Values;
-        double a = v[i] + fx * (v[i + dx] - v[i]), b = v[i + dy] + fx * (v[i + dy + dx] - v[i + dy]);
-        i += dz;
-        double c = v[i] + fx * (v[i + dx] - v[i]), d = v[i + dy] + fx * (v[i + dy + dx] - v[i + dy]);
+        int j = i + dz, da = v[i + dx] - v[i], db = v[i + dy + dx] - v[i + dy], dc = v[j + dx] - v[j], dd = v[j + dy + dx] - v[j + dy];
+        double a = v[i] + fx * da, b = v[i + dy] + fx * db, c = v[j] + fx * dc, d = v[j + dy] + fx * dd;
         double near = a + fy * (b - a), far = c + fy * (d - c);
+        gradient = new(
+            px == voxel.X ? (1 - fz) * (da + fy * (db - da)) + fz * (dc + fy * (dd - dc)) : 0,
+            py == voxel.Y ? (1 - fz) * (b - a) + fz * (d - c) : 0,
+            pz == voxel.Z ? far - near : 0);
         return near + fz * (far - near);
     }
 

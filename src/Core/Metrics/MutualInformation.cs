@@ -1,7 +1,7 @@
 namespace MedReg.Core.Metrics;
 
 /// <summary>H(A) + H(B) - H(A, B), in nats.</summary>
-internal sealed class MutualInformation : IMetric
+internal sealed class MutualInformation : ISmoothMetric
 {
     public double Value(JointHistogram histogram)
     {

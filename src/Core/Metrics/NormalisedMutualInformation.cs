@@ -1,7 +1,7 @@
 namespace MedReg.Core.Metrics;
 
 /// <summary>(H(A) + H(B)) / H(A, B), from 1 for unrelated images to 2 for equal ones.</summary>
-internal sealed class NormalisedMutualInformation : IMetric
+internal sealed class NormalisedMutualInformation : ISmoothMetric
 {
     public double Value(JointHistogram histogram)
     {

@@ -43,6 +43,19 @@ internal static class PortableMath
         return Math.ScaleB(series, (int)twos);
     }
 
+    /// <summary>For x up to 0, in single precision. Below -60 it gives 0, which keeps slow denormal numbers out of later sums.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<float> Exp(Vector256<float> x)
+    {
+        const float Shifter = 12582912;
+        var inRange = Vector256.GreaterThan(x, Vector256.Create(-60f));
+        // Adding 1.5 * 2^23 rounds to a whole number, and leaves it in the low bits.
+        var shifted = (x & inRange) * (float)(1 / Ln2) + Vector256.Create(Shifter);
+        var r = (x & inRange) - (shifted - Vector256.Create(Shifter)) * (float)Ln2;
+        var series = ((((r * (1f / 120) + Vector256.Create(1f / 24)) * r + Vector256.Create(1f / 6)) * r + Vector256.Create(0.5f)) * r + Vector256<float>.One) * r + Vector256<float>.One;
+        return (series.AsInt32() + (shifted.AsInt32() << 23)).AsSingle() & inRange;
+    }
+
     public static double Pow(double x, double power) => Exp(power * Log(x));
 
     public static double Sin(double x)

@@ -23,6 +23,11 @@ internal sealed record ResultRecord
 
     public InputRecord? MovingMask { get; init; }
 
+    /// <summary>Only for a 2-D/3-D registration.</summary>
+    public Projection.CArm? Geometry { get; init; }
+
+    public InputRecord? Prior { get; init; }
+
     public required double[][] Initial { get; init; }
 
     public required SearchOptions Options { get; init; }

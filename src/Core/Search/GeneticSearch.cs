@@ -25,7 +25,7 @@ internal sealed class GeneticSearch(Schedule schedule, PoseSpace space, IEvaluat
         int index = state.History.Count;
         var round = schedule.Rounds[index];
         var level = schedule.Levels[round.Level];
-        var parents = state.Population.Count > 0 || round.Breeds ? state.Population : [new(space.Limits.Initial, default)];
+        var parents = round.Breeds || (index > 0 && !round.Restarts) ? state.Population : [.. Founders().Select(pose => new Candidate(pose, default))];
 
         Outcome[] outcomes;
         IEnumerable<Candidate> candidates;
@@ -50,11 +50,13 @@ internal sealed class GeneticSearch(Schedule schedule, PoseSpace space, IEvaluat
         return new([.. ranked.Take(round.Keep)], index == schedule.Verdict.Round ? ranked : state.Judged, [.. state.History, summary]);
     }
 
+    /// <summary>The headers' pose is a candidate like any other.</summary>
+    private Pose[] Founders() => [.. new[] { space.Limits.Initial, space.Centred(space.Limits.Initial.Affine) }.Distinct()];
+
     private OnDemand<Work> Offspring(Round round, int generation, IReadOnlyList<Candidate> parents)
     {
         var breeder = new Breeder(space, ModelCatalog.All[schedule.Levels[round.Level].Model]);
-        // The headers' pose is a candidate like any other.
-        Pose[] founders = parents.Count == 0 ? [space.Limits.Initial, space.Centred(space.Limits.Initial.Affine)] : [];
+        Pose[] founders = parents.Count == 0 ? Founders() : [];
         return new(founders.Length + round.Immigrants + round.Children, index =>
         {
             if (index < founders.Length) return Climbing(round, generation, -1 - index, founders[index]);

@@ -22,7 +22,12 @@ internal sealed record Climb(PoseSpace Space, LevelPlan Level, Pose Start, int S
 
 internal static class OptimizerCatalog
 {
+    /// <summary>What users choose from.</summary>
+    public static readonly string[] Searches = ["genetic", "powell", "stochastic"];
+
     public static readonly Catalog<ILocalOptimizer> Local = new(
         "local optimizer",
-        ("newton", new QuasiNewton()));
+        ("newton", new QuasiNewton()),
+        ("powell", new Powell()),
+        ("stochastic", new StochasticAscent()));
 }

@@ -13,7 +13,11 @@ internal sealed class Judge(Schedule schedule, PoseSpace space, IEvaluator evalu
         Rival[] rivals = [.. SeparatePeaks(winner, [.. state.Judged.Skip(1)]).Take(RivalsReported).Select(other => Compare(other, winner))];
         double sharpness = Sharpness(winner);
         double disagreement = Disagreement(final.Pose);
-        string?[] doubts = [ChanceDoubt(sharpness), RivalDoubt(rivals), OverlapDoubt(final.Score), StabilityDoubt(disagreement), ScaleDoubt(final.Pose), LimitDoubt(final.Pose)];
+        string?[] doubts =
+        [
+            ChanceDoubt(sharpness), RivalDoubt(rivals), OverlapDoubt(winner.Score), MissDoubt(final.Pose, winner.Pose), 
+            StabilityDoubt(disagreement), ScaleDoubt(final.Pose), LimitDoubt(final.Pose),
+        ];
         return new(final.Pose, final.Score, [.. doubts.OfType<string>()], rivals, sharpness, state.History);
     }
 
@@ -21,7 +25,7 @@ internal sealed class Judge(Schedule schedule, PoseSpace space, IEvaluator evalu
     private IEnumerable<Candidate> SeparatePeaks(Candidate winner, Candidate[] others)
     {
         var anchor = space.Anchor(winner.Pose);
-        bool Near(Candidate other) => space.Distance(other.Pose, winner.Pose) < 0.6 * space.Smaller.Radius;
+        bool Near(Candidate other) => space.Distance(other.Pose, winner.Pose) < plan.SlopeReach * space.Smaller.Radius;
         Pose Halfway(Candidate other)
         {
             Affine a = winner.Pose.TangentAt(anchor), b = other.Pose.TangentAt(anchor);
@@ -60,10 +64,13 @@ internal sealed class Judge(Schedule schedule, PoseSpace space, IEvaluator evalu
 
     private string? RivalDoubt(Rival[] rivals) => rivals is not [var rival, ..] || rival.Strength <= plan.StrongestRival ? null
         : $"A rival pose, {rival.Distance:G3} away and turned by {rival.Degrees:F0} degrees, scores {100 * rival.Strength:F0} % of the best. "
-        + "Narrow the search with --max-rotation, --max-shift or masks, or try --effort thorough.";
+        + plan.Advice;
 
     private string? OverlapDoubt(Score score) => score.Overlap >= plan.LeastOverlap ? null
         : $"Only {100 * score.Overlap:F0} % of the smaller input overlaps the other. Check that both cover the same anatomy.";
+
+    private string? MissDoubt(Pose final, Pose winner) => space.Distance(final, winner) is var distance && distance <= 0.3 * space.Smaller.Radius ? null
+        : $"The result lies {distance:G3} from the best optimum of the global search. Give a nearer --initial pose, or use the default optimizer and metric.";
 
     private string? StabilityDoubt(double disagreement) => disagreement <= plan.GreatestDisagreement * space.Smaller.Radius ? null
         : $"The optimum moves by {disagreement:G2} when the two images swap roles, so they do not pin the pose down. "
@@ -89,23 +96,4 @@ internal sealed class Judge(Schedule schedule, PoseSpace space, IEvaluator evalu
     private int JudgedLevel => schedule.Rounds[plan.Round].Level;
 
     private ITransformModel FinalModel => ModelCatalog.All[schedule.Levels[schedule.Rounds[^1].Level].Model];
-}
-
-/// <summary>What the verdict examines, and what it demands.</summary>
-/// <param name="Round">The round whose survivors are compared.</param>
-/// <param name="ProbeShift">How far from the winner the peak's sharpness is measured, in world units.</param>
-/// <param name="CheckLevel">A level that samples the other image, to see whether it agrees.</param>
-internal sealed record VerdictPlan(int Round, double ProbeShift, int? CheckLevel = null)
-{
-    public double LeastSharpness { get; init; } = 0.23;
-
-    /// <summary>As a share of the winner's fitness.</summary>
-    public double StrongestRival { get; init; } = 0.88;
-
-    public double LeastOverlap { get; init; } = 0.25;
-
-    /// <summary>As a share of the smaller body's radius.</summary>
-    public double GreatestDisagreement { get; init; } = 0.05;
-
-    public double GreatestScale { get; init; } = 1.6;
 }

@@ -9,6 +9,9 @@ namespace MedReg.Core.Search;
 /// <param name="Shifts">Random places that each immigrant tries before it climbs.</param>
 internal sealed record Round(int Level, int Keep, int Steps, int Immigrants = 0, int Children = 0, int Shifts = 0)
 {
+    /// <summary>Whether it sets the survivors aside and climbs from the initial pose, and from that with the centroids matched.</summary>
+    public bool Restarts { get; init; }
+
     public bool Breeds => Immigrants + Children > 0;
 }
 

@@ -15,7 +15,7 @@ internal sealed class Mapping(ResultRecord result, bool inverse = false)
     /// <param name="parallel">Threads and cancellation.</param>
     public Image Resample(Image image, Interpolation interpolation, double? fill, ParallelOptions parallel)
     {
-        var target = (inverse ? result.Moving : result.Fixed).ToGrid() ?? throw new BadInputException("a result for point sets has no grid to resample onto");
+        var target = (inverse ? result.Moving : result.Fixed).ToGrid() ?? throw new BadInputException("this result has no grid to resample onto");
         return new Resampler(Checked(image), interpolation).Onto(target, Apply, fill ?? Background.Of(image), parallel);
     }
 

@@ -28,6 +28,7 @@ internal sealed class Submission : IDisposable
                 Moving = movingInput,
                 FixedMask = request.FixedMask is null ? null : Add(request.FixedMask, null).Input,
                 MovingMask = request.MovingMask is null ? null : Add(request.MovingMask, null).Input,
+                Prior = request.Prior is null ? null : Upload(request.Prior, request.Prior),
                 Options = JobSpecs.ToApi(request, initial),
                 Name = name,
                 RequestId = requestId,
@@ -52,6 +53,13 @@ internal sealed class Submission : IDisposable
         if (scratch.IsValueCreated) scratch.Value.Delete(recursive: true);
     }
 
+    private Api.Input Upload(string path, string name)
+    {
+        string sha256 = InputFile.Reading(name, () => InputFile.Sha256([path]));
+        Files[sha256] = path;
+        return new() { Sha256 = sha256, Name = name };
+    }
+
     private (Api.Input Input, ImageFile File) Add(string path, ImageChoice? choice)
     {
         var file = ImageReader.OpenOne(path, choice);
@@ -63,9 +71,8 @@ internal sealed class Submission : IDisposable
             using var stream = File.Create(upload = Path.Combine(scratch.Value.FullName, Path.GetRandomFileName()));
             Nifti2Writer.Write(stream, file.Volumes.First());
         }
-        var input = new Api.Input { Sha256 = InputFile.Reading(path, () => InputFile.Sha256([upload])), Name = path };
+        var input = Upload(upload, path);
         if (single && choice?.Volume is { } volume) input.Volume = volume;
-        Files[input.Sha256] = upload;
         return (input, file);
     }
 }

@@ -7,7 +7,7 @@ internal static class JobSpecs
 {
     private const int LongestName = 1024;
 
-    public static IEnumerable<Api.Input> Inputs(this Api.JobSpec spec) => new[] { spec.Fixed, spec.Moving, spec.FixedMask, spec.MovingMask }.OfType<Api.Input>();
+    public static IEnumerable<Api.Input> Inputs(this Api.JobSpec spec) => new[] { spec.Fixed, spec.Moving, spec.FixedMask, spec.MovingMask, spec.Prior }.OfType<Api.Input>();
 
     public static string Label(this Api.JobSpec spec) => spec.Name != "" ? spec.Name : $"{Path.GetFileName(spec.Moving.Name)} to {Path.GetFileName(spec.Fixed.Name)}";
 
@@ -26,6 +26,9 @@ internal static class JobSpecs
             OnlyTransform = request.OnlyTransform,
             Initial = { initial?.ToRows() ?? [] },
         };
+        if (given.Preset is { } preset) options.Preset = preset;
+        if (given.Interpolation is { } interpolation) options.Interpolation = interpolation;
+        if (given.Sampling is { } sampling) options.Sampling = sampling;
         if (given.Radius is { } radius) options.Radius = radius;
         if (given.MaxRotation is { } degrees) options.MaxRotation = degrees;
         if (given.MaxShift is { } shift) options.MaxShift = shift;
@@ -52,6 +55,7 @@ internal static class JobSpecs
         {
             FixedMask = spec.FixedMask is null ? null : pathOf(spec.FixedMask.Sha256),
             MovingMask = spec.MovingMask is null ? null : pathOf(spec.MovingMask.Sha256),
+            Prior = spec.Prior is null ? null : pathOf(spec.Prior.Sha256),
             InitialPose = given.Initial.Count > 0 ? Affine.FromRows([.. given.Initial]) : null,
             FixedChoice = Choice(spec.Fixed, "--fixed-"),
             MovingChoice = Choice(spec.Moving, "--moving-"),
@@ -63,7 +67,7 @@ internal static class JobSpecs
 
     private static SearchOptions OptionsOf(Api.Options given)
     {
-        var defaults = new SearchOptions();
+        var defaults = new SearchOptions().WithPreset(given.HasPreset ? given.Preset : null);
         var options = defaults with
         {
             Transform = given.HasTransform ? given.Transform : defaults.Transform,
@@ -72,6 +76,8 @@ internal static class JobSpecs
             Optimizer = given.HasOptimizer ? given.Optimizer : defaults.Optimizer,
             Effort = given.HasEffort ? given.Effort : defaults.Effort,
             Seed = given.HasSeed ? given.Seed : defaults.Seed,
+            Interpolation = given.HasInterpolation ? given.Interpolation : defaults.Interpolation,
+            Sampling = given.HasSampling ? given.Sampling : null,
             Radius = given.HasRadius ? given.Radius : null,
             MaxRotation = given.HasMaxRotation ? given.MaxRotation : null,
             MaxShift = given.HasMaxShift ? given.MaxShift : null,

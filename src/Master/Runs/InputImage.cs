@@ -1,14 +1,20 @@
 namespace MedReg.Master.Runs;
 
 /// <summary>One side of a registration, read and made ready for the search.</summary>
-internal sealed record InputImage(ImageFile File, Image Image, Scan Scan, InputRecord Record, InputRecord? Mask, string[] Files, string[] Warnings)
+internal sealed record InputImage(
+    ImageFile File, Image Image, IntensityWindow Window, Scan Scan, InputRecord Record, InputRecord? Mask, string[] Files, string[] Warnings)
 {
-    public static InputImage Load(string path, ImageChoice choice, string? maskPath)
+    /// <summary>A <paramref name="learnt"/> window, from a prior, is used unless the image is on quite another scale.</summary>
+    public static InputImage Load(string path, ImageChoice choice, string? maskPath, IntensityWindow? learnt = null)
     {
         var (file, image) = ImageReader.ReadOne(path, choice);
         int nonFinite = 0;
-        var scan = InputFile.Reading(path, () => Scan.From(image, IntensityWindow.Of(image), out nonFinite));
+        var own = InputFile.Reading(path, () => IntensityWindow.Of(image));
+        var window = learnt?.Resembles(own) == true ? learnt.Value : own;
+        var scan = InputFile.Reading(path, () => Scan.From(image, window, out nonFinite));
         List<string> warnings = [.. file.Warnings.Select(warning => $"{path}: {warning}")], files = [.. file.Files];
+        if (learnt is { } expected && expected != window)
+            warnings.Add($"{path}: its intensities ({own.Low:G4} to {own.High:G4}) are rescaled to the prior's ({expected.Low:G4} to {expected.High:G4})");
         if (nonFinite > 0) warnings.Add($"{path}: {nonFinite} voxels are NaN or infinite and are left out");
 
         InputRecord? mask = null;
@@ -22,6 +28,6 @@ internal sealed record InputImage(ImageFile File, Image Image, Scan Scan, InputR
         }
         // Built here, while the other image loads on another thread.
         _ = scan.Foreground;
-        return new(file, image, scan, file.RecordAs(path), mask, [.. files], [.. warnings]);
+        return new(file, image, window, scan, file.RecordAs(path), mask, [.. files], [.. warnings]);
     }
 }

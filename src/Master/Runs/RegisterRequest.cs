@@ -9,6 +9,8 @@ internal sealed record RegisterRequest(string Fixed, string Moving, SearchOption
 
     public string? MovingMask { get; init; }
 
+    public string? Prior { get; init; }
+
     public string? Initial { get; init; }
 
     /// <summary>Whose convention <see cref="Initial"/> follows, if it is a bare matrix.</summary>
@@ -40,11 +42,15 @@ internal sealed record RegisterRequest(string Fixed, string Moving, SearchOption
         {
             if (value is not null) words.AddRange([flag, Convert.ToString(value, CultureInfo.InvariantCulture)!]);
         }
+        Add("--preset", Options.Preset);
         Add("--transform", Options.Transform);
         Add("--feature", Options.Feature);
         Add("--radius", Options.Radius);
         Add("--metric", Options.Metric);
         Add("--optimizer", Options.Optimizer);
+        Add("--interpolation", Options.Interpolation);
+        Add("--sampling", Options.Sampling);
+        Add("--prior", Prior);
         Add("--effort", Options.Effort);
         Add("--seed", Options.Seed);
         Add("--max-rotation", Options.MaxRotation);

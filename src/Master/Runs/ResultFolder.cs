@@ -27,16 +27,22 @@ internal sealed class ResultFolder(RegistrationRun run, string folder)
     public void Write(ResultRecord result, ParallelOptions parallel)
     {
         using var outputs = new OutputSet(run.InputFiles, parallel.CancellationToken);
-        outputs.WriteText(In(TransformName), TransformFile.Export(result, "itk"));
         if (!run.Request.OnlyTransform)
         {
             var mapping = new Mapping(result);
             ImageWriter.Write(outputs, In(ImageName), MovingImage().Select(image => mapping.Resample(image, Interpolation.Linear, null, parallel)));
-            outputs.WriteText(In(ReportName), RegistrationReport.Render(result, run.Fixed.Scan, run.Moving.Scan));
             if (run.Request.Thumbnail) outputs.Write(In(ThumbnailName), stream => stream.Write(RegistrationReport.Thumbnail(result.ToPose(), run.Fixed.Scan, run.Moving.Scan)));
         }
+        Finish(outputs, folder, result, run.Request.OnlyTransform ? null : RegistrationReport.Render(result, run.Fixed.Scan, run.Moving.Scan));
+    }
+
+    /// <summary>Adds the files that every kind of result has, and commits.</summary>
+    public static void Finish(OutputSet outputs, string folder, ResultRecord result, string? report)
+    {
+        outputs.WriteText(Path.Combine(folder, TransformName), TransformFile.Export(result, "itk"));
+        if (report is not null) outputs.WriteText(Path.Combine(folder, ReportName), report);
         // Last, so that its presence means that the others are complete.
-        outputs.Write(In(ResultFile.Name), stream => ResultFile.Write(stream, result));
+        outputs.Write(Path.Combine(folder, ResultFile.Name), stream => ResultFile.Write(stream, result));
         outputs.Commit();
     }
 
