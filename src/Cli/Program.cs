@@ -9,6 +9,7 @@ RootCommand root = new("Aligns medical images of different modalities from any s
     new ApplyCommand(),
     new ConvertCommand(),
     new InfoCommand(),
+    new MosaicCommand(),
     new ProbeCommand(),
     new LearnCommand(),
     new Register2D3DCommand(),

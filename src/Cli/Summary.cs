@@ -4,12 +4,13 @@ namespace MedReg.Cli;
 internal static class Summary
 {
     /// <summary>Returns the exit code.</summary>
-    public static int Print(ResultRecord result, string folder, bool strict)
+    public static int Print(ResultRecord result, string folder, bool strict) =>
+        Print(result.Verdict, $"score:   {result.Score.Metric} {result.Score.Value:F4}, overlap {100 * result.Score.Overlap:F0} %", result.Reasons, folder, strict);
+
+    public static int Print(string verdict, string detail, string[] reasons, string folder, bool strict)
     {
-        Console.WriteLine($"verdict: {result.Verdict}");
-        Console.WriteLine($"score:   {result.Score.Metric} {result.Score.Value:F4}, overlap {100 * result.Score.Overlap:F0} %");
-        Console.WriteLine($"results: {folder}");
-        Logs.Warn(result.Reasons);
-        return strict && result.Reasons.Length > 0 ? ExitCode.Doubtful : ExitCode.Done;
+        Console.WriteLine($"verdict: {verdict}\n{detail}\nresults: {folder}");
+        Logs.Warn(reasons);
+        return strict && reasons.Length > 0 ? ExitCode.Doubtful : ExitCode.Done;
     }
 }

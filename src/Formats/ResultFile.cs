@@ -14,6 +14,8 @@ internal static class ResultFile
         stream.WriteByte((byte)'\n');
     }
 
+    public static void Write(Stream stream, MosaicRecord mosaic) => JsonSerializer.Serialize(stream, mosaic, ResultJson.Default.MosaicRecord);
+
     /// <summary>A results folder stands for the file in it.</summary>
     public static string Locate(string path) => Directory.Exists(path) ? Path.Combine(path, Name) : path;
 
@@ -25,10 +27,12 @@ internal static class ResultFile
             || (input.Size is [var width, var height, var depth] && Grid.Allows(width, height, depth) && IsSquare(input.VoxelToWorld, 4) && input.ToGrid()!.VoxelToWorld.IsInvertible);
         if (!(IsSquare(result.FixedToMoving, 3) || IsSquare(result.FixedToMoving, 4)) || !Affine.FromMatrix(result.FixedToMoving).IsInvertible)
             throw new BadInputException($"{path}: fixedToMoving is not an invertible 3 x 3 or 4 x 4 matrix");
+        if (result.Quadratic is not (null or [{ Length: 3 }, { Length: 3 }])) throw new BadInputException($"{path}: quadratic is not two rows of three");
         return IsSound(result.Fixed) && IsSound(result.Moving) ? result : throw new BadInputException($"{path}: a grid in it is impossible");
     }
 }
 
 [JsonSourceGenerationOptions(WriteIndented = true, PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true)]
 [JsonSerializable(typeof(ResultRecord))]
+[JsonSerializable(typeof(MosaicRecord))]
 internal sealed partial class ResultJson : JsonSerializerContext;

@@ -58,6 +58,7 @@ internal sealed class ResultSections(ResultRecord result, string unit)
             <tr><th>Score</th><td>{result.Score.Metric} {result.Score.Value:F4}, over {100 * result.Score.Overlap:F0} % of the smaller input</td></tr>
             </table>
             <pre>{string.Join('\n', result.FixedToMoving.Select(row => string.Concat(row.Select(value => $"{value,13:F6}"))))}</pre>
+            {(result.Quadratic is null ? Html.Empty : Html.Of($"<p class=\"note\">Second-order terms are added to this matrix; result.json has them.</p>"))}
             """);
     }
 

@@ -48,8 +48,10 @@ internal sealed class ApplyCommand : MedRegCommand
         var list = PointReader.Read(path);
         if (list.Dimensions != mapping.Dimensions)
             throw new BadInputException($"{path}: the points are {list.Dimensions}-D but the transform is {mapping.Dimensions}-D; if a column is no coordinate, add a header line such as id,x,y");
+        var mapped = Array.ConvertAll(list.Points, mapping.Apply);
+        if (Array.FindIndex(mapped, point => !point.IsFinite) is >= 0 and var lost) throw new BadInputException($"{path}: point {lost + 1} lies too far outside the images to be mapped");
         using var outputs = new OutputSet([resultPath, path]);
-        outputs.WriteText(outputPath, (list with { Points = Array.ConvertAll(list.Points, mapping.Apply) }).ToCsv());
+        outputs.WriteText(outputPath, (list with { Points = mapped }).ToCsv());
         outputs.Commit();
     }
 

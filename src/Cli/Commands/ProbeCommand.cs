@@ -40,7 +40,7 @@ internal sealed class ProbeCommand : MedRegCommand
         outputs.Check(tablePath);
         Logs.Warn(run.Warnings);
 
-        var problem = Probe.ProblemFor(run.Fixed.Scan, run.Moving.Scan, run.Request.Options, run.Prior, run.Registration.Problem.Limits.Initial, parsed.GetValue(outside) == "fill");
+        var problem = Probe.ProblemFor(run.Fixed.Searched, run.Moving.Searched, run.Request.Options, run.Prior, run.Registration.Problem.Limits.Initial, parsed.GetValue(outside) == "fill");
         using var evaluator = farm.Open(problem);
         var table = Probe.Run(problem, axes, evaluator, cancellation);
         outputs.WriteText(tablePath, $"{string.Join(',', axes.Select(axis => axis.Name))},value,overlap\n"

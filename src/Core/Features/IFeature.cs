@@ -27,6 +27,7 @@ internal static class FeatureCatalog
         ("intensity", new Intensity(local: false)),
         ("gradient", new GradientNorm()),
         ("edgeness", new Edgeness()),
+        ("vessels", new Vessels()),
         ("intensity-gradient", new WithIntensity(new GradientNorm())),
         ("neighbours", new WithIntensity(new NeighbourMean())));
 }

@@ -3,47 +3,57 @@ namespace MedReg.Core.Projection;
 /// <summary>Compares a picture with a projection. Climbs follow the chosen metric; optima are ranked and judged by MI, which has a zero.</summary>
 internal sealed class ProjectionObjective : IObjective
 {
-    private readonly Volume picture;
+    private const int Unit = JointHistogram.Unit, Fine = 16;
+
     private readonly RayCaster caster;
-    private readonly LevelPlan plan;
+    private readonly double step;
     private readonly JointHistogram histogram;
     private readonly IMetric metric;
     private readonly MutualInformation information = new();
 
+    /// <summary>Each pixel's first cell, and the place in a row of each projected value times <see cref="Fine"/>.</summary>
+    private readonly int[] rows, columns;
+
     public ProjectionObjective(Volume picture, RayCaster caster, LevelPlan plan, string metricName, Pose initial)
     {
-        (this.picture, this.caster, this.plan, histogram) = (picture, caster, plan, new(plan.Bins));
-        metric = MetricCatalog.All[metricName](MetricCatalog.NeedsPrior(metricName) ? VesselPrior(initial) : null);
+        (this.caster, step, histogram) = (caster, plan.Spacing, new(plan.Bins));
+        int bins = plan.Bins;
+        int[] Columns(Func<double, double> share) =>
+            [.. Enumerable.Range(0, Fine * Volume.Top + 1).Select(i => (int)(Math.Clamp(share((double)i / Fine), 0, 1) * ((bins - 1) * Unit - 1)))];
+        if (!MetricCatalog.NeedsPrior(metricName))
+        {
+            (rows, columns) = (Array.ConvertAll(picture.Values, value => GridObjective.BinOf(value, bins) * bins), Columns(value => value / Volume.Top));
+            metric = MetricCatalog.All[metricName](null);
+            return;
+        }
+        // The prior knows two classes, each found by a threshold in the unaligned pictures. Any finer relation that the
+        // true pose shows would count against it, so the histogram keeps to those classes, with a ramp between them.
+        int inPicture = Threshold(Array.ConvertAll(picture.Values, value => (int)value)), inProjection = Threshold(caster.Project(initial, step, 1));
+        rows = Array.ConvertAll(picture.Values, value => value > inPicture ? (bins - 1) * bins : 0);
+        columns = Columns(value => value / Math.Max(1, inProjection) - 0.5);
+        var expected = new double[bins * bins];
+        (expected[0], expected[^1]) = (rows.Count(row => row == 0), rows.Count(row => row > 0));
+        metric = MetricCatalog.All[metricName](JointPrior.FromCounts(expected, bins, bins / 6.0));
     }
 
     public Score Measure(in Pose pose)
     {
-        const int Unit = JointHistogram.Unit;
-        int[] positions = caster.Project(pose, plan.Spacing, Binning.For(plan.Bins, 0).Scale), counts = histogram.Counts;
+        int[] projected = caster.Project(pose, step, Fine), counts = histogram.Counts;
         Array.Clear(counts);
-        for (int i = 0; i < picture.Values.Length; i++)
+        for (int i = 0; i < rows.Length; i++)
         {
-            int cell = picture.Values[i] * plan.Bins / (Volume.Top + 1) * plan.Bins + positions[i] / Unit, share = positions[i] % Unit;
-            counts[cell] += Unit - share;
-            counts[cell + 1] += share;
+            var (column, share) = Math.DivRem(columns[projected[i]], Unit);
+            counts[rows[i] + column] += Unit - share;
+            counts[rows[i] + column + 1] += share;
         }
         histogram.SumMargins();
         return new(metric.Value(histogram), 1, information.Value(histogram));
     }
 
-    /// <summary>Vessels go with vessels and background with background, each found by a threshold in the unaligned pictures.</summary>
-    private JointPrior VesselPrior(Pose initial)
+    private static int Threshold(int[] values)
     {
-        var projection = new Volume(picture.Grid, Array.ConvertAll(caster.Project(initial, plan.Spacing, 1)[..picture.Grid.Count], value => (byte)value));
-        static Func<int, double?> Vessels(Volume image)
-        {
-            var counts = new int[Volume.Top + 1];
-            foreach (byte value in image.Values) counts[value]++;
-            int threshold = Thresholds.Otsu(counts);
-            return i => image.Values[i] > threshold ? 1 : 0;
-        }
-        if (!projection.Values.AsSpan().ContainsAnyExcept(projection.Values[0])) throw new BadInputException("with this geometry the volume's vessels do not fall on the picture");
-        // Within a class the prior knows of no relation, and would count a close one against the true pose; smoothing hides it.
-        return JointPrior.FromCounts(PriorLearning.FromStructures(picture, Vessels(picture), projection, Vessels(projection), plan.Bins), plan.Bins, plan.Bins / 8.0);
+        var counts = new int[Volume.Top + 1];
+        foreach (int value in values) counts[value]++;
+        return Thresholds.Otsu(counts);
     }
 }

@@ -9,6 +9,9 @@ internal sealed record ResultRecord
 
     public required double[][] FixedToMoving { get; init; }
 
+    /// <summary>For a quadratic transform, what is added to x and to y: the factors of x^2, x y and y^2.</summary>
+    public double[][]? Quadratic { get; init; }
+
     public required string Verdict { get; init; }
 
     public required string[] Reasons { get; init; }
@@ -50,12 +53,16 @@ internal sealed record ResultRecord
 
     public int Dimensions() => FixedToMoving.Length - 1;
 
-    public Pose ToPose() => new(Affine.FromMatrix(FixedToMoving));
+    public Pose ToPose() => new(
+        Affine.FromMatrix(FixedToMoving), Quadratic is [var x, var y] ? Bend.FromFactors([x[0], y[0], x[1], y[1], x[2], y[2]]) : default);
+
+    public ResultRecord WithPose(Pose pose) => this with { FixedToMoving = pose.Affine.ToMatrix(Dimensions()), Quadratic = QuadraticOf(pose) };
 
     public static ResultRecord Of(Alignment alignment, int dimensions, Problem problem, SearchOptions options, InputRecord fixedInput, InputRecord movingInput) => new()
     {
         FormatVersion = CurrentVersion,
         FixedToMoving = alignment.Pose.Affine.ToMatrix(dimensions),
+        Quadratic = QuadraticOf(alignment.Pose),
         Verdict = alignment.Doubts.Count == 0 ? "ok" : "doubtful",
         Reasons = [.. alignment.Doubts],
         Warnings = [],
@@ -72,6 +79,8 @@ internal sealed record ResultRecord
         Command = [],
         ProgramVersion = Release.Version,
     };
+
+    private static double[][]? QuadraticOf(Pose pose) => pose is { IsBent: true, Bend: var (xx, xy, yy) } ? [[xx.X, xy.X, yy.X], [xx.Y, xy.Y, yy.Y]] : null;
 }
 
 /// <summary>An input file. Size and VoxelToWorld (always 4x4) are null for a point set.</summary>

@@ -32,7 +32,7 @@ internal static class ImageSchedule
             new(Fine, Keep: 1, Steps: 30),
             new(Finest, Keep: 1, Steps: 30),
         ];
-        return new(levels, rounds, new(Round: rounds.Length - 2, ProbeShift: 2 * coarsest, CheckLevel: Swapped));
+        return new(levels, rounds, new(Round: rounds.Length - 2, ProbeShift: 2 * coarsest, CheckLevel: options.Transform == QuadraticModel.Name ? null : Swapped));
     }
 
     public static double FinestSpacing(Grid grid) =>
@@ -42,10 +42,10 @@ internal static class ImageSchedule
     {
         string name = options.Feature == "auto" ? FeatureCatalog.Default : options.Feature;
         var feature = FeatureCatalog.All[name];
-        bool scales = ModelCatalog.All[options.Transform].Scales;
+        bool scales = ModelCatalog.All[options.Transform].Scales, quadratic = options.Transform == QuadraticModel.Name;
         LevelPlan Level(double spacing, int samples, int regions) => new(
             Math.Max(finest, spacing), samples * feature.Channels * effort.Samples, Bins: feature.IsLocal || regions == 1 ? 16 : 32,
-            name, options.Transform, samplesFixed, feature.IsLocal ? regions : 1);
+            name, quadratic ? "affine" : options.Transform, samplesFixed, feature.IsLocal ? regions : 1);
 
         var levels = new LevelPlan[Swapped + 1];
         // Free shear lets wrong poses fit at the coarsest level, so it joins one level later.
@@ -58,6 +58,8 @@ internal static class ImageSchedule
             ? Level(Math.Min(1.4 * finest, coarsest / 4), 8192, regions: 32) with { InsideOnly = true }
             : Level(finest, 8192, regions: 8) with { Bins = feature.IsLocal ? 24 : 32 };
         levels[Finest] = levels[Finest] with { Samples = 8192 * feature.Channels, Shares = 16 * Math.Min(4, effort.Samples) };
+        // A quadratic has no inverse of its own kind, so it is the fixed image that is sampled.
+        if (quadratic) levels[Finest] = levels[Finest] with { Model = options.Transform, SamplesFixed = true };
         return levels;
     }
 }

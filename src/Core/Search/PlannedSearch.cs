@@ -1,13 +1,18 @@
+using MedReg.Core.Retina;
+
 namespace MedReg.Core.Search;
 
 /// <summary>One registration of any kind: the problem for the workers, the search, and the verdict.</summary>
 internal sealed record PlannedSearch(Problem Problem, Schedule Schedule)
 {
+    /// <summary>Under the retina preset, the scans come from <see cref="Fundus.Prepare"/>.</summary>
     public static PlannedSearch ForImages(Scan fixedScan, Scan movingScan, SearchOptions options, Pose initial, JointPrior? prior = null)
     {
         if (fixedScan.Grid.Dimensions != movingScan.Grid.Dimensions) throw new BadInputException("one image is 2-D and the other 3-D");
         _ = MetricCatalog.All[options.Metric](prior);
-        var schedule = ClassicSchedule.Extend(ImageSchedule.For(fixedScan, movingScan, options), options, prior);
+        if (options.Transform == QuadraticModel.Name && fixedScan.Grid.Dimensions != 2) throw new BadInputException("--transform quadratic and --preset retina need 2-D images");
+        var global = options.Preset == RetinaSchedule.Preset ? RetinaSchedule.For(fixedScan, movingScan, options) : ImageSchedule.For(fixedScan, movingScan, options);
+        var schedule = ClassicSchedule.Extend(global, options, prior);
         return new(new ImageProblem(fixedScan, movingScan, options.Metric, options.Radius, schedule.Levels, options.Limits(initial), options.Seed, prior), schedule);
     }
 

@@ -23,7 +23,7 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
     public Body Smaller => FixedIsSmaller ? fixedBody : movingBody;
 
     /// <summary>Where the smaller body's centre lies in the fixed world.</summary>
-    public Vec3 Anchor(in Pose pose) => FixedIsSmaller ? fixedBody.Extent.Centre : pose.Affine.Inverse().Apply(movingBody.Extent.Centre);
+    public Vec3 Anchor(in Pose pose) => FixedIsSmaller ? fixedBody.Extent.Centre : pose.TangentAt(fixedBody.Extent.Centre).Inverse().Apply(movingBody.Extent.Centre);
 
     public Pivot PivotOf(in Pose pose) => new(Anchor(pose), Smaller.Radius, dimensions);
 
@@ -41,7 +41,7 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
 
     public double RotationCosineOf(in Pose pose)
     {
-        var change = pose.Affine * undoInitial;
+        var change = pose.TangentAt(fixedBody.Extent.Centre) * undoInitial;
         return Rotations.CosineOfAngle(Rotations.Nearest(change.Determinant < 0 ? change * Affine.Scaling(-1, 1, 1) : change));
     }
 
@@ -51,6 +51,7 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
         static bool Sane(Vec3 axis) => axis.Dot(axis) is > 1 / (MaxScale * MaxScale) and < MaxScale * MaxScale;
         double volume = limits.Reflections ? Math.Abs(change.Determinant) : change.Determinant;
         return change.IsFinite && Sane(change.X) && Sane(change.Y) && Sane(change.Z) && volume > 1 / (MaxScale * MaxScale * MaxScale)
+            && (!pose.IsBent || StaysUnfolded(pose))
             && (double.IsPositiveInfinity(limits.MaxShift) || ShiftOf(pose) <= limits.MaxShift + 1e-9)
             && (limits.MaxRotation >= Math.PI || RotationCosineOf(pose) >= leastCosine);
     }
@@ -60,17 +61,26 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
 
     /// <summary>
     /// Lays a random point of one body on a random point of the other, which reaches every overlapping shift. Both
-    /// points are drawn towards their centroids by a random factor, since large overlaps are the likelier.
+    /// points are drawn towards their centroids by a random factor, since large overlaps are the likelier; but not in the
+    /// plane, where views often share only their edges.
     /// </summary>
     public Pose RandomlyPlaced(in Affine linear, ref RandomStream random)
     {
-        double spread = random.NextDouble();
+        double spread = dimensions == 2 ? 1 : random.NextDouble();
         Vec3 Draw(Body body, ref RandomStream stream) =>
             body.Extent.Centre + (body.Points[stream.Below(body.Points.Length)] - body.Extent.Centre) * spread;
         var pose = new Pose(linear.Pinned(Draw(fixedBody, ref random), Draw(movingBody, ref random)));
         if (ShiftOf(pose) <= limits.MaxShift) return pose;
         var centre = fixedBody.Extent.Centre;
         return new(linear.Pinned(centre, limits.Initial.Apply(centre) + random.InBall(dimensions) * limits.MaxShift));
+    }
+
+    /// <summary>Whether areas keep within a factor of five of those at the centre, out to the corners of a square around the fixed content.</summary>
+    private bool StaysUnfolded(Pose pose)
+    {
+        var centre = fixedBody.Extent.Centre;
+        double area = pose.TangentAt(centre).Determinant, reach = 1.5 * fixedBody.Radius;
+        return Enumerable.Range(0, 9).All(i => pose.TangentAt(centre + new Vec3(i % 3 - 1, i / 3 - 1, 0) * reach).Determinant / area is > 0.2 and < 5);
     }
 
     private Pose Limited(in Affine map)

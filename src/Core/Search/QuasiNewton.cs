@@ -6,6 +6,9 @@ namespace MedReg.Core.Search;
 /// </summary>
 internal sealed class QuasiNewton : ILocalOptimizer
 {
+    /// <summary>As a share of the mean curvature.</summary>
+    private const double Ridge = 0.01;
+
     public Outcome Maximise(IObjective objective, Climb climb)
     {
         var smooth = (ISmoothObjective)objective;
@@ -65,7 +68,7 @@ internal sealed class QuasiNewton : ILocalOptimizer
         double trace = 0;
         for (int i = 0; i < n; i++) trace += curvature[i * n + i];
         if (!(trace > 0)) return false;
-        for (int i = 0; i < n; i++) curvature[i * n + i] += 0.01 * trace / n;
+        for (int i = 0; i < n; i++) curvature[i * n + i] += Ridge * trace / n;
         SmallMatrix.InvertPositive(curvature, n);
         Scale(curvature, 3);
         return true;

@@ -7,7 +7,8 @@ internal sealed record SearchOptions
     public static readonly Catalog<Func<SearchOptions, SearchOptions>> Presets = new(
         "preset",
         ("wells", basis => basis with { Optimizer = "stochastic" }),
-        ("maes", basis => basis with { Optimizer = "powell", Interpolation = GridObjective.PartialVolume }));
+        ("maes", basis => basis with { Optimizer = "powell", Interpolation = GridObjective.PartialVolume }),
+        (Retina.RetinaSchedule.Preset, basis => basis with { Transform = QuadraticModel.Name }));
 
     /// <summary>A name in <see cref="Presets"/>.</summary>
     public string? Preset { get; init; }

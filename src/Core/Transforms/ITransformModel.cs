@@ -30,11 +30,13 @@ internal readonly record struct Chart(ITransformModel Model, Pivot Pivot)
 
 internal static class ModelCatalog
 {
+    /// <summary>From the least freedom to the most.</summary>
     public static readonly Catalog<ITransformModel> All = new(
         "transform",
         ("translation", new LinearModel(rotates: false, Stretch.None)),
         ("rigid", new LinearModel(rotates: true, Stretch.None)),
         ("similarity", new LinearModel(rotates: true, Stretch.Uniform)),
         ("scaled", new LinearModel(rotates: true, Stretch.AlongAxes)),
-        ("affine", new LinearModel(rotates: true, Stretch.Any)));
+        ("affine", new LinearModel(rotates: true, Stretch.Any)),
+        (QuadraticModel.Name, new QuadraticModel()));
 }

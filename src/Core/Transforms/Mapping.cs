@@ -3,11 +3,12 @@ namespace MedReg.Core.Transforms;
 /// <summary>A result put to use: forwards it takes fixed points to moving ones, and so brings moving images to the fixed grid.</summary>
 internal sealed class Mapping(ResultRecord result, bool inverse = false)
 {
-    private readonly Pose pose = inverse ? new(result.ToPose().Affine.Inverse()) : result.ToPose();
+    private readonly Pose pose = result.ToPose();
+    private readonly Affine undoLinear = result.ToPose().TangentAt(result.Fixed.ToGrid()?.Centre ?? default).Inverse();
 
     public int Dimensions => result.Dimensions();
 
-    public Vec3 Apply(Vec3 point) => pose.Apply(point);
+    public Vec3 Apply(Vec3 point) => !inverse ? pose.Apply(point) : pose.IsBent ? pose.Undo(point, undoLinear.Apply(point)) : undoLinear.Apply(point);
 
     /// <param name="image">In the moving world, or for the inverse in the fixed one.</param>
     /// <param name="interpolation">How to look between voxels.</param>
@@ -20,8 +21,9 @@ internal sealed class Mapping(ResultRecord result, bool inverse = false)
     }
 
     /// <summary>The same voxels under a header that puts them in the other world.</summary>
-    public Image Realign(Image image) =>
-        Checked(image) with { Grid = image.Grid with { VoxelToWorld = pose.Affine.Inverse() * image.Grid.Flattened().VoxelToWorld } };
+    public Image Realign(Image image) => pose.IsBent
+        ? throw new BadInputException("a header is linear, and cannot hold a quadratic transform")
+        : Checked(image) with { Grid = image.Grid with { VoxelToWorld = (inverse ? pose.Affine : undoLinear) * image.Grid.Flattened().VoxelToWorld } };
 
     private Image Checked(Image image) =>
         image.Grid.Dimensions == Dimensions ? image : throw new BadInputException($"the image is {image.Grid.Dimensions}-D but the transform is {Dimensions}-D");

@@ -16,7 +16,9 @@ internal static class TransformFile
     /// <summary>The tools whose files are a bare matrix, which says nothing of its convention.</summary>
     public static readonly string[] BareFormats = ["fsl", "niftyreg", "mrtrix"];
 
-    public static string Export(ResultRecord result, string format) => Writers[format](result.ToPose().Affine, TransformFrames.Of(result));
+    public static string Export(ResultRecord result, string format) => result.Quadratic is null
+        ? Writers[format](result.ToPose().Affine, TransformFrames.Of(result))
+        : throw new BadInputException("the transform is quadratic, which other tools' linear formats cannot hold; use 'medreg apply', or register with --transform affine");
 
     /// <summary>The warning is null unless the convention had to be guessed.</summary>
     public static (Affine Map, string? Warning) Read(string path, string? bareFormat, TransformFrames frames) => InputFile.Reading(path, () =>

@@ -4,10 +4,14 @@ namespace MedReg.Master.Runs;
 internal sealed record InputImage(
     ImageFile File, Image Image, IntensityWindow Window, Scan Scan, InputRecord Record, InputRecord? Mask, string[] Files, string[] Warnings)
 {
+    /// <summary>What the search sees: <see cref="Scan"/>, unless a preset has prepared it further.</summary>
+    public required Scan Searched { get; init; }
+
     /// <summary>A <paramref name="learnt"/> window, from a prior, is used unless the image is on quite another scale.</summary>
-    public static InputImage Load(string path, ImageChoice choice, string? maskPath, IntensityWindow? learnt = null)
+    public static InputImage Load(string path, ImageChoice choice, string? maskPath, IntensityWindow? learnt = null, bool retina = false)
     {
-        var (file, image) = ImageReader.ReadOne(path, choice);
+        // Vessels have most contrast in green.
+        var (file, image) = ImageReader.ReadOne(path, retina ? choice with { Channel = choice.Channel ?? "green" } : choice);
         int nonFinite = 0;
         var own = InputFile.Reading(path, () => IntensityWindow.Of(image));
         var window = learnt?.Resembles(own) == true ? learnt.Value : own;
@@ -27,7 +31,8 @@ internal sealed record InputImage(
             warnings.AddRange(maskFile.Warnings.Select(warning => $"{maskPath}: {warning}"));
         }
         // Built here, while the other image loads on another thread.
-        _ = scan.Foreground;
-        return new(file, image, window, scan, file.RecordAs(path), mask, [.. files], [.. warnings]);
+        var searched = retina ? InputFile.Reading(path, () => Core.Retina.Fundus.Prepare(scan)) : scan;
+        _ = searched.Foreground;
+        return new(file, image, window, scan, file.RecordAs(path), mask, [.. files], [.. warnings]) { Searched = searched };
     }
 }

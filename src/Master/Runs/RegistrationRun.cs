@@ -20,9 +20,10 @@ internal sealed class RegistrationRun
             if (!MetricCatalog.NeedsPrior(request.Options.Metric)) throw new BadInputException("--prior needs --metric kld or ml");
             (Prior, priorRecord) = (MethodFiles.ReadPrior(priorPath), new(priorPath, InputFile.Sha256([priorPath]), ""));
         }
-        InputImage LoadMoving() => InputImage.Load(request.Moving, request.MovingChoice, request.MovingMask, Prior?.MovingWindow);
+        bool retina = request.Options.Preset == Core.Retina.RetinaSchedule.Preset;
+        InputImage LoadMoving() => InputImage.Load(request.Moving, request.MovingChoice, request.MovingMask, Prior?.MovingWindow, retina);
         var moving = threads > 1 ? Task.Run(LoadMoving) : null;
-        Fixed = InputImage.Load(request.Fixed, request.FixedChoice, request.FixedMask, Prior?.FixedWindow);
+        Fixed = InputImage.Load(request.Fixed, request.FixedChoice, request.FixedMask, Prior?.FixedWindow, retina);
         Moving = moving?.GetAwaiter().GetResult() ?? LoadMoving();
         if (Dimensions != Moving.Image.Grid.Dimensions)
             throw new BadInputException($"{request.Fixed} is {Dimensions}-D but {request.Moving} is {Moving.Image.Grid.Dimensions}-D");
@@ -31,7 +32,7 @@ internal sealed class RegistrationRun
         if (Dimensions == 2 && initial is not { X.Z: 0, Y.Z: 0, Z: { X: 0, Y: 0 }, Shift.Z: 0 })
             throw new BadInputException($"{request.Initial ?? "the initial pose"}: it is a 3-D transform, but the images are 2-D");
         Warnings = [.. Fixed.Warnings, .. Moving.Warnings, .. warning is null ? [] : new[] { warning }];
-        Registration = PlannedSearch.ForImages(Fixed.Scan, Moving.Scan, request.Options, new(initial), Prior);
+        Registration = PlannedSearch.ForImages(Fixed.Searched, Moving.Searched, request.Options, new(initial), Prior);
         loadSeconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
     }
 

@@ -11,10 +11,14 @@ internal sealed class ResultFolder(RegistrationRun run, string folder)
 
     private string ImageName => run.Fixed.File.IsPicture && PictureFile.FitsPng(run.Moving.Image) ? PictureName : VolumeName;
 
-    private string[] Names => run.Request.OnlyTransform ? [TransformName, ResultFile.Name] : [TransformName, ImageName, ReportName, ResultFile.Name];
+    private string[] Names =>
+    [
+        .. run.Request.Options.Transform == QuadraticModel.Name ? [] : new[] { TransformName },
+        .. run.Request.OnlyTransform ? [] : new[] { ImageName, ReportName }, ResultFile.Name,
+    ];
 
     /// <summary>Files of an earlier run that this one would not replace, and that would not match its result.</summary>
-    public IEnumerable<string> Leftovers => ((string[])[VolumeName, PictureName, ReportName]).Except(Names).Select(In).Where(File.Exists);
+    public IEnumerable<string> Leftovers => ((string[])[TransformName, VolumeName, PictureName, ReportName]).Except(Names).Select(In).Where(File.Exists);
 
     /// <summary>Refuses an unusable folder before the search rather than after it.</summary>
     public void Check()
@@ -39,7 +43,7 @@ internal sealed class ResultFolder(RegistrationRun run, string folder)
     /// <summary>Adds the files that every kind of result has, and commits.</summary>
     public static void Finish(OutputSet outputs, string folder, ResultRecord result, string? report)
     {
-        outputs.WriteText(Path.Combine(folder, TransformName), TransformFile.Export(result, "itk"));
+        if (result.Quadratic is null) outputs.WriteText(Path.Combine(folder, TransformName), TransformFile.Export(result, "itk"));
         if (report is not null) outputs.WriteText(Path.Combine(folder, ReportName), report);
         // Last, so that its presence means that the others are complete.
         outputs.Write(Path.Combine(folder, ResultFile.Name), stream => ResultFile.Write(stream, result));
