@@ -11,6 +11,9 @@ using MedReg.Bench.Papers;
     ("traces", "the traces of Maes et al., Chung et al., and Butz and Thiran", Traces.Run),
     ("other-patient", "affine MR to another patient's CT, by intensity and by gradient", OtherPatient.Run),
     ("angiogram", "[TRIALS] [OPTIONS]: 2-D/3-D on simulated angiograms", Angiograms.Run),
+    ("points", "[TRIALS]: Rangarajan et al.'s experiment", PointSets.Paper),
+    ("shapes", "the fish and the bunny from any rotation", PointSets.Shapes),
+    ("dragon", "two range scans from any pose, and ten times the points", PointSets.Dragon),
 ];
 
 if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault()).Run is { } run)

@@ -53,6 +53,10 @@ internal sealed class Workspace : IDisposable
         return process.ExitCode == 0 ? clock.Elapsed.TotalSeconds : throw new InvalidOperationException($"{words[0]} exited with {process.ExitCode}: {errors}");
     }
 
+    /// <summary>Also gives the peak resident memory, by GNU time.</summary>
+    public (double Seconds, double Megabytes) Measure(params string[] words) =>
+        (Time(["/usr/bin/time", "--format", "%M", "--output", "peak", .. words]), double.Parse(File.ReadAllText(In("peak")), null) / 1024);
+
     public JsonNode Result(string name) => JsonNode.Parse(File.ReadAllText(In($"{name}/result.json")))!;
 
     public void Dispose()

@@ -10,6 +10,7 @@ RootCommand root = new("Aligns medical images of different modalities from any s
     new ConvertCommand(),
     new InfoCommand(),
     new MosaicCommand(),
+    new MatchCommand(),
     new ProbeCommand(),
     new LearnCommand(),
     new Register2D3DCommand(),

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using MedReg.Core.Metrics;
+using MedReg.Core.Points;
 using MedReg.Core.Projection;
 
 namespace MedReg.Protos;
@@ -34,6 +36,10 @@ internal sealed class PackedProblem
             case ProjectionProblem view:
                 message.Projection = new() { Picture = Pack(view.Picture), Volume = Pack(view.Volume), Rays = new Pose(view.Rays).ToWire(), Metric = view.Metric };
                 break;
+            case PointProblem sets:
+                int Points(Vec3[] points) => Add(MemoryMarshal.AsBytes(points.AsSpan()).ToArray());
+                message.Points = new() { FixedBlob = Points(sets.Fixed), MovingBlob = Points(sets.Moving), Dimensions = sets.Dimensions, Kappa = sets.Kappa, FinalKappa = sets.FinalKappa };
+                break;
             default:
                 throw new NotSupportedException($"{problem.GetType().Name} has no message");
         }
@@ -58,6 +64,9 @@ internal sealed class PackedProblem
                 images.Prior is { } prior ? new(JointPrior.CurrentVersion, prior.Bins, prior.Sigma, default, default, [.. prior.Probabilities]) : null),
             { Projection: { } view } => new ProjectionProblem(
                 Unpack(view.Picture, blobs), Unpack(view.Volume, blobs), view.Rays.ToCore().Affine, view.Metric, levels, limits, message.Seed),
+            { Points: { } sets } => new PointProblem(
+                [.. MemoryMarshal.Cast<byte, Vec3>(blobs[sets.FixedBlob])], [.. MemoryMarshal.Cast<byte, Vec3>(blobs[sets.MovingBlob])],
+                sets.Dimensions, sets.Kappa, sets.FinalKappa, levels, limits, message.Seed),
             _ => throw new ProtocolException("the problem is of a kind that this release does not know"),
         };
     }

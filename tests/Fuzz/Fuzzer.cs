@@ -14,7 +14,7 @@ internal static class Fuzzer
         var frames = new TransformFrames(new("", "", InputRecord.Ras, [4, 4, 4], Affine.Identity.ToMatrix(3)), new("", "", InputRecord.Ras, [4, 4, 4], Affine.Identity.ToMatrix(3)), 3);
         foreach (string sample in args[1..])
         {
-            Action<string> read = Path.GetFileNameWithoutExtension(sample) switch
+            Action<string> read = Path.GetFileName(sample).Split('.')[0] switch
             {
                 "points" => path => PointReader.Read(path).ToCsv(),
                 "transform" => path => TransformFile.Read(path, null, frames),

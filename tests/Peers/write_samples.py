@@ -31,6 +31,13 @@ meta = ("NDims = 3\nDimSize = 2 3 4\nElementSpacing = 1 2 3\nTransformMatrix = 1
 
 (folder / "points.csv").write_text('Title\nname,x,y,z\n"a, b",1.5,2,3\nc,4,5,6\n')
 (folder / "points.txt").write_text("1,5 2 3\n4 5 6\n")
+ply = "ply\nformat {} 1.0\nelement vertex 2\nproperty float x\nproperty float y\nproperty float z\nend_header\n"
+(folder / "points.text.ply").write_text(ply.format("ascii") + "1.5 2 3\n4 5 6\n")
+(folder / "points.binary.ply").write_bytes(ply.format("binary_big_endian").encode() + np.array([1.5, 2, 3, 4, 5, 6], ">f4").tobytes())
+(folder / "points.fcsv").write_text("# Markups fiducial file version = 5.2\n# CoordinateSystem = LPS\n"
+                                    "1,-1.5,-2,3,0,0,0,1,1,1,0,a,,\n2,-4,-5,6,0,0,0,1,1,1,0,b,,\n")
+(folder / "points.mrk.json").write_text('{"markups": [{"coordinateSystem": "LPS", "controlPoints": '
+                                        '[{"label": "a", "position": [-1.5, -2, 3]}, {"position": [-4, -5, 6]}]}]}')
 
 # A quarter turn about z through the point (10, 0, 0) in LPS, then a shift of (1, 2, 3).
 parameters = np.array([0.0, -1, 0, 1, 0, 0, 0, 0, 1, 1, 2, 3])[:, None]

@@ -51,6 +51,9 @@ internal sealed record ResultRecord
 
     public required string ProgramVersion { get; init; }
 
+    /// <summary>Only for point sets.</summary>
+    public Points.PointMatches? Matches { get; init; }
+
     public int Dimensions() => FixedToMoving.Length - 1;
 
     public Pose ToPose() => new(

@@ -45,7 +45,7 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
     private Pose Mutate(in Pose pose, ref RandomStream random)
     {
         var anchor = space.Anchor(pose);
-        var landing = pose.Apply(anchor) + random.InBall(space.Dimensions) * (0.5 * space.Smaller.Radius * random.NextDouble());
+        var landing = pose.Apply(anchor) + random.InBall(space.Dimensions) * (0.5 * space.Radius * random.NextDouble());
         var linear = pose.Affine;
         if (model.Rotates) linear = RandomTurn(linear, ref random) * linear;
         if (model.Scales) linear *= Scaling(PortableMath.Pow(ScaleSpread, random.Between(-0.5, 0.5)));

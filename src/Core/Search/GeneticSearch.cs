@@ -42,7 +42,7 @@ internal sealed class GeneticSearch(Schedule schedule, PoseSpace space, IEvaluat
             candidates = outcomes.Select((outcome, i) => new Candidate(outcome.Pose, outcome.Score, parents[i].Hits));
         }
 
-        double nicheRadius = Math.Max(level.Spacing, NicheSize * space.Smaller.Radius);
+        double nicheRadius = Math.Max(level.Spacing, NicheSize * space.Radius);
         var ranked = Niches.Champions(candidates, space, nicheRadius, index == schedule.Verdict.Round ? int.MaxValue : Math.Max(2, round.Keep));
         var summary = new RoundSummary(
             round.Level, level.Spacing, ranked[0].Score.Fitness, ranked.Count > 1 ? ranked[1].Score.Fitness : 0, outcomes.Length,

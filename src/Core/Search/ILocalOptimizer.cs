@@ -27,7 +27,10 @@ internal static class OptimizerCatalog
 
     public static readonly Catalog<ILocalOptimizer> Local = new(
         "local optimizer",
-        ("newton", new QuasiNewton()),
-        ("powell", new Powell()),
-        ("stochastic", new StochasticAscent()));
+        [
+            ("newton", new QuasiNewton()),
+            ("powell", new Powell()),
+            ("stochastic", new StochasticAscent()),
+            .. Points.Alternation.Methods.Names.Select(name => (name, new Points.Alternation(Points.Alternation.Methods[name]))),
+        ]);
 }

@@ -25,7 +25,7 @@ internal sealed class Judge(Schedule schedule, PoseSpace space, IEvaluator evalu
     private IEnumerable<Candidate> SeparatePeaks(Candidate winner, Candidate[] others)
     {
         var anchor = space.Anchor(winner.Pose);
-        bool Near(Candidate other) => space.Distance(other.Pose, winner.Pose) < plan.SlopeReach * space.Smaller.Radius;
+        bool Near(Candidate other) => space.Distance(other.Pose, winner.Pose) < plan.SlopeReach * space.Radius;
         Pose Halfway(Candidate other)
         {
             Affine a = winner.Pose.TangentAt(anchor), b = other.Pose.TangentAt(anchor);
@@ -69,10 +69,10 @@ internal sealed class Judge(Schedule schedule, PoseSpace space, IEvaluator evalu
     private string? OverlapDoubt(Score score) => score.Overlap >= plan.LeastOverlap ? null
         : $"Only {100 * score.Overlap:F0} % of the smaller input overlaps the other. Check that both cover the same anatomy.";
 
-    private string? MissDoubt(Pose final, Pose winner) => space.Distance(final, winner) is var distance && distance <= 0.3 * space.Smaller.Radius ? null
+    private string? MissDoubt(Pose final, Pose winner) => space.Distance(final, winner) is var distance && distance <= 0.3 * space.Radius ? null
         : $"The result lies {distance:G3} from the best optimum of the global search. Give a nearer --initial pose, or use the default optimizer and metric.";
 
-    private string? StabilityDoubt(double disagreement) => disagreement <= plan.GreatestDisagreement * space.Smaller.Radius ? null
+    private string? StabilityDoubt(double disagreement) => disagreement <= plan.GreatestDisagreement * space.Radius ? null
         : $"The optimum moves by {disagreement:G2} when the two images swap roles, so they do not pin the pose down. "
         + "Use scans that cover more, or a transform with fewer parameters.";
 

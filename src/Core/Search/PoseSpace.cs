@@ -22,6 +22,9 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
 
     public Body Smaller => FixedIsSmaller ? fixedBody : movingBody;
 
+    /// <summary>The smaller body's radius in the other world, where distances between poses are measured.</summary>
+    public double Radius => Math.Max(Footprint(limits.Initial).Radius, Smaller.LeastRadius);
+
     /// <summary>Where the smaller body's centre lies in the fixed world.</summary>
     public Vec3 Anchor(in Pose pose) => FixedIsSmaller ? fixedBody.Extent.Centre : pose.TangentAt(fixedBody.Extent.Centre).Inverse().Apply(movingBody.Extent.Centre);
 

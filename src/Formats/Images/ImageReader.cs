@@ -31,6 +31,10 @@ internal static class ImageReader
             + (choice?.FlagPrefix is null ? "a single one is needed" : $"pick one with {choice.FlagPrefix}volume N, from 0 to {file.VolumeCount - 1}"));
     }
 
+    /// <summary>Tells an image from a point list.</summary>
+    public static bool IsImage(string path) => InputFile.Reading(path, () => InputFile.Start(path, SniffBytes) is var start
+        && (PictureFile.Recognise(start) is not null || NiftiHeader.Recognise(start) is not null || start.AsSpan().StartsWith("NRRD"u8) || start.AsSpan().IndexOf("NDims"u8) >= 0));
+
     private static ImageFile OpenFile(string path, ImageChoice choice)
     {
         // The .img half of a pair is bare voxels, which could look like anything.

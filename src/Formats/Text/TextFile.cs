@@ -9,13 +9,15 @@ internal static class TextFile
 
     private static readonly UTF8Encoding StrictUtf8 = new(false, throwOnInvalidBytes: true);
 
-    public static string Read(string path, int maxBytes = MaxBytes)
+    public static string Read(string path, int maxBytes = MaxBytes) => Decode(Bytes(path, maxBytes)).ReplaceLineEndings("\n").TrimEnd('\x1A', '\0');
+
+    public static byte[] Bytes(string path, int maxBytes = MaxBytes)
     {
         using var file = InputFile.Open(path);
         if (file.Length > maxBytes) throw new BadInputException($"it is larger than the limit of {maxBytes >> 20} MB for such a file");
         var bytes = new byte[file.Length];
         file.ReadExactly(bytes);
-        return Decode(bytes).ReplaceLineEndings("\n").TrimEnd('\x1A', '\0');
+        return bytes;
     }
 
     public static string Decode(ReadOnlySpan<byte> bytes)

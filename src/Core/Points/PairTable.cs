@@ -1,0 +1,93 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace MedReg.Core.Points;
+
+/// <summary>
+/// A sparse matrix over the pairs of points that are near enough to matter, row by row: a row for each fixed point.
+/// One thread's scratch.
+/// </summary>
+internal sealed class PairTable(Vec3[] fixedPoints, Vec3[] movingPoints, KdTree movingTree)
+{
+    /// <summary>The kernel is cut off at this many widths.</summary>
+    private const double Reach = 3;
+
+    private const int MostPairs = 6_000_000;
+
+    private readonly List<int> partners = [];
+    private float[] costs = [], logs = [], weights = [];
+
+    public Vec3[] Fixed => fixedPoints;
+
+    public Vec3[] Moving => movingPoints;
+
+    public KdTree Tree => movingTree;
+
+    /// <summary>Row i has the pairs from Starts[i] up to Starts[i + 1].</summary>
+    public int[] Starts { get; } = new int[fixedPoints.Length + 1];
+
+    public ReadOnlySpan<int> Partners => CollectionsMarshal.AsSpan(partners);
+
+    /// <summary>alpha D: half the squared distance, in widths. It has no unit.</summary>
+    public Span<float> Costs => costs.AsSpan(0, partners.Count);
+
+    public Span<float> Logs => logs.AsSpan(0, partners.Count);
+
+    public Span<float> Weights => weights.AsSpan(0, partners.Count);
+
+    public float[] RowSums { get; } = new float[fixedPoints.Length];
+
+    public float[] ColumnSums { get; } = new float[movingPoints.Length];
+
+    /// <summary>Lists the pairs within reach; with no width, each fixed point's nearest partner alone.</summary>
+    public void Find(in Affine map, double? width)
+    {
+        int most = Math.Max(16, MostPairs / fixedPoints.Length);
+        partners.Clear();
+        for (int i = 0; i < fixedPoints.Length; i++)
+        {
+            if (width is null) partners.Add(movingTree.Nearest(map.Apply(fixedPoints[i])).Index);
+            else movingTree.Within(map.Apply(fixedPoints[i]), Reach * width.Value, partners, partners.Count + most);
+            Starts[i + 1] = partners.Count;
+        }
+        if (costs.Length < partners.Count + 8) (costs, logs, weights) = (new float[partners.Capacity + 8], new float[partners.Capacity + 8], new float[partners.Capacity + 8]);
+    }
+
+    public void Measure(in Affine map, double width)
+    {
+        double alpha = 0.5 / (width * width);
+        var others = Partners;
+        for (int i = 0; i < fixedPoints.Length; i++)
+        {
+            var point = map.Apply(fixedPoints[i]);
+            for (int k = Starts[i]; k < Starts[i + 1]; k++)
+            {
+                var offset = movingPoints[others[k]] - point;
+                costs[k] = (float)(alpha * offset.Dot(offset));
+            }
+        }
+    }
+
+    /// <summary>Sets each weight to exp(log), for logs up to 0, and sums the margins.</summary>
+    public void Exponentiate()
+    {
+        for (int k = 0; k < partners.Count; k += 8) PortableMath.Exp(Vector256.Create(logs, k)).CopyTo(weights, k);
+        Array.Clear(ColumnSums);
+        var others = Partners;
+        for (int i = 0; i < fixedPoints.Length; i++)
+        {
+            float sum = 0;
+            for (int k = Starts[i]; k < Starts[i + 1]; k++) (sum, ColumnSums[others[k]]) = (sum + weights[k], ColumnSums[others[k]] + weights[k]);
+            RowSums[i] = sum;
+        }
+    }
+
+    /// <summary>The logarithm of each value, with a floor for empty rows and columns. The result is padded to whole vectors.</summary>
+    public static float[] LogsOf(float[] sums, ref float[] buffer)
+    {
+        if (buffer.Length < sums.Length + 8) buffer = new float[sums.Length + 8];
+        sums.CopyTo(buffer, 0);
+        for (int i = 0; i < sums.Length; i += 8) PortableMath.Log(Vector256.Max(Vector256.Create(buffer, i), Vector256.Create(1e-30f))).CopyTo(buffer, i);
+        return buffer;
+    }
+}
