@@ -1,8 +1,14 @@
+using MedReg.Bench;
 using MedReg.Bench.Cluster;
 using MedReg.Bench.Papers;
+using MedReg.Bench.Peers;
 
 (string Name, string Description, Action<string[]> Run)[] benchmarks =
 [
+    ("compare", "[FIXED MOVING]: beside elastix and plastimatch, on a pair or on the phantom", Comparison.Run),
+    ("hard", "[TRIALS]: slabs, noise, lesions and more", HardCases.Run),
+    ("sizes", "time and memory as the images grow", Sizes.Run),
+    ("kernel", "the inner loop, in BenchmarkDotNet", KernelBenchmark.Run),
     ("transports", "[EFFORT] [FIXED MOVING]: threads, gRPC and MPI on the same cores", Transports.Run),
     ("many-workers", "[EFFORT] [FIXED MOVING]: the real master with 64 simulated workers", ManyWorkers.Run),
     ("service", "[JOBS]: small jobs from 8 clients, against a local batch", ServiceLoad.Run),

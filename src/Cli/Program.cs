@@ -2,6 +2,8 @@ using System.CommandLine;
 using MedReg.Cli;
 using MedReg.Cli.Commands;
 
+if (args is ["register", ..]) Rehearsal.StartInBackground();
+
 RootCommand root = new("Aligns medical images of different modalities from any starting pose. Research software, not a medical device.")
 {
     new DemoCommand(),

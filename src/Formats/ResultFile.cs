@@ -10,11 +10,11 @@ internal static class ResultFile
 
     public static void Write(Stream stream, ResultRecord result)
     {
-        JsonSerializer.Serialize(stream, result, ResultJson.Default.ResultRecord);
+        stream.Write(JsonSerializer.SerializeToUtf8Bytes(result, ResultWriting.Default.ResultRecord));
         stream.WriteByte((byte)'\n');
     }
 
-    public static void Write(Stream stream, MosaicRecord mosaic) => JsonSerializer.Serialize(stream, mosaic, ResultJson.Default.MosaicRecord);
+    public static void Write(Stream stream, MosaicRecord mosaic) => stream.Write(JsonSerializer.SerializeToUtf8Bytes(mosaic, ResultWriting.Default.MosaicRecord));
 
     /// <summary>A results folder stands for the file in it.</summary>
     public static string Locate(string path) => Directory.Exists(path) ? Path.Combine(path, Name) : path;
@@ -32,7 +32,12 @@ internal static class ResultFile
     }
 }
 
-[JsonSourceGenerationOptions(WriteIndented = true, PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true)]
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true)]
+[JsonSerializable(typeof(ResultRecord))]
+internal sealed partial class ResultJson : JsonSerializerContext;
+
+/// <summary>Write-only code starts much faster than code that can also read, and every run writes.</summary>
+[JsonSourceGenerationOptions(WriteIndented = true, PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, GenerationMode = JsonSourceGenerationMode.Serialization)]
 [JsonSerializable(typeof(ResultRecord))]
 [JsonSerializable(typeof(MosaicRecord))]
-internal sealed partial class ResultJson : JsonSerializerContext;
+internal sealed partial class ResultWriting : JsonSerializerContext;

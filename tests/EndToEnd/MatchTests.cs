@@ -23,7 +23,7 @@ public class MatchTests : ClusterSandbox
     {
         var turned = Rotations.About(Vec3.Axis(2), 0.4) with { Shift = new(20, -10, 0) };
         Medreg("match", Save("s0.nii", Phantoms.T1Slice), Save("s1.nii", HeadPhantom.Misplaced(Phantoms.T1Slice, turned)),
-            Save("s2.nii", HeadPhantom.Misplaced(Phantoms.T2Slice, Phantoms.FarPoseInPlane)), "-o", "stack").Succeeded();
+            Save("s2.nii", HeadPhantom.Misplaced(HeadPhantom.Scan(Modality.T1, Phantoms.T2Slice.Grid, seed: 2), Phantoms.FarPoseInPlane)), "-o", "stack").Succeeded();
         Assert.InRange(Phantoms.Error(Found("stack/0000"), turned, 2), 0, 1);
         Assert.InRange(Phantoms.Error(Found("stack/0001"), Phantoms.FarPoseInPlane, 2), 0, 2);
     }

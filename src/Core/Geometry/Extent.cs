@@ -30,7 +30,7 @@ internal readonly record struct Extent(Vec3 Centre, Vec3 A, Vec3 B, Vec3 C)
     {
         Vec3 longest = new(0.8, 0.5, 0.33), middle = new(-0.4, 0.7, 0.59);
         double ridge = 1e-3 * Radius * Radius + 1e-30;
-        for (int i = 0; i < 60; i++)
+        for (int i = 0; i < 100; i++)
         {
             longest = (Covariance(longest) + longest * ridge).Normalised();
             middle = Covariance(middle) + middle * ridge;
@@ -38,6 +38,9 @@ internal readonly record struct Extent(Vec3 Centre, Vec3 A, Vec3 B, Vec3 C)
         }
         return [longest, middle, longest.Cross(middle)];
     }
+
+    /// <summary>The standard deviation along a unit vector.</summary>
+    public double SpreadAlong(Vec3 axis) => new Vec3(A.Dot(axis), B.Dot(axis), C.Dot(axis)).Length;
 
     public Extent Mapped(in Affine map) => new(map.Apply(Centre), map.Turn(A), map.Turn(B), map.Turn(C));
 

@@ -29,9 +29,10 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
         double storedFill = (fill - source.Intercept) / source.Slope;
         Parallel.For(0, target.Height * target.Depth, parallel, row =>
         {
+            var start = toWorld.Apply(new(0, row % target.Height, row / target.Height));
             for (int x = 0; x < target.Width; x++)
             {
-                var voxel = toVoxel.Apply(toSource(toWorld.Apply(new(x, row % target.Height, row / target.Height))));
+                var voxel = toVoxel.Apply(toSource(start + toWorld.X * x));
                 output[row * target.Width + x] = grid.Contains(voxel) ? At(voxel) : storedFill;
             }
         });
@@ -41,6 +42,7 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
     private double At(Vec3 voxel)
     {
         if (interpolation == Interpolation.Nearest) return voxels[grid.Nearest(voxel)];
+        if (interpolation == Interpolation.Linear && Trilinear(voxel) is var value && double.IsFinite(value)) return value;
         int taps = interpolation == Interpolation.Cubic ? 4 : 2;
         Span<double> weights = stackalloc double[12];
         Span<int> offsets = stackalloc int[12];
@@ -62,6 +64,15 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
         }
         // A missing voxel must not spread to its neighbours.
         return double.IsFinite(sum) ? sum : voxels[grid.Nearest(voxel)];
+    }
+
+    /// <summary>The common case, without the general loops.</summary>
+    private double Trilinear(Vec3 voxel)
+    {
+        var (width, height, depth) = (grid.Width, grid.Height, grid.Depth);
+        double px = Math.Clamp(voxel.X, 0, width - 1), py = Math.Clamp(voxel.Y, 0, height - 1), pz = Math.Clamp(voxel.Z, 0, depth - 1);
+        int x = (int)px, y = (int)py, z = (int)pz, dx = px > x ? 1 : 0, dy = py > y ? width : 0, dz = pz > z ? width * height : 0;
+        return voxels.Blend(x + width * (y + height * z), dx, dy, dz, new(px - x, py - y, pz - z));
     }
 
     private double Vote(ReadOnlySpan<double> weights, ReadOnlySpan<int> offsets)

@@ -23,16 +23,7 @@ internal sealed class Scan(Volume intensity, Volume? valid)
         if (longSides < 2)
             throw new BadInputException($"{grid.Width} x {grid.Height} x {grid.Depth} voxels is too small to register");
 
-        var values = GC.AllocateUninitializedArray<byte>(grid.Count);
-        double scale = Volume.Top / (window.High - window.Low);
-        double gain = image.Slope * scale, offset = (image.Intercept - window.Low) * scale + 0.5;
-        Span<double> block = stackalloc double[1024];
-        for (int start = 0; start < values.Length; start += block.Length)
-        {
-            var stored = block[..Math.Min(block.Length, values.Length - start)];
-            image.Voxels.Read(start, stored);
-            Quantise(stored, gain, offset, values.AsSpan(start, stored.Length));
-        }
+        var values = Quantiser.Bytes(image, window);
         nonFinite = values.AsSpan().Count(byte.MaxValue);
         return new(new(grid, values), nonFinite == 0 ? null : new(grid, FillGaps(values)));
     }
@@ -59,15 +50,6 @@ internal sealed class Scan(Volume intensity, Volume? valid)
         if (!valid.AsSpan().ContainsAnyExcept((byte)0))
             throw new BadInputException("the mask is empty: it has no voxel above zero inside its image");
         return new(intensity, new(Grid, valid));
-    }
-
-    private static void Quantise(ReadOnlySpan<double> stored, double gain, double offset, Span<byte> bytes)
-    {
-        for (int i = 0; i < stored.Length; i++)
-        {
-            double level = double.MinNative(double.MaxNative(stored[i] * gain + offset, 0), Volume.Top);
-            bytes[i] = double.IsFinite(stored[i]) ? (byte)double.ConvertToIntegerNative<int>(level) : byte.MaxValue;
-        }
     }
 
     /// <summary>Gives each missing voxel the value before it, so that smoothing invents no edge, and returns the validity.</summary>

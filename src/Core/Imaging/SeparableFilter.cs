@@ -83,6 +83,7 @@ internal static class SeparableFilter
         for (int i = from.Length * 2 * Lanes; i < values.Length; i++) sums[i] += values[i] * weight;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Round(ReadOnlySpan<float> values, Span<byte> bytes)
     {
         var from = MemoryMarshal.Cast<float, Vector256<float>>(values);
@@ -92,7 +93,7 @@ internal static class SeparableFilter
             var shorts = Vector256.Narrow(Rounded(from[2 * i]), Rounded(from[2 * i + 1]));
             to[i] = Vector128.Narrow(shorts.GetLower(), shorts.GetUpper());
         }
-        for (int i = to.Length * 2 * Lanes; i < values.Length; i++) bytes[i] = (byte)float.ConvertToIntegerNative<int>(values[i] + 0.5f);
+        for (int i = to.Length * 2 * Lanes; i < values.Length; i++) bytes[i] = (byte)(int)(values[i] + 0.5f);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -39,7 +39,7 @@ internal sealed record Volume(Grid Grid, byte[] Values)
         double high = positive < 0 ? values.Max() : sample[positive + (int)(0.995 * (sample.Length - 1 - positive))];
         float scale = high > 0 ? (float)(Top / high) : 0;
         var bytes = new byte[values.Length];
-        for (int i = 0; i < bytes.Length; i++) bytes[i] = (byte)float.ConvertToIntegerNative<int>(Math.Min(Top, values[i] * scale + 0.5f));
+        for (int i = 0; i < bytes.Length; i++) bytes[i] = values[i] * scale + 0.5f is var level && level < Top ? (byte)(int)level : (byte)Top;
         return new(grid, bytes);
     }
 }

@@ -37,6 +37,9 @@ internal abstract class Voxels
     public abstract Span<byte> Bytes(int start, int count);
 
     public abstract void Read(int start, Span<double> values);
+
+    /// <summary>Interpolates between the value at an index and the seven that the three strides reach.</summary>
+    public abstract double Blend(int index, int dx, int dy, int dz, Vec3 fraction);
 }
 
 internal sealed class Voxels<T>(ScalarType type, T[] values) : Voxels where T : unmanaged, INumber<T>
@@ -52,6 +55,14 @@ internal sealed class Voxels<T>(ScalarType type, T[] values) : Voxels where T : 
     }
 
     public override Span<byte> Bytes(int start, int count) => MemoryMarshal.AsBytes(values.AsSpan(start, count));
+
+    public override double Blend(int index, int dx, int dy, int dz, Vec3 fraction)
+    {
+        double Row(int i) => this[i] + fraction.X * (this[i + dx] - this[i]);
+        double a = Row(index), b = Row(index + dy), c = Row(index + dz), d = Row(index + dy + dz);
+        double near = a + fraction.Y * (b - a), far = c + fraction.Y * (d - c);
+        return near + fraction.Z * (far - near);
+    }
 
     public override void Read(int start, Span<double> into)
     {

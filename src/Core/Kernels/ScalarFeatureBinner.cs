@@ -6,9 +6,12 @@ namespace MedReg.Core.Kernels;
 /// <summary>The binner for features of one channel. Positions come from the kernels, which keep them in range.</summary>
 internal sealed unsafe class ScalarFeatureBinner(int bins, int cellCount) : IBinner
 {
+    /// <summary>Additions to one cell wait for each other, so a histogram this small is counted in four copies.</summary>
+    private const int SmallHistogram = 256;
+
     // A cell's low half is its own weight and its high half the next cell's, so a sample costs one addition.
     // One spare cell lies before the first, and one after the last takes the samples without data.
-    private readonly ulong[] pairs = new ulong[cellCount + 2];
+    private readonly ulong[] pairs = new ulong[(cellCount <= SmallHistogram ? 4 : 1) * (cellCount + 2)];
     private readonly float[] differences = new float[cellCount + 1];
 
     public Binning BinningOf(int channel) => Binning.For(bins, cellCount);
@@ -21,15 +24,18 @@ internal sealed unsafe class ScalarFeatureBinner(int bins, int cellCount) : IBin
         fixed (ulong* cells = &pairs[1])
         fixed (int* positions = channels[0].Position, counts = histogram.Counts)
         {
-            // Neighbouring samples tend to share a cell and would wait for each other: take them from four places.
-            nint quarter = samples.Count / 4;
+            // Neighbouring samples tend to share a cell: take them from four places.
+            nint quarter = samples.Count / 4, copy = cellCount <= SmallHistogram ? cellCount + 2 : 0;
+            ulong* second = cells + copy, third = second + copy, fourth = third + copy;
             for (int* next = positions; next < positions + quarter; next++)
             {
                 Add(cells, (uint)next[0]);
-                Add(cells, (uint)next[quarter]);
-                Add(cells, (uint)next[2 * quarter]);
-                Add(cells, (uint)next[3 * quarter]);
+                Add(second, (uint)next[quarter]);
+                Add(third, (uint)next[2 * quarter]);
+                Add(fourth, (uint)next[3 * quarter]);
             }
+            for (nint i = 0; copy > 0 && i < cellCount; i += 4)
+                (Vector256.Load(cells + i) + Vector256.Load(second + i) + Vector256.Load(third + i) + Vector256.Load(fourth + i)).Store(cells + i);
             for (nint i = 0; i < histogram.Counts.Length; i += 8)
             {
                 var own = Vector256.Narrow(Vector256.Load(cells + i), Vector256.Load(cells + i + 4));

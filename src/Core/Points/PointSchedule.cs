@@ -19,7 +19,7 @@ internal static class PointSchedule
         if (points.Length < needed) return $"it has too few points: {points.Length}, where at least {needed} are needed";
         var extent = Extent.Of(points);
         if (!(extent.Radius is > 1e-30 and < 1e30)) return "its points all coincide, or are out of range";
-        double Spread(Vec3 axis) => new Vec3(extent.A.Dot(axis), extent.B.Dot(axis), extent.C.Dot(axis)).Length / extent.Radius;
+        double Spread(Vec3 axis) => extent.SpreadAlong(axis) / extent.Radius;
         var axes = extent.PrincipalAxes();
         if (Spread(axes[1]) < 1e-5) return "its points are collinear, which leaves the transform undetermined";
         return transform == "affine" && dimensions == 3 && Spread(axes[2]) < 1e-5 ? "its points are coplanar, which leaves an affine transform undetermined" : null;

@@ -17,18 +17,19 @@ internal static class RetinaSchedule
         LevelPlan Level(double spacing, int samples, int bins, string most) => new(
             Math.Max(finest, spacing), samples * FeatureCatalog.All[feature].Channels, FeatureCatalog.All[feature].Channels * bins, feature,
             Array.IndexOf(models, options.Transform) < Array.IndexOf(models, most) ? options.Transform : most, SamplesFixed: true);
+        // A large picture has more detail to sample, and takes long to read anyway, so it can afford a surer search.
+        int detail = (int)Math.Clamp(radius / finest / 85, 1, 4);
         LevelPlan[] levels =
         [
             Level(coarsest, 2048, 8, "rigid"),
             Level(coarsest / 2, 6144, 8, "similarity"),
             Level(coarsest / 4, 16384, 16, "affine"),
             Level(coarsest / 4, 16384, 16, options.Transform),
-            Level(coarsest / 8, 8192, 16, options.Transform) with { Shares = 8 },
-            Level(finest, 8192, 16, options.Transform) with { Shares = 16 },
+            Level(coarsest / 8, 8192, 16, options.Transform) with { Shares = 2 * detail },
+            Level(finest, 8192, 16, options.Transform) with { Shares = 4 * detail },
         ];
 
-        // A large picture takes long to read anyway, so it can afford a surer search.
-        double size = Effort.All[options.Effort].Population * Math.Clamp(radius / finest / 110, 1, 4);
+        double size = Effort.All[options.Effort].Population * detail;
         Round generation = new(0, Keep: (int)(100 * size), Steps: 8, Immigrants: (int)(600 * size), Shifts: 60);
         Round[] rounds =
         [

@@ -51,7 +51,7 @@ internal sealed class GeneticSearch(Schedule schedule, PoseSpace space, IEvaluat
     }
 
     /// <summary>The headers' pose is a candidate like any other.</summary>
-    private Pose[] Founders() => [.. new[] { space.Limits.Initial, space.Centred(space.Limits.Initial.Affine) }.Distinct()];
+    private Pose[] Founders() => space.Limits.Initial is var initial && space.Centred(initial.Affine) is var centred && centred != initial ? [initial, centred] : [initial];
 
     private OnDemand<Work> Offspring(Round round, int generation, IReadOnlyList<Candidate> parents)
     {

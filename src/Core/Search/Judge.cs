@@ -15,7 +15,7 @@ internal sealed class Judge(Schedule schedule, PoseSpace space, IEvaluator evalu
         double disagreement = Disagreement(final.Pose);
         string?[] doubts =
         [
-            ChanceDoubt(sharpness), RivalDoubt(rivals), OverlapDoubt(winner.Score), MissDoubt(final.Pose, winner.Pose), 
+            ChanceDoubt(sharpness), RivalDoubt(rivals), OverlapDoubt(winner.Score), MissDoubt(final.Pose, winner.Pose),
             StabilityDoubt(disagreement), ScaleDoubt(final.Pose), LimitDoubt(final.Pose),
         ];
         return new(final.Pose, final.Score, [.. doubts.OfType<string>()], rivals, sharpness, state.History);

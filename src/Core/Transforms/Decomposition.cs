@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace MedReg.Core.Transforms;
 
 /// <summary>An affine map in words a person uses: A = rotation * symmetric stretch. For reports; it steers no search.</summary>
@@ -23,6 +21,12 @@ internal sealed record Decomposition(double Degrees, Vec3 EulerDegrees, double[]
             mirrored);
     }
 
-    private static double[] SingularValues(Affine map, int dimensions) =>
-        [.. Matrix<double>.Build.Dense(dimensions, dimensions, (row, column) => map[row, column]).Svd(computeVectors: false).S];
+    private static double[] SingularValues(Affine map, int dimensions)
+    {
+        var image = new Extent(default, map.X, map.Y, dimensions == 2 ? default : map.Z);
+        double[] scales = Array.ConvertAll(image.PrincipalAxes()[..dimensions], image.SpreadAlong);
+        Array.Sort(scales);
+        Array.Reverse(scales);
+        return scales;
+    }
 }

@@ -12,7 +12,7 @@ internal static class NiftiWriter
 
     public static void Write(Stream stream, ImageSeries series, bool zipped)
     {
-        using var zipper = zipped ? new GZipStream(stream, new ZLibCompressionOptions { CompressionLevel = 2 }, leaveOpen: true) : null;
+        using var zipper = zipped ? new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true) : null;
         var output = zipper ?? stream;
         output.Write(Header(series));
         RawVoxels.Write(output, series.Volumes);

@@ -1,0 +1,34 @@
+using BenchmarkDotNet.Attributes;
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.NoEmit;
+
+namespace MedReg.Bench;
+
+/// <summary>One whole evaluation, a sample: transform, interpolate, count and take the entropies, on a volume that fits in the cache.</summary>
+[MemoryDiagnoser]
+public class KernelBenchmark
+{
+    private const int Samples = 4096;
+
+    private readonly Pose pose = new(Rotations.About(new(1, 2, 3), 0.2) with { Shift = new(3, -2, 1) });
+    private IObjective objective = null!;
+
+    [Params("scalar", "vector128", "avx2", "avx512")]
+    public string Kernel { get; set; } = "";
+
+    public static void Run(string[] args) =>
+        BenchmarkRunner.Run<KernelBenchmark>(DefaultConfig.Instance.WithArtifactsPath("artifacts/kernel").AddJob(Job.ShortRun.WithToolchain(InProcessNoEmitToolchain.Instance)));
+
+    [GlobalSetup]
+    public void Prepare()
+    {
+        static Scan Head(Modality modality) => Trials.ScanOf(HeadPhantom.Scan(modality, HeadPhantom.Box(4, 4)));
+        var problem = new ImageProblem(Head(Modality.T1), Head(Modality.T2), "mi", null, [new(4, Samples, 32, "intensity", "rigid", true)], PoseLimits.None, 1);
+        objective = problem.Prepare(KernelCatalog.All[Kernel]()).NewObjective(0, 0);
+    }
+
+    [Benchmark(OperationsPerInvoke = Samples)]
+    public double Evaluate() => objective.Measure(pose).Value;
+}
