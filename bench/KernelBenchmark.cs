@@ -19,13 +19,25 @@ public class KernelBenchmark
     public string Kernel { get; set; } = "";
 
     public static void Run(string[] args) =>
-        BenchmarkRunner.Run<KernelBenchmark>(DefaultConfig.Instance.WithArtifactsPath("artifacts/kernel").AddJob(Job.ShortRun.WithToolchain(InProcessNoEmitToolchain.Instance)));
+        BenchmarkRunner.Run<KernelBenchmark>(
+            DefaultConfig
+                .Instance.WithArtifactsPath("artifacts/kernel")
+                .AddJob(Job.ShortRun.WithToolchain(InProcessNoEmitToolchain.Instance))
+        );
 
     [GlobalSetup]
     public void Prepare()
     {
         static Scan Head(Modality modality) => Trials.ScanOf(HeadPhantom.Scan(modality, HeadPhantom.Box(4, 4)));
-        var problem = new ImageProblem(Head(Modality.T1), Head(Modality.T2), "mi", null, [new(4, Samples, 32, "intensity", "rigid", true)], PoseLimits.None, 1);
+        var problem = new ImageProblem(
+            Head(Modality.T1),
+            Head(Modality.T2),
+            "mi",
+            null,
+            [new(4, Samples, 32, "intensity", "rigid", true)],
+            PoseLimits.None,
+            1
+        );
         objective = problem.Prepare(KernelCatalog.All[Kernel]()).NewObjective(0, 0);
     }
 

@@ -28,5 +28,6 @@ if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault())
     return 0;
 }
 Console.Error.WriteLine("usage: bench/run NAME [ARGUMENTS]");
-foreach (var (name, description, _) in benchmarks) Console.Error.WriteLine($"  {name} {description}");
+foreach (var (name, description, _) in benchmarks)
+    Console.Error.WriteLine($"  {name} {description}");
 return 2;

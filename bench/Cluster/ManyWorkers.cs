@@ -18,14 +18,19 @@ internal static class ManyWorkers
             string address = Workspace.FreeAddress();
             var crews = Enumerable.Range(0, count).Select(_ => new StandInCrew(recording)).ToList();
             foreach (var crew in crews)
-                _ = new GrpcWorker(new(MasterAddress.Parse(address), null), crew, new(1L << 30), Serilog.Core.Logger.None) { Name = "stand-in" }.RunAsync(stop.Token);
+                _ = new GrpcWorker(new(MasterAddress.Parse(address), null), crew, new(1L << 30), Serilog.Core.Logger.None)
+                {
+                    Name = "stand-in",
+                }.RunAsync(stop.Token);
             foreach (var (volumes, factor) in new[] { ("sent", 1), ("cached", 1), ("cached", count / 8) })
             {
                 crews.ForEach(crew => crew.CostFactor = factor);
                 workspace.Time([.. job.Command, "--listen", address, "--min-workers", $"{count}", "--no-compute"]);
                 double seconds = (double)workspace.Result("out")["timings"]!["searchSeconds"]!;
                 double alone = recording.Seconds + (factor - 1) * recording.Answers.Values.Sum(answer => answer.Seconds);
-                Console.WriteLine($"SIMULATED {count} workers, volumes {volumes}, {factor} x the cost: {seconds:F2} s, efficiency {100 * alone / count / seconds:F0} %");
+                Console.WriteLine(
+                    $"SIMULATED {count} workers, volumes {volumes}, {factor} x the cost: {seconds:F2} s, efficiency {100 * alone / count / seconds:F0} %"
+                );
             }
             stop.Cancel();
             crews.ForEach(crew => crew.Dispose());

@@ -24,16 +24,17 @@ internal sealed class Recording : IEvaluator
     /// <summary>The cost of building each level, which every worker pays for itself.</summary>
     public Dictionary<int, double> Preparation { get; } = [];
 
-    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation) => [.. batch.Select(work =>
-    {
-        var clock = Stopwatch.StartNew();
-        bench.Objective(work.Level);
-        Preparation.TryAdd(work.Level, clock.Elapsed.TotalSeconds);
-        clock.Restart();
-        return (Answers[work] = (work.Do(bench), clock.Elapsed.TotalSeconds)).Outcome;
-    })];
+    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation) =>
+        [
+            .. batch.Select(work =>
+            {
+                var clock = Stopwatch.StartNew();
+                bench.Objective(work.Level);
+                Preparation.TryAdd(work.Level, clock.Elapsed.TotalSeconds);
+                clock.Restart();
+                return (Answers[work] = (work.Do(bench), clock.Elapsed.TotalSeconds)).Outcome;
+            }),
+        ];
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

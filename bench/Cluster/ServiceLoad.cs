@@ -15,7 +15,10 @@ internal static class ServiceLoad
         using var workspace = new Workspace();
         string fixedPath = workspace.Save("fixed.nii.gz", HeadPhantom.Scan(Modality.T1, HeadPhantom.Box(3, 3)));
         string movingPath = workspace.Save("moving.nii.gz", HeadPhantom.Scan(Modality.T2, HeadPhantom.Box(2.5, 4)));
-        File.WriteAllLines(workspace.In("jobs.csv"), Enumerable.Range(0, jobs).Select(seed => $"{fixedPath},{movingPath},--seed {seed}").Prepend("fixed,moving,options"));
+        File.WriteAllLines(
+            workspace.In("jobs.csv"),
+            Enumerable.Range(0, jobs).Select(seed => $"{fixedPath},{movingPath},--seed {seed}").Prepend("fixed,moving,options")
+        );
         double batch = workspace.Time(Workspace.Medreg, "batch", "jobs.csv", "-o", "batch", "--effort", "quick");
         Console.WriteLine($"local batch: {jobs / batch:F2} jobs a second");
 
@@ -26,20 +29,34 @@ internal static class ServiceLoad
         void Client(int first)
         {
             using var client = new JobClient(new(MasterAddress.Parse(address), null), default);
-            var ids = Enumerable.Range(0, jobs).Where(seed => seed % Clients == first).Select(seed =>
-            {
-                using var submission = new Submission(new(fixedPath, movingPath, new() { Effort = "quick", Seed = seed }), "");
-                return client.Submit(submission).Id;
-            }).ToList();
+            var ids = Enumerable
+                .Range(0, jobs)
+                .Where(seed => seed % Clients == first)
+                .Select(seed =>
+                {
+                    using var submission = new Submission(
+                        new(fixedPath, movingPath, new() { Effort = "quick", Seed = seed }),
+                        ""
+                    );
+                    return client.Submit(submission).Id;
+                })
+                .ToList();
             foreach (string id in ids)
             {
                 client.Fetch(client.Wait(id, _ => { }), workspace.In($"fetched/{id}"), []);
-                if (Interlocked.Increment(ref finished) is var count && count % Math.Max(1, jobs / 5) != 0) continue;
+                if (Interlocked.Increment(ref finished) is var count && count % Math.Max(1, jobs / 5) != 0)
+                    continue;
                 master.Refresh();
                 Console.WriteLine($"  after {count} jobs the master holds {master.WorkingSet64 >> 20} MB");
             }
         }
-        Task.WaitAll(Enumerable.Range(0, Clients).Select(first => Task.Factory.StartNew(() => Client(first), TaskCreationOptions.LongRunning)));
-        Console.WriteLine($"service: {finished} of {jobs} finished, {jobs / clock.Elapsed.TotalSeconds:F2} jobs a second, {100 * batch / clock.Elapsed.TotalSeconds:F0} % of the batch");
+        Task.WaitAll(
+            Enumerable
+                .Range(0, Clients)
+                .Select(first => Task.Factory.StartNew(() => Client(first), TaskCreationOptions.LongRunning))
+        );
+        Console.WriteLine(
+            $"service: {finished} of {jobs} finished, {jobs / clock.Elapsed.TotalSeconds:F2} jobs a second, {100 * batch / clock.Elapsed.TotalSeconds:F0} % of the batch"
+        );
     }
 }

@@ -19,11 +19,10 @@ internal sealed class StandInCrew : IWorkCrew, IDisposable
 
     public void Open(int job, Problem problem) => prepared.Clear();
 
-    public void Post(int job, Work[] work, Action<Outcome[]> done, Action<Exception> failed) => queue.Add((work, done, clock.Elapsed.TotalSeconds));
+    public void Post(int job, Work[] work, Action<Outcome[]> done, Action<Exception> failed) =>
+        queue.Add((work, done, clock.Elapsed.TotalSeconds));
 
-    public void Close(int job)
-    {
-    }
+    public void Close(int job) { }
 
     public void Dispose() => queue.CompleteAdding();
 
@@ -34,7 +33,9 @@ internal sealed class StandInCrew : IWorkCrew, IDisposable
         foreach (var (work, done, posted) in queue.GetConsumingEnumerable())
         {
             var answers = Array.ConvertAll(work, piece => recording.Answers[piece]);
-            busyUntil = Math.Max(busyUntil, posted) + CostFactor * answers.Sum(answer => answer.Seconds)
+            busyUntil =
+                Math.Max(busyUntil, posted)
+                + CostFactor * answers.Sum(answer => answer.Seconds)
                 + work.Where(piece => prepared.TryAdd(piece.Level, true)).Sum(piece => recording.Preparation[piece.Level]);
             Thread.Sleep((int)Math.Max(0, Math.Ceiling(1000 * (busyUntil - clock.Elapsed.TotalSeconds))));
             done(Array.ConvertAll(answers, answer => answer.Outcome));

@@ -13,13 +13,16 @@ internal static class Transports
             double seconds = workspace.Time(command);
             string found = workspace.Result("out")["fixedToMoving"]!.ToJsonString();
             string comparison = against is null ? "" : $"{against / seconds:F2} times as fast as {reference}";
-            Console.WriteLine($"{name,-28}{seconds,8:F2} s  {((bits ??= found) == found ? "same bits" : "OTHER BITS")}  {comparison}");
+            Console.WriteLine(
+                $"{name,-28}{seconds,8:F2} s  {((bits ??= found) == found ? "same bits" : "OTHER BITS")}  {comparison}"
+            );
             return seconds;
         }
         string[] Grpc(int workers)
         {
             string address = Workspace.FreeAddress();
-            for (int i = 0; i < workers; i++) workspace.Start(Workspace.Medreg, "worker", "--master", address, "--threads", "1", "--once");
+            for (int i = 0; i < workers; i++)
+                workspace.Start(Workspace.Medreg, "worker", "--master", address, "--threads", "1", "--once");
             return [.. job, "--listen", address, "--min-workers", $"{workers}", "--no-compute"];
         }
 
@@ -27,7 +30,12 @@ internal static class Transports
         double one = Measure("1 gRPC worker", Grpc(1));
         double two = Measure("2 gRPC workers", Grpc(2), threads, "threads");
         Measure("2 MPICH ranks", ["mpiexec.mpich", "-n", "2", .. job, "--mpi", "--threads", "1"], threads, "threads");
-        Measure("2 Open MPI ranks", ["mpiexec.openmpi", "--allow-run-as-root", "--oversubscribe", "-n", "2", .. job, "--mpi", "--threads", "1"], threads, "threads");
+        Measure(
+            "2 Open MPI ranks",
+            ["mpiexec.openmpi", "--allow-run-as-root", "--oversubscribe", "-n", "2", .. job, "--mpi", "--threads", "1"],
+            threads,
+            "threads"
+        );
         Console.WriteLine($"two workers are {one / two:F2} times as fast as one");
     }
 }

@@ -11,20 +11,37 @@ internal static class NearStarts
     /// <summary>Learnt from a copy of the pair on another grid, with other noise.</summary>
     public static JointPrior Prior(Image t1, Image pd)
     {
-        var grid = new Grid(110, 130, 90, (Rotations.About(new(1, 0, 1), 0.1) * Affine.Scaling(1.5, 1.5, 1.5)).Pinned(new(55, 65, 45), pd.Grid.Centre));
-        Image Copy(Image image, int seed) => new Resampler(image, Interpolation.Linear).Onto(grid, point => point, 0, new()) is var copy
-            ? Draw(grid, i => Math.Abs(copy[i] + 5 * RandomStream.For(seed, 0, 0, i).Normal())) : image;
-        Image first = Copy(t1, 1), second = Copy(pd, 2);
-        return JointPrior.FromCounts(PriorLearning.FromAligned(ScanOf(first), ScanOf(second), 32), 32, 1, IntensityWindow.Of(first), IntensityWindow.Of(second));
+        var grid = new Grid(
+            110,
+            130,
+            90,
+            (Rotations.About(new(1, 0, 1), 0.1) * Affine.Scaling(1.5, 1.5, 1.5)).Pinned(new(55, 65, 45), pd.Grid.Centre)
+        );
+        Image Copy(Image image, int seed) =>
+            new Resampler(image, Interpolation.Linear).Onto(grid, point => point, 0, new()) is var copy
+                ? Draw(grid, i => Math.Abs(copy[i] + 5 * RandomStream.For(seed, 0, 0, i).Normal()))
+                : image;
+        Image first = Copy(t1, 1),
+            second = Copy(pd, 2);
+        return JointPrior.FromCounts(
+            PriorLearning.FromAligned(ScanOf(first), ScanOf(second), 32),
+            32,
+            1,
+            IntensityWindow.Of(first),
+            IntensityWindow.Of(second)
+        );
     }
 
     public static void Run(string[] args)
     {
-        Image t1 = Load("brainweb/t1.nii.gz"), pd = Load("brainweb/pd.nii.gz");
+        Image t1 = Load("brainweb/t1.nii.gz"),
+            pd = Load("brainweb/pd.nii.gz");
         (string, SearchOptions)[] methods =
         [
-            ("--preset wells", new SearchOptions().WithPreset("wells")), ("--preset maes", new SearchOptions().WithPreset("maes")),
-            ("--metric kld", new() { Metric = "kld" }), ("--metric kld --optimizer powell", new() { Metric = "kld", Optimizer = "powell" }),
+            ("--preset wells", new SearchOptions().WithPreset("wells")),
+            ("--preset maes", new SearchOptions().WithPreset("maes")),
+            ("--metric kld", new() { Metric = "kld" }),
+            ("--metric kld --optimizer powell", new() { Metric = "kld", Optimizer = "powell" }),
         ];
         foreach (var (name, options) in methods)
         {
@@ -34,10 +51,20 @@ internal static class NearStarts
             {
                 var random = RandomStream.For(2, 0, 0, trial);
                 var (pose, clock) = (RandomPose(pd.Grid.Centre, 10, 10, ref random), Stopwatch.StartNew());
-                var found = PlannedSearch.ForImages(fixedScan, ScanOf(HeadPhantom.Misplaced(pd, pose), prior?.MovingWindow), options, Pose.Identity, prior).RunHere(1);
+                var found = PlannedSearch
+                    .ForImages(
+                        fixedScan,
+                        ScanOf(HeadPhantom.Misplaced(pd, pose), prior?.MovingWindow),
+                        options,
+                        Pose.Identity,
+                        prior
+                    )
+                    .RunHere(1);
                 return (Error: MeanError(fixedScan, found.Pose, pose), clock.Elapsed.TotalSeconds);
             });
-            Console.WriteLine($"{name,-33}{results.Count(r => r.Error <= 1)}/{Count}  median {results.Select(r => r.Error).Median():F2} mm  {results.Select(r => r.TotalSeconds).Median():F1} s on one thread");
+            Console.WriteLine(
+                $"{name,-33}{results.Count(r => r.Error <= 1)}/{Count}  median {results.Select(r => r.Error).Median():F2} mm  {results.Select(r => r.TotalSeconds).Median():F1} s on one thread"
+            );
         }
     }
 }

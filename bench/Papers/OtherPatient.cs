@@ -7,15 +7,23 @@ internal static class OtherPatient
 {
     public static void Run(string[] args)
     {
-        Image ct = Load("ct-mr/ct.nii.gz"), mr = Load("head/t1.nii.gz");
-        Vec3[] ctScalp = Scalp(ct, -400, 3), mrScalp = Scalp(mr, 25, 1);
+        Image ct = Load("ct-mr/ct.nii.gz"),
+            mr = Load("head/t1.nii.gz");
+        Vec3[] ctScalp = Scalp(ct, -400, 3),
+            mrScalp = Scalp(mr, 25, 1);
         foreach (string model in (string[])["rigid", "affine"])
         {
             foreach (string feature in (string[])["intensity", "gradient", "auto"])
             {
-                var found = PlannedSearch.ForImages(ScanOf(ct), ScanOf(mr), new() { Transform = model, Feature = feature }, Pose.Identity).RunHere(Environment.ProcessorCount);
-                double[] distances = InParallel(ctScalp.Length, i => found.Pose.Apply(ctScalp[i]) is var point ? mrScalp.Min(other => (other - point).Length) : 0);
-                Console.WriteLine($"{model,-7}{feature,-10} scalp distance: mean {distances.Average():F2} mm, median {distances.Median():F2} mm  {(found.Doubts.Count == 0 ? "ok" : "doubtful")}");
+                var found = PlannedSearch
+                    .ForImages(ScanOf(ct), ScanOf(mr), new() { Transform = model, Feature = feature }, Pose.Identity)
+                    .RunHere(Environment.ProcessorCount);
+                double[] distances = InParallel(ctScalp.Length, i =>
+                    found.Pose.Apply(ctScalp[i]) is var point ? mrScalp.Min(other => (other - point).Length) : 0
+                );
+                Console.WriteLine(
+                    $"{model,-7}{feature,-10} scalp distance: mean {distances.Average():F2} mm, median {distances.Median():F2} mm  {(found.Doubts.Count == 0 ? "ok" : "doubtful")}"
+                );
             }
         }
     }
@@ -29,10 +37,13 @@ internal static class OtherPatient
             var voxel = grid.Voxel(i);
             for (int axis = 0; axis < 3; axis++)
             {
-                if ((voxel[axis] != 0 && voxel[axis] != grid.Size(axis) - 1) || image[i] > threshold || i % every != 0) continue;
+                if ((voxel[axis] != 0 && voxel[axis] != grid.Size(axis) - 1) || image[i] > threshold || i % every != 0)
+                    continue;
                 var (at, step) = (voxel, Vec3.Axis(axis) * (voxel[axis] == 0 ? 1 : -1));
-                while (grid.Contains(at) && image[grid.Nearest(at)] <= threshold) at += step;
-                if (grid.Contains(at)) points.Add(grid.VoxelToWorld.Apply(at - step / 2));
+                while (grid.Contains(at) && image[grid.Nearest(at)] <= threshold)
+                    at += step;
+                if (grid.Contains(at))
+                    points.Add(grid.VoxelToWorld.Apply(at - step / 2));
             }
         }
         return [.. points];

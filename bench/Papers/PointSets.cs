@@ -11,7 +11,10 @@ internal static class PointSets
 {
     private static readonly (string Name, MatchOptions Options)[] Methods =
     [
-        ("default", new()), ("MI, paper's", new(Local: true, Kappa: 1)), ("softassign", new("softassign", Local: true)), ("ICP", new("icp", Local: true)),
+        ("default", new()),
+        ("MI, paper's", new(Local: true, Kappa: 1)),
+        ("softassign", new("softassign", Local: true)),
+        ("ICP", new("icp", Local: true)),
     ];
 
     /// <summary>The fish, in a unit square, stands in for the paper's contour. The error is its mean of 3 |error| / range.</summary>
@@ -24,16 +27,50 @@ internal static class PointSets
             from step in Enumerable.Range(0, 9)
             from trial in Enumerable.Range(0, trials)
             from method in Methods
-            select (Share: share, Noise: 0.01 * step, method.Name, Result: PaperTrial(contour, share, 0.01 * step, RandomStream.For(4, (int)(10 * share), step, trial), method.Options))).ToList();
+            select (
+                Share: share,
+                Noise: 0.01 * step,
+                method.Name,
+                Result: PaperTrial(
+                    contour,
+                    share,
+                    0.01 * step,
+                    RandomStream.For(4, (int)(10 * share), step, trial),
+                    method.Options
+                )
+            )
+        ).ToList();
         foreach (var method in rows.GroupBy(row => row.Name))
         {
-            Console.WriteLine($"{method.Key,-12} mean error {method.Average(row => row.Result.Error):F4}  ({string.Join(", ", method.GroupBy(row => row.Share).Select(group => $"{group.Average(row => row.Result.Error):F4}"))})"
-                + $"  {method.Select(row => row.Result.Milliseconds).Median():F2} ms");
+            Console.WriteLine(
+                $"{method.Key,-12} mean error {method.Average(row => row.Result.Error):F4}  ({string.Join(", ", method.GroupBy(row => row.Share).Select(group => $"{group.Average(row => row.Result.Error):F4}"))})"
+                    + $"  {method.Select(row => row.Result.Milliseconds).Median():F2} ms"
+            );
         }
-        var charts = rows.GroupBy(row => row.Share).Select(panel => new LineChart($"noise, with {100 * panel.Key:F0} % missing and extra", "error", [.. panel.GroupBy(row => row.Name)
-            .Select(method => new ChartLine(method.Key, [.. method.GroupBy(row => row.Noise).Select(group => (group.Key, group.Average(row => row.Result.Error)))]))]).ToSvg());
+        var charts = rows.GroupBy(row => row.Share)
+            .Select(panel =>
+                new LineChart(
+                    $"noise, with {100 * panel.Key:F0} % missing and extra",
+                    "error",
+                    [
+                        .. panel
+                            .GroupBy(row => row.Name)
+                            .Select(method => new ChartLine(
+                                method.Key,
+                                [
+                                    .. method
+                                        .GroupBy(row => row.Noise)
+                                        .Select(group => (group.Key, group.Average(row => row.Result.Error))),
+                                ]
+                            )),
+                    ]
+                ).ToSvg()
+            );
         Directory.CreateDirectory("artifacts");
-        File.WriteAllText("artifacts/points.html", Page.Of("medreg: point matching", Html.Of($"""<div class="row">{charts}</div>""")));
+        File.WriteAllText(
+            "artifacts/points.html",
+            Page.Of("medreg: point matching", Html.Of($"""<div class="row">{charts}</div>"""))
+        );
     }
 
     /// <summary>Any rotation, 20 % missing, 20 % extra, and noise of 1 % of the longest side.</summary>
@@ -46,10 +83,17 @@ internal static class PointSets
             {
                 var random = RandomStream.For(5, dimensions, 0, trial);
                 var truth = Rotations.Uniform(ref random, dimensions) with { Shift = random.InBall(dimensions) };
-                var found = PointSchedule.For(shape, Spoil(shape, dimensions, 0.2, 0.01, truth, random), dimensions, new() { Seed = trial }, new()).RunHere(1);
-                return (Passed: shape.Average(point => (found.Pose.Apply(point) - truth.Apply(point)).Length) <= 0.02, Trusted: found.Doubts.Count == 0);
+                var found = PointSchedule
+                    .For(shape, Spoil(shape, dimensions, 0.2, 0.01, truth, random), dimensions, new() { Seed = trial }, new())
+                    .RunHere(1);
+                return (
+                    Passed: shape.Average(point => (found.Pose.Apply(point) - truth.Apply(point)).Length) <= 0.02,
+                    Trusted: found.Doubts.Count == 0
+                );
             });
-            Console.WriteLine($"{name}: {results.Count(r => r.Passed)}/100 within 2 %; wrong, said ok: {results.Count(r => r is (false, true))}; right, doubted: {results.Count(r => r is (true, false))}");
+            Console.WriteLine(
+                $"{name}: {results.Count(r => r.Passed)}/100 within 2 %; wrong, said ok: {results.Count(r => r is (false, true))}; right, doubted: {results.Count(r => r is (true, false))}"
+            );
         }
     }
 
@@ -58,30 +102,64 @@ internal static class PointSets
     {
         using var workspace = new Workspace();
         var random = new RandomStream(6);
-        Vec3[] first = PointReader.Read(Workspace.Data("points/dragonStandRight_0.txt")).Points, second = PointReader.Read(Workspace.Data("points/dragonStandRight_24.txt")).Points;
+        Vec3[] first = PointReader.Read(Workspace.Data("points/dragonStandRight_0.txt")).Points,
+            second = PointReader.Read(Workspace.Data("points/dragonStandRight_24.txt")).Points;
         double jitter = Extent.Of(first).Radius / 300;
         foreach (int copies in (int[])[1, 1, 1, 1, 10])
         {
             var pose = Rotations.Uniform(ref random, 3) with { Shift = random.InBall(3) };
-            void Save(string name, Vec3[] points, Affine map) => File.WriteAllText(workspace.In(name), new PointList(
-                [.. Enumerable.Range(0, copies).SelectMany(copy => points.Select(point => map.Apply(point + random.InBall(3) * (copy > 0 ? jitter : 0))))], 3).ToCsv());
+            void Save(string name, Vec3[] points, Affine map) =>
+                File.WriteAllText(
+                    workspace.In(name),
+                    new PointList(
+                        [
+                            .. Enumerable
+                                .Range(0, copies)
+                                .SelectMany(copy =>
+                                    points.Select(point => map.Apply(point + random.InBall(3) * (copy > 0 ? jitter : 0)))
+                                ),
+                        ],
+                        3
+                    ).ToCsv()
+                );
             Save("a.csv", first, Affine.Identity);
             Save("b.csv", second, pose);
             var (seconds, megabytes) = workspace.Measure(Workspace.Medreg, "match", "a.csv", "b.csv", "-o", "out");
             var result = ResultFile.Read(workspace.In("out/result.json"));
-            Console.WriteLine($"{copies * first.Length} points: turn {Decomposition.Of(pose.Inverse() * result.ToPose().Affine, 3).Degrees:F2} degrees, {result.Verdict}, {seconds:F2} s, {megabytes:F0} MB");
+            Console.WriteLine(
+                $"{copies * first.Length} points: turn {Decomposition.Of(pose.Inverse() * result.ToPose().Affine, 3).Degrees:F2} degrees, {result.Verdict}, {seconds:F2} s, {megabytes:F0} MB"
+            );
         }
     }
 
-    private static (double Error, double Milliseconds) PaperTrial(Vec3[] contour, double share, double noise, RandomStream random, MatchOptions method)
+    private static (double Error, double Milliseconds) PaperTrial(
+        Vec3[] contour,
+        double share,
+        double noise,
+        RandomStream random,
+        MatchOptions method
+    )
     {
-        var (angle, scale, shift) = (random.Between(-45, 45), random.Between(0.5, 2), new Vec3(random.Between(-0.5, 0.5), random.Between(-0.5, 0.5), 0));
-        var truth = (Rotations.About(Vec3.Axis(2), angle * Rotations.RadiansPerDegree) * Affine.Scaling(scale, scale, 1)) with { Shift = shift };
+        var (angle, scale, shift) = (
+            random.Between(-45, 45),
+            random.Between(0.5, 2),
+            new Vec3(random.Between(-0.5, 0.5), random.Between(-0.5, 0.5), 0)
+        );
+        var truth = (Rotations.About(Vec3.Axis(2), angle * Rotations.RadiansPerDegree) * Affine.Scaling(scale, scale, 1)) with
+        {
+            Shift = shift,
+        };
         var moving = Spoil(contour, 2, share, noise, truth, random);
         var clock = Stopwatch.StartNew();
         var found = PointSchedule.For(contour, moving, 2, new() { Transform = "similarity" }, method).RunHere(1).Pose.Affine;
-        double milliseconds = clock.Elapsed.TotalMilliseconds, turn = Math.IEEERemainder(Math.Atan2(found.X.Y, found.X.X) / Rotations.RadiansPerDegree - angle, 360);
-        return (Math.Abs(turn) / 90 + Math.Abs(found.X.Length - scale) / 1.5 + (Math.Abs(found.Shift.X - shift.X) + Math.Abs(found.Shift.Y - shift.Y)) / 2, milliseconds);
+        double milliseconds = clock.Elapsed.TotalMilliseconds,
+            turn = Math.IEEERemainder(Math.Atan2(found.X.Y, found.X.X) / Rotations.RadiansPerDegree - angle, 360);
+        return (
+            Math.Abs(turn) / 90
+                + Math.Abs(found.X.Length - scale) / 1.5
+                + (Math.Abs(found.Shift.X - shift.X) + Math.Abs(found.Shift.Y - shift.Y)) / 2,
+            milliseconds
+        );
     }
 
     private static Vec3[] Shape(string name)
@@ -97,7 +175,13 @@ internal static class PointSets
     {
         int changed = (int)(share * shape.Length);
         double InBox(int axis) => random.Between(shape.Min(point => point[axis]), shape.Max(point => point[axis]));
-        var kept = shape.OrderBy(_ => random.Next()).Skip(changed).Select(point => point + new Vec3(random.Normal(), random.Normal(), dimensions == 2 ? 0 : random.Normal()) * noise);
-        return [.. kept.Concat(Enumerable.Range(0, changed).Select(_ => new Vec3(InBox(0), InBox(1), InBox(2)))).Select(map.Apply)];
+        var kept = shape
+            .OrderBy(_ => random.Next())
+            .Skip(changed)
+            .Select(point => point + new Vec3(random.Normal(), random.Normal(), dimensions == 2 ? 0 : random.Normal()) * noise);
+        return
+        [
+            .. kept.Concat(Enumerable.Range(0, changed).Select(_ => new Vec3(InBox(0), InBox(1), InBox(2)))).Select(map.Apply),
+        ];
     }
 }

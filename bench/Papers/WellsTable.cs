@@ -8,19 +8,26 @@ internal static class WellsTable
     public static void Run(string[] args)
     {
         int trials = int.Parse(args.FirstOrDefault("50"), null);
-        var (ct, mr) = (ScanOf(Load("ct-mr/ct.nii.gz")), HeadPhantom.Misplaced(Load("ct-mr/t2.nii.gz"), Reference("ct-mr").Inverse()));
+        var (ct, mr) = (
+            ScanOf(Load("ct-mr/ct.nii.gz")),
+            HeadPhantom.Misplaced(Load("ct-mr/t2.nii.gz"), Reference("ct-mr").Inverse())
+        );
         Console.WriteLine("shift  turn  paper  wells  (wrong, said ok)  default");
         foreach (var (shift, degrees, paper) in new[] { (25, 20, 90), (100, 20, 41), (25, 45, 68), (10, 10, 100) })
         {
             (bool Passed, bool Trusted)[] Row(SearchOptions options) => InParallel(trials, trial =>
-            {
-                var random = RandomStream.For(1, shift, degrees, trial);
-                var pose = RandomPose(mr.Grid.Centre, shift, degrees, ref random);
-                var found = PlannedSearch.ForImages(ct, ScanOf(HeadPhantom.Misplaced(mr, pose)), options with { Seed = trial }, Pose.Identity).RunHere(1);
-                return (MeanError(ct, found.Pose, pose) <= 3, found.Doubts.Count == 0);
-            });
+                {
+                    var random = RandomStream.For(1, shift, degrees, trial);
+                    var pose = RandomPose(mr.Grid.Centre, shift, degrees, ref random);
+                    var found = PlannedSearch
+                        .ForImages(ct, ScanOf(HeadPhantom.Misplaced(mr, pose)), options with { Seed = trial }, Pose.Identity)
+                        .RunHere(1);
+                    return (MeanError(ct, found.Pose, pose) <= 3, found.Doubts.Count == 0);
+                });
             var wells = Row(new SearchOptions().WithPreset("wells"));
-            Console.WriteLine($"{shift,5}{degrees,6}{paper,7}{100 * wells.Count(t => t.Passed) / trials,7}{wells.Count(t => t is (false, true)),18}{100 * Row(new()).Count(t => t.Passed) / trials,9}");
+            Console.WriteLine(
+                $"{shift,5}{degrees,6}{paper,7}{100 * wells.Count(t => t.Passed) / trials,7}{wells.Count(t => t is (false, true)),18}{100 * Row(new()).Count(t => t.Passed) / trials,9}"
+            );
         }
     }
 }

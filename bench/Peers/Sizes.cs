@@ -8,19 +8,38 @@ internal static class Sizes
         using var workspace = new Workspace();
         void Measure(string name, string first, string second, params string[] options)
         {
-            var runs = Enumerable.Range(0, 3).Select(_ => workspace.Measure([Workspace.Medreg, "register", first, second, "-o", "out", .. options])).ToList();
-            Console.WriteLine($"{name,-52}{runs.Select(run => run.Seconds).Median(),6:F2} s {runs.Max(run => run.Megabytes),6:F0} MB  {workspace.Result("out")["verdict"]}");
+            var runs = Enumerable
+                .Range(0, 3)
+                .Select(_ => workspace.Measure([Workspace.Medreg, "register", first, second, "-o", "out", .. options]))
+                .ToList();
+            Console.WriteLine(
+                $"{name,-52}{runs.Select(run => run.Seconds).Median(),6:F2} s {runs.Max(run => run.Megabytes),6:F0} MB  {workspace.Result("out")["verdict"]}"
+            );
         }
-        string Resampled(string name, Func<Grid, Grid> resize) => Trials.Load($"head/{name}.nii.gz") is var image
-            ? workspace.Save($"{name}.nii.gz", new Resampler(image, Interpolation.Linear).Onto(resize(image.Grid), point => point, 0, new()))
-            : "";
+        string Resampled(string name, Func<Grid, Grid> resize) =>
+            Trials.Load($"head/{name}.nii.gz") is var image
+                ? workspace.Save(
+                    $"{name}.nii.gz",
+                    new Resampler(image, Interpolation.Linear).Onto(resize(image.Grid), point => point, 0, new())
+                )
+                : "";
 
-        string t1 = Workspace.Data("head/t1.nii.gz"), pd = Workspace.Data("head/pd.nii.gz");
+        string t1 = Workspace.Data("head/t1.nii.gz"),
+            pd = Workspace.Data("head/pd.nii.gz");
         Measure("head", t1, pd, "--only-transform");
         Measure("head, with the image and the report", t1, pd);
         Grid Tenfold(Grid grid) => grid.Resized((int)(2.155 * grid.Width), (int)(2.155 * grid.Height), (int)(2.155 * grid.Depth));
         Measure("head with ten times the voxels", Resampled("t1", Tenfold), Resampled("pd", Tenfold), "--only-transform");
         Grid Paper(Grid grid) => grid.Resized(256, 256, 123);
-        Measure("affine gradient MI on 256 x 256 x 123", Resampled("t1", Paper), Resampled("pd", Paper), "--only-transform", "--transform", "affine", "--feature", "gradient");
+        Measure(
+            "affine gradient MI on 256 x 256 x 123",
+            Resampled("t1", Paper),
+            Resampled("pd", Paper),
+            "--only-transform",
+            "--transform",
+            "affine",
+            "--feature",
+            "gradient"
+        );
     }
 }

@@ -5,21 +5,38 @@ internal static class Trials
 {
     public static Image Load(string name) => ImageReader.ReadOne(Workspace.Data(name)).Image;
 
-    public static Scan ScanOf(Image image, IntensityWindow? window = null) => Scan.From(image, window ?? IntensityWindow.Of(image), out _);
+    public static Scan ScanOf(Image image, IntensityWindow? window = null) =>
+        Scan.From(image, window ?? IntensityWindow.Of(image), out _);
 
-    public static Image Draw(Grid grid, Func<int, double> value) => Image.FromValues(grid, [.. Enumerable.Range(0, grid.Count).Select(i => (float)value(i))]);
+    public static Image Draw(Grid grid, Func<int, double> value) =>
+        Image.FromValues(grid, [.. Enumerable.Range(0, grid.Count).Select(i => (float)value(i))]);
 
-    public static Affine Reference(string pair) => Affine.FromMatrix([.. System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(Workspace.Data("cases.json")))!
-        ["rigid"]![pair]!["reference"]!.AsArray().Select(row => row!.AsArray().Select(value => (double)value!).ToArray())]);
+    public static Affine Reference(string pair) =>
+        Affine.FromMatrix([
+            .. System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(Workspace.Data("cases.json")))!["rigid"]![pair]![
+                "reference"
+            ]!
+                .AsArray()
+                .Select(row => row!.AsArray().Select(value => (double)value!).ToArray()),
+        ]);
 
     /// <summary>Up to so many degrees about a random axis through the centre, then up to so many mm along each axis.</summary>
     public static Affine RandomPose(Vec3 centre, double shift, double degrees, ref RandomStream random) =>
-        Rotations.About(random.Direction(3), random.Between(-degrees, degrees) * Rotations.RadiansPerDegree)
-            .Pinned(centre, centre + new Vec3(random.Between(-shift, shift), random.Between(-shift, shift), random.Between(-shift, shift)));
+        Rotations
+            .About(random.Direction(3), random.Between(-degrees, degrees) * Rotations.RadiansPerDegree)
+            .Pinned(
+                centre,
+                centre + new Vec3(random.Between(-shift, shift), random.Between(-shift, shift), random.Between(-shift, shift))
+            );
 
-    public static double MeanError(Scan fixedScan, Pose found, Affine truth) => fixedScan.Foreground.Body.Points.Average(point => (found.Apply(point) - truth.Apply(point)).Length);
+    public static double MeanError(Scan fixedScan, Pose found, Affine truth) =>
+        fixedScan.Foreground.Body.Points.Average(point => (found.Apply(point) - truth.Apply(point)).Length);
 
-    public static double Median(this IEnumerable<double> values) => values.Order().ToArray() is { Length: > 0 } sorted ? (sorted[sorted.Length / 2] + sorted[(sorted.Length - 1) / 2]) / 2 : double.NaN;
+    public static double Median(this IEnumerable<double> values) =>
+        values.Order().ToArray() is { Length: > 0 } sorted
+            ? (sorted[sorted.Length / 2] + sorted[(sorted.Length - 1) / 2]) / 2
+            : double.NaN;
 
-    public static T[] InParallel<T>(int count, Func<int, T> trial) => [.. Enumerable.Range(0, count).AsParallel().AsOrdered().Select(trial)];
+    public static T[] InParallel<T>(int count, Func<int, T> trial) =>
+        [.. Enumerable.Range(0, count).AsParallel().AsOrdered().Select(trial)];
 }

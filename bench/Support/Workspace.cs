@@ -13,7 +13,8 @@ internal sealed class Workspace : IDisposable
 
     public static string Medreg => Environment.GetEnvironmentVariable("MEDREG") ?? Path.GetFullPath("artifacts/medreg/medreg");
 
-    public static string Data(string name) => Path.GetFullPath(Path.Combine(Environment.GetEnvironmentVariable("MEDREG_DATA") ?? "../shared/data", name));
+    public static string Data(string name) =>
+        Path.GetFullPath(Path.Combine(Environment.GetEnvironmentVariable("MEDREG_DATA") ?? "../shared/data", name));
 
     public static string FreeAddress()
     {
@@ -50,12 +51,17 @@ internal sealed class Workspace : IDisposable
         process.BeginOutputReadLine();
         string errors = process.StandardError.ReadToEnd();
         process.WaitForExit();
-        return process.ExitCode == 0 ? clock.Elapsed.TotalSeconds : throw new InvalidOperationException($"{words[0]} exited with {process.ExitCode}: {errors}");
+        return process.ExitCode == 0
+            ? clock.Elapsed.TotalSeconds
+            : throw new InvalidOperationException($"{words[0]} exited with {process.ExitCode}: {errors}");
     }
 
     /// <summary>Also gives the peak resident memory, by GNU time.</summary>
     public (double Seconds, double Megabytes) Measure(params string[] words) =>
-        (Time(["/usr/bin/time", "--format", "%M", "--output", "peak", .. words]), double.Parse(File.ReadAllText(In("peak")), null) / 1024);
+        (
+            Time(["/usr/bin/time", "--format", "%M", "--output", "peak", .. words]),
+            double.Parse(File.ReadAllText(In("peak")), null) / 1024
+        );
 
     public JsonNode Result(string name) => JsonNode.Parse(File.ReadAllText(In($"{name}/result.json")))!;
 
@@ -70,6 +76,13 @@ internal sealed class Workspace : IDisposable
         folder.Delete(recursive: true);
     }
 
-    private Process Launch(string[] words) => Process.Start(
-        new ProcessStartInfo(words[0], words[1..]) { WorkingDirectory = folder.FullName, RedirectStandardOutput = true, RedirectStandardError = true })!;
+    private Process Launch(string[] words) =>
+        Process.Start(
+            new ProcessStartInfo(words[0], words[1..])
+            {
+                WorkingDirectory = folder.FullName,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
 }

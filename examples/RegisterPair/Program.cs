@@ -8,7 +8,8 @@ if (args is not [var fixedPath, var movingPath, var outputPath])
 
 var moving = MedicalImage.Load(movingPath);
 var registration = Registration.Run(MedicalImage.Load(fixedPath), moving, new() { Transform = "rigid" });
-foreach (string doubt in registration.Doubts) Console.Error.WriteLine(doubt);
+foreach (string doubt in registration.Doubts)
+    Console.Error.WriteLine(doubt);
 
 Console.WriteLine($"The fixed origin lies at {registration.Apply(0, 0, 0)} in the moving image.");
 registration.Apply(moving).Save(outputPath);

@@ -7,20 +7,31 @@ namespace MedReg.Cli;
 /// <summary>Logs go to stderr. The logger is made at first use, which spares a quiet run its start-up time.</summary>
 internal static class Logs
 {
-    private static readonly Lazy<ILogger> Lazy = new(() => new LoggerConfiguration()
-        .WriteTo.Console(outputTemplate: "medreg: {Level:w}: {Message:lj}{NewLine}", formatProvider: CultureInfo.InvariantCulture, standardErrorFromLevel: LogEventLevel.Verbose)
-        .CreateLogger());
+    private static readonly Lazy<ILogger> Lazy = new(() =>
+        new LoggerConfiguration()
+            .WriteTo.Console(
+                outputTemplate: "medreg: {Level:w}: {Message:lj}{NewLine}",
+                formatProvider: CultureInfo.InvariantCulture,
+                standardErrorFromLevel: LogEventLevel.Verbose
+            )
+            .CreateLogger()
+    );
 
     public static ILogger Text => Lazy.Value;
 
     /// <summary>One object a line, with the job and worker as fields.</summary>
-    public static ILogger Json() => new LoggerConfiguration()
-        .WriteTo.Console(new Serilog.Formatting.Compact.RenderedCompactJsonFormatter(), standardErrorFromLevel: LogEventLevel.Verbose)
-        .CreateLogger();
+    public static ILogger Json() =>
+        new LoggerConfiguration()
+            .WriteTo.Console(
+                new Serilog.Formatting.Compact.RenderedCompactJsonFormatter(),
+                standardErrorFromLevel: LogEventLevel.Verbose
+            )
+            .CreateLogger();
 
     public static void Warn(IEnumerable<string> warnings)
     {
-        foreach (string warning in warnings) Text.Warning("{Warning}", OneLine(warning));
+        foreach (string warning in warnings)
+            Text.Warning("{Warning}", OneLine(warning));
     }
 
     /// <summary>Keeps line breaks and terminal escapes in file names and headers from acting.</summary>

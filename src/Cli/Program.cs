@@ -2,9 +2,12 @@ using System.CommandLine;
 using MedReg.Cli;
 using MedReg.Cli.Commands;
 
-if (args is ["register", ..]) Rehearsal.StartInBackground();
+if (args is ["register", ..])
+    Rehearsal.StartInBackground();
 
-RootCommand root = new("Aligns medical images of different modalities from any starting pose. Research software, not a medical device.")
+RootCommand root = new(
+    "Aligns medical images of different modalities from any starting pose. Research software, not a medical device."
+)
 {
     new DemoCommand(),
     new RegisterCommand(),

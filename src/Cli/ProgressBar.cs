@@ -7,12 +7,17 @@ internal static class ProgressBar
 {
     /// <param name="title">Literal text.</param>
     /// <param name="work">Is given a way to report the fraction done.</param>
-    public static T While<T>(string title, Func<Action<double>, T> work) => Console.IsErrorRedirected ? work(_ => { }) : Shown(title, work);
+    public static T While<T>(string title, Func<Action<double>, T> work) =>
+        Console.IsErrorRedirected ? work(_ => { }) : Shown(title, work);
 
     private static T Shown<T>(string title, Func<Action<double>, T> work) =>
-        AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error) }).Progress().AutoClear(true).Start(context =>
-        {
-            var task = context.AddTask(Markup.Escape(title), maxValue: 1);
-            return work(fraction => task.Value = fraction);
-        });
+        AnsiConsole
+            .Create(new() { Out = new AnsiConsoleOutput(Console.Error) })
+            .Progress()
+            .AutoClear(true)
+            .Start(context =>
+            {
+                var task = context.AddTask(Markup.Escape(title), maxValue: 1);
+                return work(fraction => task.Value = fraction);
+            });
 }

@@ -13,12 +13,17 @@ internal static class Runner
         if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
         {
             string command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
-            return Fail($"{parsed.Errors[0].Message.ReplaceLineEndings(" ").Replace("\t", "")} See 'medreg {command}--help'.", ExitCode.BadInput);
+            return Fail(
+                $"{parsed.Errors[0].Message.ReplaceLineEndings(" ").Replace("\t", "")} See 'medreg {command}--help'.",
+                ExitCode.BadInput
+            );
         }
         using var signals = new StopSignals();
         try
         {
-            return parsed is { Action: null, CommandResult.Command: MedRegCommand chosen } ? chosen.Run(parsed, signals.Token) : Explain(parsed);
+            return parsed is { Action: null, CommandResult.Command: MedRegCommand chosen }
+                ? chosen.Run(parsed, signals.Token)
+                : Explain(parsed);
         }
         catch (Exception error)
         {

@@ -21,17 +21,18 @@ internal sealed class StopSignals : IDisposable
 
     public void Dispose()
     {
-        foreach (var registration in registrations) registration.Dispose();
+        foreach (var registration in registrations)
+            registration.Dispose();
         source.Dispose();
     }
 
     private PosixSignalRegistration Register(PosixSignal signal, int number) => PosixSignalRegistration.Create(signal, context =>
-    {
-        // A second signal ends the process at once.
-        context.Cancel = ExitCode == 0;
-        Terminated = signal == PosixSignal.SIGTERM;
-        ExitCode = Cli.ExitCode.SignalBase + number;
-        _ = Task.Delay(Grace).ContinueWith(_ => Environment.Exit(ExitCode), TaskScheduler.Default);
-        source.Cancel();
-    });
+        {
+            // A second signal ends the process at once.
+            context.Cancel = ExitCode == 0;
+            Terminated = signal == PosixSignal.SIGTERM;
+            ExitCode = Cli.ExitCode.SignalBase + number;
+            _ = Task.Delay(Grace).ContinueWith(_ => Environment.Exit(ExitCode), TaskScheduler.Default);
+            source.Cancel();
+        });
 }

@@ -5,7 +5,13 @@ internal static class Summary
 {
     /// <summary>Returns the exit code.</summary>
     public static int Print(ResultRecord result, string folder, bool strict) =>
-        Print(result.Verdict, $"score:   {result.Score.Metric} {result.Score.Value:F4}, overlap {100 * result.Score.Overlap:F0} %", result.Reasons, folder, strict);
+        Print(
+            result.Verdict,
+            $"score:   {result.Score.Metric} {result.Score.Value:F4}, overlap {100 * result.Score.Overlap:F0} %",
+            result.Reasons,
+            folder,
+            strict
+        );
 
     public static int Print(string verdict, string detail, string[] reasons, string folder, bool strict)
     {

@@ -4,7 +4,6 @@ namespace MedReg;
 public sealed class BadInputException : Exception
 {
     /// <summary>Makes the exception from a message meant for the user.</summary>
-    public BadInputException(string message, Exception? innerException = null) : base(message, innerException)
-    {
-    }
+    public BadInputException(string message, Exception? innerException = null)
+        : base(message, innerException) { }
 }

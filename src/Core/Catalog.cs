@@ -11,7 +11,8 @@ internal sealed class Catalog<T>(string kind, params (string Name, T Part)[] ent
         {
             foreach (var entry in entries)
             {
-                if (entry.Name == name) return entry.Part;
+                if (entry.Name == name)
+                    return entry.Part;
             }
             throw new BadInputException($"unknown {kind} '{name}'; choose from {string.Join(", ", Names)}");
         }

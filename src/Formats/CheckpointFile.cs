@@ -12,11 +12,17 @@ internal static class CheckpointFile
 
     public static string ToJson(Checkpoint checkpoint) => JsonSerializer.Serialize(checkpoint, CheckpointJson.Default.Checkpoint);
 
-    public static Checkpoint Parse(string json) => VersionedJson.Parse(json, What, Checkpoint.CurrentVersion, CheckpointJson.Default.Checkpoint);
+    public static Checkpoint Parse(string json) =>
+        VersionedJson.Parse(json, What, Checkpoint.CurrentVersion, CheckpointJson.Default.Checkpoint);
 
-    public static Checkpoint Read(string path) => VersionedJson.Read(path, What, Checkpoint.CurrentVersion, CheckpointJson.Default.Checkpoint);
+    public static Checkpoint Read(string path) =>
+        VersionedJson.Read(path, What, Checkpoint.CurrentVersion, CheckpointJson.Default.Checkpoint);
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(Checkpoint))]
 internal sealed partial class CheckpointJson : JsonSerializerContext;

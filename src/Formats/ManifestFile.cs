@@ -8,7 +8,8 @@ internal static class ManifestFile
 {
     public const int MaxRows = 100_000;
 
-    private const int MaxBytes = 64 << 20, TitleRows = 20;
+    private const int MaxBytes = 64 << 20,
+        TitleRows = 20;
 
     /// <summary>Null unless the file's code page had to be guessed.</summary>
     public static string? EncodingWarning(string path) =>
@@ -17,20 +18,45 @@ internal static class ManifestFile
             : null;
 
     public static ManifestRow[] Read(string path) => InputFile.Reading(path, () =>
-    {
-        string text = TextFile.Read(path, MaxBytes);
-        if (text.StartsWith("PK\x3\x4", StringComparison.Ordinal)) throw new BadInputException("this is a spreadsheet; save it as CSV");
-        static int Column(Row header, string name) => Array.FindIndex(header.Cells, cell => cell.Equals(name, StringComparison.OrdinalIgnoreCase));
-        foreach (char delimiter in ",;\t|")
         {
-            if (Table.Rows(text, delimiter).Take(TitleRows).FirstOrDefault(row => Column(row, "fixed") >= 0 && Column(row, "moving") >= 0) is not { } header) continue;
-            string Cell(Row row, string name) => row.Cells.ElementAtOrDefault(Column(header, name)) ?? "";
-            ManifestRow[] rows = [.. Table.Rows(text, delimiter).Where(row => row.Line > header.Line).Take(MaxRows + 1).Select(row => new ManifestRow(
-                row.Line, Cell(row, "fixed"), Cell(row, "moving"), Cell(row, "name"), Cell(row, "options"),
-                row.Cells.Length > header.Cells.Length ? $"it has more cells than the header; put a cell that holds '{delimiter}' in quotes"
-                : Cell(row, "fixed") == "" || Cell(row, "moving") == "" ? "its fixed or moving cell is empty" : null))];
-            return rows.Length is > 0 and <= MaxRows ? rows : throw new BadInputException($"it must have from 1 to {MaxRows} rows under its header");
-        }
-        throw new BadInputException("it needs a header line with the columns fixed and moving");
-    });
+            string text = TextFile.Read(path, MaxBytes);
+            if (text.StartsWith("PK\x3\x4", StringComparison.Ordinal))
+                throw new BadInputException("this is a spreadsheet; save it as CSV");
+            static int Column(Row header, string name) =>
+                Array.FindIndex(header.Cells, cell => cell.Equals(name, StringComparison.OrdinalIgnoreCase));
+            foreach (char delimiter in ",;\t|")
+            {
+                if (
+                    Table
+                        .Rows(text, delimiter)
+                        .Take(TitleRows)
+                        .FirstOrDefault(row => Column(row, "fixed") >= 0 && Column(row, "moving") >= 0)
+                    is not { } header
+                )
+                    continue;
+                string Cell(Row row, string name) => row.Cells.ElementAtOrDefault(Column(header, name)) ?? "";
+                ManifestRow[] rows =
+                [
+                    .. Table
+                        .Rows(text, delimiter)
+                        .Where(row => row.Line > header.Line)
+                        .Take(MaxRows + 1)
+                        .Select(row => new ManifestRow(
+                            row.Line,
+                            Cell(row, "fixed"),
+                            Cell(row, "moving"),
+                            Cell(row, "name"),
+                            Cell(row, "options"),
+                            row.Cells.Length > header.Cells.Length
+                                    ? $"it has more cells than the header; put a cell that holds '{delimiter}' in quotes"
+                                : Cell(row, "fixed") == "" || Cell(row, "moving") == "" ? "its fixed or moving cell is empty"
+                                : null
+                        )),
+                ];
+                return rows.Length is > 0 and <= MaxRows
+                    ? rows
+                    : throw new BadInputException($"it must have from 1 to {MaxRows} rows under its header");
+            }
+            throw new BadInputException("it needs a header line with the columns fixed and moving");
+        });
 }

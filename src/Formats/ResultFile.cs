@@ -14,7 +14,8 @@ internal static class ResultFile
         stream.WriteByte((byte)'\n');
     }
 
-    public static void Write(Stream stream, MosaicRecord mosaic) => stream.Write(JsonSerializer.SerializeToUtf8Bytes(mosaic, ResultWriting.Default.MosaicRecord));
+    public static void Write(Stream stream, MosaicRecord mosaic) =>
+        stream.Write(JsonSerializer.SerializeToUtf8Bytes(mosaic, ResultWriting.Default.MosaicRecord));
 
     /// <summary>A results folder stands for the file in it.</summary>
     public static string Locate(string path) => Directory.Exists(path) ? Path.Combine(path, Name) : path;
@@ -22,13 +23,26 @@ internal static class ResultFile
     public static ResultRecord Read(string path)
     {
         var result = VersionedJson.Read(path, "a medreg result", ResultRecord.CurrentVersion, ResultJson.Default.ResultRecord);
-        static bool IsSquare(double[]?[]? rows, int size) => rows?.Length == size && Array.TrueForAll(rows, row => row?.Length == size);
-        static bool IsSound(InputRecord input) => input.Size is null
-            || (input.Size is [var width, var height, var depth] && Grid.Allows(width, height, depth) && IsSquare(input.VoxelToWorld, 4) && input.ToGrid()!.VoxelToWorld.IsInvertible);
-        if (!(IsSquare(result.FixedToMoving, 3) || IsSquare(result.FixedToMoving, 4)) || !Affine.FromMatrix(result.FixedToMoving).IsInvertible)
+        static bool IsSquare(double[]?[]? rows, int size) =>
+            rows?.Length == size && Array.TrueForAll(rows, row => row?.Length == size);
+        static bool IsSound(InputRecord input) =>
+            input.Size is null
+            || (
+                input.Size is [var width, var height, var depth]
+                && Grid.Allows(width, height, depth)
+                && IsSquare(input.VoxelToWorld, 4)
+                && input.ToGrid()!.VoxelToWorld.IsInvertible
+            );
+        if (
+            !(IsSquare(result.FixedToMoving, 3) || IsSquare(result.FixedToMoving, 4))
+            || !Affine.FromMatrix(result.FixedToMoving).IsInvertible
+        )
             throw new BadInputException($"{path}: fixedToMoving is not an invertible 3 x 3 or 4 x 4 matrix");
-        if (result.Quadratic is not (null or [{ Length: 3 }, { Length: 3 }])) throw new BadInputException($"{path}: quadratic is not two rows of three");
-        return IsSound(result.Fixed) && IsSound(result.Moving) ? result : throw new BadInputException($"{path}: a grid in it is impossible");
+        if (result.Quadratic is not (null or [{ Length: 3 }, { Length: 3 }]))
+            throw new BadInputException($"{path}: quadratic is not two rows of three");
+        return IsSound(result.Fixed) && IsSound(result.Moving)
+            ? result
+            : throw new BadInputException($"{path}: a grid in it is impossible");
     }
 }
 
@@ -37,7 +51,11 @@ internal static class ResultFile
 internal sealed partial class ResultJson : JsonSerializerContext;
 
 /// <summary>Write-only code starts much faster than code that can also read, and every run writes.</summary>
-[JsonSourceGenerationOptions(WriteIndented = true, PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, GenerationMode = JsonSourceGenerationMode.Serialization)]
+[JsonSourceGenerationOptions(
+    WriteIndented = true,
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    GenerationMode = JsonSourceGenerationMode.Serialization
+)]
 [JsonSerializable(typeof(ResultRecord))]
 [JsonSerializable(typeof(MosaicRecord))]
 internal sealed partial class ResultWriting : JsonSerializerContext;

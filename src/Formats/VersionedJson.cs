@@ -21,9 +21,16 @@ internal static class VersionedJson
         {
             using var document = JsonDocument.Parse(json);
             var root = document.RootElement;
-            if (root.ValueKind != JsonValueKind.Object || !root.TryGetProperty("formatVersion", out var version) || version.ValueKind != JsonValueKind.Number)
+            if (
+                root.ValueKind != JsonValueKind.Object
+                || !root.TryGetProperty("formatVersion", out var version)
+                || version.ValueKind != JsonValueKind.Number
+            )
                 throw new BadInputException($"this is not {what}: it has no formatVersion");
-            if (version.GetDouble() > newest) throw new BadInputException($"its formatVersion is {version}, and this release reads up to {newest}; upgrade medreg");
+            if (version.GetDouble() > newest)
+                throw new BadInputException(
+                    $"its formatVersion is {version}, and this release reads up to {newest}; upgrade medreg"
+                );
             return root.Deserialize(type)!;
         }
         catch (JsonException error)

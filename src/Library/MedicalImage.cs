@@ -3,7 +3,8 @@ namespace MedReg;
 /// <summary>One volume or picture, with its place in the world.</summary>
 public sealed class MedicalImage
 {
-    internal MedicalImage(Image image, InputRecord record, IReadOnlyList<string> warnings) => (Image, Record, Warnings) = (image, record, warnings);
+    internal MedicalImage(Image image, InputRecord record, IReadOnlyList<string> warnings) =>
+        (Image, Record, Warnings) = (image, record, warnings);
 
     /// <summary>What had to be guessed while reading.</summary>
     public IReadOnlyList<string> Warnings { get; }
@@ -17,7 +18,9 @@ public sealed class MedicalImage
 
     /// <summary>The value of a voxel.</summary>
     public double this[int x, int y, int z] =>
-        Image.Grid.Contains(new(x, y, z)) ? Image[Image.Grid.Index(x, y, z)] : throw new ArgumentOutOfRangeException(nameof(x), "The voxel lies outside the image.");
+        Image.Grid.Contains(new(x, y, z))
+            ? Image[Image.Grid.Index(x, y, z)]
+            : throw new ArgumentOutOfRangeException(nameof(x), "The voxel lies outside the image.");
 
     /// <summary>Reads any format that the medreg program reads.</summary>
     /// <param name="path">A file, or a DICOM folder of one series.</param>

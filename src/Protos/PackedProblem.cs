@@ -29,16 +29,41 @@ internal sealed class PackedProblem
         switch (problem)
         {
             case ImageProblem images:
-                message.Images = new() { Fixed = Pack(images.Fixed), Moving = Pack(images.Moving), Metric = images.Metric };
-                if (images.Radius is { } radius) message.Images.Radius = radius;
-                if (images.Prior is { } prior) message.Images.Prior = new() { Bins = prior.Bins, Sigma = prior.Sigma, Probabilities = { prior.Probabilities } };
+                message.Images = new()
+                {
+                    Fixed = Pack(images.Fixed),
+                    Moving = Pack(images.Moving),
+                    Metric = images.Metric,
+                };
+                if (images.Radius is { } radius)
+                    message.Images.Radius = radius;
+                if (images.Prior is { } prior)
+                    message.Images.Prior = new()
+                    {
+                        Bins = prior.Bins,
+                        Sigma = prior.Sigma,
+                        Probabilities = { prior.Probabilities },
+                    };
                 break;
             case ProjectionProblem view:
-                message.Projection = new() { Picture = Pack(view.Picture), Volume = Pack(view.Volume), Rays = new Pose(view.Rays).ToWire(), Metric = view.Metric };
+                message.Projection = new()
+                {
+                    Picture = Pack(view.Picture),
+                    Volume = Pack(view.Volume),
+                    Rays = new Pose(view.Rays).ToWire(),
+                    Metric = view.Metric,
+                };
                 break;
             case PointProblem sets:
                 int Points(Vec3[] points) => Add(MemoryMarshal.AsBytes(points.AsSpan()).ToArray());
-                message.Points = new() { FixedBlob = Points(sets.Fixed), MovingBlob = Points(sets.Moving), Dimensions = sets.Dimensions, Kappa = sets.Kappa, FinalKappa = sets.FinalKappa };
+                message.Points = new()
+                {
+                    FixedBlob = Points(sets.Fixed),
+                    MovingBlob = Points(sets.Moving),
+                    Dimensions = sets.Dimensions,
+                    Kappa = sets.Kappa,
+                    FinalKappa = sets.FinalKappa,
+                };
                 break;
             default:
                 throw new NotSupportedException($"{problem.GetType().Name} has no message");
@@ -60,57 +85,117 @@ internal sealed class PackedProblem
         return message switch
         {
             { Images: { } images } => new ImageProblem(
-                Unpack(images.Fixed, blobs), Unpack(images.Moving, blobs), images.Metric, images.HasRadius ? images.Radius : null, levels, limits, message.Seed,
-                images.Prior is { } prior ? new(JointPrior.CurrentVersion, prior.Bins, prior.Sigma, default, default, [.. prior.Probabilities]) : null),
+                Unpack(images.Fixed, blobs),
+                Unpack(images.Moving, blobs),
+                images.Metric,
+                images.HasRadius ? images.Radius : null,
+                levels,
+                limits,
+                message.Seed,
+                images.Prior is { } prior
+                    ? new(JointPrior.CurrentVersion, prior.Bins, prior.Sigma, default, default, [.. prior.Probabilities])
+                    : null
+            ),
             { Projection: { } view } => new ProjectionProblem(
-                Unpack(view.Picture, blobs), Unpack(view.Volume, blobs), view.Rays.ToCore().Affine, view.Metric, levels, limits, message.Seed),
+                Unpack(view.Picture, blobs),
+                Unpack(view.Volume, blobs),
+                view.Rays.ToCore().Affine,
+                view.Metric,
+                levels,
+                limits,
+                message.Seed
+            ),
             { Points: { } sets } => new PointProblem(
-                [.. MemoryMarshal.Cast<byte, Vec3>(blobs[sets.FixedBlob])], [.. MemoryMarshal.Cast<byte, Vec3>(blobs[sets.MovingBlob])],
-                sets.Dimensions, sets.Kappa, sets.FinalKappa, levels, limits, message.Seed),
+                [.. MemoryMarshal.Cast<byte, Vec3>(blobs[sets.FixedBlob])],
+                [.. MemoryMarshal.Cast<byte, Vec3>(blobs[sets.MovingBlob])],
+                sets.Dimensions,
+                sets.Kappa,
+                sets.FinalKappa,
+                levels,
+                limits,
+                message.Seed
+            ),
             _ => throw new ProtocolException("the problem is of a kind that this release does not know"),
         };
     }
 
     public Wire.Problem Message(int job) => new(message) { Job = job };
 
-    private static Wire.Level ToWire(LevelPlan level) => new()
-    {
-        Spacing = level.Spacing,
-        Samples = level.Samples,
-        Bins = level.Bins,
-        Feature = level.Feature,
-        Model = level.Model,
-        SamplesFixed = level.SamplesFixed,
-        Regions = level.Regions,
-        Shares = level.Shares,
-        Optimizer = level.Optimizer,
-        InsideOnly = level.InsideOnly,
-        Estimator = level.Estimator,
-        Sampling = level.Sampling,
-        Fill = level.Fill,
-    };
+    private static Wire.Level ToWire(LevelPlan level) =>
+        new()
+        {
+            Spacing = level.Spacing,
+            Samples = level.Samples,
+            Bins = level.Bins,
+            Feature = level.Feature,
+            Model = level.Model,
+            SamplesFixed = level.SamplesFixed,
+            Regions = level.Regions,
+            Shares = level.Shares,
+            Optimizer = level.Optimizer,
+            InsideOnly = level.InsideOnly,
+            Estimator = level.Estimator,
+            Sampling = level.Sampling,
+            Fill = level.Fill,
+        };
 
     // The kernels index by these numbers without bounds checks.
     private static LevelPlan ToCore(Wire.Level level) =>
-        level is { Spacing: > 0, Samples: > 0 and <= 1 << 22, Bins: >= 8 and <= 256, Regions: > 0 and <= 4096, Shares: > 0 and <= 4096 }
-        && level.Bins % 8 == 0 && (long)level.Regions * level.Bins * level.Bins <= 1 << 20
-            ? new(level.Spacing, level.Samples, level.Bins, level.Feature, level.Model, level.SamplesFixed, level.Regions, level.Shares, level.Optimizer, level.InsideOnly)
-            { Estimator = level.Estimator, Sampling = level.Sampling, Fill = level.Fill }
+        level
+            is
+        {
+            Spacing: > 0,
+            Samples: > 0 and <= 1 << 22,
+            Bins: >= 8 and <= 256,
+            Regions: > 0 and <= 4096,
+            Shares: > 0 and <= 4096
+        }
+        && level.Bins % 8 == 0
+        && (long)level.Regions * level.Bins * level.Bins <= 1 << 20
+            ? new(
+                level.Spacing,
+                level.Samples,
+                level.Bins,
+                level.Feature,
+                level.Model,
+                level.SamplesFixed,
+                level.Regions,
+                level.Shares,
+                level.Optimizer,
+                level.InsideOnly
+            )
+            {
+                Estimator = level.Estimator,
+                Sampling = level.Sampling,
+                Fill = level.Fill,
+            }
             : throw new ProtocolException("a level is out of range");
 
     private static Scan Unpack(Wire.Scan scan, IReadOnlyList<byte[]> blobs)
     {
-        if (!Grid.Allows(scan.Width, scan.Height, scan.Depth) || scan.VoxelToWorld.Count != 12) throw new ProtocolException("a grid is out of range");
+        if (!Grid.Allows(scan.Width, scan.Height, scan.Depth) || scan.VoxelToWorld.Count != 12)
+            throw new ProtocolException("a grid is out of range");
         var grid = new Grid(scan.Width, scan.Height, scan.Depth, Affine.FromRows([.. scan.VoxelToWorld]));
-        Volume VolumeOf(int blob) => blobs[blob].Length == grid.Count ? new(grid, blobs[blob]) : throw new ProtocolException("a volume does not fit its grid");
+        Volume VolumeOf(int blob) =>
+            blobs[blob].Length == grid.Count
+                ? new(grid, blobs[blob])
+                : throw new ProtocolException("a volume does not fit its grid");
         return new(VolumeOf(scan.IntensityBlob), scan.HasValidityBlob ? VolumeOf(scan.ValidityBlob) : null);
     }
 
     private Wire.Scan Pack(Scan scan)
     {
         var (width, height, depth, voxelToWorld) = scan.Grid;
-        var packed = new Wire.Scan { Width = width, Height = height, Depth = depth, VoxelToWorld = { voxelToWorld.ToRows() }, IntensityBlob = Add(scan.Intensity.Values) };
-        if (scan.Valid is { } valid) packed.ValidityBlob = Add(valid.Values);
+        var packed = new Wire.Scan
+        {
+            Width = width,
+            Height = height,
+            Depth = depth,
+            VoxelToWorld = { voxelToWorld.ToRows() },
+            IntensityBlob = Add(scan.Intensity.Values),
+        };
+        if (scan.Valid is { } valid)
+            packed.ValidityBlob = Add(valid.Values);
         return packed;
     }
 

@@ -7,7 +7,8 @@ internal static class Protocol
 {
     public const int Version = 1;
 
-    public const int MaxMessageBytes = 16 << 20, ChunkBytes = 1 << 20;
+    public const int MaxMessageBytes = 16 << 20,
+        ChunkBytes = 1 << 20;
 
     public static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(2);
 
@@ -19,8 +20,18 @@ internal static class Protocol
     {
         for (int start = 0; start < blob.Bytes.Length; start += ChunkBytes)
         {
-            var data = UnsafeByteOperations.UnsafeWrap(blob.Bytes.AsMemory(start, Math.Min(ChunkBytes, blob.Bytes.Length - start)));
-            yield return new() { Chunk = new() { Sha256 = blob.Sha256, TotalLength = blob.Bytes.Length, Data = data } };
+            var data = UnsafeByteOperations.UnsafeWrap(
+                blob.Bytes.AsMemory(start, Math.Min(ChunkBytes, blob.Bytes.Length - start))
+            );
+            yield return new()
+            {
+                Chunk = new()
+                {
+                    Sha256 = blob.Sha256,
+                    TotalLength = blob.Bytes.Length,
+                    Data = data,
+                },
+            };
         }
     }
 }

@@ -22,15 +22,29 @@ internal static class CohortReport
         Html Card(CohortRow row, int place)
         {
             string state = row.Failed ? "failed" : row.Verdict;
-            var picture = !row.Failed && place < MostThumbnails && thumbnail(row.Name) is { } png
-                ? Html.Of($"""<a href="./{Uri.EscapeDataString(row.Name)}/report.html">{Picture.Tag(png, "Edge overlay")}</a>""")
-                : Html.Empty;
-            return Html.Of($"""<figure style="width:200px">{picture}<figcaption><b class="{state}">{state}</b> {row.Name}<br>{row.Message}</figcaption></figure>""");
+            var picture =
+                !row.Failed && place < MostThumbnails && thumbnail(row.Name) is { } png
+                    ? Html.Of(
+                        $"""<a href="./{Uri.EscapeDataString(row.Name)}/report.html">{Picture.Tag(png, "Edge overlay")}</a>"""
+                    )
+                    : Html.Empty;
+            return Html.Of(
+                $"""<figure style="width:200px">{picture}<figcaption><b class="{state}">{state}</b> {row.Name}<br>{row.Message}</figcaption></figure>"""
+            );
         }
-        return Page.Of("medreg: batch", Html.Of($"""
-            <h1>{Tally(rows)}</h1>
-            <p class="note">The registered image's edges on the fixed image. A picture opens its report.</p>
-            <div class="row">{rows.OrderBy(row => row.Verdict == "doubtful" ? 0 : row.Failed ? 1 : 2).Select(Card)}</div>
-            """));
+        return Page.Of(
+            "medreg: batch",
+            Html.Of(
+                $"""
+                <h1>{Tally(rows)}</h1>
+                <p class="note">The registered image's edges on the fixed image. A picture opens its report.</p>
+                <div class="row">{rows.OrderBy(row =>
+                        row.Verdict == "doubtful" ? 0
+                        : row.Failed ? 1
+                        : 2
+                    ).Select(Card)}</div>
+                """
+            )
+        );
     }
 }

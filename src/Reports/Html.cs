@@ -27,7 +27,8 @@ internal readonly record struct Html(string Markup)
 
         public void AppendFormatted(string? value) => text.Append(WebUtility.HtmlEncode(value));
 
-        public void AppendFormatted(double value, string format = "0.##") => text.Append(value.ToString(format, CultureInfo.InvariantCulture));
+        public void AppendFormatted(double value, string format = "0.##") =>
+            text.Append(value.ToString(format, CultureInfo.InvariantCulture));
 
         public override string ToString() => text.ToString();
     }

@@ -5,7 +5,8 @@ namespace MedReg.Reports;
 /// <summary>report.html for two point sets.</summary>
 internal static class MatchReport
 {
-    private const int Side = 330, MatrixSide = 128;
+    private const int Side = 330,
+        MatrixSide = 128;
 
     public static string Render(ResultRecord result, PairTable table)
     {
@@ -23,35 +24,49 @@ internal static class MatchReport
                     {
                         // A picture's rows run downwards.
                         double x = Side / 2 + point[across] + k % (2 * reach + 1) - reach;
-                        double y = Side / 2 + (result.Moving.Space == InputRecord.Pixels ? point[up] : -point[up]) + k / (2 * reach + 1) - reach;
-                        if (x is >= 0 and < Side && y is >= 0 and < Side) marks[(int)y * Side + (int)x] = colour;
+                        double y =
+                            Side / 2
+                            + (result.Moving.Space == InputRecord.Pixels ? point[up] : -point[up])
+                            + k / (2 * reach + 1)
+                            - reach;
+                        if (x is >= 0 and < Side && y is >= 0 and < Side)
+                            marks[(int)y * Side + (int)x] = colour;
                     }
                 }
             }
             bool few = table.Moving.Length < 3000;
             Mark(table.Moving, new(27, 98, 176), few ? 2 : 0);
             Mark(table.Fixed.Where((_, i) => few || i % 3 == 0).Select(map.Apply), new(235, 120, 20), few ? 1 : 0);
-            return Html.Of($"<figure>{new Picture(Side, Side, (x, y) => marks[y * Side + x] ?? new(250, 250, 250)).ToTag("Overlay")}<figcaption>{"xyz"[across].ToString()} and {"xyz"[up].ToString()}</figcaption></figure>");
+            return Html.Of(
+                $"<figure>{new Picture(Side, Side, (x, y) => marks[y * Side + x] ?? new(250, 250, 250)).ToTag("Overlay")}<figcaption>{"xyz"[across].ToString()} and {"xyz"[up].ToString()}</figcaption></figure>"
+            );
         }
         (int, int)[] planes = result.Dimensions() == 2 ? [(0, 1)] : [(0, 1), (0, 2), (1, 2)];
-        return new ResultSections(result, "units").PageWith(Extent.Of(table.Fixed).Centre, Html.Of($"""
-            <h2>Overlay</h2>
-            <p class="note">Moving points in blue, mapped fixed points in orange. Outliers: {result.Matches!.FixedOutliers.Length} of {table.Fixed.Length} fixed, {result.Matches.MovingOutliers.Length} of {table.Moving.Length} moving.</p>
-            <div class="row">{planes.Select(plane => Overlay(plane.Item1, plane.Item2))}</div>
-            <h2>Joint probability</h2>
-            <p class="note">Fixed points downwards and moving points to the right, in the order of their files.</p>
-            {Matrix(table).ToTag("The probability matrix", "pixels")}
-            """));
+        return new ResultSections(result, "units").PageWith(
+            Extent.Of(table.Fixed).Centre,
+            Html.Of(
+                $"""
+                <h2>Overlay</h2>
+                <p class="note">Moving points in blue, mapped fixed points in orange. Outliers: {result.Matches!.FixedOutliers.Length} of {table.Fixed.Length} fixed, {result.Matches.MovingOutliers.Length} of {table.Moving.Length} moving.</p>
+                <div class="row">{planes.Select(plane => Overlay(plane.Item1, plane.Item2))}</div>
+                <h2>Joint probability</h2>
+                <p class="note">Fixed points downwards and moving points to the right, in the order of their files.</p>
+                {Matrix(table).ToTag("The probability matrix", "pixels")}
+                """
+            )
+        );
     }
 
     private static Picture Matrix(PairTable table)
     {
-        int rows = Math.Min(MatrixSide, table.Fixed.Length), columns = Math.Min(MatrixSide, table.Moving.Length);
+        int rows = Math.Min(MatrixSide, table.Fixed.Length),
+            columns = Math.Min(MatrixSide, table.Moving.Length);
         var sums = new double[rows * columns];
         for (int i = 0; i < table.Fixed.Length; i++)
         {
             for (int k = table.Starts[i]; k < table.Starts[i + 1]; k++)
-                sums[(long)i * rows / table.Fixed.Length * columns + (long)table.Partners[k] * columns / table.Moving.Length] += table.Weights[k];
+                sums[(long)i * rows / table.Fixed.Length * columns + (long)table.Partners[k] * columns / table.Moving.Length] +=
+                    table.Weights[k];
         }
         double top = sums.Max();
         return new(columns, rows, (x, y) => Colour.Heat(Math.Sqrt(sums[y * columns + x] / top)));

@@ -8,7 +8,8 @@ internal readonly record struct Colour(byte Red, byte Green, byte Blue)
     public static Colour Heat(double heat) => Of(408 * heat, 408 * heat - 150, 30 + 85 * heat);
 
     /// <summary>Each from 0 to 255; NaN, which stands for no data, is black.</summary>
-    public static Colour Of(double red, double green, double blue) => new(byte.CreateSaturating(red), byte.CreateSaturating(green), byte.CreateSaturating(blue));
+    public static Colour Of(double red, double green, double blue) =>
+        new(byte.CreateSaturating(red), byte.CreateSaturating(green), byte.CreateSaturating(blue));
 }
 
 /// <summary>An RGB picture for a report.</summary>
@@ -19,7 +20,8 @@ internal sealed class Picture
     public Picture(int width, int height, Func<int, int, Colour> colourAt)
     {
         (Width, Height, pixels) = (width, height, new byte[3 * width * height]);
-        for (int i = 0; i < width * height; i++) (pixels[3 * i], pixels[3 * i + 1], pixels[3 * i + 2]) = colourAt(i % width, i / width);
+        for (int i = 0; i < width * height; i++)
+            (pixels[3 * i], pixels[3 * i + 1], pixels[3 * i + 2]) = colourAt(i % width, i / width);
     }
 
     public int Width { get; }

@@ -11,18 +11,31 @@ internal static class ProjectionReport
         var plane = ViewPlane.For(problem.Picture)[0];
         var picture = plane.Cut(angiogram.Intensity with { Grid = problem.Picture.Grid }, Pose.Identity);
         var body = problem.Volume.Foreground.Body;
-        var caster = new RayCaster(new(problem.Volume.Intensity), body, problem.Rays, new(plane.Width, plane.Height, 1, plane.PixelToWorld), KernelCatalog.Fastest());
+        var caster = new RayCaster(
+            new(problem.Volume.Intensity),
+            body,
+            problem.Rays,
+            new(plane.Width, plane.Height, 1, plane.PixelToWorld),
+            KernelCatalog.Fastest()
+        );
         Html Overlay(Pose pose, string when)
         {
             int[] vessels = caster.Project(pose, problem.Volume.Grid.FinestSpacing, 1);
-            var overlay = picture.WithEdgesOf(new(plane.Width, plane.Height, Array.ConvertAll(vessels, value => (double)value)[..(plane.Width * plane.Height)]));
+            var overlay = picture.WithEdgesOf(
+                new(plane.Width, plane.Height, Array.ConvertAll(vessels, value => (double)value)[..(plane.Width * plane.Height)])
+            );
             return Html.Of($"<figure>{overlay.ToTag($"Projected vessels {when}")}<figcaption>{when}</figcaption></figure>");
         }
         var sections = new ResultSections(result, "mm");
-        return sections.PageWith(body.Extent.Centre, Html.Of($"""
-            <h2>The projected vessels' outlines on the angiogram</h2>
-            <p class="note">One view says little about the position along its rays.</p>
-            <div class="row">{Overlay(problem.Limits.Initial, "before")}{Overlay(result.ToPose(), "after")}</div>
-            """));
+        return sections.PageWith(
+            body.Extent.Centre,
+            Html.Of(
+                $"""
+                <h2>The projected vessels' outlines on the angiogram</h2>
+                <p class="note">One view says little about the position along its rays.</p>
+                <div class="row">{Overlay(problem.Limits.Initial, "before")}{Overlay(result.ToPose(), "after")}</div>
+                """
+            )
+        );
     }
 }

@@ -7,37 +7,61 @@ internal static class RegistrationReport
 
     public static string Render(ResultRecord result, Scan fixedScan, Scan movingScan)
     {
-        Pose before = new(Affine.FromMatrix(result.Initial)), after = result.ToPose();
+        Pose before = new(Affine.FromMatrix(result.Initial)),
+            after = result.ToPose();
         var views = Array.ConvertAll(ViewPlane.For(fixedScan), plane => new View(
-            plane, plane.Cut(fixedScan.Intensity, Pose.Identity), plane.Cut(movingScan.Intensity, before), plane.Cut(movingScan.Intensity, after)));
-        Html Row(string caption, Func<View, Html> content) => Html.Of($"""
+            plane,
+            plane.Cut(fixedScan.Intensity, Pose.Identity),
+            plane.Cut(movingScan.Intensity, before),
+            plane.Cut(movingScan.Intensity, after)
+        ));
+        Html Row(string caption, Func<View, Html> content) =>
+            Html.Of(
+                $"""
             <div class="row">{views.Select(view => Html.Of($"""
             <figure><div class="view">{content(view)}<i class="left">{view.Plane.Left}</i><i class="right">{view.Plane.Right}</i></div>
             <figcaption>{view.Plane.Name}, {caption}</figcaption></figure>
             """))}</div>
-            """);
-        Html Histogram(Pose pose, string when) => Html.Of($"""
-            <figure>{JointHistogram(fixedScan, movingScan, pose).ToTag($"Joint histogram {when}", "pixels")}<figcaption>{when}</figcaption></figure>
-            """);
+            """
+            );
+        Html Histogram(Pose pose, string when) =>
+            Html.Of(
+                $"""
+                <figure>{JointHistogram(fixedScan, movingScan, pose).ToTag(
+                    $"Joint histogram {when}",
+                    "pixels"
+                )}<figcaption>{when}</figcaption></figure>
+                """
+            );
 
         var sections = new ResultSections(result, result.Fixed.Space == InputRecord.Pixels ? "px" : "mm");
-        return sections.PageWith(fixedScan.Foreground.Body.Extent.Centre, Html.Of($"""
-            <h2>Checkerboard</h2>
-            <p class="note">Squares of the fixed and the registered image. Contours should run on from square to square.</p>
-            {Row("after", view => view.Fixed.Checkerboard(view.After).ToTag("Checkerboard after registration"))}
-            <h2>Edge overlay</h2>
-            <p class="note">The registered image's edges on the fixed image.</p>
-            {Row("after", view => view.Fixed.WithEdgesOf(view.After).ToTag("Edges after registration"))}
-            <section>
-            <h2>Before and after</h2>
-            <p class="note">Fixed in green, moving in magenta: before registration left of the divide, after it on the right.</p>
-            {Row("before | after", view => Html.Join([Blend(view.Fixed, view.After).ToTag("After"), Blend(view.Fixed, view.Before).ToTag("Before", "top")]))}
-            <label>Divide <input type="range" min="0" max="100" value="50"></label>
-            </section>
-            <h2>Joint histograms</h2>
-            <p class="note">Fixed intensity to the right, moving intensity upwards, logarithmic. Alignment draws the cloud together.</p>
-            <div class="row">{Histogram(before, "before")}{Histogram(after, "after")}</div>
-            """));
+        return sections.PageWith(
+            fixedScan.Foreground.Body.Extent.Centre,
+            Html.Of(
+                $"""
+                <h2>Checkerboard</h2>
+                <p class="note">Squares of the fixed and the registered image. Contours should run on from square to square.</p>
+                {Row("after", view => view.Fixed.Checkerboard(view.After).ToTag("Checkerboard after registration"))}
+                <h2>Edge overlay</h2>
+                <p class="note">The registered image's edges on the fixed image.</p>
+                {Row("after", view => view.Fixed.WithEdgesOf(view.After).ToTag("Edges after registration"))}
+                <section>
+                <h2>Before and after</h2>
+                <p class="note">Fixed in green, moving in magenta: before registration left of the divide, after it on the right.</p>
+                {Row("before | after", view =>
+                    Html.Join([
+                        Blend(view.Fixed, view.After).ToTag("After"),
+                        Blend(view.Fixed, view.Before).ToTag("Before", "top"),
+                    ])
+                )}
+                <label>Divide <input type="range" min="0" max="100" value="50"></label>
+                </section>
+                <h2>Joint histograms</h2>
+                <p class="note">Fixed intensity to the right, moving intensity upwards, logarithmic. Alignment draws the cloud together.</p>
+                <div class="row">{Histogram(before, "before")}{Histogram(after, "after")}</div>
+                """
+            )
+        );
     }
 
     /// <summary>A small edge overlay of the first plane, as PNG.</summary>
@@ -52,16 +76,24 @@ internal static class RegistrationReport
 
     private static Picture JointHistogram(Scan fixedScan, Scan movingScan, Pose pose)
     {
-        const int Bins = 64, Samples = 60_000;
-        Affine toFixed = fixedScan.Grid.VoxelToWorld.Inverse(), toMoving = movingScan.Grid.VoxelToWorld.Inverse();
+        const int Bins = 64,
+            Samples = 60_000;
+        Affine toFixed = fixedScan.Grid.VoxelToWorld.Inverse(),
+            toMoving = movingScan.Grid.VoxelToWorld.Inverse();
         var counts = new int[Bins * Bins];
         var random = new RandomStream(0);
         foreach (var place in fixedScan.Foreground.Around.Scatter(Samples, ref random))
         {
             var voxel = toMoving.Apply(pose.Apply(place));
-            if (!movingScan.Grid.Contains(voxel)) continue;
-            counts[(int)movingScan.Intensity.At(voxel) * Bins / 256 * Bins + (int)fixedScan.Intensity.At(toFixed.Apply(place)) * Bins / 256]++;
+            if (!movingScan.Grid.Contains(voxel))
+                continue;
+            counts[
+                (int)movingScan.Intensity.At(voxel) * Bins / 256 * Bins
+                    + (int)fixedScan.Intensity.At(toFixed.Apply(place)) * Bins / 256
+            ]++;
         }
-        return new(Bins, Bins, (x, y) => Colour.Heat(Math.Log(1 + counts[(Bins - 1 - y) * Bins + x]) / Math.Log(Samples / 100.0)));
+        return new(Bins, Bins, (x, y) =>
+            Colour.Heat(Math.Log(1 + counts[(Bins - 1 - y) * Bins + x]) / Math.Log(Samples / 100.0))
+        );
     }
 }

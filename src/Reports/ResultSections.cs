@@ -4,44 +4,73 @@ namespace MedReg.Reports;
 internal sealed class ResultSections(ResultRecord result, string unit)
 {
     /// <summary>The verdict, then the pictures, then the figures. The shift is given at <paramref name="centre"/>, in the fixed world.</summary>
-    public string PageWith(Vec3 centre, Html pictures) => Page.Of(
-        $"medreg: {Path.GetFileName(result.Moving.Path)} to {Path.GetFileName(result.Fixed.Path)}",
-        Html.Join([Verdict(), pictures, Convergence(), Rivals(), Transform(centre), Command()]));
+    public string PageWith(Vec3 centre, Html pictures) =>
+        Page.Of(
+            $"medreg: {Path.GetFileName(result.Moving.Path)} to {Path.GetFileName(result.Fixed.Path)}",
+            Html.Join([Verdict(), pictures, Convergence(), Rivals(), Transform(centre), Command()])
+        );
 
-    private Html Verdict() => Html.Of($"""
-        <section class="verdict {result.Verdict}">
-        <h1>Verdict: {result.Verdict}</h1>
-        {(result.Reasons.Length == 0 ? Html.Of($"<p>One optimum stands clear of its rivals. Check the pictures all the same.</p>") : List(result.Reasons))}
-        <p class="note">Fixed: {result.Fixed.Path}<br>Moving: {result.Moving.Path}</p>
-        {List(result.Warnings.Select(warning => "Warning: " + warning))}
-        </section>
-        """);
+    private Html Verdict() =>
+        Html.Of(
+            $"""
+            <section class="verdict {result.Verdict}">
+            <h1>Verdict: {result.Verdict}</h1>
+            {(
+                result.Reasons.Length == 0
+                    ? Html.Of($"<p>One optimum stands clear of its rivals. Check the pictures all the same.</p>")
+                    : List(result.Reasons)
+            )}
+            <p class="note">Fixed: {result.Fixed.Path}<br>Moving: {result.Moving.Path}</p>
+            {List(result.Warnings.Select(warning => "Warning: " + warning))}
+            </section>
+            """
+        );
 
     private Html Convergence()
     {
         var rounds = result.Rounds;
-        if (rounds.Length < 2) return Html.Empty;
-        var chart = new LineChart($"rounds, by the spacing of their level ({unit})", "fitness",
-        [
-            new("best", [.. rounds.Select((round, i) => ((double)i, round.Best))]),
-            new("best rival", [.. rounds.Select((round, i) => ((double)i, round.RunnerUp > 0 ? round.RunnerUp : double.NaN))]),
-        ])
-        { XTicks = [.. rounds.Index().Where(r => r.Index == 0 || rounds[r.Index - 1].Level != r.Item.Level).Select(r => ((double)r.Index, $"{r.Item.Spacing:G3}"))] };
-        return Html.Of($"""
+        if (rounds.Length < 2)
+            return Html.Empty;
+        var chart = new LineChart(
+            $"rounds, by the spacing of their level ({unit})",
+            "fitness",
+            [
+                new("best", [.. rounds.Select((round, i) => ((double)i, round.Best))]),
+                new(
+                    "best rival",
+                    [.. rounds.Select((round, i) => ((double)i, round.RunnerUp > 0 ? round.RunnerUp : double.NaN))]
+                ),
+            ]
+        )
+        {
+            XTicks =
+            [
+                .. rounds
+                    .Index()
+                    .Where(r => r.Index == 0 || rounds[r.Index - 1].Level != r.Item.Level)
+                    .Select(r => ((double)r.Index, $"{r.Item.Spacing:G3}")),
+            ],
+        };
+        return Html.Of(
+            $"""
             <h2>Convergence by level</h2>
             <p class="note">{result.Evaluations} evaluations in {result.Timings.SearchSeconds} s. Fitness is comparable only within a level.</p>
             {chart.ToSvg()}
-            """);
+            """
+        );
     }
 
-    private Html Rivals() => Html.Of($"""
+    private Html Rivals() =>
+        Html.Of(
+            $"""
         <h2>Rival optima</h2>
         {(result.Rivals.Length == 0 ? Html.Of($"<p>No other optimum survived.</p>") : Html.Of($"""
         <table><tr><th>Strength, of the winner's</th><th>Distance ({unit})</th><th>Rotation (degrees)</th></tr>
         {result.Rivals.Select(rival => Html.Of($"<tr><td>{100 * rival.Strength:F0} %</td><td>{rival.Distance:G3}</td><td>{rival.Degrees:F0}</td></tr>"))}
         </table>
         """))}
-        """);
+        """
+        );
 
     private Html Transform(Vec3 centre)
     {
@@ -49,23 +78,42 @@ internal sealed class ResultSections(ResultRecord result, string unit)
         var pose = result.ToPose();
         var parts = Decomposition.Of(pose.TangentAt(centre), dimensions);
         string Numbers(Vec3 vector) => string.Join(", ", Enumerable.Range(0, dimensions).Select(axis => $"{vector[axis]:F2}"));
-        return Html.Of($"""
+        return Html.Of(
+            $"""
             <h2>Transform, fixed to moving ({result.Options.Transform})</h2>
             <table>
-            <tr><th>Rotation</th><td>{(dimensions == 2 ? $"{parts.EulerDegrees.Z:F2}°" : $"{parts.Degrees:F2}° in all; about x, then y, then z: {Numbers(parts.EulerDegrees)}")}</td></tr>
+            <tr><th>Rotation</th><td>{(
+                dimensions == 2
+                    ? $"{parts.EulerDegrees.Z:F2}°"
+                    : $"{parts.Degrees:F2}° in all; about x, then y, then z: {Numbers(parts.EulerDegrees)}"
+            )}</td></tr>
             <tr><th>Shift</th><td>{Numbers(pose.Apply(centre) - centre)} {unit}, at ({Numbers(centre)})</td></tr>
-            <tr><th>Principal scales</th><td>{string.Join(", ", parts.Scales.Select(scale => $"{scale:F3}"))}{(parts.Mirrored ? "; mirrored" : "")}</td></tr>
-            <tr><th>Score</th><td>{result.Score.Metric} {result.Score.Value:F4}, over {100 * result.Score.Overlap:F0} % of the smaller input</td></tr>
+            <tr><th>Principal scales</th><td>{string.Join(", ", parts.Scales.Select(scale => $"{scale:F3}"))}{(
+                parts.Mirrored ? "; mirrored" : ""
+            )}</td></tr>
+            <tr><th>Score</th><td>{result.Score.Metric} {result.Score.Value:F4}, over {100
+                * result.Score.Overlap:F0} % of the smaller input</td></tr>
             </table>
-            <pre>{string.Join('\n', result.FixedToMoving.Select(row => string.Concat(row.Select(value => $"{value,13:F6}"))))}</pre>
-            {(result.Quadratic is null ? Html.Empty : Html.Of($"<p class=\"note\">Second-order terms are added to this matrix; result.json has them.</p>"))}
-            """);
+            <pre>{string.Join(
+                '\n',
+                result.FixedToMoving.Select(row => string.Concat(row.Select(value => $"{value,13:F6}")))
+            )}</pre>
+            {(
+                result.Quadratic is null
+                    ? Html.Empty
+                    : Html.Of($"<p class=\"note\">Second-order terms are added to this matrix; result.json has them.</p>")
+            )}
+            """
+        );
     }
 
-    private Html Command() => Html.Of($"""
-        <h2>To reproduce it, with medreg {result.ProgramVersion}</h2>
-        <pre>{ShellWords.Join(result.Command)}</pre>
-        """);
+    private Html Command() =>
+        Html.Of(
+            $"""
+            <h2>To reproduce it, with medreg {result.ProgramVersion}</h2>
+            <pre>{ShellWords.Join(result.Command)}</pre>
+            """
+        );
 
     private static Html List(IEnumerable<string> items) =>
         items.Any() ? Html.Of($"<ul>{items.Select(item => Html.Of($"<li>{item}</li>"))}</ul>") : Html.Empty;

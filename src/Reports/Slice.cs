@@ -19,8 +19,13 @@ internal sealed record Slice(int Width, int Height, double[] Values)
         var bytes = Array.ConvertAll(other.Values, byte.CreateSaturating);
         var edges = CannyEdges.Find(new(grid, bytes), sigma: 1.6);
         // The rim of the other image's field of view is no edge of the anatomy.
-        bool NearRim(int x, int y) => double.IsNaN(
-            other[Math.Max(0, x - 3), y] + other[Math.Min(Width - 1, x + 3), y] + other[x, Math.Max(0, y - 3)] + other[x, Math.Min(Height - 1, y + 3)]);
+        bool NearRim(int x, int y) =>
+            double.IsNaN(
+                other[Math.Max(0, x - 3), y]
+                    + other[Math.Min(Width - 1, x + 3), y]
+                    + other[x, Math.Max(0, y - 3)]
+                    + other[x, Math.Min(Height - 1, y + 3)]
+            );
         return new(Width, Height, (x, y) => edges[y * Width + x] && !NearRim(x, y) ? new(255, 120, 30) : Colour.Grey(this[x, y]));
     }
 }

@@ -7,7 +7,8 @@ namespace MedReg.Worker;
 /// <summary>Dials a master, serves it, and dials again when the line drops.</summary>
 internal sealed class GrpcWorker(MasterAddress address, IWorkCrew crew, BlobCache cache, ILogger log)
 {
-    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(50), LongestPause = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(50),
+        LongestPause = TimeSpan.FromSeconds(5);
 
     public required string Name { get; init; }
 
@@ -25,14 +26,17 @@ internal sealed class GrpcWorker(MasterAddress address, IWorkCrew crew, BlobCach
         {
             var (heard, trouble) = await ServeAsync(cancellation);
             cancellation.ThrowIfCancellationRequested();
-            if (trouble is null && Once) return;
+            if (trouble is null && Once)
+                return;
             if (heard)
             {
                 (pause, reported) = (FirstPause, null);
                 alone.Restart();
             }
-            if (alone.Elapsed > Patience) throw new RunFailedException($"no master at {address.Url} for {Patience.TotalSeconds} s: {trouble}");
-            if (trouble != reported) log.Information("waiting for the master at {Master}: {Cause}", address.Url, trouble);
+            if (alone.Elapsed > Patience)
+                throw new RunFailedException($"no master at {address.Url} for {Patience.TotalSeconds} s: {trouble}");
+            if (trouble != reported)
+                log.Information("waiting for the master at {Master}: {Cause}", address.Url, trouble);
             reported = trouble;
             // Jitter keeps a cluster's workers from all dialling in the same instant.
             await Task.Delay(pause * (0.5 + Random.Shared.NextDouble() / 2), cancellation);
@@ -45,7 +49,10 @@ internal sealed class GrpcWorker(MasterAddress address, IWorkCrew crew, BlobCach
         using var channel = address.Dial();
         using var call = new Wire.Workers.WorkersClient(channel).Serve(address.Headers, cancellationToken: cancellation);
         await using var master = new Conversation<Wire.WorkerMessage, Wire.MasterMessage>(
-            new GrpcLink<Wire.WorkerMessage, Wire.MasterMessage>(call.RequestStream, call.ResponseStream), Protocol.Silence, cancellation);
+            new GrpcLink<Wire.WorkerMessage, Wire.MasterMessage>(call.RequestStream, call.ResponseStream),
+            Protocol.Silence,
+            cancellation
+        );
         var session = new WorkerSession(master, crew, cache, log);
         try
         {

@@ -6,10 +6,19 @@ namespace MedReg.Worker;
 /// <summary>What every rank but 0 does.</summary>
 internal static class MpiWorker
 {
-    public static async Task RunAsync(MpiWorld world, IWorkCrew crew, BlobCache cache, ILogger log, CancellationToken cancellation)
+    public static async Task RunAsync(
+        MpiWorld world,
+        IWorkCrew crew,
+        BlobCache cache,
+        ILogger log,
+        CancellationToken cancellation
+    )
     {
         await using var master = new Conversation<Wire.WorkerMessage, Wire.MasterMessage>(
-            world.LinkTo<Wire.WorkerMessage, Wire.MasterMessage>(0, Wire.MasterMessage.Parser), MpiWorld.Silence, cancellation);
+            world.LinkTo<Wire.WorkerMessage, Wire.MasterMessage>(0, Wire.MasterMessage.Parser),
+            MpiWorld.Silence,
+            cancellation
+        );
         await new WorkerSession(master, crew, cache, log).RunAsync($"rank {world.Rank}");
     }
 }

@@ -4,7 +4,12 @@ using Serilog;
 namespace MedReg.Worker;
 
 /// <summary>A worker's side of one connection, whatever carries it.</summary>
-internal sealed class WorkerSession(Conversation<Wire.WorkerMessage, Wire.MasterMessage> master, IWorkCrew crew, BlobCache cache, ILogger log)
+internal sealed class WorkerSession(
+    Conversation<Wire.WorkerMessage, Wire.MasterMessage> master,
+    IWorkCrew crew,
+    BlobCache cache,
+    ILogger log
+)
 {
     private readonly Dictionary<int, (Wire.Problem Problem, byte[]?[] Blobs)> waiting = [];
     private readonly HashSet<ByteString> requested = [];
@@ -16,21 +21,35 @@ internal sealed class WorkerSession(Conversation<Wire.WorkerMessage, Wire.Master
     /// <summary>True if the master said goodbye, false if it just hung up.</summary>
     public async Task<bool> RunAsync(string name)
     {
-        master.Post(new() { Hello = new() { ProtocolVersion = Protocol.Version, Name = name, Threads = crew.Threads, Release = Release.Version } });
+        master.Post(
+            new()
+            {
+                Hello = new()
+                {
+                    ProtocolVersion = Protocol.Version,
+                    Name = name,
+                    Threads = crew.Threads,
+                    Release = Release.Version,
+                },
+            }
+        );
         try
         {
             while (await master.ReceiveAsync() is { } message)
             {
-                if (message.HasRefusal) throw new RunFailedException($"the master refused this worker: {message.Refusal}");
+                if (message.HasRefusal)
+                    throw new RunFailedException($"the master refused this worker: {message.Refusal}");
                 Heard = true;
-                if (message.Goodbye) return true;
+                if (message.Goodbye)
+                    return true;
                 Handle(message);
             }
             return false;
         }
         finally
         {
-            foreach (int job in jobs) crew.Close(job);
+            foreach (int job in jobs)
+                crew.Close(job);
             cache.DropUnfinished();
         }
     }
@@ -39,10 +58,14 @@ internal sealed class WorkerSession(Conversation<Wire.WorkerMessage, Wire.Master
     {
         try
         {
-            if (message.Open is { } problem) Open(problem);
-            if (message.Chunk is { } chunk && cache.Receive(chunk) is { } blob) Arrived(blob);
-            if (message.Tasks is { } tasks) Start(tasks);
-            if (message.HasClose) Close(message.Close);
+            if (message.Open is { } problem)
+                Open(problem);
+            if (message.Chunk is { } chunk && cache.Receive(chunk) is { } blob)
+                Arrived(blob);
+            if (message.Tasks is { } tasks)
+                Start(tasks);
+            if (message.HasClose)
+                Close(message.Close);
         }
         catch (Exception error)
         {
@@ -55,17 +78,28 @@ internal sealed class WorkerSession(Conversation<Wire.WorkerMessage, Wire.Master
         byte[]?[] blobs = [.. problem.Blobs.Select(cache.Find)];
         waiting[problem.Job] = (problem, blobs);
         var missing = problem.Blobs.Where((sha256, i) => blobs[i] is null && requested.Add(sha256)).ToList();
-        if (missing.Count > 0) master.Post(new() { Missing = new() { Job = problem.Job, Sha256 = { missing } } });
+        if (missing.Count > 0)
+            master.Post(
+                new()
+                {
+                    Missing = new() { Job = problem.Job, Sha256 = { missing } },
+                }
+            );
         StartCompleteJobs();
     }
 
     private void Arrived(Blob blob)
     {
-        log.Information("received volume {Volume} of {Bytes} bytes", Convert.ToHexStringLower(blob.Sha256.Span[..6]), blob.Bytes.Length);
+        log.Information(
+            "received volume {Volume} of {Bytes} bytes",
+            Convert.ToHexStringLower(blob.Sha256.Span[..6]),
+            blob.Bytes.Length
+        );
         requested.Remove(blob.Sha256);
         foreach (var (problem, blobs) in waiting.Values)
         {
-            for (int i = 0; i < blobs.Length; i++) blobs[i] ??= problem.Blobs[i] == blob.Sha256 ? blob.Bytes : null;
+            for (int i = 0; i < blobs.Length; i++)
+                blobs[i] ??= problem.Blobs[i] == blob.Sha256 ? blob.Bytes : null;
         }
         StartCompleteJobs();
     }
@@ -81,20 +115,30 @@ internal sealed class WorkerSession(Conversation<Wire.WorkerMessage, Wire.Master
         }
     }
 
-    private void Start(Wire.Tasks tasks) => crew.Post(
-        tasks.Job,
-        [.. tasks.Work.Select(work => work.ToCore())],
-        outcomes => master.Post(new() { Answers = new() { Ticket = tasks.Ticket, Outcomes = { outcomes.Select(outcome => outcome.ToWire()) } } }),
-        Fail);
+    private void Start(Wire.Tasks tasks) =>
+        crew.Post(
+            tasks.Job,
+            [.. tasks.Work.Select(work => work.ToCore())],
+            outcomes =>
+                master.Post(
+                    new()
+                    {
+                        Answers = new() { Ticket = tasks.Ticket, Outcomes = { outcomes.Select(outcome => outcome.ToWire()) } },
+                    }
+                ),
+            Fail
+        );
 
     private void Close(int job)
     {
         jobs.Remove(job);
         crew.Close(job);
-        if (!waiting.Remove(job)) return;
+        if (!waiting.Remove(job))
+            return;
         // The master ignores requests for a closed job, so other jobs that need the same volumes must ask again.
         requested.Clear();
-        foreach (var (problem, _) in waiting.Values.ToList()) Open(problem);
+        foreach (var (problem, _) in waiting.Values.ToList())
+            Open(problem);
     }
 
     private void Fail(Exception error)

@@ -22,8 +22,13 @@ public class ClassicMethodTests
         var analytic = new double[12];
         Estimate(new double[12], analytic);
         double[] Step(int parameter, double size) => [.. Enumerable.Range(0, 12).Select(i => i == parameter ? size : 0)];
-        Assert.All(Enumerable.Range(0, 12), i => Assert.Equal(
-            (Estimate(Step(i, 0.02), new double[12]) - Estimate(Step(i, -0.02), new double[12])) / 0.04, analytic[i], 0.02 * analytic.Max(Math.Abs)));
+        Assert.All(Enumerable.Range(0, 12), i =>
+            Assert.Equal(
+                (Estimate(Step(i, 0.02), new double[12]) - Estimate(Step(i, -0.02), new double[12])) / 0.04,
+                analytic[i],
+                0.02 * analytic.Max(Math.Abs)
+            )
+        );
     }
 
     [Fact]
@@ -46,8 +51,14 @@ public class ClassicMethodTests
     [InlineData("nearest", new[] { 256, 0, 0 })]
     public void Only_trilinear_interpolation_invents_an_intensity(string interpolation, int[] expected)
     {
-        Scan point = new(new(new(1, 1, 1, Affine.Identity), [0]), null), step = new(new(new(2, 1, 1, Affine.Identity), [0, 254]), null);
-        var objective = new GridObjective(point, step, new(1, 256, 8, "intensity", "rigid", true) { Estimator = interpolation }, new MutualInformation());
+        Scan point = new(new(new(1, 1, 1, Affine.Identity), [0]), null),
+            step = new(new(new(2, 1, 1, Affine.Identity), [0, 254]), null);
+        var objective = new GridObjective(
+            point,
+            step,
+            new(1, 256, 8, "intensity", "rigid", true) { Estimator = interpolation },
+            new MutualInformation()
+        );
         objective.Measure(new(Affine.Translation(new(0.25, 0, 0))));
         Assert.Equal(expected, new[] { 0, 1, 7 }.Select(bin => objective.Histogram.Counts[bin]));
     }
@@ -62,14 +73,21 @@ public class ClassicMethodTests
     [InlineData("maes", 2.0)]
     public void A_preset_aligns_from_near(string preset, double? sampling)
     {
-        var found = Register(T1, HeadPhantom.Misplaced(T2, NearPose), new SearchOptions { Sampling = sampling, Effort = "quick" }.WithPreset(preset));
+        var found = Register(
+            T1,
+            HeadPhantom.Misplaced(T2, NearPose),
+            new SearchOptions { Sampling = sampling, Effort = "quick" }.WithPreset(preset)
+        );
         Assert.InRange(Error(found.Pose.Affine, NearPose), 0, 1);
         Assert.Empty(found.Doubts);
     }
 
     [Fact]
-    public void A_local_method_that_misses_says_so() => Assert.Contains(
-        Register(T1, HeadPhantom.Misplaced(T2, FarPose), new SearchOptions { Effort = "quick" }.WithPreset("wells")).Doubts, doubt => doubt.Contains("global search"));
+    public void A_local_method_that_misses_says_so() =>
+        Assert.Contains(
+            Register(T1, HeadPhantom.Misplaced(T2, FarPose), new SearchOptions { Effort = "quick" }.WithPreset("wells")).Doubts,
+            doubt => doubt.Contains("global search")
+        );
 
     [Fact]
     public void KLD_is_zero_on_its_prior_and_finite_on_empty_bins()

@@ -19,7 +19,10 @@ public class ImagingTests
     {
         var grid = new Grid(61, 50, 43, Affine.Identity);
         var slope = new Vec3(2, 1, 1);
-        var level = Pyramid.Reduce(new(new(grid, [.. Enumerable.Range(0, grid.Count).Select(i => (byte)grid.Voxel(i).Dot(slope))]), null), spacing);
+        var level = Pyramid.Reduce(
+            new(new(grid, [.. Enumerable.Range(0, grid.Count).Select(i => (byte)grid.Voxel(i).Dot(slope))]), null),
+            spacing
+        );
         var toVoxel = level.Grid.VoxelToWorld.Inverse();
         var random = new RandomStream(1);
         var places = Enumerable.Range(0, 2000).Select(_ => grid.Centre + random.InBall(3) * 12);
@@ -33,7 +36,10 @@ public class ImagingTests
         var values = new byte[grid.Count];
         values[grid.Index(20, 4, 0)] = 10;
         var sums = Edgeness.Sums(new(grid, values), 2);
-        Assert.Equal([80, 10, 10, 0], new[] { (20, 4), (21, 4), (19, 3), (22, 4) }.Select(p => (int)sums[grid.Index(p.Item1, p.Item2, 0)]));
+        Assert.Equal(
+            [80, 10, 10, 0],
+            new[] { (20, 4), (21, 4), (19, 3), (22, 4) }.Select(p => (int)sums[grid.Index(p.Item1, p.Item2, 0)])
+        );
     }
 
     [Fact]
@@ -51,7 +57,9 @@ public class ImagingTests
     public void Window_ignores_padding_and_metal()
     {
         var clean = IntensityWindow.Of(Phantoms.CT);
-        var spoilt = IntensityWindow.Of(Phantoms.Draw(Phantoms.CT.Grid, i => i % 72 < 4 ? -3024 : i % 5000 == 30 ? 30_000 : Phantoms.CT[i]));
+        var spoilt = IntensityWindow.Of(Phantoms.Draw(Phantoms.CT.Grid, i => i % 72 < 4 ? -3024
+                : i % 5000 == 30 ? 30_000
+                : Phantoms.CT[i]));
         Assert.Equal(clean.Low, spoilt.Low, 5.0);
         Assert.Equal(clean.High, spoilt.High, 5.0);
     }

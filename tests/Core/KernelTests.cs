@@ -9,14 +9,15 @@ public class KernelTests
     [InlineData("avx2")]
     [InlineData("avx512")]
     public void Vector_kernel_gives_the_bits_of_the_scalar_one(string name) =>
-        Gen.Select(Gen.ULong, Gen.Int[1, 20], Gen.Int[1, 20], Gen.Int[1, 9], Gen.Bool).ForAll(60, test =>
-        {
-            var (seed, width, height, depth, bent) = test;
-            var expected = Evaluate(new ScalarKernel(), seed, new(width, height, depth, Affine.Identity), bent);
-            var actual = Evaluate(KernelCatalog.All[name](), seed, new(width, height, depth, Affine.Identity), bent);
-            Assert.Equal(expected.Positions, actual.Positions);
-            Assert.Equal(expected.Moments, actual.Moments);
-        });
+        Gen.Select(Gen.ULong, Gen.Int[1, 20], Gen.Int[1, 20], Gen.Int[1, 9], Gen.Bool)
+            .ForAll(60, test =>
+            {
+                var (seed, width, height, depth, bent) = test;
+                var expected = Evaluate(new ScalarKernel(), seed, new(width, height, depth, Affine.Identity), bent);
+                var actual = Evaluate(KernelCatalog.All[name](), seed, new(width, height, depth, Affine.Identity), bent);
+                Assert.Equal(expected.Positions, actual.Positions);
+                Assert.Equal(expected.Moments, actual.Moments);
+            });
 
     [Fact]
     public void Interpolation_reproduces_a_linear_ramp_and_its_gradient()
@@ -42,7 +43,9 @@ public class KernelTests
     public void Gradient_points_the_way_that_finite_differences_do(string feature, string metric)
     {
         var (objective, chart, pose) = Objective(feature, metric);
-        double[] gradient = new double[chart.Count], differences = new double[chart.Count], step = new double[chart.Count];
+        double[] gradient = new double[chart.Count],
+            differences = new double[chart.Count],
+            step = new double[chart.Count];
         objective.Measure(pose, chart, gradient, []);
         for (int i = 0; i < chart.Count; i++)
         {
@@ -53,7 +56,9 @@ public class KernelTests
             }
             step[i] = 0;
         }
-        double cosine = SmallMatrix.Dot(gradient, differences) / Math.Sqrt(SmallMatrix.Dot(gradient, gradient) * SmallMatrix.Dot(differences, differences));
+        double cosine =
+            SmallMatrix.Dot(gradient, differences)
+            / Math.Sqrt(SmallMatrix.Dot(gradient, gradient) * SmallMatrix.Dot(differences, differences));
         Assert.InRange(cosine, 0.98, 1);
     }
 
@@ -61,7 +66,8 @@ public class KernelTests
     public void An_evaluation_allocates_nothing()
     {
         var (objective, chart, pose) = Objective("intensity", "mi");
-        double[] gradient = new double[chart.Count], curvature = new double[chart.Count * chart.Count];
+        double[] gradient = new double[chart.Count],
+            curvature = new double[chart.Count * chart.Count];
         objective.Measure(pose, chart, gradient, curvature);
         long before = GC.GetAllocatedBytesForCurrentThread();
         objective.Measure(pose, chart, gradient, curvature);
@@ -72,9 +78,21 @@ public class KernelTests
     {
         var wide = HeadPhantom.Scan(Modality.T2, new(70, 80, 70, Affine.Scaling(4, 4, 4).Pinned(new(35, 40, 35), default)));
         LevelPlan[] levels = [new(6, 32768, 16, feature, "affine", SamplesFixed: true)];
-        var landscape = new ImageProblem(Phantoms.ScanOf(Phantoms.T1), Phantoms.ScanOf(wide), metric, null, levels, PoseLimits.None, 1).Prepare(KernelCatalog.Fastest());
+        var landscape = new ImageProblem(
+            Phantoms.ScanOf(Phantoms.T1),
+            Phantoms.ScanOf(wide),
+            metric,
+            null,
+            levels,
+            PoseLimits.None,
+            1
+        ).Prepare(KernelCatalog.Fastest());
         var pose = new Pose(Rotations.About(new(1, 2, 3), 0.06) with { Shift = new(2, -3, 1) });
-        return ((ISmoothObjective)landscape.NewObjective(0, 0), new(ModelCatalog.All["affine"], landscape.Space.PivotOf(pose)), pose);
+        return (
+            (ISmoothObjective)landscape.NewObjective(0, 0),
+            new(ModelCatalog.All["affine"], landscape.Space.PivotOf(pose)),
+            pose
+        );
     }
 
     private static float[] Map(Pose pose, CellVolume cells)
@@ -88,15 +106,27 @@ public class KernelTests
     {
         var random = new RandomStream(seed);
         Volume Random(Func<byte> next) => new(grid, [.. Enumerable.Range(0, grid.Count).Select(_ => next())]);
-        var cells = new CellVolume(Random(() => (byte)random.Below(255)), Random(() => (byte)(random.Below(40) == 0 ? 0 : Volume.Top)));
+        var cells = new CellVolume(
+            Random(() => (byte)random.Below(255)),
+            Random(() => (byte)(random.Below(40) == 0 ? 0 : Volume.Top))
+        );
         var samples = new SampleSet(2 * SampleSet.Block, default);
-        for (int i = 0; i < samples.Count; i++) samples.Set(i, random.InBall(grid.Dimensions) * (i == 7 ? 1e12 : 8), 16 * random.Below(16));
-        var pose = new Pose(Rotations.Uniform(ref random, grid.Dimensions) with { Shift = grid.Centre }, bent ? new(random.InBall(2) / 50, random.InBall(2) / 50, random.InBall(2) / 50) : default);
+        for (int i = 0; i < samples.Count; i++)
+            samples.Set(i, random.InBall(grid.Dimensions) * (i == 7 ? 1e12 : 8), 16 * random.Below(16));
+        var pose = new Pose(
+            Rotations.Uniform(ref random, grid.Dimensions) with
+            {
+                Shift = grid.Centre,
+            },
+            bent ? new(random.InBall(2) / 50, random.InBall(2) / 50, random.InBall(2) / 50) : default
+        );
         var (lookups, binning, moments) = (new Lookups(samples.Count), Binning.For(16, 256), new double[CellMap.Length]);
 
         kernel.Interpolate(samples, cells, Map(pose, cells), binning, lookups, gradients: true);
-        for (int i = 0; i < samples.Count; i++) lookups.Pull[i] = lookups.Position[i] == binning.NoDataPosition ? 0 : (float)random.Normal();
-        for (int axis = 0; axis < 3; axis++) kernel.AddMoments(samples, lookups.Pull, lookups.Gradient[axis], bent, moments.AsSpan(axis * CellMap.Terms));
+        for (int i = 0; i < samples.Count; i++)
+            lookups.Pull[i] = lookups.Position[i] == binning.NoDataPosition ? 0 : (float)random.Normal();
+        for (int axis = 0; axis < 3; axis++)
+            kernel.AddMoments(samples, lookups.Pull, lookups.Gradient[axis], bent, moments.AsSpan(axis * CellMap.Terms));
         return (lookups.Position, moments);
     }
 }

@@ -69,9 +69,19 @@ public class SearchTests
         var registration = PlannedSearch.ForImages(ScanOf(T1), ScanOf(FarT2), options, Pose.Identity);
         using var evaluator = new ThreadEvaluator(registration.Problem.Prepare(KernelCatalog.Fastest()), 2);
         var saved = new List<string>();
-        var expected = registration.Run(evaluator, SearchState.Start, state => saved.Add(CheckpointFile.ToJson(Checkpoint.Of("", options, state))), default);
+        var expected = registration.Run(
+            evaluator,
+            SearchState.Start,
+            state => saved.Add(CheckpointFile.ToJson(Checkpoint.Of("", options, state))),
+            default
+        );
         Assert.Equal(registration.Schedule.Rounds.Length, saved.Count);
-        Assert.All(saved, json => Assert.Equivalent(expected.Rivals.Select(rival => rival.Strength), Resumed(json).Rivals.Select(rival => rival.Strength)));
+        Assert.All(saved, json =>
+            Assert.Equivalent(
+                expected.Rivals.Select(rival => rival.Strength),
+                Resumed(json).Rivals.Select(rival => rival.Strength)
+            )
+        );
         Assert.All(saved, json => Assert.Equal(expected.Pose, Resumed(json).Pose));
         Alignment Resumed(string json) => registration.Run(evaluator, CheckpointFile.Parse(json).ToState(), null, default);
     }
@@ -82,7 +92,9 @@ public class SearchTests
     public void A_true_slab_wins(bool slabIsFixed)
     {
         var slab = Slices(T2, 20, 8);
-        var found = slabIsFixed ? Register(slab, HeadPhantom.Misplaced(T1, FarPose)) : Register(T1, HeadPhantom.Misplaced(slab, FarPose));
+        var found = slabIsFixed
+            ? Register(slab, HeadPhantom.Misplaced(T1, FarPose))
+            : Register(T1, HeadPhantom.Misplaced(slab, FarPose));
         Assert.InRange(Error(found.Pose.Affine, FarPose), 0, 1);
         Assert.Empty(found.Doubts);
     }
@@ -117,7 +129,9 @@ public class SearchTests
     [Fact]
     public void A_symmetric_body_has_rivals()
     {
-        var ellipsoid = Draw(T1.Grid, i => (Affine.Scaling(1 / 50.0, 1 / 80.0, 1 / 35.0) * T1.Grid.VoxelToWorld).Apply(T1.Grid.Voxel(i)).Length < 1 ? 100 : 0);
+        var ellipsoid = Draw(T1.Grid, i =>
+            (Affine.Scaling(1 / 50.0, 1 / 80.0, 1 / 35.0) * T1.Grid.VoxelToWorld).Apply(T1.Grid.Voxel(i)).Length < 1 ? 100 : 0
+        );
         Assert.Contains(Register(ellipsoid, HeadPhantom.Misplaced(ellipsoid, FarPose)).Doubts, doubt => doubt.Contains("rival"));
     }
 

@@ -8,7 +8,8 @@ namespace MedReg.Tests.Deploy;
 
 public class ContainerTests(DockerEngine engine) : ClusterSandbox, IClassFixture<DockerEngine>
 {
-    private const string Token = "only-for-this-test", ImageUser = "10001:10001";
+    private const string Token = "only-for-this-test",
+        ImageUser = "10001:10001";
 
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
 
@@ -16,7 +17,10 @@ public class ContainerTests(DockerEngine engine) : ClusterSandbox, IClassFixture
     public void The_image_does_not_run_as_root()
     {
         engine.Require();
-        Assert.Equal(ImageUser, engine.Docker("inspect", "--format", "{{.Config.User}}", DockerEngine.Image).Succeeded().Output.Trim());
+        Assert.Equal(
+            ImageUser,
+            engine.Docker("inspect", "--format", "{{.Config.User}}", DockerEngine.Image).Succeeded().Output.Trim()
+        );
     }
 
     [SkippableFact]
@@ -33,13 +37,20 @@ public class ContainerTests(DockerEngine engine) : ClusterSandbox, IClassFixture
         engine.Require();
         ShareFolder();
         string[] settings = [$"MEDREG_TOKEN={Token}"];
-        string Client(params string[] arguments) => Compose(settings, ["run", "--rm", "-T", "client", .. arguments, "--master", "http://master:7070"]).Succeeded().Output.Trim();
+        string Client(params string[] arguments) =>
+            Compose(settings, ["run", "--rm", "-T", "client", .. arguments, "--master", "http://master:7070"])
+                .Succeeded()
+                .Output.Trim();
         Compose(settings, "build", "--build-arg", $"BASE={DockerEngine.BaseImage}").Succeeded();
         Compose(settings, "up", "--detach", "--scale", "worker=2").Succeeded();
         Child.Until(
             () => engine.Docker("ps", "--quiet", "--filter", "health=healthy").Succeeded().Output.Count(c => c == '\n') == 3,
-            () => $"never healthy: {Compose(settings, "logs").Finished().Output}");
-        Child.Until(() => Count("joined with", Compose(settings, "logs", "master").Succeeded().Output) == 2, () => "two workers never joined");
+            () => $"never healthy: {Compose(settings, "logs").Finished().Output}"
+        );
+        Child.Until(
+            () => Count("joined with", Compose(settings, "logs", "master").Succeeded().Output) == 2,
+            () => "two workers never joined"
+        );
 
         string id = Client(["submit", .. Job[1..]]);
         Client("fetch", id, "-o", "out", "--wait");
@@ -66,10 +77,16 @@ public class ContainerTests(DockerEngine engine) : ClusterSandbox, IClassFixture
 
         await using var network = new NetworkBuilder().Build();
         string[] work = ["worker", "--master", "http://master:7070", "--threads", "1"];
-        await using var master = Container(network, [.. Job, "-o", "out", "--listen", "0.0.0.0:7070", "--min-workers", "1", "--no-compute"])
-            .WithNetworkAliases("master").WithBindMount(Folder, "/data").Build();
+        await using var master = Container(
+                network,
+                [.. Job, "-o", "out", "--listen", "0.0.0.0:7070", "--min-workers", "1", "--no-compute"]
+            )
+            .WithNetworkAliases("master")
+            .WithBindMount(Folder, "/data")
+            .Build();
         await using var victim = Container(network, [.. work, "--name", "victim", "--kernel", "scalar"])
-            .WithCreateParameterModifier(container => container.StopSignal = "SIGKILL").Build();
+            .WithCreateParameterModifier(container => container.StopSignal = "SIGKILL")
+            .Build();
         await using var heir = Container(network, [.. work, "--name", "heir"]).Build();
 
         // A start is confirmed up to a second late, in which a fast machine could finish the job.
@@ -87,8 +104,12 @@ public class ContainerTests(DockerEngine engine) : ClusterSandbox, IClassFixture
         AssertLocalBits();
     }
 
-    private static ContainerBuilder Container(INetwork network, string[] command) => new ContainerBuilder(DockerEngine.Image)
-        .WithImagePullPolicy(PullPolicy.Never).WithNetwork(network).WithEnvironment("MEDREG_TOKEN", Token).WithCommand(command);
+    private static ContainerBuilder Container(INetwork network, string[] command) =>
+        new ContainerBuilder(DockerEngine.Image)
+            .WithImagePullPolicy(PullPolicy.Never)
+            .WithNetwork(network)
+            .WithEnvironment("MEDREG_TOKEN", Token)
+            .WithCommand(command);
 
     private static async Task Logged(IContainer container, string phrase, int times, CancellationToken deadline)
     {
@@ -101,9 +122,14 @@ public class ContainerTests(DockerEngine engine) : ClusterSandbox, IClassFixture
 
     private void ShareFolder() => Start("chown", "--recursive", ImageUser, Folder).Succeeded();
 
-    private Child Compose(string[] settings, params string[] arguments) => Start(
-    [
-        .. engine.Settings, $"MEDREG_FOLDER={Folder}", .. settings,
-        Repository.Tool("docker-compose"), "--file", $"{Repository.Root}/deploy/docker-compose.yml", .. arguments,
-    ]);
+    private Child Compose(string[] settings, params string[] arguments) =>
+        Start([
+            .. engine.Settings,
+            $"MEDREG_FOLDER={Folder}",
+            .. settings,
+            Repository.Tool("docker-compose"),
+            "--file",
+            $"{Repository.Root}/deploy/docker-compose.yml",
+            .. arguments,
+        ]);
 }

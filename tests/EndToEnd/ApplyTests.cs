@@ -33,7 +33,10 @@ public class ApplyTests : Sandbox
         Save("bowl.nii", Phantoms.Draw(grid, i => Bowl(found.Inverse().Apply(grid.VoxelToWorld.Apply(grid.Voxel(i))))));
         Medreg("apply", "out", "--image", "bowl.nii", "-o", "b.nrrd", "--interpolation", method).Succeeded();
         var result = Load("b.nrrd");
-        var inside = Enumerable.Range(0, result.Grid.Count).Select(i => (Value: result[i], At: result.Grid.VoxelToWorld.Apply(result.Grid.Voxel(i)))).Where(p => p.At.Length < 45);
+        var inside = Enumerable
+            .Range(0, result.Grid.Count)
+            .Select(i => (Value: result[i], At: result.Grid.VoxelToWorld.Apply(result.Grid.Voxel(i))))
+            .Where(p => p.At.Length < 45);
         Assert.InRange(inside.Max(p => Math.Abs(p.Value - Bowl(p.At))), method == "cubic" ? 0 : tolerance / 10, tolerance);
     }
 
@@ -44,16 +47,27 @@ public class ApplyTests : Sandbox
         Image Labels(int big)
         {
             var image = new Image(moving.Grid, Voxels.Allocate(ScalarType.Int32, moving.Grid.Count));
-            for (int i = 0; i < moving.Grid.Count; i++) image.Voxels[i] = moving[i] > 500 ? big : moving[i] > 200 ? 7 : 0;
+            for (int i = 0; i < moving.Grid.Count; i++)
+                image.Voxels[i] =
+                    moving[i] > 500 ? big
+                    : moving[i] > 200 ? 7
+                    : 0;
             return image;
         }
-        using (var file = File.Create(In("labels.nii"))) NiftiWriter.Write(file, new(Labels(100_000_001), [Labels(9)], 2, TimeStep: 2.5), zipped: false);
+        using (var file = File.Create(In("labels.nii")))
+            NiftiWriter.Write(file, new(Labels(100_000_001), [Labels(9)], 2, TimeStep: 2.5), zipped: false);
 
         Medreg("apply", "out", "--image", "labels.nii", "-o", "l.nii.gz", "--interpolation", "label").Succeeded();
 
         var result = ImageReader.Open(In("l.nii.gz"));
         Assert.Equal((ScalarType.Int32, Phantoms.T1.Grid, 2.5), (result.Type, result.Grid, result.TimeStep));
-        Assert.Equal([[0, 7, 100_000_001], [0, 7, 9]], result.Volumes.Select(volume => Phantoms.Values(volume).Distinct().Order().ToArray()));
+        Assert.Equal(
+            [
+                [0, 7, 100_000_001],
+                [0, 7, 9],
+            ],
+            result.Volumes.Select(volume => Phantoms.Values(volume).Distinct().Order().ToArray())
+        );
     }
 
     [Fact]
@@ -71,14 +85,25 @@ public class ApplyTests : Sandbox
     [Fact]
     public void A_result_from_a_later_release_says_to_upgrade()
     {
-        File.WriteAllText(In("new.json"), File.ReadAllText(In("out/result.json")).Replace("\"formatVersion\": 1", "\"formatVersion\": 99"));
+        File.WriteAllText(
+            In("new.json"),
+            File.ReadAllText(In("out/result.json")).Replace("\"formatVersion\": 1", "\"formatVersion\": 99")
+        );
         Medreg("convert", "new.json", "--to", "itk", "-o", "t.tfm").Refused("new.json", "upgrade");
     }
 
     [SkippableFact]
     public void Pictures_are_registered_in_pixels()
     {
-        Medreg("register", Repository.Data("itk-slices/BrainT1SliceBorder20.png"), Repository.Data("itk-slices/BrainProtonDensitySliceShifted13x17y.png"), "-o", "p", "--strict").Succeeded();
+        Medreg(
+                "register",
+                Repository.Data("itk-slices/BrainT1SliceBorder20.png"),
+                Repository.Data("itk-slices/BrainProtonDensitySliceShifted13x17y.png"),
+                "-o",
+                "p",
+                "--strict"
+            )
+            .Succeeded();
         Assert.InRange((Found("p").Apply(new(110, 128, 0)) - new Vec3(123, 145, 0)).Length, 0, 0.2);
         Assert.Equal(221, Load("p/registered.png").Grid.Width);
     }

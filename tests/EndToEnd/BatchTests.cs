@@ -10,7 +10,9 @@ public class BatchTests : ServiceSandbox
     {
         Save("nöise.nii", Phantoms.Noise(Phantoms.T2.Grid, 1));
         Directory.CreateDirectory(In("lists"));
-        File.WriteAllText(In("lists/cohort.csv"), """
+        File.WriteAllText(
+            In("lists/cohort.csv"),
+            """
             Cohort 2026;;;
             Name;Fixed;Moving;Options
             good;../fixed.nii;..\moving.nii;'--transform affine
@@ -19,7 +21,9 @@ public class BatchTests : ServiceSandbox
             ../escape;../fixed.nii;../moving.nii;
             odd;../fixed.nii;../moving.nii;--bogus
             ;;;
-            """.ReplaceLineEndings("\r\n"), Encoding.Unicode);
+            """.ReplaceLineEndings("\r\n"),
+            Encoding.Unicode
+        );
     }
 
     [Fact]
@@ -69,7 +73,11 @@ public class BatchTests : ServiceSandbox
         Assert.False(Directory.Exists(In("escape")));
         Assert.Contains("\n'=1+1<b>,../fixed.nii,../nöise.nii,done,doubtful,", File.ReadAllText(In("all/summary.csv")));
         string page = File.ReadAllText(In("all/index.html"));
-        Assert.InRange(page.IndexOf("=1+1&lt;b&gt;", StringComparison.Ordinal), 0, page.IndexOf("good/report.html", StringComparison.Ordinal));
+        Assert.InRange(
+            page.IndexOf("=1+1&lt;b&gt;", StringComparison.Ordinal),
+            0,
+            page.IndexOf("good/report.html", StringComparison.Ordinal)
+        );
         Assert.Equal(2, Count("<img", page));
     }
 }

@@ -28,7 +28,8 @@ public class GrpcTests : ClusterSandbox
         var first = Master(1, "--no-compute");
         var worker = Worker(Url(first), "loyal");
         first.Succeeded();
-        Medreg([.. Job, "-o", "again", "--listen", new Uri(Url(first)).Authority, "--min-workers", "1", "--no-compute"]).Succeeded();
+        Medreg([.. Job, "-o", "again", "--listen", new Uri(Url(first)).Authority, "--min-workers", "1", "--no-compute"])
+            .Succeeded();
         AssertLocalBits("again");
         Assert.Equal(2, Count("received volume", worker.Errors));
     }
@@ -40,7 +41,8 @@ public class GrpcTests : ClusterSandbox
     {
         var master = Master(1, "--no-compute");
         MidJob(Worker(Url(master), "victim", "--kernel", "scalar")).Signal(signal);
-        if (signal == "KILL") master.Logged("no worker is left");
+        if (signal == "KILL")
+            master.Logged("no worker is left");
         Assert.False(master.HasExited);
         Worker(Url(master), "late");
         master.Succeeded();
@@ -72,13 +74,26 @@ public class GrpcTests : ClusterSandbox
         var master = Master(1, "--no-compute");
         using var channel = new MasterAddress(new(Url(master)), null).Dial();
         using var call = new Wire.Workers.WorkersClient(channel).Serve(deadline: DateTime.UtcNow.AddMinutes(2));
-        await call.RequestStream.WriteAsync(new() { Hello = new() { ProtocolVersion = version, Name = "odd one", Threads = 1 } });
+        await call.RequestStream.WriteAsync(
+            new()
+            {
+                Hello = new()
+                {
+                    ProtocolVersion = version,
+                    Name = "odd one",
+                    Threads = 1,
+                },
+            }
+        );
         await foreach (var message in call.ResponseStream.ReadAllAsync())
         {
             Assert.DoesNotContain(".nii", Encoding.Latin1.GetString(message.ToByteArray()));
-            if (message.Open is { } problem) await call.RequestStream.WriteAsync(new() { Ready = new() { Job = problem.Job } });
-            if (message.Tasks is { } tasks) await call.RequestStream.WriteAsync(new() { Answers = new() { Ticket = tasks.Ticket } });
-            if (message.HasRefusal) break;
+            if (message.Open is { } problem)
+                await call.RequestStream.WriteAsync(new() { Ready = new() { Job = problem.Job } });
+            if (message.Tasks is { } tasks)
+                await call.RequestStream.WriteAsync(new() { Answers = new() { Ticket = tasks.Ticket } });
+            if (message.HasRefusal)
+                break;
         }
         Worker(Url(master), "sound");
         Assert.Matches($"worker odd one refused: .*{reason}", master.Succeeded().Errors);
@@ -86,7 +101,8 @@ public class GrpcTests : ClusterSandbox
     }
 
     [Fact]
-    public void Another_address_than_loopback_needs_a_token() => Medreg([.. Job, "-o", "out", "--listen", "0.0.0.0:0"]).Refused("needs a token");
+    public void Another_address_than_loopback_needs_a_token() =>
+        Medreg([.. Job, "-o", "out", "--listen", "0.0.0.0:0"]).Refused("needs a token");
 
     [Fact]
     public void Over_TLS_only_the_right_token_gets_in_and_it_is_never_logged()
@@ -96,7 +112,10 @@ public class GrpcTests : ClusterSandbox
         var names = new SubjectAlternativeNameBuilder();
         names.AddIpAddress(System.Net.IPAddress.Loopback);
         request.CertificateExtensions.Add(names.Build());
-        File.WriteAllText(In("cert.pem"), request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1)).ExportCertificatePem());
+        File.WriteAllText(
+            In("cert.pem"),
+            request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1)).ExportCertificatePem()
+        );
         File.WriteAllText(In("key.pem"), key.ExportPkcs8PrivateKeyPem());
         File.WriteAllText(In("right"), "open-sesame\n");
         File.WriteAllText(In("wrong"), "open-barley");
@@ -105,7 +124,10 @@ public class GrpcTests : ClusterSandbox
         string url = Url(master);
         Assert.StartsWith("https:", url);
         Medreg("health", "--master", url, "--tls-ca", "cert.pem").Succeeded();
-        Assert.Contains("token is missing or wrong", Worker(url, "a", "--tls-ca", "cert.pem", "--token-file", "wrong").Finished().Errors);
+        Assert.Contains(
+            "token is missing or wrong",
+            Worker(url, "a", "--tls-ca", "cert.pem", "--token-file", "wrong").Finished().Errors
+        );
         Assert.Contains("token is missing or wrong", Worker(url, "b", "--tls-ca", "cert.pem").Finished().Errors);
         Assert.Contains("certificate", Worker(url, "c", "--token-file", "right", "--give-up", "0").Finished().Errors);
         var worker = Worker(url, "d", "--tls-ca", "cert.pem", "--token-file", "right", "--once");
@@ -117,10 +139,13 @@ public class GrpcTests : ClusterSandbox
     [SkippableFact]
     public void A_worker_that_is_cut_off_changes_no_bit()
     {
-        string ip = Repository.Tool("ip"), hub = $"medreg-hub-{Environment.ProcessId}", far = $"medreg-far-{Environment.ProcessId}";
+        string ip = Repository.Tool("ip"),
+            hub = $"medreg-hub-{Environment.ProcessId}",
+            far = $"medreg-far-{Environment.ProcessId}";
         Skip.If(Start(ip, "netns", "add", hub).Finished().ExitCode != 0, "needs the right to make network namespaces");
         void Ip(string command) => Start([ip, .. command.Split(' ')]).Succeeded();
-        Child Inside(string space, params string[] arguments) => Start(["MEDREG_TOKEN=secret", ip, "netns", "exec", space, Repository.Program, .. arguments]);
+        Child Inside(string space, params string[] arguments) =>
+            Start(["MEDREG_TOKEN=secret", ip, "netns", "exec", space, Repository.Program, .. arguments]);
         try
         {
             Ip($"netns add {far}");
@@ -132,7 +157,9 @@ public class GrpcTests : ClusterSandbox
                 Ip($"-n {space} link set lo up");
             }
             var master = Inside(hub, [.. Job, "-o", "out", "--listen", "10.77.0.1:7070", "--min-workers", "1", "--no-compute"]);
-            var worker = MidJob(Inside(far, "worker", "--master", Url(master), "--name", "far", "--kernel", "scalar", "--threads", "1"));
+            var worker = MidJob(
+                Inside(far, "worker", "--master", Url(master), "--name", "far", "--kernel", "scalar", "--threads", "1")
+            );
 
             Ip($"-n {far} link set wire down");
             master.Logged("worker far left: silent");
@@ -145,7 +172,8 @@ public class GrpcTests : ClusterSandbox
         }
         finally
         {
-            foreach (string space in new[] { hub, far }) Start(ip, "netns", "delete", space).Finished();
+            foreach (string space in new[] { hub, far })
+                Start(ip, "netns", "delete", space).Finished();
         }
     }
 

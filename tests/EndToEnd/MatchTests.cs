@@ -10,11 +10,20 @@ public class MatchTests : ClusterSandbox
     {
         var shape = PointTests.Curve(80, 3);
         File.WriteAllText(In("a.csv"), new PointList([.. shape, new(0, 0, 1)], 3).ToCsv());
-        File.WriteAllText(In("b.csv"), new PointList([.. shape.Reverse().Append(new(0, 0.2, -1)).Select(Phantoms.FarPose.Apply)], 3).ToCsv());
+        File.WriteAllText(
+            In("b.csv"),
+            new PointList([.. shape.Reverse().Append(new(0, 0.2, -1)).Select(Phantoms.FarPose.Apply)], 3).ToCsv()
+        );
         AssertSameOnAWorker("match", "a.csv", "b.csv", "--strict");
         var matches = ResultFile.Read(In("here/result.json")).Matches;
         Assert.Equal([.. Enumerable.Range(0, 80).Reverse(), -1], matches.Partner);
-        Assert.Equal([[80], [80]], new[] { matches.FixedOutliers, matches.MovingOutliers });
+        Assert.Equal(
+            [
+                [80],
+                [80],
+            ],
+            new[] { matches.FixedOutliers, matches.MovingOutliers }
+        );
         Assert.InRange(matches.Probability[0], 0.9, 1);
     }
 
@@ -22,8 +31,18 @@ public class MatchTests : ClusterSandbox
     public void Each_section_of_a_stack_is_aligned_by_its_edges()
     {
         var turned = Rotations.About(Vec3.Axis(2), 0.4) with { Shift = new(20, -10, 0) };
-        Medreg("match", Save("s0.nii", Phantoms.T1Slice), Save("s1.nii", HeadPhantom.Misplaced(Phantoms.T1Slice, turned)),
-            Save("s2.nii", HeadPhantom.Misplaced(HeadPhantom.Scan(Modality.T1, Phantoms.T2Slice.Grid, seed: 2), Phantoms.FarPoseInPlane)), "-o", "stack").Succeeded();
+        Medreg(
+                "match",
+                Save("s0.nii", Phantoms.T1Slice),
+                Save("s1.nii", HeadPhantom.Misplaced(Phantoms.T1Slice, turned)),
+                Save(
+                    "s2.nii",
+                    HeadPhantom.Misplaced(HeadPhantom.Scan(Modality.T1, Phantoms.T2Slice.Grid, seed: 2), Phantoms.FarPoseInPlane)
+                ),
+                "-o",
+                "stack"
+            )
+            .Succeeded();
         Assert.InRange(Phantoms.Error(Found("stack/0000"), turned, 2), 0, 1);
         Assert.InRange(Phantoms.Error(Found("stack/0001"), Phantoms.FarPoseInPlane, 2), 0, 2);
     }
@@ -45,13 +64,23 @@ public class MatchTests : ClusterSandbox
     {
         Python("write_samples.py", Folder);
         Assert.Equal(6, Directory.GetFiles(Folder, "points.*").Length);
-        Assert.All(Directory.GetFiles(Folder, "points.*"), path => Assert.Equal([new Vec3(1.5, 2, 3), new(4, 5, 6)], PointReader.Read(path).Points));
+        Assert.All(Directory.GetFiles(Folder, "points.*"), path =>
+            Assert.Equal([new Vec3(1.5, 2, 3), new(4, 5, 6)], PointReader.Read(path).Points)
+        );
     }
 
     [SkippableFact]
     public void Two_range_scans_meet_at_their_turntable_angle()
     {
-        Medreg("match", Repository.Data("points/dragonStandRight_0.txt"), Repository.Data("points/dragonStandRight_24.txt"), "-o", "out", "--strict").Succeeded();
+        Medreg(
+                "match",
+                Repository.Data("points/dragonStandRight_0.txt"),
+                Repository.Data("points/dragonStandRight_24.txt"),
+                "-o",
+                "out",
+                "--strict"
+            )
+            .Succeeded();
         Assert.Equal(24.1, Decomposition.Of(Found("out"), 3).Degrees, 0.5);
     }
 }

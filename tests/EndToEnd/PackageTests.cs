@@ -12,7 +12,16 @@ public class PackageTests : Sandbox
         Start("tar", "xf", Directory.GetFiles(Packages, "*.tar.gz").Single()).Succeeded();
         foreach (string kind in new[] { "tool", "medreg" })
         {
-            Start(In($"{kind}/medreg"), "register", Repository.Data("ct-mr/ct.nii.gz"), Repository.Data("ct-mr/t2.nii.gz"), "-o", $"{kind}-out", "--strict").Succeeded();
+            Start(
+                    In($"{kind}/medreg"),
+                    "register",
+                    Repository.Data("ct-mr/ct.nii.gz"),
+                    Repository.Data("ct-mr/t2.nii.gz"),
+                    "-o",
+                    $"{kind}-out",
+                    "--strict"
+                )
+                .Succeeded();
             Assert.Contains("verdict: ok", Start(In($"{kind}/medreg"), "demo").Succeeded().Output);
         }
         Assert.Equal(Bits("tool-out"), Bits("medreg-out"));
@@ -36,10 +45,20 @@ public class PackageTests : Sandbox
     public void Help_has_examples_and_bash_completes_choices()
     {
         Assert.Contains("Examples:\n  medreg apply", Medreg("apply", "--help").Succeeded().Output);
-        Assert.Equal("similarity\n", Start($"PATH={Path.GetDirectoryName(Repository.Program)}", "/bin/bash", "-c", """
-            source <(medreg completion bash)
-            COMP_LINE='medreg register a b --transform sim' COMP_WORDS=($COMP_LINE) COMP_CWORD=5 COMP_POINT=${#COMP_LINE}
-            _medreg; echo "${COMPREPLY[@]}"
-            """).Succeeded().Output);
+        Assert.Equal(
+            "similarity\n",
+            Start(
+                    $"PATH={Path.GetDirectoryName(Repository.Program)}",
+                    "/bin/bash",
+                    "-c",
+                    """
+                    source <(medreg completion bash)
+                    COMP_LINE='medreg register a b --transform sim' COMP_WORDS=($COMP_LINE) COMP_CWORD=5 COMP_POINT=${#COMP_LINE}
+                    _medreg; echo "${COMPREPLY[@]}"
+                    """
+                )
+                .Succeeded()
+                .Output
+        );
     }
 }

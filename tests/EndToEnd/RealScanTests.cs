@@ -25,6 +25,11 @@ public class RealScanTests : Sandbox
     [InlineData("head/t1.nii.gz", "formats/cmtk-phantom/phantom_ax.nii.gz")]
     [InlineData("ct-mr/ct.nii.gz", "pet-mr/pet.nii.gz")]
     [InlineData("oasis/1000_t1.nii.gz", "head/mra.nii.gz")]
-    public void Unrelated_scans_are_doubtful(string first, string second) => Assert.Equal(
-        3, Medreg("register", Repository.Data(first), Repository.Data(second), "-o", "out", "--only-transform", "--strict").Finished().ExitCode);
+    public void Unrelated_scans_are_doubtful(string first, string second) =>
+        Assert.Equal(
+            3,
+            Medreg("register", Repository.Data(first), Repository.Data(second), "-o", "out", "--only-transform", "--strict")
+                .Finished()
+                .ExitCode
+        );
 }

@@ -8,16 +8,23 @@ public class RegisterTests : Sandbox
     public RegisterTests() => SavePair();
 
     [Fact]
-    public void Demo_prints_a_small_error() => Assert.Matches(@"error against the truth: 0\.[0-4]\d\d mm", Medreg("demo").Succeeded().Output);
+    public void Demo_prints_a_small_error() =>
+        Assert.Matches(@"error against the truth: 0\.[0-4]\d\d mm", Medreg("demo").Succeeded().Output);
 
     [Fact]
     public void Register_writes_the_transform_the_image_and_the_report()
     {
         Assert.Contains("verdict: ok", Medreg("register", "fixed.nii", "moving.nii", "-o", "out", "--strict").Succeeded().Output);
 
-        Assert.Equal(["registered.nii.gz", "report.html", "result.json", "transform.tfm"], Directory.GetFiles(In("out")).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            ["registered.nii.gz", "report.html", "result.json", "transform.tfm"],
+            Directory.GetFiles(In("out")).Select(Path.GetFileName).Order()
+        );
         Assert.InRange(Phantoms.Error(Found("out"), Phantoms.FarPose), 0, 0.5);
-        Assert.Equal(Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(In("moving.nii")))), (string)Result("out")["moving"]["sha256"]);
+        Assert.Equal(
+            Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(In("moving.nii")))),
+            (string)Result("out")["moving"]["sha256"]
+        );
         var (registered, truth) = (Load("out/registered.nii.gz"), HeadPhantom.Scan(Modality.T2, Phantoms.T1.Grid));
         Assert.Equal(truth.Grid, registered.Grid);
         Assert.InRange(Phantoms.Values(registered).Zip(Phantoms.Values(truth), (a, b) => Math.Abs(a - b)).Average(), 0, 30);
@@ -26,7 +33,19 @@ public class RegisterTests : Sandbox
     [Fact]
     public void Processors_without_wide_vectors_give_the_same_bits()
     {
-        string[] command = [Repository.Program, "register", "fixed.nii", "moving.nii", "--only-transform", "--effort", "quick", "--feature", "edgeness", "-o"];
+        string[] command =
+        [
+            Repository.Program,
+            "register",
+            "fixed.nii",
+            "moving.nii",
+            "--only-transform",
+            "--effort",
+            "quick",
+            "--feature",
+            "edgeness",
+            "-o",
+        ];
         Start([.. command, "wide"]).Succeeded();
         Start(["DOTNET_EnableAVX2=0", .. command, "narrow", "--threads", "1"]).Succeeded();
         Assert.Equal(Bits("wide"), Bits("narrow"));
@@ -36,7 +55,10 @@ public class RegisterTests : Sandbox
     public void Strict_turns_a_doubt_into_exit_3()
     {
         Save("noise.nii", Phantoms.Noise(Phantoms.T2.Grid, 1));
-        Assert.Equal(3, Medreg("register", "fixed.nii", "noise.nii", "-o", "out", "--strict", "--only-transform").Finished().ExitCode);
+        Assert.Equal(
+            3,
+            Medreg("register", "fixed.nii", "noise.nii", "-o", "out", "--strict", "--only-transform").Finished().ExitCode
+        );
         Assert.Equal("doubtful", (string)Result("out")["verdict"]);
     }
 
@@ -47,7 +69,8 @@ public class RegisterTests : Sandbox
         var twins = single with { Depth = 2 * single.Depth };
         Save("twins.nii", Phantoms.Draw(twins, i => Phantoms.T2[i % single.Count]));
         Save("upper.nii", Phantoms.Draw(twins.Resized(9, 9, 2), i => i / 81));
-        Medreg("register", "fixed.nii", "twins.nii", "-o", "out", "--moving-mask", "upper.nii", "--only-transform", "--strict").Succeeded();
+        Medreg("register", "fixed.nii", "twins.nii", "-o", "out", "--moving-mask", "upper.nii", "--only-transform", "--strict")
+            .Succeeded();
         Assert.InRange(Phantoms.Error(Found("out"), Affine.Translation(new(0, 0, 180))), 0, 0.5);
     }
 
@@ -64,14 +87,20 @@ public class RegisterTests : Sandbox
     public void Bad_input_gets_one_line_with_the_file_and_the_cause(string name, string cause)
     {
         var whole = File.ReadAllBytes(In(Save("whole" + Path.GetExtension(name), Phantoms.T1)));
-        if (name == "empty") File.WriteAllBytes(In(name), []);
-        if (name.StartsWith("truncated", StringComparison.Ordinal)) File.WriteAllBytes(In(name), whole[..(whole.Length / 2)]);
-        if (name == "text") File.WriteAllText(In(name), new string('x', 1000));
-        if (name is "constant" or "nan") Save(name, Phantoms.Draw(Phantoms.T1.Grid, _ => name == "nan" ? double.NaN : 7));
-        if (name == "slice") Save(name, Phantoms.T1Slice);
+        if (name == "empty")
+            File.WriteAllBytes(In(name), []);
+        if (name.StartsWith("truncated", StringComparison.Ordinal))
+            File.WriteAllBytes(In(name), whole[..(whole.Length / 2)]);
+        if (name == "text")
+            File.WriteAllText(In(name), new string('x', 1000));
+        if (name is "constant" or "nan")
+            Save(name, Phantoms.Draw(Phantoms.T1.Grid, _ => name == "nan" ? double.NaN : 7));
+        if (name == "slice")
+            Save(name, Phantoms.T1Slice);
         if (name == "huge")
         {
-            for (int axis = 0; axis < 3; axis++) BinaryPrimitives.WriteInt16LittleEndian(whole.AsSpan(42 + 2 * axis), 30_000);
+            for (int axis = 0; axis < 3; axis++)
+                BinaryPrimitives.WriteInt16LittleEndian(whole.AsSpan(42 + 2 * axis), 30_000);
             File.WriteAllBytes(In(name), whole);
         }
         Medreg("register", "fixed.nii", name, "-o", "out").Refused(name, cause);
@@ -101,7 +130,20 @@ public class RegisterTests : Sandbox
     {
         Save("gaps.nii", Phantoms.Draw(Phantoms.T1.Grid, i => i == 5 ? double.NaN : Phantoms.T1[i]));
         // A test runner may be started with SIGINT ignored, which its children would inherit.
-        var run = Start("env", "--default-signal=INT", Repository.Program, "register", "gaps.nii", "moving.nii", "-o", "out", "--effort", "thorough", "--kernel", "scalar");
+        var run = Start(
+            "env",
+            "--default-signal=INT",
+            Repository.Program,
+            "register",
+            "gaps.nii",
+            "moving.nii",
+            "-o",
+            "out",
+            "--effort",
+            "thorough",
+            "--kernel",
+            "scalar"
+        );
         run.Logged("1 voxels are NaN").Signal("INT");
         Assert.Equal(130, run.Finished().ExitCode);
         Assert.Contains("stopped", run.Errors);

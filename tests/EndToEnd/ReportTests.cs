@@ -19,11 +19,17 @@ public class ReportTests : Sandbox
         string text = await page.EvaluateExpressionAsync<string>("document.body.innerText");
         Assert.StartsWith("Verdict: ok", text);
         Assert.Contains(Name, text);
-        Assert.Equal(14, await page.EvaluateExpressionAsync<int>("[...document.images].filter(image => image.naturalWidth > 0).length"));
+        Assert.Equal(
+            14,
+            await page.EvaluateExpressionAsync<int>("[...document.images].filter(image => image.naturalWidth > 0).length")
+        );
         Assert.Single(requests, url => !url.StartsWith("data:", StringComparison.Ordinal));
         await page.FocusAsync("input[type=range]");
         await page.Keyboard.PressAsync("End");
-        Assert.Matches(@"^inset\(0px 0(%|px)", await page.EvaluateExpressionAsync<string>("getComputedStyle(document.querySelector('.top')).clipPath"));
+        Assert.Matches(
+            @"^inset\(0px 0(%|px)",
+            await page.EvaluateExpressionAsync<string>("getComputedStyle(document.querySelector('.top')).clipPath")
+        );
 
         string command = await page.EvaluateExpressionAsync<string>("[...document.querySelectorAll('pre')].at(-1).innerText");
         Start($"PATH={Path.GetDirectoryName(Repository.Program)}", "/bin/sh", "-c", command).Succeeded();

@@ -7,12 +7,16 @@ public class RetinaTests : ClusterSandbox
 {
     private const int Side = 360;
 
-    private static readonly Lazy<Image> Eye = new(() => Vessels(1)), OtherEye = new(() => Vessels(2));
+    private static readonly Lazy<Image> Eye = new(() => Vessels(1)),
+        OtherEye = new(() => Vessels(2));
 
     [Fact]
     public void A_bent_negative_turned_view_is_aligned_and_applied_both_ways()
     {
-        var second = new Pose(Rotations.About(Vec3.Axis(2), 2.2).Pinned(new(180, 180, 0), new(500, 430, 0)), new(new(4e-5, 0, 0), new(0, 5e-5, 0), new(-3e-5, 2e-5, 0)));
+        var second = new Pose(
+            Rotations.About(Vec3.Axis(2), 2.2).Pinned(new(180, 180, 0), new(500, 430, 0)),
+            new(new(4e-5, 0, 0), new(0, 5e-5, 0), new(-3e-5, 2e-5, 0))
+        );
         View("a.png", Eye.Value, new(Affine.Translation(new(200, 220, 0))), 1);
         View("b.png", Eye.Value, second, -0.6);
         AssertSameOnAWorker("register", "b.png", "a.png", "--preset", "retina", "--strict");
@@ -22,27 +26,45 @@ public class RetinaTests : ClusterSandbox
         File.WriteAllText(In("p.csv"), new PointList(points, 2).ToCsv());
         Medreg("apply", "here", "--points", "p.csv", "-o", "q.csv").Succeeded();
         Medreg("apply", "here", "--points", "q.csv", "-o", "r.csv", "--inverse").Succeeded();
-        Assert.All(points.Zip(PointReader.Read(In("q.csv")).Points), pair => Assert.InRange((second.Apply(pair.First) - new Vec3(200, 220, 0) - pair.Second).Length, 0, 0.4));
-        Assert.All(points.Zip(PointReader.Read(In("r.csv")).Points), pair => Assert.InRange((pair.First - pair.Second).Length, 0, 1e-5));
+        Assert.All(points.Zip(PointReader.Read(In("q.csv")).Points), pair =>
+            Assert.InRange((second.Apply(pair.First) - new Vec3(200, 220, 0) - pair.Second).Length, 0, 0.4)
+        );
+        Assert.All(points.Zip(PointReader.Read(In("r.csv")).Points), pair =>
+            Assert.InRange((pair.First - pair.Second).Length, 0, 1e-5)
+        );
 
         Medreg("apply", "here", "--image", "here/registered.png", "-o", "back.png", "--inverse").Succeeded();
         var (a, back) = (Load("a.png"), Load("back.png"));
-        Assert.InRange(Enumerable.Range(0, 1600).Select(i => a.Grid.Index(220 + i % 40, 175 + i / 40, 0)).Average(i => Math.Abs(a[i] - back[i])), 0, 3);
+        Assert.InRange(
+            Enumerable
+                .Range(0, 1600)
+                .Select(i => a.Grid.Index(220 + i % 40, 175 + i / 40, 0))
+                .Average(i => Math.Abs(a[i] - back[i])),
+            0,
+            3
+        );
         Medreg("convert", "here", "--to", "itk", "-o", "t.tfm").Refused("quadratic", "cannot hold");
     }
 
     [Fact]
     public void Five_views_are_rebuilt_within_a_pixel_and_a_stranger_is_left_out()
     {
-        Affine[] cuts = [.. new[] { (570, 400, 0.1), (400, 230, -0.2), (400, 400, 0), (235, 410, 1.0), (390, 565, 0.05) }
-            .Select(cut => Rotations.About(Vec3.Axis(2), cut.Item3).Pinned(new(180, 180, 0), new(cut.Item1, cut.Item2, 0)))];
+        Affine[] cuts =
+        [
+            .. new[] { (570, 400, 0.1), (400, 230, -0.2), (400, 400, 0), (235, 410, 1.0), (390, 565, 0.05) }.Select(cut =>
+                Rotations.About(Vec3.Axis(2), cut.Item3).Pinned(new(180, 180, 0), new(cut.Item1, cut.Item2, 0))
+            ),
+        ];
         string[] names = [.. cuts.Select((cut, i) => View($"v{i}.png", Eye.Value, new(cut), 0.7 + 0.15 * i))];
 
         var run = Medreg(["mosaic", .. names, View("stranger.png", OtherEye.Value, new(cuts[2]), 1), "-o", "m"]).Succeeded();
 
         Assert.Contains("stranger.png fits none", run.Errors);
         var record = JsonNode.Parse(File.ReadAllText(In("m/mosaic.json")));
-        Assert.Equal((2, "doubtful", null), ((int)record["reference"], (string)record["verdict"], (string)record["views"][5]["result"]));
+        Assert.Equal(
+            (2, "doubtful", null),
+            ((int)record["reference"], (string)record["verdict"], (string)record["views"][5]["result"])
+        );
         var toEye = cuts[2] * ResultFile.Read(In("m/view-2.json")).ToPose().Affine;
         foreach (var (view, cut) in cuts.Index())
         {
@@ -58,15 +80,42 @@ public class RetinaTests : ClusterSandbox
     [InlineData("P15")]
     public void A_real_pair_is_aligned(string pair)
     {
-        Medreg("register", Repository.Data($"fire/{pair}_1.jpg"), Repository.Data($"fire/{pair}_2.jpg"), "-o", "out", "--preset", "retina", "--only-transform", "--strict").Succeeded();
+        Medreg(
+                "register",
+                Repository.Data($"fire/{pair}_1.jpg"),
+                Repository.Data($"fire/{pair}_2.jpg"),
+                "-o",
+                "out",
+                "--preset",
+                "retina",
+                "--only-transform",
+                "--strict"
+            )
+            .Succeeded();
         var pose = ResultFile.Read(In("out/result.json")).ToPose();
-        var controls = File.ReadAllLines(Repository.Data($"fire/{pair}_points.txt")).Select(line => MedReg.Formats.Text.Numbers.List(line, "controls", 4));
+        var controls = File.ReadAllLines(Repository.Data($"fire/{pair}_points.txt"))
+            .Select(line => MedReg.Formats.Text.Numbers.List(line, "controls", 4));
         Assert.InRange(controls.Average(p => (pose.Apply(new(p[0], p[1], 0)) - new Vec3(p[2], p[3], 0)).Length), 0, 5);
     }
 
     [SkippableFact]
-    public void Two_different_eyes_are_doubtful() => Assert.Equal(
-        3, Medreg("register", Repository.Data("fire/P02_1.jpg"), Repository.Data("fire/P45_1.jpg"), "-o", "out", "--preset", "retina", "--only-transform", "--strict").Finished().ExitCode);
+    public void Two_different_eyes_are_doubtful() =>
+        Assert.Equal(
+            3,
+            Medreg(
+                    "register",
+                    Repository.Data("fire/P02_1.jpg"),
+                    Repository.Data("fire/P45_1.jpg"),
+                    "-o",
+                    "out",
+                    "--preset",
+                    "retina",
+                    "--only-transform",
+                    "--strict"
+                )
+                .Finished()
+                .ExitCode
+        );
 
     /// <summary>A simulated retina: dark, wandering lines.</summary>
     private static Image Vessels(ulong seed)
@@ -76,10 +125,22 @@ public class RetinaTests : ClusterSandbox
         for (int vessel = 0; vessel < 70; vessel++)
         {
             var (at, heading, width) = (grid.Centre + random.InBall(2) * 380, random.Between(0, 7), random.Between(1, 2.6));
-            for (int step = 0; step < 260; step++, heading += 0.05 * random.Normal(), at += new Vec3(Math.Cos(heading), Math.Sin(heading), 0))
+            for (
+                int step = 0;
+                step < 260;
+                step++, heading += 0.05 * random.Normal(), at += new Vec3(Math.Cos(heading), Math.Sin(heading), 0)
+            )
             {
-                foreach (var pixel in Enumerable.Range(0, 169).Select(k => new Vec3((int)at.X + k % 13 - 6, (int)at.Y + k / 13 - 6, 0)).Where(grid.Contains))
-                    shade[grid.Nearest(pixel)] = Math.Max(shade[grid.Nearest(pixel)], 0.1 * width * Math.Exp(-(pixel - at).Dot(pixel - at) / (2 * width * width)));
+                foreach (
+                    var pixel in Enumerable
+                        .Range(0, 169)
+                        .Select(k => new Vec3((int)at.X + k % 13 - 6, (int)at.Y + k / 13 - 6, 0))
+                        .Where(grid.Contains)
+                )
+                    shade[grid.Nearest(pixel)] = Math.Max(
+                        shade[grid.Nearest(pixel)],
+                        0.1 * width * Math.Exp(-(pixel - at).Dot(pixel - at) / (2 * width * width))
+                    );
             }
         }
         return Phantoms.Draw(grid, i => 0.7 - shade[i]);
@@ -92,11 +153,16 @@ public class RetinaTests : ClusterSandbox
         var cut = new Resampler(eye, Interpolation.Cubic).Onto(grid, toEye.Apply, 0.7, new());
         byte Pixel(int i)
         {
-            double radius = (grid.Voxel(i) - grid.Centre).Length / 176, light = radius > 1 ? 0 : cut[i] * (1 - 0.3 * radius * radius);
+            double radius = (grid.Voxel(i) - grid.Centre).Length / 176,
+                light = radius > 1 ? 0 : cut[i] * (1 - 0.3 * radius * radius);
             return (byte)(255 * Math.Pow(gamma < 0 ? 1 - light : light, Math.Abs(gamma)));
         }
         using var file = File.Create(In(name));
-        PictureFile.Write(file, ImageSeries.Of(Image.FromBytes(grid, [.. Enumerable.Range(0, grid.Count).Select(Pixel)])), PictureFile.Png);
+        PictureFile.Write(
+            file,
+            ImageSeries.Of(Image.FromBytes(grid, [.. Enumerable.Range(0, grid.Count).Select(Pixel)])),
+            PictureFile.Png
+        );
         return name;
     }
 }

@@ -31,7 +31,11 @@ public class ServiceTests : ServiceSandbox
         Assert.Contains("deleted 0", Ask("delete", "--older-than", "1").Succeeded().Output);
         Ask("delete", id).Succeeded();
         Ask("status", id).Refused("no job");
-        Assert.Empty(Directory.GetFileSystemEntries(In("state/medreg-uploads")).Concat(Directory.GetFileSystemEntries(In("state/medreg-results"))));
+        Assert.Empty(
+            Directory
+                .GetFileSystemEntries(In("state/medreg-uploads"))
+                .Concat(Directory.GetFileSystemEntries(In("state/medreg-results")))
+        );
     }
 
     [Fact]
@@ -64,11 +68,13 @@ public class ServiceTests : ServiceSandbox
         {
             var submission = new Submission(Request(kill), "");
             int delay = random.Below(300);
-            submits.Add(Task.Run(async () =>
-            {
-                await Task.Delay(delay);
-                return client.Submit(submission).Id;
-            }));
+            submits.Add(
+                Task.Run(async () =>
+                {
+                    await Task.Delay(delay);
+                    return client.Submit(submission).Id;
+                })
+            );
             await Task.Delay(random.Below(kill % 4 == 3 ? 2500 : 400));
             Service.Kill();
             masters.Add(StartService(kill < Kills - 1 ? slowly : []));
@@ -124,17 +130,22 @@ public class ServiceTests : ServiceSandbox
         Medreg("master", "--state", "state", "--listen", ":0").Refused("another master");
         Service.Signal("TERM");
         Service.Succeeded();
-        using (var database = File.OpenHandle(In("state/medreg.db"), FileMode.Open, FileAccess.Write)) RandomAccess.Write(database, [0, 0, 0, 99], fileOffset: 60);
+        using (var database = File.OpenHandle(In("state/medreg.db"), FileMode.Open, FileAccess.Write))
+            RandomAccess.Write(database, [0, 0, 0, 99], fileOffset: 60);
         Medreg("master", "--state", "state", "--listen", ":0").Refused("schema version is 99");
     }
 
     [SkippableFact]
     public void A_full_disk_fails_the_job_with_that_cause_and_damages_nothing()
     {
-        Skip.If(Start(Repository.Tool("unshare"), "--mount", "true").Finished().ExitCode != 0, "needs the right to mount a small disk");
+        Skip.If(
+            Start(Repository.Tool("unshare"), "--mount", "true").Finished().ExitCode != 0,
+            "needs the right to mount a small disk"
+        );
         Directory.CreateDirectory(In("state"));
         StartService(["unshare", "--mount", "sh", "-c", "mount -t tmpfs -o size=8m none state && exec \"$@\"", "sh"], []);
-        string filler = $"/proc/{Service.Id}/root{In("state/filler")}", first = Submit();
+        string filler = $"/proc/{Service.Id}/root{In("state/filler")}",
+            first = Submit();
         Ask("fetch", first, "-o", "out", "--wait").Succeeded();
         Start("sh", "-c", "cat /dev/zero > \"$1\"; truncate -s -200K \"$1\"", "sh", filler).Finished();
 
@@ -154,34 +165,67 @@ public class ServiceTests : ServiceSandbox
         StartService();
         using var channel = new MasterAddress(new(Address), null).Dial();
         var bytes = Marshallers.Create<byte[]>(data => data, data => data);
-        var routes = Api.Jobs.Descriptor.Methods.Concat(Protos.Workers.V1.Workers.Descriptor.Methods).Concat(Grpc.Reflection.V1Alpha.ServerReflection.Descriptor.Methods);
+        var routes = Api
+            .Jobs.Descriptor.Methods.Concat(Protos.Workers.V1.Workers.Descriptor.Methods)
+            .Concat(Grpc.Reflection.V1Alpha.ServerReflection.Descriptor.Methods);
         foreach (var (route, token) in routes.SelectMany(route => new[] { (route, null), (route, Token + "x") }))
         {
-            using var call = channel.CreateCallInvoker().AsyncUnaryCall(
-                new Method<byte[], byte[]>(MethodType.Unary, route.Service.FullName, route.Name, bytes, bytes), null, new(new MasterAddress(new(Address), token).Headers), []);
-            Assert.Equal(StatusCode.Unauthenticated, (await Assert.ThrowsAsync<RpcException>(() => call.ResponseAsync)).StatusCode);
+            using var call = channel
+                .CreateCallInvoker()
+                .AsyncUnaryCall(
+                    new Method<byte[], byte[]>(MethodType.Unary, route.Service.FullName, route.Name, bytes, bytes),
+                    null,
+                    new(new MasterAddress(new(Address), token).Headers),
+                    []
+                );
+            Assert.Equal(
+                StatusCode.Unauthenticated,
+                (await Assert.ThrowsAsync<RpcException>(() => call.ResponseAsync)).StatusCode
+            );
         }
         Medreg("health", "--master", Address).Succeeded();
 
-        using var reflection = new Grpc.Reflection.V1Alpha.ServerReflection.ServerReflectionClient(channel).ServerReflectionInfo(new MasterAddress(new(Address), Token).Headers);
+        using var reflection = new Grpc.Reflection.V1Alpha.ServerReflection.ServerReflectionClient(channel).ServerReflectionInfo(
+            new MasterAddress(new(Address), Token).Headers
+        );
         await reflection.RequestStream.WriteAsync(new() { ListServices = "" });
         await reflection.ResponseStream.MoveNext();
-        Assert.Contains(reflection.ResponseStream.Current.ListServicesResponse.Service, service => service.Name == "medreg.jobs.v1.Jobs");
+        Assert.Contains(reflection.ResponseStream.Current.ListServicesResponse.Service, service =>
+            service.Name == "medreg.jobs.v1.Jobs"
+        );
     }
 
     [Fact]
     public async Task The_master_opens_no_path_that_a_client_names_and_no_oversized_upload()
     {
         StartService("--max-upload", "1");
-        Assert.Contains("limit of 1 MB", Ask("submit", "fixed.nii", Save("big.nii", Phantoms.Noise(Phantoms.T2.Grid, 1))).Finished().Errors);
+        Assert.Contains(
+            "limit of 1 MB",
+            Ask("submit", "fixed.nii", Save("big.nii", Phantoms.Noise(Phantoms.T2.Grid, 1))).Finished().Errors
+        );
         var address = new MasterAddress(new(Address), Token);
         using var channel = address.Dial();
         var jobs = new Api.Jobs.JobsClient(channel);
-        Api.JobSpec Spec(string sha256) => new() { Fixed = new() { Sha256 = sha256, Name = "../x" }, Moving = new() { Sha256 = sha256, Name = "../x" } };
-        Assert.Equal(StatusCode.InvalidArgument, Assert.Throws<RpcException>(() => jobs.Submit(Spec("../../fixed.nii"), address.Headers)).StatusCode);
+        Api.JobSpec Spec(string sha256) =>
+            new()
+            {
+                Fixed = new() { Sha256 = sha256, Name = "../x" },
+                Moving = new() { Sha256 = sha256, Name = "../x" },
+            };
+        Assert.Equal(
+            StatusCode.InvalidArgument,
+            Assert.Throws<RpcException>(() => jobs.Submit(Spec("../../fixed.nii"), address.Headers)).StatusCode
+        );
 
         using var upload = jobs.Upload(address.Headers);
-        await upload.RequestStream.WriteAsync(new() { Data = ByteString.CopyFromUtf8($"NDims = 2\nDimSize = 99 99\nElementType = MET_UCHAR\nElementDataFile = {In("fixed.nii")}\n") });
+        await upload.RequestStream.WriteAsync(
+            new()
+            {
+                Data = ByteString.CopyFromUtf8(
+                    $"NDims = 2\nDimSize = 99 99\nElementType = MET_UCHAR\nElementDataFile = {In("fixed.nii")}\n"
+                ),
+            }
+        );
         await upload.RequestStream.CompleteAsync();
         string id = (await jobs.SubmitAsync(Spec((await upload).Sha256), address.Headers)).Id;
 
@@ -193,10 +237,33 @@ public class ServiceTests : ServiceSandbox
     [SkippableFact]
     public void The_Python_example_gives_the_local_bits()
     {
-        Skip.If(Start("sh", "-c", "/usr/bin/python3 -c 'import grpc_tools'").Finished().ExitCode != 0, "needs python3-grpc-tools");
+        Skip.If(
+            Start("sh", "-c", "/usr/bin/python3 -c 'import grpc_tools'").Finished().ExitCode != 0,
+            "needs python3-grpc-tools"
+        );
         StartService();
-        Start("/usr/bin/python3", "-m", "grpc_tools.protoc", "-I", $"{Repository.Root}/src/Protos/medreg/jobs/v1", "--python_out=.", "--grpc_python_out=.", "jobs.proto").Succeeded();
-        Start($"MEDREG_TOKEN={Token}", "PYTHONPATH=.", "/usr/bin/python3", $"{Repository.Root}/examples/python/submit.py", new Uri(Address).Authority, "fixed.nii", "moving.nii", "out").Succeeded();
+        Start(
+                "/usr/bin/python3",
+                "-m",
+                "grpc_tools.protoc",
+                "-I",
+                $"{Repository.Root}/src/Protos/medreg/jobs/v1",
+                "--python_out=.",
+                "--grpc_python_out=.",
+                "jobs.proto"
+            )
+            .Succeeded();
+        Start(
+                $"MEDREG_TOKEN={Token}",
+                "PYTHONPATH=.",
+                "/usr/bin/python3",
+                $"{Repository.Root}/examples/python/submit.py",
+                new Uri(Address).Authority,
+                "fixed.nii",
+                "moving.nii",
+                "out"
+            )
+            .Succeeded();
         AssertLocalBits();
     }
 }

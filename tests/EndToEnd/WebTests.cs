@@ -11,7 +11,20 @@ public class WebTests : ServiceSandbox
     [Fact]
     public async Task Every_route_but_the_health_check_needs_the_token()
     {
-        foreach (string route in new[] { "GET /", "GET /app.js", "GET /app.css", "GET /metrics", "GET /api/overview", "GET /jobs/x/result.json", "POST /api/files", "POST /api/jobs", "POST /api/jobs/x/cancel" })
+        foreach (
+            string route in new[]
+            {
+                "GET /",
+                "GET /app.js",
+                "GET /app.css",
+                "GET /metrics",
+                "GET /api/overview",
+                "GET /jobs/x/result.json",
+                "POST /api/files",
+                "POST /api/jobs",
+                "POST /api/jobs/x/cancel",
+            }
+        )
         {
             Assert.Equal(HttpStatusCode.Unauthorized, (await Send(route, null)).StatusCode);
             Assert.Equal(HttpStatusCode.Unauthorized, (await Send(route, "wrong")).StatusCode);
@@ -25,9 +38,15 @@ public class WebTests : ServiceSandbox
     {
         Assert.Equal(HttpStatusCode.OK, (await Send("POST /api/files", Token, 10, ("X-Medreg", "1"))).StatusCode);
         Assert.Equal(HttpStatusCode.Forbidden, (await Send("POST /api/files", Token, 10)).StatusCode);
-        Assert.Equal(HttpStatusCode.Forbidden, (await Send("GET /api/overview", Token, 0, ("Sec-Fetch-Site", "cross-site"))).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            (await Send("GET /api/overview", Token, 0, ("Sec-Fetch-Site", "cross-site"))).StatusCode
+        );
         Assert.Equal(HttpStatusCode.Forbidden, (await Send("GET /", Token, 0, ("Host", "rebound.example"))).StatusCode);
-        Assert.Equal(HttpStatusCode.RequestEntityTooLarge, (await Send("POST /api/files", Token, 3 << 20, ("X-Medreg", "1"), ("Expect", "100-continue"))).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.RequestEntityTooLarge,
+            (await Send("POST /api/files", Token, 3 << 20, ("X-Medreg", "1"), ("Expect", "100-continue"))).StatusCode
+        );
 
         string id = Submit();
         Ask("fetch", id, "-o", "out", "--wait").Succeeded();
@@ -58,12 +77,22 @@ public class WebTests : ServiceSandbox
         Assert.True(await page.EvaluateExpressionAsync<bool>("document.images[0].naturalWidth > 0"));
     }
 
-    private async Task<HttpResponseMessage> Send(string route, string token, int bodyBytes = 0, params (string Name, string Value)[] headers)
+    private async Task<HttpResponseMessage> Send(
+        string route,
+        string token,
+        int bodyBytes = 0,
+        params (string Name, string Value)[] headers
+    )
     {
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
-        using var request = new HttpRequestMessage(new(route.Split(' ')[0]), site + route.Split(' ')[1]) { Content = bodyBytes > 0 ? new ByteArrayContent(new byte[bodyBytes]) : null };
-        if (token is not null) request.Headers.Authorization = new("Bearer", token);
-        foreach (var (name, value) in headers) request.Headers.Add(name, value);
+        using var request = new HttpRequestMessage(new(route.Split(' ')[0]), site + route.Split(' ')[1])
+        {
+            Content = bodyBytes > 0 ? new ByteArrayContent(new byte[bodyBytes]) : null,
+        };
+        if (token is not null)
+            request.Headers.Authorization = new("Bearer", token);
+        foreach (var (name, value) in headers)
+            request.Headers.Add(name, value);
         return await http.SendAsync(request);
     }
 }

@@ -46,8 +46,12 @@ public class TextTests : Sandbox
         Assert.Equal("x,y,name\n1,2,\"'=SUM(A1,B1)\"\n", PointTable.Parse("name;x;y\n=SUM(A1,B1);1;2").ToCsv());
 
     [Theory]
-    [InlineData("Saved by hand\r\nndims=2\r\nDimSize = 2 2 \r\n\r\nElementSpacing = 0,5\t2\r\nElementType = MET_UCHAR\r\nElementDataFile = é.raw")]
-    [InlineData("NRRD0004\r\nType: unsigned char\r\ndimension: 2\r\nsizes: 2 2\r\nspace directions: (0.5, 0) (0,2)\r\nencoding: raw\r\n\r\ndatafile: é.raw\r\n")]
+    [InlineData(
+        "Saved by hand\r\nndims=2\r\nDimSize = 2 2 \r\n\r\nElementSpacing = 0,5\t2\r\nElementType = MET_UCHAR\r\nElementDataFile = é.raw"
+    )]
+    [InlineData(
+        "NRRD0004\r\nType: unsigned char\r\ndimension: 2\r\nsizes: 2 2\r\nspace directions: (0.5, 0) (0,2)\r\nencoding: raw\r\n\r\ndatafile: é.raw\r\n"
+    )]
     public void Headers_are_read_as_people_save_them(string text)
     {
         File.WriteAllBytes(In("é.raw"), [1, 2, 3, 4]);
@@ -60,5 +64,7 @@ public class TextTests : Sandbox
     }
 
     private static IEnumerable<byte[]> Saved(string text) =>
-        Encodings.Select(Encoding.GetEncoding).SelectMany(encoding => new[] { encoding.GetBytes(text), encoding.GetBytes("\uFEFF" + text) });
+        Encodings
+            .Select(Encoding.GetEncoding)
+            .SelectMany(encoding => new[] { encoding.GetBytes(text), encoding.GetBytes("\uFEFF" + text) });
 }

@@ -11,10 +11,28 @@ public class FuzzTests : Sandbox
         Medreg("convert", "result.json", "--to", "elastix", "-o", "transform.elastix").Succeeded();
         Medreg("convert", "result.json", "--to", "fsl", "-o", "transform.fsl").Succeeded();
         File.Move(In("result.json"), In("transform.json"));
-        string[] samples = [.. Directory.GetFiles(Folder).Where(path => Path.GetFileName(path).Split('.')[0] is "image" or "points" or "transform" && !path.EndsWith(".img", StringComparison.Ordinal))];
+        string[] samples =
+        [
+            .. Directory
+                .GetFiles(Folder)
+                .Where(path =>
+                    Path.GetFileName(path).Split('.')[0] is "image" or "points" or "transform"
+                    && !path.EndsWith(".img", StringComparison.Ordinal)
+                ),
+        ];
 
-        string report = Start(["DOTNET_GCHeapHardLimit=0x10000000", "dotnet", typeof(Fuzzer).Assembly.Location, "1500", .. samples]).Succeeded().Output;
+        string report = Start([
+                "DOTNET_GCHeapHardLimit=0x10000000",
+                "dotnet",
+                typeof(Fuzzer).Assembly.Location,
+                "1500",
+                .. samples,
+            ])
+            .Succeeded()
+            .Output;
 
-        Assert.All(samples, sample => Assert.Matches($"{System.Text.RegularExpressions.Regex.Escape(sample)} refused [1-9]", report));
+        Assert.All(samples, sample =>
+            Assert.Matches($"{System.Text.RegularExpressions.Regex.Escape(sample)} refused [1-9]", report)
+        );
     }
 }

@@ -6,12 +6,35 @@ namespace MedReg.Tests.Fuzz;
 /// <summary>Damages sample files and reads them. It is the test assembly's entry point, so that it can run under a memory cap.</summary>
 internal static class Fuzzer
 {
-    private static readonly string[] Tokens = ["0", "-1", "2147483647", "99999999999", "1e308", "nan", "1000 1000 1000", "\n", "\"", "(", ":", "=", ",", "\0", "null", "[]", "LOCAL"];
+    private static readonly string[] Tokens =
+    [
+        "0",
+        "-1",
+        "2147483647",
+        "99999999999",
+        "1e308",
+        "nan",
+        "1000 1000 1000",
+        "\n",
+        "\"",
+        "(",
+        ":",
+        "=",
+        ",",
+        "\0",
+        "null",
+        "[]",
+        "LOCAL",
+    ];
 
     /// <summary>Arguments: how many damaged copies of each, then the samples. Any other end than a result or a refusal is fatal.</summary>
     public static void Main(string[] args)
     {
-        var frames = new TransformFrames(new("", "", InputRecord.Ras, [4, 4, 4], Affine.Identity.ToMatrix(3)), new("", "", InputRecord.Ras, [4, 4, 4], Affine.Identity.ToMatrix(3)), 3);
+        var frames = new TransformFrames(
+            new("", "", InputRecord.Ras, [4, 4, 4], Affine.Identity.ToMatrix(3)),
+            new("", "", InputRecord.Ras, [4, 4, 4], Affine.Identity.ToMatrix(3)),
+            3
+        );
         foreach (string sample in args[1..])
         {
             Action<string> read = Path.GetFileName(sample).Split('.')[0] switch
@@ -44,10 +67,14 @@ internal static class Fuzzer
         var bytes = original.ToList();
         for (int edits = 1 + random.Below(3); edits > 0 && bytes.Count > 0; edits--)
         {
-            int at = random.Below(random.Below(2) == 0 ? Math.Min(bytes.Count, 400) : bytes.Count), kind = random.Below(10);
-            if (kind < 5) bytes[at] = (byte)(kind < 2 ? random.Below(256) : new[] { 0, 0x7F, 0xFF }[kind - 2]);
-            else if (kind < 7) bytes.InsertRange(at, Encoding.ASCII.GetBytes(Tokens[random.Below(Tokens.Length)]));
-            else bytes.RemoveRange(at, kind == 9 ? bytes.Count - at : Math.Min(bytes.Count - at, 1 + random.Below(12)));
+            int at = random.Below(random.Below(2) == 0 ? Math.Min(bytes.Count, 400) : bytes.Count),
+                kind = random.Below(10);
+            if (kind < 5)
+                bytes[at] = (byte)(kind < 2 ? random.Below(256) : new[] { 0, 0x7F, 0xFF }[kind - 2]);
+            else if (kind < 7)
+                bytes.InsertRange(at, Encoding.ASCII.GetBytes(Tokens[random.Below(Tokens.Length)]));
+            else
+                bytes.RemoveRange(at, kind == 9 ? bytes.Count - at : Math.Min(bytes.Count - at, 1 + random.Below(12)));
         }
         return [.. bytes];
     }

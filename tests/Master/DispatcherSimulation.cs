@@ -5,7 +5,15 @@ namespace MedReg.Tests.Master;
 /// <summary>The real dispatcher among simulated workers, on a simulated clock.</summary>
 internal sealed class DispatcherSimulation : TimeProvider
 {
-    public enum Fault { None, Dies, Freezes, Thaws, Repeats, Garbles }
+    public enum Fault
+    {
+        None,
+        Dies,
+        Freezes,
+        Thaws,
+        Repeats,
+        Garbles,
+    }
 
     private readonly PriorityQueue<Action, (double, int)> events = new();
     private int scheduled;
@@ -33,7 +41,8 @@ internal sealed class DispatcherSimulation : TimeProvider
     {
         var worker = new Worker(this, threads, secondsEach, fault, faultAt);
         At(joins, () => Dispatcher.Join(worker));
-        if (fault == Fault.Dies) At(Math.Max(joins, faultAt), () => Dispatcher.Leave(worker, "killed"));
+        if (fault == Fault.Dies)
+            At(Math.Max(joins, faultAt), () => Dispatcher.Leave(worker, "killed"));
         return worker;
     }
 
@@ -48,11 +57,13 @@ internal sealed class DispatcherSimulation : TimeProvider
                 Now = Math.Max(Now, when.Item1);
                 events.Dequeue()();
             }
-            if (!done()) Now = tick;
+            if (!done())
+                Now = tick;
         }
     }
 
-    internal sealed class Worker(DispatcherSimulation world, int threads, double secondsEach, Fault fault, double faultAt) : IWorkerPort
+    internal sealed class Worker(DispatcherSimulation world, int threads, double secondsEach, Fault fault, double faultAt)
+        : IWorkerPort
     {
         private readonly HashSet<int> ready = [];
         private double busyUntil;
@@ -91,9 +102,13 @@ internal sealed class DispatcherSimulation : TimeProvider
             {
                 var outcomes = Array.ConvertAll(work, AnswerTo);
                 if (fault == Fault.Garbles && world.Now > faultAt && ready.Contains(job))
-                    (outcomes, Garbled) = (ticket % 2 == 0 ? outcomes[1..] : [outcomes[0] with { Score = new(double.NaN, 1, 0) }, .. outcomes[1..]], true);
+                    (outcomes, Garbled) = (
+                        ticket % 2 == 0 ? outcomes[1..] : [outcomes[0] with { Score = new(double.NaN, 1, 0) }, .. outcomes[1..]],
+                        true
+                    );
                 world.Dispatcher.Deliver(this, ticket, outcomes);
-                if (fault == Fault.Repeats) world.At(world.Now + faultAt, () => world.Dispatcher.Deliver(this, ticket, outcomes));
+                if (fault == Fault.Repeats)
+                    world.At(world.Now + faultAt, () => world.Dispatcher.Deliver(this, ticket, outcomes));
             });
         }
 
@@ -103,7 +118,8 @@ internal sealed class DispatcherSimulation : TimeProvider
 
         private void Later(double time, Action action)
         {
-            if (fault == Fault.Freezes && time > faultAt) return;
+            if (fault == Fault.Freezes && time > faultAt)
+                return;
             world.At(fault == Fault.Thaws && time > faultAt ? time + 1 : time, action);
         }
     }

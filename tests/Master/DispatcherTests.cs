@@ -7,25 +7,41 @@ public class DispatcherTests
 {
     [Fact]
     public void Every_batch_is_answered_rightly_under_1500_fault_schedules() => Gen.ULong.ForAll(1500, seed =>
-    {
-        var random = new RandomStream(seed);
-        var world = new DispatcherSimulation();
-        var workers = Enumerable.Range(0, random.Below(7)).Select(_ => world.Add(
-            random.Between(0, 0.3), 1 + random.Below(8), random.Between(1e-4, 1e-2), (Fault)random.Below(6), random.Between(0, 0.5))).ToList();
-        var sound = world.Add(random.Between(0, 1), 1, 2e-3);
-        var jobs = Enumerable.Range(0, 1 + random.Below(3)).Select(_ => world.Dispatcher.Open(AnyProblem(), random.Below(2) == 0)).ToList();
-
-        for (int round = 0; round < 4; round++)
         {
-            var batches = jobs.Select(job => Numbered(random.Below(150), 1000 * (10 * round + job.Id))).ToList();
-            var answers = jobs.Zip(batches, world.Dispatcher.Submit).ToList();
-            world.RunUntil(() => answers.TrueForAll(answer => answer.IsCompleted));
-            foreach (var (batch, answer) in batches.Zip(answers)) Assert.Equal(batch.Select(AnswerTo), answer.Result);
-            if (round == 1 && jobs.Count > 1) world.Dispatcher.Close(jobs[0]);
-            if (round == 1 && jobs.Count > 1) jobs.RemoveAt(0);
-        }
-        Assert.All(workers.Append(sound), worker => Assert.Equal(worker.Garbled, worker.Refusal is not null));
-    });
+            var random = new RandomStream(seed);
+            var world = new DispatcherSimulation();
+            var workers = Enumerable
+                .Range(0, random.Below(7))
+                .Select(_ =>
+                    world.Add(
+                        random.Between(0, 0.3),
+                        1 + random.Below(8),
+                        random.Between(1e-4, 1e-2),
+                        (Fault)random.Below(6),
+                        random.Between(0, 0.5)
+                    )
+                )
+                .ToList();
+            var sound = world.Add(random.Between(0, 1), 1, 2e-3);
+            var jobs = Enumerable
+                .Range(0, 1 + random.Below(3))
+                .Select(_ => world.Dispatcher.Open(AnyProblem(), random.Below(2) == 0))
+                .ToList();
+
+            for (int round = 0; round < 4; round++)
+            {
+                var batches = jobs.Select(job => Numbered(random.Below(150), 1000 * (10 * round + job.Id))).ToList();
+                var answers = jobs.Zip(batches, world.Dispatcher.Submit).ToList();
+                world.RunUntil(() => answers.TrueForAll(answer => answer.IsCompleted));
+                foreach (var (batch, answer) in batches.Zip(answers))
+                    Assert.Equal(batch.Select(AnswerTo), answer.Result);
+                if (round == 1 && jobs.Count > 1)
+                    world.Dispatcher.Close(jobs[0]);
+                if (round == 1 && jobs.Count > 1)
+                    jobs.RemoveAt(0);
+            }
+            Assert.All(workers.Append(sound), worker => Assert.Equal(worker.Garbled, worker.Refusal is not null));
+        });
 
     [Fact]
     public void A_faster_worker_gets_more_and_nobody_idles()

@@ -9,7 +9,8 @@ internal sealed class Child : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
 
     private readonly Process process;
-    private readonly StringBuilder output = new(), errors = new();
+    private readonly StringBuilder output = new(),
+        errors = new();
     private readonly Thread[] readers;
 
     /// <param name="words">Leading NAME=value words set the environment, as in a shell.</param>
@@ -24,7 +25,8 @@ internal sealed class Child : IDisposable
             RedirectStandardError = true,
         };
         start.Environment.Remove("MEDREG_TOKEN");
-        foreach (var setting in settings.Select(word => word.Split('=', 2))) start.Environment[setting[0]] = setting[1];
+        foreach (var setting in settings.Select(word => word.Split('=', 2)))
+            start.Environment[setting[0]] = setting[1];
         process = Process.Start(start);
         readers = [Collect(process.StandardOutput, output), Collect(process.StandardError, errors)];
     }
@@ -44,7 +46,8 @@ internal sealed class Child : IDisposable
         var clock = Stopwatch.StartNew();
         while (!condition())
         {
-            if (clock.Elapsed > Patience) Assert.Fail(otherwise());
+            if (clock.Elapsed > Patience)
+                Assert.Fail(otherwise());
             Thread.Sleep(5);
         }
     }
@@ -52,7 +55,8 @@ internal sealed class Child : IDisposable
     public Child Finished()
     {
         Assert.True(process.WaitForExit(Patience), $"still running: {Errors}");
-        foreach (var reader in readers) reader.Join(TimeSpan.FromSeconds(10));
+        foreach (var reader in readers)
+            reader.Join(TimeSpan.FromSeconds(10));
         return this;
     }
 
@@ -93,7 +97,8 @@ internal sealed class Child : IDisposable
 
     private static string Text(StringBuilder text)
     {
-        lock (text) return text.ToString();
+        lock (text)
+            return text.ToString();
     }
 
     private static Thread Collect(StreamReader reader, StringBuilder text)
@@ -102,10 +107,13 @@ internal sealed class Child : IDisposable
         {
             while (reader.ReadLine() is { } line)
             {
-                lock (text) text.Append(line).Append('\n');
+                lock (text)
+                    text.Append(line).Append('\n');
             }
         })
-        { IsBackground = true };
+        {
+            IsBackground = true,
+        };
         thread.Start();
         return thread;
     }

@@ -5,7 +5,17 @@ namespace MedReg.Tests.Support;
 /// <summary>A sandbox with a pair of scans, for runs that must give the bits of a plain local one.</summary>
 public abstract class ClusterSandbox : Sandbox
 {
-    protected static readonly string[] Job = ["register", "fixed.nii", "moving.nii", "--transform", "affine", "--seed", "7", "--only-transform"];
+    protected static readonly string[] Job =
+    [
+        "register",
+        "fixed.nii",
+        "moving.nii",
+        "--transform",
+        "affine",
+        "--seed",
+        "7",
+        "--only-transform",
+    ];
 
     private static string localBits;
 
@@ -13,7 +23,8 @@ public abstract class ClusterSandbox : Sandbox
 
     protected void AssertLocalBits(string folder = "out")
     {
-        if (localBits is null) Medreg([.. Job, "-o", "local"]).Succeeded();
+        if (localBits is null)
+            Medreg([.. Job, "-o", "local"]).Succeeded();
         Assert.Equal(localBits ??= Bits("local"), Bits(folder));
     }
 
@@ -27,11 +38,14 @@ public abstract class ClusterSandbox : Sandbox
         Assert.Equal(Bits("here"), Bits("there"));
     }
 
-    internal static string Url(Child master, string phrase = "listening on") => Regex.Match(master.Logged(phrase).Errors, phrase + @" (?:\\"")?(https?://[\d.:]+)").Groups[1].Value;
+    internal static string Url(Child master, string phrase = "listening on") =>
+        Regex.Match(master.Logged(phrase).Errors, phrase + @" (?:\\"")?(https?://[\d.:]+)").Groups[1].Value;
 
     internal static int Count(string phrase, string log) => Regex.Count(log, Regex.Escape(phrase));
 
-    internal Child Master(int workers, params string[] more) => Medreg([.. Job, "-o", "out", "--listen", ":0", "--min-workers", $"{workers}", .. more]);
+    internal Child Master(int workers, params string[] more) =>
+        Medreg([.. Job, "-o", "out", "--listen", ":0", "--min-workers", $"{workers}", .. more]);
 
-    internal Child Worker(string url, string name, params string[] more) => Medreg(["worker", "--master", url, "--name", name, "--threads", "1", .. more]);
+    internal Child Worker(string url, string name, params string[] more) =>
+        Medreg(["worker", "--master", url, "--name", name, "--threads", "1", .. more]);
 }

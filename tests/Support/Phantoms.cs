@@ -18,8 +18,16 @@ internal static class Phantoms
 
     public static Scan ScanOf(Image image) => Scan.From(image, IntensityWindow.Of(image), out _);
 
-    public static Alignment Register(Image fixedImage, Image moving, SearchOptions options = null, int threads = 2, string kernel = "auto") =>
-        PlannedSearch.ForImages(ScanOf(fixedImage), ScanOf(moving), options ?? new(), Pose.Identity).RunHere(threads, KernelCatalog.All[kernel]());
+    public static Alignment Register(
+        Image fixedImage,
+        Image moving,
+        SearchOptions options = null,
+        int threads = 2,
+        string kernel = "auto"
+    ) =>
+        PlannedSearch
+            .ForImages(ScanOf(fixedImage), ScanOf(moving), options ?? new(), Pose.Identity)
+            .RunHere(threads, KernelCatalog.All[kernel]());
 
     public static Image Draw(Grid grid, Func<int, double> value) =>
         Image.FromValues(grid, [.. Enumerable.Range(0, grid.Count).Select(i => (float)value(i))]);
@@ -28,7 +36,11 @@ internal static class Phantoms
 
     public static Image Slices(Image image, int first, int count)
     {
-        var grid = image.Grid with { Depth = count, VoxelToWorld = image.Grid.VoxelToWorld * Affine.Translation(new(0, 0, first)) };
+        var grid = image.Grid with
+        {
+            Depth = count,
+            VoxelToWorld = image.Grid.VoxelToWorld * Affine.Translation(new(0, 0, first)),
+        };
         return Draw(grid, i => image[i + first * grid.Width * grid.Height]);
     }
 

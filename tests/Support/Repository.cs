@@ -9,7 +9,9 @@ internal static class Repository
     /// <summary>A file or folder of the real data; skips the test where that is absent.</summary>
     public static string Data(string name)
     {
-        string path = Path.GetFullPath(Path.Combine(Root, Environment.GetEnvironmentVariable("MEDREG_DATA") ?? "../shared/data", name));
+        string path = Path.GetFullPath(
+            Path.Combine(Root, Environment.GetEnvironmentVariable("MEDREG_DATA") ?? "../shared/data", name)
+        );
         Skip.IfNot(Path.Exists(path), $"needs real data: {name} is not in MEDREG_DATA");
         return path;
     }
@@ -17,7 +19,10 @@ internal static class Repository
     /// <summary>The path of an installed program; skips the test where it is absent.</summary>
     public static string Tool(string name)
     {
-        string path = $"{Environment.GetEnvironmentVariable("PATH")}:/usr/sbin".Split(':').Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+        string path = $"{Environment.GetEnvironmentVariable("PATH")}:/usr/sbin"
+            .Split(':')
+            .Select(folder => Path.Combine(folder, name))
+            .FirstOrDefault(File.Exists);
         Skip.If(path is null, $"needs {name}, which scripts/install-test-tools installs");
         return path;
     }
@@ -25,7 +30,8 @@ internal static class Repository
     private static string FindRoot()
     {
         var folder = new DirectoryInfo(AppContext.BaseDirectory);
-        while (!File.Exists(Path.Combine(folder.FullName, "MedRegCluster.sln"))) folder = folder.Parent;
+        while (!File.Exists(Path.Combine(folder.FullName, "MedRegCluster.sln")))
+            folder = folder.Parent;
         return folder.FullName;
     }
 }

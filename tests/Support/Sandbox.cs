@@ -12,21 +12,21 @@ public abstract class Sandbox : IDisposable
     public void Dispose()
     {
         CleanUp();
-        foreach (var child in children) child.Dispose();
+        foreach (var child in children)
+            child.Dispose();
         Directory.Delete(Folder, recursive: true);
         GC.SuppressFinalize(this);
     }
 
-    protected virtual void CleanUp()
-    {
-    }
+    protected virtual void CleanUp() { }
 
     protected string In(string name) => Path.Combine(Folder, name);
 
     internal Child Start(params string[] words)
     {
         var child = new Child(Folder, words);
-        lock (children) children.Add(child);
+        lock (children)
+            children.Add(child);
         return child;
     }
 
@@ -36,7 +36,8 @@ public abstract class Sandbox : IDisposable
     protected string Python(string script, params string[] arguments)
     {
         Skip.IfNot(File.Exists("/usr/bin/python3"), "needs Debian's Python");
-        var run = Start(["/usr/bin/python3", "-B", Path.Combine(Repository.Root, "tests/Peers", script), .. arguments]).Finished();
+        var run = Start(["/usr/bin/python3", "-B", Path.Combine(Repository.Root, "tests/Peers", script), .. arguments])
+            .Finished();
         Skip.If(run.Errors.Contains("ModuleNotFoundError"), "needs the Python packages that scripts/install-test-tools installs");
         return run.Succeeded().Output;
     }

@@ -18,16 +18,28 @@ public abstract class ServiceSandbox : ClusterSandbox
     /// <summary>A restart takes the same port.</summary>
     internal Child StartService(string[] launcher, string[] more)
     {
-        Service = Start([$"MEDREG_TOKEN={Token}", .. launcher, Repository.Program, "master", "--state", "state", "--listen", Address is null ? ":0" : new Uri(Address).Authority, .. more]);
+        Service = Start([
+            $"MEDREG_TOKEN={Token}",
+            .. launcher,
+            Repository.Program,
+            "master",
+            "--state",
+            "state",
+            "--listen",
+            Address is null ? ":0" : new Uri(Address).Authority,
+            .. more,
+        ]);
         Address = Url(Service);
         return Service;
     }
 
-    internal Child Ask(params string[] arguments) => Start([$"MEDREG_TOKEN={Token}", Repository.Program, .. arguments, "--master", Address]);
+    internal Child Ask(params string[] arguments) =>
+        Start([$"MEDREG_TOKEN={Token}", Repository.Program, .. arguments, "--master", Address]);
 
     internal string Submit(params string[] more) => Ask(["submit", .. Job[1..], .. more]).Succeeded().Output.TrimEnd('\n');
 
     internal JobClient Client() => new(new MasterAddress(new(Address), Token), default);
 
-    internal RegisterRequest Request(long seed) => new(In("fixed.nii"), In("moving.nii"), new() { Seed = seed, Effort = "quick" }) { OnlyTransform = true };
+    internal RegisterRequest Request(long seed) =>
+        new(In("fixed.nii"), In("moving.nii"), new() { Seed = seed, Effort = "quick" }) { OnlyTransform = true };
 }

@@ -10,10 +10,14 @@ public class BlobCacheTests
     public void The_least_recently_used_volume_goes_first()
     {
         var cache = new BlobCache(3 * Protocol.ChunkBytes);
-        var blobs = Enumerable.Range(1, 3).Select(i => Blob.Of([.. Enumerable.Repeat((byte)i, Protocol.ChunkBytes + 9)])).ToList();
+        var blobs = Enumerable
+            .Range(1, 3)
+            .Select(i => Blob.Of([.. Enumerable.Repeat((byte)i, Protocol.ChunkBytes + 9)]))
+            .ToList();
         foreach (var blob in blobs)
         {
-            foreach (var message in Protocol.Chunks(blob)) cache.Receive(message.Chunk);
+            foreach (var message in Protocol.Chunks(blob))
+                cache.Receive(message.Chunk);
             Assert.Equal(blobs[0].Bytes, cache.Find(blobs[0].Sha256));
         }
         Assert.Null(cache.Find(blobs[1].Sha256));

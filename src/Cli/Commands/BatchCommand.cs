@@ -17,11 +17,13 @@ internal sealed class BatchCommand : MedRegCommand
     private readonly FarmFlags farming;
     private readonly MasterFlags master;
 
-    public BatchCommand() : base(
-        "batch",
-        "Register every pair in a table. The options given here are the rows' defaults.",
-        "medreg batch cohort.csv -o cohort",
-        "mpiexec -n 32 medreg batch cohort.csv -o cohort --mpi")
+    public BatchCommand()
+        : base(
+            "batch",
+            "Register every pair in a table. The options given here are the rows' defaults.",
+            "medreg batch cohort.csv -o cohort",
+            "mpiexec -n 32 medreg batch cohort.csv -o cohort --mpi"
+        )
     {
         manifest = this.Positional("MANIFEST", "A CSV file with the columns fixed and moving, and optionally name and options.");
         output = this.Output("DIR", "Gets a folder for each row, summary.csv and index.html.");
@@ -33,19 +35,25 @@ internal sealed class BatchCommand : MedRegCommand
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        string path = parsed.GetRequiredValue(manifest), folder = parsed.GetRequiredValue(output);
+        string path = parsed.GetRequiredValue(manifest),
+            folder = parsed.GetRequiredValue(output);
         var defaults = search.Read(parsed, new("", "", new()));
         BatchEntry[] Plan() => BatchPlan.Read(path, (row, locate) => RowRequest(row, locate, defaults));
         int Finish(BatchEntry[] entries, int atOnce, Func<RegisterRequest, string, string, ResultRecord> register)
         {
-            var rows = ProgressBar.While("Registering", progress => new BatchRunner(folder, atOnce, register, Logs.Text).Run(path, entries, progress, cancellation));
+            var rows = ProgressBar.While("Registering", progress =>
+                new BatchRunner(folder, atOnce, register, Logs.Text).Run(path, entries, progress, cancellation)
+            );
             Console.WriteLine($"{CohortReport.Tally(rows)}; see {Path.Combine(folder, BatchPlan.PageName)}");
-            return rows.Any(row => row.Failed) ? ExitCode.Failed : parsed.GetValue(strict) && rows.Any(row => row.Verdict != "ok") ? ExitCode.Doubtful : ExitCode.Done;
+            return rows.Any(row => row.Failed) ? ExitCode.Failed
+                : parsed.GetValue(strict) && rows.Any(row => row.Verdict != "ok") ? ExitCode.Doubtful
+                : ExitCode.Done;
         }
 
         if (master.IsGiven(parsed))
         {
-            if (farming.IsGiven(parsed)) throw new BadInputException("--master cannot be combined with --listen or --mpi");
+            if (farming.IsGiven(parsed))
+                throw new BadInputException("--master cannot be combined with --listen or --mpi");
             var entries = Plan();
             using var client = new JobClient(master.Read(parsed), cancellation);
             client.List();
@@ -55,14 +63,22 @@ internal sealed class BatchCommand : MedRegCommand
                 return client.Fetch(client.Wait(client.Submit(submission).Id, _ => { }), rowFolder, submission.Files.Values);
             });
         }
-        return farming.Run(parsed, farm =>
-        {
-            var entries = Plan();
-            int atOnce = Math.Min(farm.Slots(), entries.Length);
-            var share = farm with { Threads = Math.Max(1, farm.Threads / atOnce) };
-            return Finish(entries, atOnce, (request, _, rowFolder) =>
-                new FolderRun(request, rowFolder) { Spread = entries.Length == 1, CheckpointOnStop = () => false }.Execute(share, cancellation));
-        }, cancellation);
+        return farming.Run(
+            parsed,
+            farm =>
+            {
+                var entries = Plan();
+                int atOnce = Math.Min(farm.Slots(), entries.Length);
+                var share = farm with { Threads = Math.Max(1, farm.Threads / atOnce) };
+                return Finish(entries, atOnce, (request, _, rowFolder) =>
+                    new FolderRun(request, rowFolder) { Spread = entries.Length == 1, CheckpointOnStop = () => false }.Execute(
+                        share,
+                        cancellation
+                    )
+                );
+            },
+            cancellation
+        );
     }
 
     private static RegisterRequest RowRequest(ManifestRow row, Func<string, string> locate, RegisterRequest defaults)
@@ -70,8 +86,12 @@ internal sealed class BatchCommand : MedRegCommand
         var command = new Command("options");
         var flags = new SearchFlags(command);
         // Spreadsheets turn two hyphens into a dash, and keep a leading hyphen as text only behind an apostrophe.
-        var parsed = command.Parse(row.Options.TrimStart('\'').Replace("\u2014", "--").Replace("\u2013", "--"), new() { ResponseFileTokenReplacer = null });
-        if (parsed.Errors is [var error, ..]) throw new BadInputException($"in its options: {error.Message}");
+        var parsed = command.Parse(
+            row.Options.TrimStart('\'').Replace("\u2014", "--").Replace("\u2013", "--"),
+            new() { ResponseFileTokenReplacer = null }
+        );
+        if (parsed.Errors is [var error, ..])
+            throw new BadInputException($"in its options: {error.Message}");
         return flags.Read(parsed, defaults with { Fixed = locate(row.Fixed), Moving = locate(row.Moving) }, locate);
     }
 }

@@ -19,7 +19,8 @@ internal sealed class CompletionCommand : MedRegCommand
 
     private readonly Argument<string> shell;
 
-    public CompletionCommand() : base("completion", "Print a script that gives the shell tab completion.", "source <(medreg completion bash)") =>
+    public CompletionCommand()
+        : base("completion", "Print a script that gives the shell tab completion.", "source <(medreg completion bash)") =>
         shell = this.Positional("SHELL", "The shell.").AcceptOnlyFromAmong("bash", "zsh");
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)

@@ -9,7 +9,12 @@ internal sealed class ConvertCommand : MedRegCommand
     private readonly Option<string?> format;
     private readonly Option<string> output;
 
-    public ConvertCommand() : base("convert", "Write a result's transform for another tool.", "medreg convert out/result.json --to fsl -o moving-to-fixed.mat")
+    public ConvertCommand()
+        : base(
+            "convert",
+            "Write a result's transform for another tool.",
+            "medreg convert out/result.json --to fsl -o moving-to-fixed.mat"
+        )
     {
         resultPath = this.Positional("RESULT", "A result.json.");
         format = this.Choice("--to", TransformFile.Writers.Names, "The tool. itk also serves ANTs, Slicer and plastimatch.");
@@ -22,9 +27,13 @@ internal sealed class ConvertCommand : MedRegCommand
         string path = ResultFile.Locate(parsed.GetRequiredValue(resultPath));
         var result = ResultFile.Read(path);
         using var outputs = new OutputSet([path, result.Fixed.Path, result.Moving.Path], cancellation);
-        outputs.WriteText(parsed.GetRequiredValue(output), InputFile.Reading(path, () => TransformFile.Export(result, parsed.GetValue(format)!)));
+        outputs.WriteText(
+            parsed.GetRequiredValue(output),
+            InputFile.Reading(path, () => TransformFile.Export(result, parsed.GetValue(format)!))
+        );
         outputs.Commit();
-        if (result.Reasons.Length > 0) Logs.Warn([$"{path}: this registration was doubtful"]);
+        if (result.Reasons.Length > 0)
+            Logs.Warn([$"{path}: this registration was doubtful"]);
         return ExitCode.Done;
     }
 }

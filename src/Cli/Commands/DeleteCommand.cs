@@ -9,7 +9,12 @@ internal sealed class DeleteCommand : MedRegCommand
     private readonly Option<double?> olderThan;
     private readonly MasterFlags master;
 
-    public DeleteCommand() : base("delete", "Delete ended jobs from a master, with their results and scans.", "medreg delete --older-than 30 --master http://head-node:7070")
+    public DeleteCommand()
+        : base(
+            "delete",
+            "Delete ended jobs from a master, with their results and scans.",
+            "medreg delete --older-than 30 --master http://head-node:7070"
+        )
     {
         id = this.Positional("ID", "One job.");
         id.Arity = ArgumentArity.ZeroOrOne;
@@ -19,9 +24,12 @@ internal sealed class DeleteCommand : MedRegCommand
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        if (parsed.GetValue(id) is null == parsed.GetValue(olderThan) is null) throw new BadInputException("give either an ID or --older-than");
+        if (parsed.GetValue(id) is null == parsed.GetValue(olderThan) is null)
+            throw new BadInputException("give either an ID or --older-than");
         using var client = new JobClient(master.Read(parsed, carriesScans: false), cancellation);
-        int count = client.Delete(parsed.GetValue(olderThan) is { } days ? new() { OlderThanDays = days } : new() { Id = parsed.GetValue(id) });
+        int count = client.Delete(
+            parsed.GetValue(olderThan) is { } days ? new() { OlderThanDays = days } : new() { Id = parsed.GetValue(id) }
+        );
         Console.WriteLine($"deleted {count} job(s)");
         return ExitCode.Done;
     }

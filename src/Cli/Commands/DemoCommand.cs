@@ -4,17 +4,23 @@ namespace MedReg.Cli.Commands;
 
 internal sealed class DemoCommand : MedRegCommand
 {
-    private const double Degrees = 137, GreatestError = 1;
+    private const double Degrees = 137,
+        GreatestError = 1;
 
     private readonly Option<string> output;
 
-    public DemoCommand() : base("demo", "Register a simulated CT to a simulated MR from a large known misplacement.", "medreg demo -o /tmp/demo") =>
-        output = this.Output("DIR", "The folder for the scans and results. Default: medreg-demo.", required: false);
+    public DemoCommand()
+        : base(
+            "demo",
+            "Register a simulated CT to a simulated MR from a large known misplacement.",
+            "medreg demo -o /tmp/demo"
+        ) => output = this.Output("DIR", "The folder for the scans and results. Default: medreg-demo.", required: false);
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
         string folder = parsed.GetValue(output) ?? "medreg-demo";
-        string fixedPath = Path.Combine(folder, "phantom-mr.nii.gz"), movingPath = Path.Combine(folder, "phantom-ct.nii.gz");
+        string fixedPath = Path.Combine(folder, "phantom-mr.nii.gz"),
+            movingPath = Path.Combine(folder, "phantom-ct.nii.gz");
         var truth = Rotations.About(new(1, 2, -1.5), Degrees * Rotations.RadiansPerDegree) with { Shift = new(62, -48, 35) };
         using (var scans = new OutputSet([], cancellation))
         {
@@ -25,7 +31,10 @@ internal sealed class DemoCommand : MedRegCommand
         }
         Console.WriteLine($"Simulated head: the CT is turned by {Degrees} degrees and shifted by {truth.Shift.Length:F0} mm.");
 
-        var result = new FolderRun(new(fixedPath, movingPath, new()), folder) { CheckpointOnStop = () => false }.Execute(new(Worker.Granted.Cores), cancellation);
+        var result = new FolderRun(new(fixedPath, movingPath, new()), folder) { CheckpointOnStop = () => false }.Execute(
+            new(Worker.Granted.Cores),
+            cancellation
+        );
         Summary.Print(result, folder, strict: false);
         var head = new Extent(default, new(33, 0, 0), new(0, 42, 0), new(0, 0, 35));
         double error = head.Distance(result.ToPose().Affine, truth);

@@ -8,9 +8,11 @@ internal sealed class FetchCommand : MedRegCommand
     private readonly Argument<string> id;
     private readonly MasterFlags master;
     private readonly Option<string> output;
-    private readonly Option<bool> wait, strict;
+    private readonly Option<bool> wait,
+        strict;
 
-    public FetchCommand() : base("fetch", "Download a job's results.", "medreg fetch 3f9c01ab77de -o out --wait --master http://head-node:7070")
+    public FetchCommand()
+        : base("fetch", "Download a job's results.", "medreg fetch 3f9c01ab77de -o out --wait --master http://head-node:7070")
     {
         id = this.Positional("ID", "The job.");
         output = this.Output("DIR", "The folder for the results.");
@@ -21,9 +23,12 @@ internal sealed class FetchCommand : MedRegCommand
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        string folder = parsed.GetRequiredValue(output), wanted = parsed.GetRequiredValue(id);
+        string folder = parsed.GetRequiredValue(output),
+            wanted = parsed.GetRequiredValue(id);
         using var client = new JobClient(master.Read(parsed), cancellation);
-        var job = parsed.GetValue(wait) ? ProgressBar.While("Waiting", progress => client.Wait(wanted, progress)) : client.Get(wanted);
+        var job = parsed.GetValue(wait)
+            ? ProgressBar.While("Waiting", progress => client.Wait(wanted, progress))
+            : client.Get(wanted);
         return Summary.Print(client.Fetch(job, folder, []), folder, parsed.GetValue(strict));
     }
 }

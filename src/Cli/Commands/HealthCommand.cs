@@ -9,7 +9,9 @@ internal sealed class HealthCommand : MedRegCommand
 {
     private readonly MasterFlags master;
 
-    public HealthCommand() : base("health", "Exit with 0 if a master answers.", "medreg health --master http://localhost:7070") => master = new(this);
+    public HealthCommand()
+        : base("health", "Exit with 0 if a master answers.", "medreg health --master http://localhost:7070") =>
+        master = new(this);
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
@@ -17,7 +19,11 @@ internal sealed class HealthCommand : MedRegCommand
         using var channel = address.Dial();
         try
         {
-            var answer = new Health.HealthClient(channel).Check(new(), deadline: DateTime.UtcNow.AddSeconds(5), cancellationToken: cancellation);
+            var answer = new Health.HealthClient(channel).Check(
+                new(),
+                deadline: DateTime.UtcNow.AddSeconds(5),
+                cancellationToken: cancellation
+            );
             Console.WriteLine(answer.Status.ToString().ToLowerInvariant());
             return answer.Status == HealthCheckResponse.Types.ServingStatus.Serving ? ExitCode.Done : ExitCode.Failed;
         }

@@ -9,7 +9,13 @@ internal sealed class InfoCommand : MedRegCommand
     private readonly ChoiceFlags choice;
     private readonly Option<string?> channel;
 
-    public InfoCommand() : base("info", "Print what medreg understands of an image.", "medreg info t1.nii.gz", "medreg info dicom-folder --series 4 --json")
+    public InfoCommand()
+        : base(
+            "info",
+            "Print what medreg understands of an image.",
+            "medreg info t1.nii.gz",
+            "medreg info dicom-folder --series 4 --json"
+        )
     {
         image = this.Positional("IMAGE", "A file, or a DICOM folder.");
         json = this.Switch("--json", "Print it as JSON.");
@@ -22,14 +28,22 @@ internal sealed class InfoCommand : MedRegCommand
         string path = parsed.GetRequiredValue(image);
         var info = ImageSummary.Of(ImageReader.Open(path, choice.Read(parsed, parsed.GetValue(channel))));
         Logs.Warn(info.Warnings.Select(warning => $"{path}: {warning}"));
-        Console.WriteLine(parsed.GetValue(json) ? info.ToJson() : $"""
-            format:       {info.Format}, {info.Type}
-            size:         {string.Join(" x ", info.Size[..info.Dimensions])}{(info.Volumes > 1 ? $", {info.Volumes} volumes" : "")}
-            spacing:      {string.Join(" x ", info.Spacing[..info.Dimensions].Select(step => $"{step:G5}"))} {(info.Orientation is null ? "px" : $"mm, axes towards {info.Orientation}")}
-            min, max:     {info.Min:G7}, {info.Max:G7}; mean {info.Mean:G7}; {info.NonFinite} not finite
-            voxelToWorld:
-            {string.Join('\n', info.VoxelToWorld.Select(row => string.Concat(row.Select(value => $"{value + 0.0,14:F6}"))))}
-            """);
+        Console.WriteLine(
+            parsed.GetValue(json)
+                ? info.ToJson()
+                : $"""
+                format:       {info.Format}, {info.Type}
+                size:         {string.Join(" x ", info.Size[..info.Dimensions])}{(
+                    info.Volumes > 1 ? $", {info.Volumes} volumes" : ""
+                )}
+                spacing:      {string.Join(" x ", info.Spacing[..info.Dimensions].Select(step => $"{step:G5}"))} {(
+                    info.Orientation is null ? "px" : $"mm, axes towards {info.Orientation}"
+                )}
+                min, max:     {info.Min:G7}, {info.Max:G7}; mean {info.Mean:G7}; {info.NonFinite} not finite
+                voxelToWorld:
+                {string.Join('\n', info.VoxelToWorld.Select(row => string.Concat(row.Select(value => $"{value + 0.0,14:F6}"))))}
+                """
+        );
         return ExitCode.Done;
     }
 }

@@ -5,7 +5,8 @@ namespace MedReg.Cli.Commands;
 /// <summary>A subcommand. Its examples are shown at the end of its --help.</summary>
 internal abstract class MedRegCommand : Command
 {
-    protected MedRegCommand(string name, string description, params string[] examples) : base(name, description) => Examples = examples;
+    protected MedRegCommand(string name, string description, params string[] examples)
+        : base(name, description) => Examples = examples;
 
     public string[] Examples { get; }
 

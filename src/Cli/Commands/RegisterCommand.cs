@@ -4,17 +4,21 @@ namespace MedReg.Cli.Commands;
 
 internal sealed class RegisterCommand : MedRegCommand
 {
-    private readonly Argument<string> fixedPath, movingPath;
+    private readonly Argument<string> fixedPath,
+        movingPath;
     private readonly Option<string> output;
-    private readonly Option<bool> strict, resume;
+    private readonly Option<bool> strict,
+        resume;
     private readonly SearchFlags search;
     private readonly FarmFlags farming;
 
-    public RegisterCommand() : base(
-        "register",
-        "Align MOVING to FIXED.",
-        "medreg register t1.nii.gz ct.nii.gz -o ct-to-t1",
-        "medreg register atlas.nii.gz t1.nii.gz -o t1-to-atlas --transform affine --strict")
+    public RegisterCommand()
+        : base(
+            "register",
+            "Align MOVING to FIXED.",
+            "medreg register t1.nii.gz ct.nii.gz -o ct-to-t1",
+            "medreg register atlas.nii.gz t1.nii.gz -o t1-to-atlas --transform affine --strict"
+        )
     {
         fixedPath = this.Positional("FIXED", "The image that stays in place.");
         movingPath = this.Positional("MOVING", "The image that is aligned to it.");
@@ -34,7 +38,15 @@ internal sealed class RegisterCommand : MedRegCommand
             CheckpointOnStop = () => StopSignals.Terminated || parsed.GetValue(resume),
             Warn = warning => Logs.Warn([warning]),
         };
-        return farming.Run(parsed, farm => Summary.Print(
-            ProgressBar.While("Registering", progress => (run with { Progress = progress }).Execute(farm, cancellation)), run.Folder, parsed.GetValue(strict)), cancellation);
+        return farming.Run(
+            parsed,
+            farm =>
+                Summary.Print(
+                    ProgressBar.While("Registering", progress => (run with { Progress = progress }).Execute(farm, cancellation)),
+                    run.Folder,
+                    parsed.GetValue(strict)
+                ),
+            cancellation
+        );
     }
 }

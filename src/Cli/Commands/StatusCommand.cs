@@ -11,7 +11,8 @@ internal sealed class StatusCommand : MedRegCommand
     private readonly MasterFlags master;
     private readonly Option<bool> json;
 
-    public StatusCommand() : base("status", "Show one job, or the latest 1000 and the workers.", "medreg status --master http://head-node:7070")
+    public StatusCommand()
+        : base("status", "Show one job, or the latest 1000 and the workers.", "medreg status --master http://head-node:7070")
     {
         id = this.Positional("ID", "A job.");
         id.Arity = ArgumentArity.ZeroOrOne;
@@ -22,7 +23,9 @@ internal sealed class StatusCommand : MedRegCommand
     public static string Line(Job job)
     {
         string detail = job.State == Job.Types.State.Running ? $"{100 * job.Progress:F0} %" : job.Verdict;
-        return Logs.OneLine($"{job.Id}  {job.State.ToString().ToLowerInvariant(),-9}  {detail,-8}  {job.Name}  {job.Message}".TrimEnd());
+        return Logs.OneLine(
+            $"{job.Id}  {job.State.ToString().ToLowerInvariant(),-9}  {detail,-8}  {job.Name}  {job.Message}".TrimEnd()
+        );
     }
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
@@ -31,11 +34,21 @@ internal sealed class StatusCommand : MedRegCommand
         IMessage answer = parsed.GetValue(id) is { } wanted ? client.Get(wanted) : client.List();
         IEnumerable<string> lines = answer switch
         {
-            _ when parsed.GetValue(json) => [new JsonFormatter(JsonFormatter.Settings.Default.WithFormatDefaultValues(true).WithIndentation()).Format(answer)],
-            Overview all => [.. all.Jobs.Reverse().Select(Line), .. all.Workers.Select(worker => Logs.OneLine($"worker {worker.Name}: {worker.Threads} thread(s), {worker.Evaluations} evaluations"))],
+            _ when parsed.GetValue(json) =>
+            [
+                new JsonFormatter(JsonFormatter.Settings.Default.WithFormatDefaultValues(true).WithIndentation()).Format(answer),
+            ],
+            Overview all =>
+            [
+                .. all.Jobs.Reverse().Select(Line),
+                .. all.Workers.Select(worker =>
+                    Logs.OneLine($"worker {worker.Name}: {worker.Threads} thread(s), {worker.Evaluations} evaluations")
+                ),
+            ],
             _ => [Line((Job)answer)],
         };
-        foreach (string line in lines) Console.WriteLine(line);
+        foreach (string line in lines)
+            Console.WriteLine(line);
         return ExitCode.Done;
     }
 }

@@ -5,19 +5,30 @@ namespace MedReg.Cli.Commands;
 
 internal sealed class SubmitCommand : MedRegCommand
 {
-    private readonly Argument<string> fixedPath, movingPath;
+    private readonly Argument<string> fixedPath,
+        movingPath;
     private readonly MasterFlags master;
     private readonly SearchFlags search;
-    private readonly Option<string?> name, requestId;
+    private readonly Option<string?> name,
+        requestId;
 
-    public SubmitCommand() : base("submit", "Queue a registration on a master, and print its id.", "id=$(medreg submit t1.nii.gz ct.nii.gz --master http://head-node:7070)")
+    public SubmitCommand()
+        : base(
+            "submit",
+            "Queue a registration on a master, and print its id.",
+            "id=$(medreg submit t1.nii.gz ct.nii.gz --master http://head-node:7070)"
+        )
     {
         fixedPath = this.Positional("FIXED", "The image that stays in place.");
         movingPath = this.Positional("MOVING", "The image that is aligned to it.");
         master = new(this);
         search = new(this);
         name = this.Flag<string?>("--name", "TEXT", "A label for the job.");
-        requestId = this.Flag<string?>("--request-id", "TEXT", "Repeating a submit gives the same job; a new id here gives a second one.");
+        requestId = this.Flag<string?>(
+            "--request-id",
+            "TEXT",
+            "Repeating a submit gives the same job; a new id here gives a second one."
+        );
     }
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)

@@ -12,7 +12,8 @@ internal sealed class WorkerCommand : MedRegCommand
     private readonly Option<bool> once;
     private readonly Option<double?> giveUp;
 
-    public WorkerCommand() : base("worker", "Compute for a master.", "MEDREG_TOKEN=... medreg worker --master http://head-node:7070")
+    public WorkerCommand()
+        : base("worker", "Compute for a master.", "MEDREG_TOKEN=... medreg worker --master http://head-node:7070")
     {
         master = new(this);
         compute = new(this);
@@ -24,9 +25,15 @@ internal sealed class WorkerCommand : MedRegCommand
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        if (parsed.GetValue(cache) < 0 || parsed.GetValue(giveUp) is < 0 or > 1e9 or double.NaN) throw new BadInputException("--cache and --give-up must not be negative");
+        if (parsed.GetValue(cache) < 0 || parsed.GetValue(giveUp) is < 0 or > 1e9 or double.NaN)
+            throw new BadInputException("--cache and --give-up must not be negative");
         using var crew = compute.Crew(parsed);
-        var worker = new GrpcWorker(master.Read(parsed), crew, new((long?)parsed.GetValue(cache) << 20 ?? Granted.MemoryBytes / 4), Logs.Text)
+        var worker = new GrpcWorker(
+            master.Read(parsed),
+            crew,
+            new((long?)parsed.GetValue(cache) << 20 ?? Granted.MemoryBytes / 4),
+            Logs.Text
+        )
         {
             Name = parsed.GetValue(name) ?? $"{Environment.MachineName}-{Environment.ProcessId}",
             Once = parsed.GetValue(once),

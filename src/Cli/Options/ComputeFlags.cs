@@ -9,15 +9,24 @@ internal sealed class ComputeFlags(Command command)
 {
     private const int MaxThreads = 1024;
 
-    private readonly Option<int?> threads = command.Flag<int?>("--threads", "N", "Default: the cores that this process is granted.");
-    private readonly Option<string?> kernel = command.Choice("--kernel", KernelCatalog.All.Names, "The inner loop; all give the same bits. Default: auto.");
+    private readonly Option<int?> threads = command.Flag<int?>(
+        "--threads",
+        "N",
+        "Default: the cores that this process is granted."
+    );
+    private readonly Option<string?> kernel = command.Choice(
+        "--kernel",
+        KernelCatalog.All.Names,
+        "The inner loop; all give the same bits. Default: auto."
+    );
 
-    public int Threads(ParseResult parsed) => parsed.GetValue(threads) switch
-    {
-        null => Granted.Cores,
-        >= 1 and <= MaxThreads and var count => count,
-        _ => throw new BadInputException($"--threads must be from 1 to {MaxThreads}"),
-    };
+    public int Threads(ParseResult parsed) =>
+        parsed.GetValue(threads) switch
+        {
+            null => Granted.Cores,
+            >= 1 and <= MaxThreads and var count => count,
+            _ => throw new BadInputException($"--threads must be from 1 to {MaxThreads}"),
+        };
 
     public WorkCrew Crew(ParseResult parsed) => new(Threads(parsed), Kernel(parsed));
 

@@ -13,10 +13,21 @@ internal sealed class FarmFlags(Command command)
 
     private readonly ComputeFlags compute = new(command);
     private readonly ListenFlags listen = new(command, "Let gRPC workers join here. With no host, loopback.");
-    private readonly Option<int> minWorkers = command.Flag<int>("--min-workers", "N", "With --listen, wait for this many workers before starting.");
-    private readonly Option<double?> timeout = command.Flag<double?>("--worker-timeout", "SECONDS", $"How long to wait for workers. Default: {DefaultTimeout}.");
+    private readonly Option<int> minWorkers = command.Flag<int>(
+        "--min-workers",
+        "N",
+        "With --listen, wait for this many workers before starting."
+    );
+    private readonly Option<double?> timeout = command.Flag<double?>(
+        "--worker-timeout",
+        "SECONDS",
+        $"How long to wait for workers. Default: {DefaultTimeout}."
+    );
     private readonly Option<bool> noCompute = command.Switch("--no-compute", "Leave all evaluations to the workers.");
-    private readonly Option<bool> mpi = command.Switch("--mpi", "Under mpiexec or srun: rank 0 is the master, and the others are workers.");
+    private readonly Option<bool> mpi = command.Switch(
+        "--mpi",
+        "Under mpiexec or srun: rank 0 is the master, and the others are workers."
+    );
 
     public TokenFlags Token => listen.Token;
 
@@ -25,14 +36,20 @@ internal sealed class FarmFlags(Command command)
     /// <summary>Runs <paramref name="job"/> on the master; other MPI ranks work for it instead. Returns the exit code.</summary>
     public int Run(ParseResult parsed, Func<Farm, int> job, CancellationToken cancellation)
     {
-        bool useGrpc = listen.IsGiven(parsed), useMpi = parsed.GetValue(mpi);
-        if (useGrpc && useMpi) throw new BadInputException("give --listen or --mpi, not both");
+        bool useGrpc = listen.IsGiven(parsed),
+            useMpi = parsed.GetValue(mpi);
+        if (useGrpc && useMpi)
+            throw new BadInputException("give --listen or --mpi, not both");
         if (parsed.GetValue(minWorkers) < 0 || parsed.GetValue(timeout) is <= 0 or > 1e9 or double.NaN)
             throw new BadInputException("--min-workers and --worker-timeout must be positive");
-        if (!useGrpc && parsed.GetValue(minWorkers) > 0) throw new BadInputException("--min-workers needs --listen");
-        if (useGrpc) return OverGrpc(parsed, job, cancellation);
-        if (useMpi) return OverMpi(parsed, job, cancellation);
-        if (parsed.GetValue(noCompute)) throw new BadInputException("--no-compute needs --listen or --mpi");
+        if (!useGrpc && parsed.GetValue(minWorkers) > 0)
+            throw new BadInputException("--min-workers needs --listen");
+        if (useGrpc)
+            return OverGrpc(parsed, job, cancellation);
+        if (useMpi)
+            return OverMpi(parsed, job, cancellation);
+        if (parsed.GetValue(noCompute))
+            throw new BadInputException("--no-compute needs --listen or --mpi");
         return job(new(compute.Threads(parsed)) { Kernel = compute.Kernel(parsed) });
     }
 
@@ -51,16 +68,17 @@ internal sealed class FarmFlags(Command command)
         try
         {
             return job(new(crew.Threads, (problem, spread) =>
-            {
-                _ = server.Value;
-                return hub.Open(problem, spread);
-            })
+                {
+                    _ = server.Value;
+                    return hub.Open(problem, spread);
+                })
             { Slots = () => WorkerHub.SlotsFor(parsed.GetValue(minWorkers) + 1) });
         }
         finally
         {
             hub.Dispose();
-            if (server.IsValueCreated) server.Value.Dispose();
+            if (server.IsValueCreated)
+                server.Value.Dispose();
         }
     }
 
@@ -73,19 +91,24 @@ internal sealed class FarmFlags(Command command)
             MpiWorker.RunAsync(world, crew, new(Granted.MemoryBytes / 4), Logs.Text, cancellation).GetAwaiter().GetResult();
             return ExitCode.Done;
         }
-        if (world.Size == 1 && parsed.GetValue(noCompute)) throw new BadInputException("--no-compute needs more than one rank");
+        if (world.Size == 1 && parsed.GetValue(noCompute))
+            throw new BadInputException("--no-compute needs more than one rank");
         using var hub = NewHub(parsed, crew);
         using var master = new MpiMaster(world, hub, cancellation);
         var joined = new Lazy<int>(() => hub.WaitForWorkers(world.Size - 1, cancellation));
         return job(new(crew.Threads, (problem, spread) =>
-        {
-            _ = joined.Value;
-            if (spread) master.Broadcast(problem);
-            return hub.Open(problem, spread);
-        })
+            {
+                _ = joined.Value;
+                if (spread)
+                    master.Broadcast(problem);
+                return hub.Open(problem, spread);
+            })
         { Slots = () => WorkerHub.SlotsFor(world.Size) });
     }
 
     private WorkerHub NewHub(ParseResult parsed, WorkCrew crew) =>
-        new(parsed.GetValue(noCompute) ? null : crew, Logs.Text) { Patience = TimeSpan.FromSeconds(parsed.GetValue(timeout) ?? DefaultTimeout) };
+        new(parsed.GetValue(noCompute) ? null : crew, Logs.Text)
+        {
+            Patience = TimeSpan.FromSeconds(parsed.GetValue(timeout) ?? DefaultTimeout),
+        };
 }

@@ -19,9 +19,11 @@ internal static class Flags
         return option;
     }
 
-    public static Option<bool> Switch(this Command command, string name, string description) => command.Flag<bool>(name, null, description);
+    public static Option<bool> Switch(this Command command, string name, string description) =>
+        command.Flag<bool>(name, null, description);
 
-    public static Option<bool> Strict(this Command command) => command.Switch("--strict", "Exit with 3 if a verdict is doubtful.");
+    public static Option<bool> Strict(this Command command) =>
+        command.Switch("--strict", "Exit with 3 if a verdict is doubtful.");
 
     /// <summary>Its value is null when it is not given, so that a preset can fill it in.</summary>
     public static Option<string?> Choice(this Command command, string name, string[] choices, string description) =>
@@ -29,7 +31,12 @@ internal static class Flags
 
     public static Option<string> Output(this Command command, string valueName, string description, bool required = true)
     {
-        var option = new Option<string>("--output", "-o") { Description = description, HelpName = valueName, Required = required };
+        var option = new Option<string>("--output", "-o")
+        {
+            Description = description,
+            HelpName = valueName,
+            Required = required,
+        };
         command.Options.Add(option);
         return option;
     }

@@ -6,7 +6,8 @@ namespace MedReg.Cli.Options;
 /// <summary>How to reach a running master.</summary>
 internal sealed class MasterFlags
 {
-    private readonly Option<string?> url, authority;
+    private readonly Option<string?> url,
+        authority;
     private readonly TokenFlags token;
 
     /// <param name="command">Gets the flags.</param>
@@ -24,8 +25,12 @@ internal sealed class MasterFlags
     public MasterAddress Read(ParseResult parsed, bool carriesScans = true)
     {
         var address = new MasterAddress(
-            MasterAddress.Parse(parsed.GetValue(url)!), token.Read(parsed), parsed.GetValue(authority) is { } path ? PemFiles.Certificates(path) : null);
-        if (address.IsExposed && carriesScans) Logs.Warn([$"scans and the token will cross the network unencrypted to {address.Url}; use https"]);
+            MasterAddress.Parse(parsed.GetValue(url)!),
+            token.Read(parsed),
+            parsed.GetValue(authority) is { } path ? PemFiles.Certificates(path) : null
+        );
+        if (address.IsExposed && carriesScans)
+            Logs.Warn([$"scans and the token will cross the network unencrypted to {address.Url}; use https"]);
         return address;
     }
 }

@@ -5,16 +5,29 @@ namespace MedReg.Cli.Options;
 /// <summary>The size, limits and seed of a search, whatever it aligns.</summary>
 internal sealed class ScopeFlags(Command command)
 {
-    private readonly Option<string?> effort = command.Choice("--effort", Effort.All.Names, "The size of the search. Default: normal.");
-    private readonly Option<double?> maxRotation = command.Flag<double?>("--max-rotation", "DEG", "Turn no further from the initial pose.");
-    private readonly Option<double?> maxShift = command.Flag<double?>("--max-shift", "MM", "Shift no further from the initial pose.");
+    private readonly Option<string?> effort = command.Choice(
+        "--effort",
+        Effort.All.Names,
+        "The size of the search. Default: normal."
+    );
+    private readonly Option<double?> maxRotation = command.Flag<double?>(
+        "--max-rotation",
+        "DEG",
+        "Turn no further from the initial pose."
+    );
+    private readonly Option<double?> maxShift = command.Flag<double?>(
+        "--max-shift",
+        "MM",
+        "Shift no further from the initial pose."
+    );
     private readonly Option<long?> seed = command.Flag<long?>("--seed", "N", "The same seed gives the same bits. Default: 1.");
 
-    public SearchOptions Read(ParseResult parsed, SearchOptions basis) => basis with
-    {
-        Effort = parsed.GetValue(effort) ?? basis.Effort,
-        MaxRotation = parsed.GetValue(maxRotation) ?? basis.MaxRotation,
-        MaxShift = parsed.GetValue(maxShift) ?? basis.MaxShift,
-        Seed = parsed.GetValue(seed) ?? basis.Seed,
-    };
+    public SearchOptions Read(ParseResult parsed, SearchOptions basis) =>
+        basis with
+        {
+            Effort = parsed.GetValue(effort) ?? basis.Effort,
+            MaxRotation = parsed.GetValue(maxRotation) ?? basis.MaxRotation,
+            MaxShift = parsed.GetValue(maxShift) ?? basis.MaxShift,
+            Seed = parsed.GetValue(seed) ?? basis.Seed,
+        };
 }

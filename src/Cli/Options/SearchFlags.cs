@@ -9,20 +9,65 @@ namespace MedReg.Cli.Options;
 internal sealed class SearchFlags(Command command)
 {
     private readonly Option<string?> preset = command.Choice("--preset", SearchOptions.Presets.Names, "A method's own defaults.");
-    private readonly Option<string?> transform = command.Choice("--transform", ModelCatalog.All.Names, "The kind of transform. Default: rigid.");
-    private readonly Option<string?> feature = command.Choice("--feature", ["auto", .. FeatureCatalog.All.Names], "What is compared. Default: auto.");
-    private readonly Option<double?> radius = command.Flag<double?>("--radius", "MM", "The reach of the edgeness and neighbours features.");
-    private readonly Option<string?> metric = command.Choice("--metric", MetricCatalog.All.Names, "How agreement is scored. Default: mi.");
-    private readonly Option<string?> optimizer = command.Choice("--optimizer", OptimizerCatalog.Searches, "How the best pose is sought. Default: genetic.");
+    private readonly Option<string?> transform = command.Choice(
+        "--transform",
+        ModelCatalog.All.Names,
+        "The kind of transform. Default: rigid."
+    );
+    private readonly Option<string?> feature = command.Choice(
+        "--feature",
+        ["auto", .. FeatureCatalog.All.Names],
+        "What is compared. Default: auto."
+    );
+    private readonly Option<double?> radius = command.Flag<double?>(
+        "--radius",
+        "MM",
+        "The reach of the edgeness and neighbours features."
+    );
+    private readonly Option<string?> metric = command.Choice(
+        "--metric",
+        MetricCatalog.All.Names,
+        "How agreement is scored. Default: mi."
+    );
+    private readonly Option<string?> optimizer = command.Choice(
+        "--optimizer",
+        OptimizerCatalog.Searches,
+        "How the best pose is sought. Default: genetic."
+    );
     private readonly Option<string?> prior = command.Flag<string?>("--prior", "FILE", "From 'medreg learn', for kld and ml.");
-    private readonly Option<string?> interpolation = command.Choice("--interpolation", GridObjective.Interpolations, "Finish on Maes et al.'s grid histogram.");
-    private readonly Option<double?> sampling = command.Flag<double?>("--sampling", "VOXELS", "Its step: above 1 subsamples, below 1 supersamples.");
+    private readonly Option<string?> interpolation = command.Choice(
+        "--interpolation",
+        GridObjective.Interpolations,
+        "Finish on Maes et al.'s grid histogram."
+    );
+    private readonly Option<double?> sampling = command.Flag<double?>(
+        "--sampling",
+        "VOXELS",
+        "Its step: above 1 subsamples, below 1 supersamples."
+    );
     private readonly ScopeFlags scope = new(command);
-    private readonly Option<string?> fixedMask = command.Flag<string?>("--fixed-mask", "FILE", "Use the fixed image only where this is above zero.");
-    private readonly Option<string?> movingMask = command.Flag<string?>("--moving-mask", "FILE", "Use the moving image only where this is above zero.");
-    private readonly Option<string?> initial = command.Flag<string?>("--initial", "FILE", "A starting pose, from medreg, ITK, ANTs, elastix, FSL, NiftyReg or MRtrix.");
-    private readonly Option<string?> initialFormat = command.Choice("--initial-format", TransformFile.BareFormats, "Whose it is, if it is a bare matrix.");
-    private readonly ChoiceFlags fixedChoice = new(command, "--fixed-"), movingChoice = new(command, "--moving-");
+    private readonly Option<string?> fixedMask = command.Flag<string?>(
+        "--fixed-mask",
+        "FILE",
+        "Use the fixed image only where this is above zero."
+    );
+    private readonly Option<string?> movingMask = command.Flag<string?>(
+        "--moving-mask",
+        "FILE",
+        "Use the moving image only where this is above zero."
+    );
+    private readonly Option<string?> initial = command.Flag<string?>(
+        "--initial",
+        "FILE",
+        "A starting pose, from medreg, ITK, ANTs, elastix, FSL, NiftyReg or MRtrix."
+    );
+    private readonly Option<string?> initialFormat = command.Choice(
+        "--initial-format",
+        TransformFile.BareFormats,
+        "Whose it is, if it is a bare matrix."
+    );
+    private readonly ChoiceFlags fixedChoice = new(command, "--fixed-"),
+        movingChoice = new(command, "--moving-");
     private readonly Option<string?> channel = ChoiceFlags.Channel(command);
     private readonly Option<bool> allowReflection = command.Switch("--allow-reflection", "Search mirror images too.");
     private readonly Option<bool> onlyTransform = command.Switch("--only-transform", "Write no resampled image and no report.");

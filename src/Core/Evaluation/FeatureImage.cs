@@ -33,7 +33,8 @@ internal sealed class FeatureImage
     public int BinAt(Vec3 world, Bins bins)
     {
         var voxel = worldToVoxel.Apply(world);
-        int Bin(int channel, int count) => (int)(ToneCurve.Apply(tones[channel], channels[channel].At(voxel)) * count / (Volume.Top + 0.01));
+        int Bin(int channel, int count) =>
+            (int)(ToneCurve.Apply(tones[channel], channels[channel].At(voxel)) * count / (Volume.Top + 0.01));
         return Bin(0, bins.First) + (Channels == 1 ? 0 : bins.First * Bin(1, bins.Second));
     }
 }

@@ -6,7 +6,9 @@ namespace MedReg.Core.Evaluation;
 /// </summary>
 internal sealed class GridObjective : IObjective
 {
-    public const string Nearest = "nearest", Linear = "linear", PartialVolume = "partial-volume";
+    public const string Nearest = "nearest",
+        Linear = "linear",
+        PartialVolume = "partial-volume";
 
     public static readonly string[] Interpolations = [Nearest, Linear, PartialVolume];
 
@@ -27,7 +29,8 @@ internal sealed class GridObjective : IObjective
         var grid = source.Grid;
         int Size(int axis, double step) => (int)((grid.Size(axis) - 1) / step) + 1;
         double step = plan.Sampling > 0 ? plan.Sampling : 1;
-        while ((double)Size(0, step) * Size(1, step) * Size(2, step) > plan.Samples) step = step < 1 ? step * 1.25 : step + 1;
+        while ((double)Size(0, step) * Size(1, step) * Size(2, step) > plan.Samples)
+            step = step < 1 ? step * 1.25 : step + 1;
         lattice = new(Size(0, step), Size(1, step), Size(2, step), grid.VoxelToWorld * Affine.Scaling(step, step, step));
         rows = new short[lattice.Count];
         for (int i = 0; i < rows.Length; i++)
@@ -45,20 +48,28 @@ internal sealed class GridObjective : IObjective
     public Score Measure(in Pose pose)
     {
         var (grid, counts, map) = (target.Grid, Histogram.Counts, plan.SamplesFixed ? pose : new(pose.Affine.Inverse()));
-        Affine toVoxel = grid.VoxelToWorld.Inverse(), direct = toVoxel * map.Affine * lattice.VoxelToWorld;
-        bool bent = map.IsBent, shares = plan.Estimator == PartialVolume, nearest = plan.Estimator == Nearest;
+        Affine toVoxel = grid.VoxelToWorld.Inverse(),
+            direct = toVoxel * map.Affine * lattice.VoxelToWorld;
+        bool bent = map.IsBent,
+            shares = plan.Estimator == PartialVolume,
+            nearest = plan.Estimator == Nearest;
         Array.Clear(counts);
         for (int line = 0, i = 0; line < lattice.Height * lattice.Depth; line++)
         {
             var start = direct.Apply(new(0, line % lattice.Height, line / lattice.Height));
             for (int x = 0; x < lattice.Width; x++, i++)
             {
-                if (rows[i] < 0) continue;
+                if (rows[i] < 0)
+                    continue;
                 var voxel = bent ? toVoxel.Apply(map.Apply(lattice.VoxelToWorld.Apply(lattice.Voxel(i)))) : start + direct.X * x;
                 var row = counts.AsSpan(rows[i] * plan.Bins, plan.Bins);
-                if (!grid.Contains(voxel) || target.Valid?.Values[grid.Nearest(voxel)] < Volume.Top / 2) row[0] += plan.Fill ? Unit : 0;
-                else if (shares) Distribute(voxel, row);
-                else row[BinOf(nearest ? target.Intensity.Values[grid.Nearest(voxel)] : target.Intensity.At(voxel), plan.Bins)] += Unit;
+                if (!grid.Contains(voxel) || target.Valid?.Values[grid.Nearest(voxel)] < Volume.Top / 2)
+                    row[0] += plan.Fill ? Unit : 0;
+                else if (shares)
+                    Distribute(voxel, row);
+                else
+                    row[BinOf(nearest ? target.Intensity.Values[grid.Nearest(voxel)] : target.Intensity.At(voxel), plan.Bins)] +=
+                        Unit;
             }
         }
         return Score.Of(metric, Histogram, samples);
@@ -69,16 +80,27 @@ internal sealed class GridObjective : IObjective
     {
         var (width, height, depth, _) = target.Grid;
         var values = target.Intensity.Values;
-        double px = Math.Clamp(voxel.X, 0, width - 1), py = Math.Clamp(voxel.Y, 0, height - 1), pz = Math.Clamp(voxel.Z, 0, depth - 1);
-        int x = (int)px, y = (int)py, z = (int)pz, upper = (int)(Unit * (pz - z) + 0.5), bins = row.Length;
+        double px = Math.Clamp(voxel.X, 0, width - 1),
+            py = Math.Clamp(voxel.Y, 0, height - 1),
+            pz = Math.Clamp(voxel.Z, 0, depth - 1);
+        int x = (int)px,
+            y = (int)py,
+            z = (int)pz,
+            upper = (int)(Unit * (pz - z) + 0.5),
+            bins = row.Length;
         for (int k = 0; k < 2; k++)
         {
-            int inSlice = k == 0 ? Unit - upper : upper, behind = (int)(inSlice * (py - y) + 0.5);
+            int inSlice = k == 0 ? Unit - upper : upper,
+                behind = (int)(inSlice * (py - y) + 0.5);
             for (int j = 0; j < 2; j++)
             {
-                int inRow = j == 0 ? inSlice - behind : behind, right = (int)(inRow * (px - x) + 0.5), at = x + width * (y + j + height * (z + k));
-                if (inRow > right) row[values[at] * bins / (Volume.Top + 1)] += inRow - right;
-                if (right > 0) row[values[at + 1] * bins / (Volume.Top + 1)] += right;
+                int inRow = j == 0 ? inSlice - behind : behind,
+                    right = (int)(inRow * (px - x) + 0.5),
+                    at = x + width * (y + j + height * (z + k));
+                if (inRow > right)
+                    row[values[at] * bins / (Volume.Top + 1)] += inRow - right;
+                if (right > 0)
+                    row[values[at + 1] * bins / (Volume.Top + 1)] += right;
             }
         }
     }

@@ -11,19 +11,36 @@ internal sealed class ImageLandscape : ILandscape
     {
         (this.problem, this.kernel) = (problem, kernel);
         Space = problem.NewSpace();
-        var spacings = Levels.Where(level => level.Estimator == LevelPlan.Kernel).Select(level => level.Spacing).Distinct().OrderDescending().ToList();
-        Pyramid fixedPyramid = new(problem.Fixed, spacings), movingPyramid = new(problem.Moving, spacings);
+        var spacings = Levels
+            .Where(level => level.Estimator == LevelPlan.Kernel)
+            .Select(level => level.Spacing)
+            .Distinct()
+            .OrderDescending()
+            .ToList();
+        Pyramid fixedPyramid = new(problem.Fixed, spacings),
+            movingPyramid = new(problem.Moving, spacings);
 
-        FeatureImage Features(LevelPlan plan, bool ofFixed) => new(
-            (ofFixed ? fixedPyramid : movingPyramid)[spacings.IndexOf(plan.Spacing)],
-            (ofFixed ? problem.Fixed : problem.Moving).Foreground,
-            plan.InsideOnly,
-            FeatureCatalog.All[plan.Feature],
-            new(plan.Spacing, problem.Radius));
-        levels = [.. Levels.Select((plan, index) => (
-            new Lazy<Sampler>(() => new(Features(plan, plan.SamplesFixed), plan, RandomStream.For(problem.Seed, index, -1, 0).Next())),
-            new Lazy<CellVolume[]>(() => Features(plan, !plan.SamplesFixed).ToCells()),
-            new Lazy<(Scan, Scan)>(() => (Plain(plan, plan.SamplesFixed), Plain(plan, !plan.SamplesFixed)))))];
+        FeatureImage Features(LevelPlan plan, bool ofFixed) =>
+            new(
+                (ofFixed ? fixedPyramid : movingPyramid)[spacings.IndexOf(plan.Spacing)],
+                (ofFixed ? problem.Fixed : problem.Moving).Foreground,
+                plan.InsideOnly,
+                FeatureCatalog.All[plan.Feature],
+                new(plan.Spacing, problem.Radius)
+            );
+        levels =
+        [
+            .. Levels.Select(
+                (plan, index) =>
+                    (
+                        new Lazy<Sampler>(() =>
+                            new(Features(plan, plan.SamplesFixed), plan, RandomStream.For(problem.Seed, index, -1, 0).Next())
+                        ),
+                        new Lazy<CellVolume[]>(() => Features(plan, !plan.SamplesFixed).ToCells()),
+                        new Lazy<(Scan, Scan)>(() => (Plain(plan, plan.SamplesFixed), Plain(plan, !plan.SamplesFixed)))
+                    )
+            ),
+        ];
     }
 
     public LevelPlan[] Levels => problem.Levels;
@@ -37,10 +54,13 @@ internal sealed class ImageLandscape : ILandscape
         if (plan.Estimator != LevelPlan.Kernel)
         {
             var grid = new GridObjective(plain.Value.Sampled, plain.Value.Other, plan, metric);
-            return plan.Estimator == ParzenObjective.Name ? new ParzenObjective(plain.Value.Sampled, plain.Value.Other, grid) : grid;
+            return plan.Estimator == ParzenObjective.Name
+                ? new ParzenObjective(plain.Value.Sampled, plain.Value.Other, grid)
+                : grid;
         }
         // Threads start on different images, so that the two halves of a level are built at once.
-        if (thread % 2 == 1) _ = cells.Value;
+        if (thread % 2 == 1)
+            _ = cells.Value;
         // A prior describes sharp, evenly sampled images, so until its own levels the search goes by MI.
         return new ImageObjective(sampler.Value, cells.Value, plan, metric as ISmoothMetric ?? new MutualInformation(), kernel);
     }
@@ -49,8 +69,10 @@ internal sealed class ImageLandscape : ILandscape
     private Scan Plain(LevelPlan plan, bool ofFixed)
     {
         var scan = ofFixed ? problem.Fixed : problem.Moving;
-        if (plan.Estimator == ParzenObjective.Name) scan = BinomialPyramid.Reduce(scan, plan.Spacing);
-        else if (plan.Spacing > 1.4 * scan.Grid.FinestSpacing) scan = Pyramid.Reduce(scan, plan.Spacing);
+        if (plan.Estimator == ParzenObjective.Name)
+            scan = BinomialPyramid.Reduce(scan, plan.Spacing);
+        else if (plan.Spacing > 1.4 * scan.Grid.FinestSpacing)
+            scan = Pyramid.Reduce(scan, plan.Spacing);
         return new(FeatureCatalog.All[plan.Feature].Extract(scan.Intensity, new(plan.Spacing, problem.Radius))[0], scan.Valid);
     }
 }

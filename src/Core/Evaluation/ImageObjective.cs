@@ -49,10 +49,12 @@ internal sealed class ImageObjective : ISmoothObjective
         Span<double> exact = stackalloc double[CellMap.Length];
         Span<float> map = stackalloc float[CellMap.Length];
         PlacementOf(samples).Write(pose, exact);
-        for (int i = 0; i < map.Length; i++) map[i] = (float)exact[i];
+        for (int i = 0; i < map.Length; i++)
+            map[i] = (float)exact[i];
         for (int channel = 0; channel < cells.Length; channel++)
             kernel.Interpolate(samples, cells[channel], map, binner.BinningOf(channel), lookups[channel], gradients);
-        if (plan.Fill) FillOutside(samples);
+        if (plan.Fill)
+            FillOutside(samples);
         binner.Count(samples, lookups, histogram);
     }
 
@@ -61,7 +63,8 @@ internal sealed class ImageObjective : ISmoothObjective
         int noData = binner.BinningOf(0).NoDataPosition;
         foreach (var channel in lookups)
         {
-            for (int i = 0; i < samples.Count; i++) channel.Position[i] = channel.Position[i] == noData ? samples.RowStart[i] : channel.Position[i];
+            for (int i = 0; i < samples.Count; i++)
+                channel.Position[i] = channel.Position[i] == noData ? samples.RowStart[i] : channel.Position[i];
         }
     }
 
@@ -74,9 +77,16 @@ internal sealed class ImageObjective : ISmoothObjective
         foreach (var channel in lookups)
         {
             for (int axis = 0; axis < chart.Pivot.Dimensions; axis++)
-                kernel.AddMoments(samples, channel.Pull, channel.Gradient[axis], jacobian.Bends, moments[(axis * CellMap.Terms)..]);
+                kernel.AddMoments(
+                    samples,
+                    channel.Pull,
+                    channel.Gradient[axis],
+                    jacobian.Bends,
+                    moments[(axis * CellMap.Terms)..]
+                );
         }
         jacobian.ToParameters(moments, gradient);
-        if (!curvature.IsEmpty) jacobian.FisherInformation(samples, lookups, curvature);
+        if (!curvature.IsEmpty)
+            jacobian.FisherInformation(samples, lookups, curvature);
     }
 }

@@ -29,8 +29,11 @@ internal sealed class MapJacobian
     public void Update(in Pose pose, in Chart chart, in Placement placement)
     {
         count = chart.Count;
-        double delta = 1e-6 * chart.Pivot.Radius, perDelta = 1 / delta;
-        Span<double> here = stackalloc double[CellMap.Length], there = stackalloc double[CellMap.Length], step = stackalloc double[count];
+        double delta = 1e-6 * chart.Pivot.Radius,
+            perDelta = 1 / delta;
+        Span<double> here = stackalloc double[CellMap.Length],
+            there = stackalloc double[CellMap.Length],
+            step = stackalloc double[count];
         placement.Write(pose, here);
         Bends = false;
         for (int parameter = 0; parameter < count; parameter++)
@@ -40,7 +43,8 @@ internal sealed class MapJacobian
             step[parameter] = 0;
             Bends |= moved.IsBent;
             placement.Write(moved, there);
-            for (int k = 0; k < CellMap.Length; k++) rows[k * Width + parameter] = (float)((there[k] - here[k]) * perDelta);
+            for (int k = 0; k < CellMap.Length; k++)
+                rows[k * Width + parameter] = (float)((there[k] - here[k]) * perDelta);
         }
     }
 
@@ -49,8 +53,10 @@ internal sealed class MapJacobian
         byParameter.Clear();
         for (int k = 0; k < CellMap.Length; k++)
         {
-            if (byCoefficient[k] == 0) continue;
-            for (int parameter = 0; parameter < count; parameter++) byParameter[parameter] += byCoefficient[k] * rows[k * Width + parameter];
+            if (byCoefficient[k] == 0)
+                continue;
+            for (int parameter = 0; parameter < count; parameter++)
+                byParameter[parameter] += byCoefficient[k] * rows[k * Width + parameter];
         }
     }
 
@@ -61,34 +67,42 @@ internal sealed class MapJacobian
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void FisherInformation(SampleSet samples, Lookups[] channels, Span<double> information)
     {
-        const int Stride = 4, Halves = Width / 8;
+        const int Stride = 4,
+            Halves = Width / 8;
         var jacobian = MemoryMarshal.Cast<float, Vector256<float>>(rows);
-        Span<float> own = stackalloc float[Width], sums = stackalloc float[Chart.MaxParameters * Width];
+        Span<float> own = stackalloc float[Width],
+            sums = stackalloc float[Chart.MaxParameters * Width];
         var ownHalves = MemoryMarshal.Cast<float, Vector256<float>>(own);
         var sumHalves = MemoryMarshal.Cast<float, Vector256<float>>(sums);
         int halves = (count + 7) / 8;
         for (int i = 0; i < samples.Count; i += Stride)
         {
-            float x = samples.X[i], y = samples.Y[i], z = samples.Z[i];
+            float x = samples.X[i],
+                y = samples.Y[i],
+                z = samples.Z[i];
             for (int half = 0; half < halves; half++)
             {
                 var total = Vector256<float>.Zero;
                 for (int axis = 0; axis < 3; axis++)
                 {
                     float force = 0;
-                    foreach (var channel in channels) force += channel.Pull[i] * channel.Gradient[axis][i];
+                    foreach (var channel in channels)
+                        force += channel.Pull[i] * channel.Gradient[axis][i];
                     var j = jacobian[(axis * CellMap.Terms * Halves + half)..];
                     var motion = j[0] * x + j[Halves] * y + (j[2 * Halves] * z + j[3 * Halves]);
-                    if (Bends) motion += j[4 * Halves] * (x * x) + j[5 * Halves] * (x * y) + j[6 * Halves] * (y * y);
+                    if (Bends)
+                        motion += j[4 * Halves] * (x * x) + j[5 * Halves] * (x * y) + j[6 * Halves] * (y * y);
                     total += motion * force;
                 }
                 ownHalves[half] = total;
             }
             for (int parameter = 0; parameter < count; parameter++)
             {
-                for (int half = 0; half < halves; half++) sumHalves[parameter * Halves + half] += ownHalves[half] * own[parameter];
+                for (int half = 0; half < halves; half++)
+                    sumHalves[parameter * Halves + half] += ownHalves[half] * own[parameter];
             }
         }
-        for (int i = 0; i < count * count; i++) information[i] = Stride * sums[i / count * Width + i % count];
+        for (int i = 0; i < count * count; i++)
+            information[i] = Stride * sums[i / count * Width + i % count];
     }
 }

@@ -9,7 +9,8 @@ namespace MedReg.Core.Evaluation;
 /// </summary>
 internal sealed class ParzenEstimate
 {
-    public const int Size = 50, B = 56;
+    public const int Size = 50,
+        B = 56;
 
     /// <summary>In grey levels. The likelihood would shrink a width to nothing on a flat background.</summary>
     private const float LeastWidth = 2;
@@ -36,39 +37,56 @@ internal sealed class ParzenEstimate
     /// </summary>
     public double Evaluate(float adaptation)
     {
-        Span<Vector256<float>> us = Lanes(U), vs = Lanes(V), derivatives = Lanes(ByV);
-        Span<Vector256<float>> alone = stackalloc Vector256<float>[B / 8], joint = stackalloc Vector256<float>[B / 8];
+        Span<Vector256<float>> us = Lanes(U),
+            vs = Lanes(V),
+            derivatives = Lanes(ByV);
+        Span<Vector256<float>> alone = stackalloc Vector256<float>[B / 8],
+            joint = stackalloc Vector256<float>[B / 8];
         var (uu, vv, v) = Variances;
-        Vector256<float> spreadUU = default, spreadVV = default, spreadV = default;
+        Vector256<float> spreadUU = default,
+            spreadVV = default,
+            spreadV = default;
         double estimate = 0;
         derivatives.Clear();
         for (int i = B; i < B + Size; i++)
         {
-            Vector256<float> aloneSum = default, jointSum = default, pull = default;
+            Vector256<float> aloneSum = default,
+                jointSum = default,
+                pull = default;
             for (int j = 0; j < alone.Length; j++)
             {
-                Vector256<float> du = Vector256.Create(U[i]) - us[j], dv = Vector256.Create(V[i]) - vs[j];
+                Vector256<float> du = Vector256.Create(U[i]) - us[j],
+                    dv = Vector256.Create(V[i]) - vs[j];
                 aloneSum += alone[j] = PortableMath.Exp(dv * dv * (-0.5f / v));
                 jointSum += joint[j] = PortableMath.Exp(du * du * (-0.5f / uu) + dv * dv * (-0.5f / vv));
             }
             // The floor keeps a point of B that is far from all of A from counting without bound.
-            float aloneTotal = PortableMath.Sum(aloneSum) + 1e-12f, jointTotal = PortableMath.Sum(jointSum) + 1e-12f;
+            float aloneTotal = PortableMath.Sum(aloneSum) + 1e-12f,
+                jointTotal = PortableMath.Sum(jointSum) + 1e-12f;
             estimate += PortableMath.Log(jointTotal / aloneTotal) / Size;
             for (int j = 0; j < alone.Length; j++)
             {
-                Vector256<float> du = Vector256.Create(U[i]) - us[j], dv = Vector256.Create(V[i]) - vs[j];
-                Vector256<float> aloneWeight = alone[j] * (1 / (aloneTotal * Size)), jointWeight = joint[j] * (1 / (jointTotal * Size));
+                Vector256<float> du = Vector256.Create(U[i]) - us[j],
+                    dv = Vector256.Create(V[i]) - vs[j];
+                Vector256<float> aloneWeight = alone[j] * (1 / (aloneTotal * Size)),
+                    jointWeight = joint[j] * (1 / (jointTotal * Size));
                 var term = dv * (aloneWeight * (1 / v) - jointWeight * (1 / vv));
                 pull += term;
                 derivatives[j] -= term;
-                (spreadUU, spreadVV, spreadV) = (spreadUU + jointWeight * du * du, spreadVV + jointWeight * dv * dv, spreadV + aloneWeight * dv * dv);
+                (spreadUU, spreadVV, spreadV) = (
+                    spreadUU + jointWeight * du * du,
+                    spreadVV + jointWeight * dv * dv,
+                    spreadV + aloneWeight * dv * dv
+                );
             }
             ByV[i] = PortableMath.Sum(pull);
         }
-        float Towards(float now, Vector256<float> spread) => Math.Max(LeastWidth * LeastWidth, now + adaptation * (PortableMath.Sum(spread) - now));
+        float Towards(float now, Vector256<float> spread) =>
+            Math.Max(LeastWidth * LeastWidth, now + adaptation * (PortableMath.Sum(spread) - now));
         Variances = (Towards(uu, spreadUU), Towards(vv, spreadVV), Towards(v, spreadV));
         return estimate;
     }
 
-    private static Span<Vector256<float>> Lanes(float[] values) => MemoryMarshal.Cast<float, Vector256<float>>(values.AsSpan(0, B));
+    private static Span<Vector256<float>> Lanes(float[] values) =>
+        MemoryMarshal.Cast<float, Vector256<float>>(values.AsSpan(0, B));
 }

@@ -7,23 +7,37 @@ internal sealed class ParzenObjective(Scan fixedScan, Scan movingScan, IObjectiv
 
     private readonly Affine toVoxel = movingScan.Grid.VoxelToWorld.Inverse();
     private readonly MapJacobian jacobian = new();
-    private readonly Vec3[] places = new Vec3[ParzenEstimate.B + ParzenEstimate.Size], slopes = new Vec3[ParzenEstimate.B + ParzenEstimate.Size];
+    private readonly Vec3[] places = new Vec3[ParzenEstimate.B + ParzenEstimate.Size],
+        slopes = new Vec3[ParzenEstimate.B + ParzenEstimate.Size];
 
     public Score Measure(in Pose pose) => scoring.Measure(pose);
 
     /// <summary>The estimate and its gradient, from fresh samples. Outside the moving image the value is zero, as in the paper.</summary>
-    public double Sample(in Pose pose, in Chart chart, ParzenEstimate estimate, float adaptation, ref RandomStream random, Span<double> gradient)
+    public double Sample(
+        in Pose pose,
+        in Chart chart,
+        ParzenEstimate estimate,
+        float adaptation,
+        ref RandomStream random,
+        Span<double> gradient
+    )
     {
         var grid = fixedScan.Grid;
         for (int n = 0; n < 2 * ParzenEstimate.Size; n++)
         {
-            int i = n < ParzenEstimate.Size ? n : n - ParzenEstimate.Size + ParzenEstimate.B, voxel = random.Below(grid.Count);
-            for (int retry = 0; retry < 256 && fixedScan.Valid?.Values[voxel] < Volume.Top / 2; retry++) voxel = random.Below(grid.Count);
+            int i = n < ParzenEstimate.Size ? n : n - ParzenEstimate.Size + ParzenEstimate.B,
+                voxel = random.Below(grid.Count);
+            for (int retry = 0; retry < 256 && fixedScan.Valid?.Values[voxel] < Volume.Top / 2; retry++)
+                voxel = random.Below(grid.Count);
             places[i] = grid.VoxelToWorld.Apply(grid.Voxel(voxel));
             var there = toVoxel.Apply(pose.Apply(places[i]));
-            bool inside = movingScan.Grid.Contains(there) && !(movingScan.Valid?.Values[movingScan.Grid.Nearest(there)] < Volume.Top / 2);
+            bool inside =
+                movingScan.Grid.Contains(there) && !(movingScan.Valid?.Values[movingScan.Grid.Nearest(there)] < Volume.Top / 2);
             slopes[i] = default;
-            (estimate.U[i], estimate.V[i]) = (fixedScan.Intensity.Values[voxel], inside ? (float)movingScan.Intensity.At(there, out slopes[i]) : 0);
+            (estimate.U[i], estimate.V[i]) = (
+                fixedScan.Intensity.Values[voxel],
+                inside ? (float)movingScan.Intensity.At(there, out slopes[i]) : 0
+            );
         }
         double value = estimate.Evaluate(adaptation);
 
@@ -35,7 +49,8 @@ internal sealed class ParzenObjective(Scan fixedScan, Scan movingScan, IObjectiv
             for (int axis = 0; axis < 3; axis++)
             {
                 double force = estimate.ByV[i] * slopes[i][axis];
-                for (int k = 0; k < (grid.Depth == 1 ? terms.Length : CellMap.LinearTerms); k++) moments[axis * CellMap.Terms + k] += force * terms[k];
+                for (int k = 0; k < (grid.Depth == 1 ? terms.Length : CellMap.LinearTerms); k++)
+                    moments[axis * CellMap.Terms + k] += force * terms[k];
             }
         }
         jacobian.Update(pose, chart, new(chart.Pivot.Centre, toVoxel, Inverted: false));

@@ -31,8 +31,17 @@ internal interface ILandscape
 /// <param name="Optimizer">A name in <see cref="OptimizerCatalog.Local"/>.</param>
 /// <param name="InsideOnly">Whether to sample the body alone, without its surroundings.</param>
 internal sealed record LevelPlan(
-    double Spacing, int Samples, int Bins, string Feature, string Model, bool SamplesFixed, int Regions = 1, int Shares = 1,
-    string Optimizer = "newton", bool InsideOnly = false)
+    double Spacing,
+    int Samples,
+    int Bins,
+    string Feature,
+    string Model,
+    bool SamplesFixed,
+    int Regions = 1,
+    int Shares = 1,
+    string Optimizer = "newton",
+    bool InsideOnly = false
+)
 {
     public const string Kernel = "kernel";
 

@@ -9,7 +9,9 @@ internal sealed class Sampler
     private readonly Lazy<SampleSet>[] shares;
 
     public Sampler(FeatureImage image, LevelPlan plan, ulong stream) =>
-        shares = [.. Enumerable.Range(0, plan.Shares).Select(share => new Lazy<SampleSet>(() => Draw(image, plan, share, stream)))];
+        shares = [
+            .. Enumerable.Range(0, plan.Shares).Select(share => new Lazy<SampleSet>(() => Draw(image, plan, share, stream))),
+        ];
 
     public SampleSet this[int share] => shares[share].Value;
 
@@ -20,11 +22,15 @@ internal sealed class Sampler
         var bins = Bins.For(plan.Bins, image.Channels);
         var samples = new SampleSet(plan.Samples, image.Centre);
         // With one histogram, each share must stand for the whole image.
-        var places = plan.Regions > 1 ? image.Density.Scatter(plan.Samples, ref random, share, plan.Shares) : image.Density.Scatter(plan.Samples, ref random);
+        var places =
+            plan.Regions > 1
+                ? image.Density.Scatter(plan.Samples, ref random, share, plan.Shares)
+                : image.Density.Scatter(plan.Samples, ref random);
         for (int i = 0; i < places.Length; i++)
         {
             var place = places[i];
-            for (int retry = 0; retry < Retries && !image.HasDataAt(place); retry++) place = places[Math.Clamp(i + random.Below(8 * retry + 8) - 4 * retry - 4, 0, places.Length - 1)];
+            for (int retry = 0; retry < Retries && !image.HasDataAt(place); retry++)
+                place = places[Math.Clamp(i + random.Below(8 * retry + 8) - 4 * retry - 4, 0, places.Length - 1)];
             int region = i * plan.Regions / places.Length;
             samples.Set(i, place, (region * bins.Count + image.BinAt(place, bins)) * bins.Count);
         }

@@ -7,8 +7,12 @@ internal abstract record Work(int Level, Pose Pose)
 
     /// <summary>Whether an outcome from elsewhere has the form of an answer to this work.</summary>
     public virtual bool Accepts(Outcome outcome, Problem problem) =>
-        outcome.Pose.Affine.IsInvertible && outcome.Pose.Bend.At(new(1, 1, 0)).IsFinite && outcome.Evaluations > 0
-        && double.IsFinite(outcome.Score.Value) && double.IsFinite(outcome.Score.Evidence) && outcome.Score.Overlap is >= 0 and <= 1;
+        outcome.Pose.Affine.IsInvertible
+        && outcome.Pose.Bend.At(new(1, 1, 0)).IsFinite
+        && outcome.Evaluations > 0
+        && double.IsFinite(outcome.Score.Value)
+        && double.IsFinite(outcome.Score.Evidence)
+        && outcome.Score.Overlap is >= 0 and <= 1;
 }
 
 /// <param name="Pose">Where the work ended.</param>
@@ -37,7 +41,8 @@ internal sealed record ClimbWork(int Level, Pose Pose, int Steps, int Shifts = 0
         {
             var shifted = space.RandomlyPlaced(Pose.Affine, ref random);
             double fitness = objective.Measure(shifted).Fitness;
-            if (fitness > best) (best, start) = (fitness, shifted);
+            if (fitness > best)
+                (best, start) = (fitness, shifted);
         }
         var level = bench.Landscape.Levels[Level];
         var climb = new Climb(space, level, start, Steps, random.Next(), bench.Cancellation);
@@ -53,13 +58,20 @@ internal sealed record ShareWork(int Level, Pose Pose, int Share, Pivot Pivot, b
     {
         var chart = new Chart(ModelCatalog.All[bench.Landscape.Levels[Level].Model], Pivot);
         var derivatives = new double[DerivativeCount(chart.Count)];
-        var score = ((ImageObjective)bench.Objective(Level))
-            .MeasureShare(Share, Pose, chart, derivatives.AsSpan(0, chart.Count), derivatives.AsSpan(chart.Count));
+        var score = ((ImageObjective)bench.Objective(Level)).MeasureShare(
+            Share,
+            Pose,
+            chart,
+            derivatives.AsSpan(0, chart.Count),
+            derivatives.AsSpan(chart.Count)
+        );
         return new(Pose, score, 1, derivatives);
     }
 
-    public override bool Accepts(Outcome outcome, Problem problem) => base.Accepts(outcome, problem)
-        && outcome.Derivatives?.Length == DerivativeCount(ModelCatalog.All[problem.Levels[Level].Model].ParameterCount(Pivot.Dimensions))
+    public override bool Accepts(Outcome outcome, Problem problem) =>
+        base.Accepts(outcome, problem)
+        && outcome.Derivatives?.Length
+            == DerivativeCount(ModelCatalog.All[problem.Levels[Level].Model].ParameterCount(Pivot.Dimensions))
         && Array.TrueForAll(outcome.Derivatives, double.IsFinite);
 
     private int DerivativeCount(int parameters) => parameters + (Curvature ? parameters * parameters : 0);

@@ -24,27 +24,32 @@ internal sealed class WorkCrew : IWorkCrew, IDisposable
     public WorkCrew(int threads, IKernel kernel)
     {
         (Threads, this.kernel) = (threads, kernel);
-        foreach (int thread in Enumerable.Range(0, threads)) new Thread(() => Serve(thread)) { IsBackground = true, Name = "crew" }.Start();
+        foreach (int thread in Enumerable.Range(0, threads))
+            new Thread(() => Serve(thread)) { IsBackground = true, Name = "crew" }.Start();
     }
 
     public int Threads { get; }
 
-    public void Open(int job, Problem problem) => sites[job] = new(new(() => problem.Prepare(kernel)), new Workbench?[Threads], new());
+    public void Open(int job, Problem problem) =>
+        sites[job] = new(new(() => problem.Prepare(kernel)), new Workbench?[Threads], new());
 
     public void Post(int job, Work[] work, Action<Outcome[]> done, Action<Exception> failed)
     {
         var lot = new Lot(sites[job], work, done, failed);
-        for (int i = 0; i < work.Length; i++) queue.Add((lot, i));
+        for (int i = 0; i < work.Length; i++)
+            queue.Add((lot, i));
     }
 
     public void Close(int job)
     {
-        if (sites.TryRemove(job, out var site)) site.Closed.Cancel();
+        if (sites.TryRemove(job, out var site))
+            site.Closed.Cancel();
     }
 
     public void Dispose()
     {
-        foreach (int job in sites.Keys) Close(job);
+        foreach (int job in sites.Keys)
+            Close(job);
         queue.CompleteAdding();
     }
 
@@ -53,14 +58,16 @@ internal sealed class WorkCrew : IWorkCrew, IDisposable
         foreach (var (lot, index) in queue.GetConsumingEnumerable())
         {
             var (landscape, benches, closed) = lot.Site;
-            if (closed.IsCancellationRequested) continue;
+            if (closed.IsCancellationRequested)
+                continue;
             try
             {
                 lot.Finish(index, benches[thread] ??= new(landscape.Value, thread) { Cancellation = closed.Token });
             }
             catch (Exception error)
             {
-                if (!closed.IsCancellationRequested) lot.Failed(error);
+                if (!closed.IsCancellationRequested)
+                    lot.Failed(error);
             }
         }
     }
@@ -75,7 +82,8 @@ internal sealed class WorkCrew : IWorkCrew, IDisposable
         public void Finish(int index, Workbench bench)
         {
             outcomes[index] = Work[index].Do(bench);
-            if (Interlocked.Increment(ref finished) == outcomes.Length) Done(outcomes);
+            if (Interlocked.Increment(ref finished) == outcomes.Length)
+                Done(outcomes);
         }
     }
 }

@@ -7,7 +7,9 @@ namespace MedReg.Core.Features;
 internal sealed class Edgeness : IFeature
 {
     /// <summary>In voxels of the level. The least radius reaches the nearest neighbours; the greatest bounds the cost.</summary>
-    private const double DefaultRadius = 2.1, LeastRadius = 1.5, GreatestRadius = 8;
+    private const double DefaultRadius = 2.1,
+        LeastRadius = 1.5,
+        GreatestRadius = 8;
 
     public Volume[] Extract(Volume intensity, FeatureScale scale)
     {
@@ -22,7 +24,8 @@ internal sealed class Edgeness : IFeature
         var grid = intensity.Grid;
         var (width, height, depth, _) = grid;
         var offsets = Offsets(grid, radius);
-        int margin = offsets.Max(offset => offset.X), stride = width + 2 * margin;
+        int margin = offsets.Max(offset => offset.X),
+            stride = width + 2 * margin;
         var padded = new byte[stride * height * depth];
         for (int row = 0; row < height * depth; row++)
         {
@@ -39,9 +42,14 @@ internal sealed class Edgeness : IFeature
             foreach (var (dx, dy, dz) in offsets)
             {
                 int other = Math.Clamp(row % height + dy, 0, height - 1) + height * Math.Clamp(row / height + dz, 0, depth - 1);
-                AddDifferences(padded.AsSpan(row * stride + margin, width), padded.AsSpan(other * stride + margin + dx, width), totals);
+                AddDifferences(
+                    padded.AsSpan(row * stride + margin, width),
+                    padded.AsSpan(other * stride + margin + dx, width),
+                    totals
+                );
             }
-            for (int x = 0; x < width; x++) sums[row * width + x] = totals[x];
+            for (int x = 0; x < width; x++)
+                sums[row * width + x] = totals[x];
         }
         return sums;
     }
@@ -56,7 +64,8 @@ internal sealed class Edgeness : IFeature
             {
                 for (int x = -Reach(0); x <= Reach(0); x++)
                 {
-                    if (grid.VoxelToWorld.Turn(new(x, y, z)).Length < radius) offsets.Add((x, y, z));
+                    if (grid.VoxelToWorld.Turn(new(x, y, z)).Length < radius)
+                        offsets.Add((x, y, z));
                 }
             }
         }
@@ -65,7 +74,8 @@ internal sealed class Edgeness : IFeature
 
     private static void AddDifferences(ReadOnlySpan<byte> first, ReadOnlySpan<byte> second, Span<int> totals)
     {
-        ReadOnlySpan<Vector128<byte>> a = MemoryMarshal.Cast<byte, Vector128<byte>>(first), b = MemoryMarshal.Cast<byte, Vector128<byte>>(second);
+        ReadOnlySpan<Vector128<byte>> a = MemoryMarshal.Cast<byte, Vector128<byte>>(first),
+            b = MemoryMarshal.Cast<byte, Vector128<byte>>(second);
         var sums = MemoryMarshal.Cast<int, Vector256<uint>>(totals);
         for (int i = 0; i < a.Length; i++)
         {
@@ -74,6 +84,7 @@ internal sealed class Edgeness : IFeature
             sums[2 * i] += low;
             sums[2 * i + 1] += high;
         }
-        for (int i = a.Length * Vector128<byte>.Count; i < first.Length; i++) totals[i] += Math.Abs(first[i] - second[i]);
+        for (int i = a.Length * Vector128<byte>.Count; i < first.Length; i++)
+            totals[i] += Math.Abs(first[i] - second[i]);
     }
 }

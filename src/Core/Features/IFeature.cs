@@ -29,5 +29,6 @@ internal static class FeatureCatalog
         ("edgeness", new Edgeness()),
         ("vessels", new Vessels()),
         ("intensity-gradient", new WithIntensity(new GradientNorm())),
-        ("neighbours", new WithIntensity(new NeighbourMean())));
+        ("neighbours", new WithIntensity(new NeighbourMean()))
+    );
 }

@@ -6,11 +6,15 @@ internal sealed class Vessels : IFeature
     public Volume[] Extract(Volume intensity, FeatureScale scale)
     {
         double sigma = Math.Max(scale.Radius ?? 0, 3 * Math.Max(scale.Spacing, intensity.Grid.FinestSpacing));
-        byte[] values = intensity.Values, around = SeparableFilter.Gaussian(intensity, intensity.Grid, new(sigma, sigma, sigma)).Values, detail = new byte[values.Length];
+        byte[] values = intensity.Values,
+            around = SeparableFilter.Gaussian(intensity, intensity.Grid, new(sigma, sigma, sigma)).Values,
+            detail = new byte[values.Length];
         long total = 0;
-        for (int i = 0; i < values.Length; i++) total += Math.Abs(values[i] - around[i]);
+        for (int i = 0; i < values.Length; i++)
+            total += Math.Abs(values[i] - around[i]);
         int gain = (int)Math.Min(1 << 16, 16 * 256L * values.Length / Math.Max(1, total));
-        for (int i = 0; i < values.Length; i++) detail[i] = (byte)Math.Clamp(Volume.Top / 2 + ((values[i] - around[i]) * gain >> 8), 0, Volume.Top);
+        for (int i = 0; i < values.Length; i++)
+            detail[i] = (byte)Math.Clamp(Volume.Top / 2 + ((values[i] - around[i]) * gain >> 8), 0, Volume.Top);
         return [new(intensity.Grid, detail)];
     }
 }

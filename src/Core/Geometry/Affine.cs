@@ -28,14 +28,22 @@ internal readonly record struct Affine(Vec3 X, Vec3 Y, Vec3 Z, Vec3 Shift)
         new(new(m[0], m[4], m[8]), new(m[1], m[5], m[9]), new(m[2], m[6], m[10]), new(m[3], m[7], m[11]));
 
     /// <summary>From a homogeneous 4x4 matrix, or a 3x3 one for the plane.</summary>
-    public static Affine FromMatrix(double[][] rows) => rows.Length == 3
-        ? FromRows([rows[0][0], rows[0][1], 0, rows[0][2], rows[1][0], rows[1][1], 0, rows[1][2], 0, 0, 1, 0])
-        : FromRows([.. rows[0], .. rows[1], .. rows[2]]);
+    public static Affine FromMatrix(double[][] rows) =>
+        rows.Length == 3
+            ? FromRows([rows[0][0], rows[0][1], 0, rows[0][2], rows[1][0], rows[1][1], 0, rows[1][2], 0, 0, 1, 0])
+            : FromRows([.. rows[0], .. rows[1], .. rows[2]]);
 
     public static Affine operator *(in Affine after, in Affine before) =>
         new(after.Turn(before.X), after.Turn(before.Y), after.Turn(before.Z), after.Apply(before.Shift));
 
-    public Vec3 Column(int column) => column switch { 0 => X, 1 => Y, 2 => Z, _ => Shift };
+    public Vec3 Column(int column) =>
+        column switch
+        {
+            0 => X,
+            1 => Y,
+            2 => Z,
+            _ => Shift,
+        };
 
     public Vec3 Apply(Vec3 point) => Turn(point) + Shift;
 
@@ -57,7 +65,19 @@ internal readonly record struct Affine(Vec3 X, Vec3 Y, Vec3 Z, Vec3 Shift)
     public double[] ToRows() => [X.X, Y.X, Z.X, Shift.X, X.Y, Y.Y, Z.Y, Shift.Y, X.Z, Y.Z, Z.Z, Shift.Z];
 
     /// <summary>The homogeneous matrix: 4x4, or 3x3 when <paramref name="dimensions"/> is 2.</summary>
-    public double[][] ToMatrix(int dimensions) => dimensions == 2
-        ? [[X.X, Y.X, Shift.X], [X.Y, Y.Y, Shift.Y], [0, 0, 1]]
-        : [[X.X, Y.X, Z.X, Shift.X], [X.Y, Y.Y, Z.Y, Shift.Y], [X.Z, Y.Z, Z.Z, Shift.Z], [0, 0, 0, 1]];
+    public double[][] ToMatrix(int dimensions) =>
+        dimensions == 2
+            ?
+            [
+                [X.X, Y.X, Shift.X],
+                [X.Y, Y.Y, Shift.Y],
+                [0, 0, 1],
+            ]
+            :
+            [
+                [X.X, Y.X, Z.X, Shift.X],
+                [X.Y, Y.Y, Z.Y, Shift.Y],
+                [X.Z, Y.Z, Z.Z, Shift.Z],
+                [0, 0, 0, 1],
+            ];
 }

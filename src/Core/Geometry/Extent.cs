@@ -8,8 +8,12 @@ internal readonly record struct Extent(Vec3 Centre, Vec3 A, Vec3 B, Vec3 C)
 
     public static Extent Of(ReadOnlySpan<Vec3> points)
     {
-        Vec3 centre = default, x = default, y = default, z = default;
-        foreach (var point in points) centre += point;
+        Vec3 centre = default,
+            x = default,
+            y = default,
+            z = default;
+        foreach (var point in points)
+            centre += point;
         centre /= points.Length;
         foreach (var point in points)
         {
@@ -28,7 +32,8 @@ internal readonly record struct Extent(Vec3 Centre, Vec3 A, Vec3 B, Vec3 C)
     /// <summary>Unit vectors along the longest, middle and shortest axes, by power iteration.</summary>
     public Vec3[] PrincipalAxes()
     {
-        Vec3 longest = new(0.8, 0.5, 0.33), middle = new(-0.4, 0.7, 0.59);
+        Vec3 longest = new(0.8, 0.5, 0.33),
+            middle = new(-0.4, 0.7, 0.59);
         double ridge = 1e-3 * Radius * Radius + 1e-30;
         for (int i = 0; i < 100; i++)
         {
@@ -50,7 +55,10 @@ internal readonly record struct Extent(Vec3 Centre, Vec3 A, Vec3 B, Vec3 C)
     /// <summary>The root-mean-square distance between two mapped copies of one body.</summary>
     public double DistanceTo(in Extent other)
     {
-        Vec3 centre = Centre - other.Centre, a = A - other.A, b = B - other.B, c = C - other.C;
+        Vec3 centre = Centre - other.Centre,
+            a = A - other.A,
+            b = B - other.B,
+            c = C - other.C;
         return Math.Sqrt(centre.Dot(centre) + a.Dot(a) + b.Dot(b) + c.Dot(c));
     }
 

@@ -22,10 +22,15 @@ internal sealed record Grid(int Width, int Height, int Depth, Affine VoxelToWorl
     public Vec3 Centre => VoxelToWorld.Apply(new Vec3(Width - 1, Height - 1, Depth - 1) / 2);
 
     public static bool Allows(long width, long height, long depth) =>
-        width is > 0 and <= MaxSide && height is > 0 and <= MaxSide && depth is > 0 and <= MaxSide
+        width is > 0 and <= MaxSide
+        && height is > 0 and <= MaxSide
+        && depth is > 0 and <= MaxSide
         && width * height * depth <= MaxVoxels;
 
-    public int Size(int axis) => axis == 0 ? Width : axis == 1 ? Height : Depth;
+    public int Size(int axis) =>
+        axis == 0 ? Width
+        : axis == 1 ? Height
+        : Depth;
 
     public int Index(int x, int y, int z) => x + Width * (y + Height * z);
 
@@ -33,12 +38,20 @@ internal sealed record Grid(int Width, int Height, int Depth, Affine VoxelToWorl
 
     /// <summary>The field of view reaches half a voxel beyond the outer voxel centres.</summary>
     public bool Contains(Vec3 voxel) =>
-        voxel.X >= -0.5 && voxel.X < Width - 0.5 && voxel.Y >= -0.5 && voxel.Y < Height - 0.5
-        && voxel.Z >= -0.5 && voxel.Z < Depth - 0.5;
+        voxel.X >= -0.5
+        && voxel.X < Width - 0.5
+        && voxel.Y >= -0.5
+        && voxel.Y < Height - 0.5
+        && voxel.Z >= -0.5
+        && voxel.Z < Depth - 0.5;
 
     /// <summary>The index of the voxel nearest to a position that <see cref="Contains"/> accepts.</summary>
-    public int Nearest(Vec3 voxel) => Index(
-        Math.Min((int)(voxel.X + 0.5), Width - 1), Math.Min((int)(voxel.Y + 0.5), Height - 1), Math.Min((int)(voxel.Z + 0.5), Depth - 1));
+    public int Nearest(Vec3 voxel) =>
+        Index(
+            Math.Min((int)(voxel.X + 0.5), Width - 1),
+            Math.Min((int)(voxel.Y + 0.5), Height - 1),
+            Math.Min((int)(voxel.Z + 0.5), Depth - 1)
+        );
 
     /// <summary>The same field of view, divided into another number of voxels.</summary>
     public Grid Resized(int width, int height, int depth)
@@ -54,12 +67,16 @@ internal sealed record Grid(int Width, int Height, int Depth, Affine VoxelToWorl
     /// </summary>
     public Grid Flattened()
     {
-        if (Depth > 1) return this;
+        if (Depth > 1)
+            return this;
         var (x, y, _, shift) = VoxelToWorld;
         var normal = x.Cross(y).Normalised();
         if (Math.Abs(normal.Z) > 1 - 1e-6)
             return this with { VoxelToWorld = new(x with { Z = 0 }, y with { Z = 0 }, Vec3.Axis(2), shift with { Z = 0 }) };
         double along = y.Dot(x) / x.Length;
-        return this with { VoxelToWorld = new(new(x.Length, 0, 0), new(along, x.Cross(y).Length / x.Length, 0), Vec3.Axis(2), default) };
+        return this with
+        {
+            VoxelToWorld = new(new(x.Length, 0, 0), new(along, x.Cross(y).Length / x.Length, 0), Vec3.Axis(2), default),
+        };
     }
 }

@@ -10,7 +10,8 @@ internal static class HilbertCurve
         {
             for (int axis = 0; axis < cell.Length; axis++)
             {
-                int lower = bit - 1, swapped = (cell[0] ^ cell[axis]) & lower;
+                int lower = bit - 1,
+                    swapped = (cell[0] ^ cell[axis]) & lower;
                 bool reflects = (cell[axis] & bit) != 0;
                 cell[0] ^= reflects ? lower : swapped;
                 cell[axis] ^= reflects ? 0 : swapped;
@@ -19,9 +20,11 @@ internal static class HilbertCurve
         long gray = 0;
         for (int bit = bits - 1; bit >= 0; bit--)
         {
-            foreach (int coordinate in cell) gray = gray << 1 | (long)(coordinate >> bit & 1);
+            foreach (int coordinate in cell)
+                gray = gray << 1 | (long)(coordinate >> bit & 1);
         }
-        for (int shift = 1; shift < 64; shift *= 2) gray ^= gray >> shift;
+        for (int shift = 1; shift < 64; shift *= 2)
+            gray ^= gray >> shift;
         return gray;
     }
 }

@@ -14,7 +14,8 @@ internal static class Rotations
             new(1 - s * (y * y + z * z), s * (x * y + w * z), s * (x * z - w * y)),
             new(s * (x * y - w * z), 1 - s * (x * x + z * z), s * (y * z + w * x)),
             new(s * (x * z + w * y), s * (y * z - w * x), 1 - s * (x * x + y * y)),
-            default);
+            default
+        );
     }
 
     /// <summary>The unit quaternion with W not negative. It starts from its largest component, which is safe at any angle.</summary>
@@ -41,14 +42,18 @@ internal static class Rotations
     /// <summary>Uniform over all rotations of at most <paramref name="maxRadians"/>.</summary>
     public static Affine Uniform(ref RandomStream random, int dimensions, double maxRadians = Math.PI)
     {
-        if (dimensions == 2) return About(Vec3.Axis(2), random.Between(-maxRadians, maxRadians));
-        if (maxRadians <= 0) return Affine.Identity;
+        if (dimensions == 2)
+            return About(Vec3.Axis(2), random.Between(-maxRadians, maxRadians));
+        if (maxRadians <= 0)
+            return Affine.Identity;
         // In 3-D the angle of a uniform rotation has density sin^2(angle / 2).
         double peak = PortableMath.Sin(maxRadians / 2);
         while (true)
         {
-            double angle = random.Between(0, maxRadians), height = PortableMath.Sin(angle / 2);
-            if (random.NextDouble() * peak * peak <= height * height) return About(random.Direction(3), angle);
+            double angle = random.Between(0, maxRadians),
+                height = PortableMath.Sin(angle / 2);
+            if (random.NextDouble() * peak * peak <= height * height)
+                return About(random.Direction(3), angle);
         }
     }
 
@@ -62,10 +67,12 @@ internal static class Rotations
             var next = new Affine((q.X + mirror.X) * 0.5, (q.Y + mirror.Y) * 0.5, (q.Z + mirror.Z) * 0.5, default);
             bool settled = (next.X - q.X).Length + (next.Y - q.Y).Length + (next.Z - q.Z).Length < 1e-9;
             q = next;
-            if (settled) break;
+            if (settled)
+                break;
         }
         return q;
     }
 
-    public static double CosineOfAngle(Affine rotation) => Math.Clamp((rotation.X.X + rotation.Y.Y + rotation.Z.Z - 1) / 2, -1, 1);
+    public static double CosineOfAngle(Affine rotation) =>
+        Math.Clamp((rotation.X.X + rotation.Y.Y + rotation.Z.Z - 1) / 2, -1, 1);
 }

@@ -3,7 +3,10 @@ namespace MedReg.Core.Geometry;
 /// <summary>A point or a direction. Two-dimensional data has Z = 0.</summary>
 internal readonly record struct Vec3(double X, double Y, double Z)
 {
-    public double this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
+    public double this[int axis] =>
+        axis == 0 ? X
+        : axis == 1 ? Y
+        : Z;
 
     public double Length => Math.Sqrt(Dot(this));
 

@@ -6,14 +6,18 @@ internal static class Background
     public static double Of(Image image)
     {
         var sample = IntensityWindow.SortedSample(image.Voxels.Count, i => image[i]);
-        if (sample.Length == 0) return 0;
+        if (sample.Length == 0)
+            return 0;
         var unpadded = IntensityWindow.WithoutPadding(sample);
-        if (unpadded.Length < sample.Length) return unpadded[unpadded.Length / 20];
+        if (unpadded.Length < sample.Length)
+            return unpadded[unpadded.Length / 20];
 
         // The commonest value along the edges of the box: the middle of their densest quarter.
         double[] edges = [.. EdgeVoxels(image.Grid).Select(i => image[i]).Where(double.IsFinite).Order()];
-        if (edges.Length == 0) return sample[0];
-        int span = edges.Length / 4, densest = Enumerable.Range(0, edges.Length - span).MinBy(i => edges[i + span] - edges[i]);
+        if (edges.Length == 0)
+            return sample[0];
+        int span = edges.Length / 4,
+            densest = Enumerable.Range(0, edges.Length - span).MinBy(i => edges[i + span] - edges[i]);
         return edges[densest + span / 2];
     }
 
@@ -21,10 +25,14 @@ internal static class Background
     {
         for (int edge = 0; edge < 4; edge++)
         {
-            int first = edge & 1, second = edge >> 1;
-            for (int x = 0; x < grid.Width; x++) yield return grid.Index(x, first * (grid.Height - 1), second * (grid.Depth - 1));
-            for (int y = 0; y < grid.Height; y++) yield return grid.Index(first * (grid.Width - 1), y, second * (grid.Depth - 1));
-            for (int z = 0; z < grid.Depth; z++) yield return grid.Index(first * (grid.Width - 1), second * (grid.Height - 1), z);
+            int first = edge & 1,
+                second = edge >> 1;
+            for (int x = 0; x < grid.Width; x++)
+                yield return grid.Index(x, first * (grid.Height - 1), second * (grid.Depth - 1));
+            for (int y = 0; y < grid.Height; y++)
+                yield return grid.Index(first * (grid.Width - 1), y, second * (grid.Depth - 1));
+            for (int z = 0; z < grid.Depth; z++)
+                yield return grid.Index(first * (grid.Width - 1), second * (grid.Height - 1), z);
         }
     }
 }

@@ -10,8 +10,10 @@ internal static class CannyEdges
         int width = picture.Grid.Width;
         var ridges = Ridges(SeparableFilter.Gaussian(picture, picture.Grid, new(sigma, sigma, 0)));
         var counts = new int[256];
-        foreach (byte strength in ridges) counts[strength] += strength > 0 ? 1 : 0;
-        int strong = Math.Max(2, Thresholds.Otsu(counts) * 3 / 4), weak = strong / 2;
+        foreach (byte strength in ridges)
+            counts[strength] += strength > 0 ? 1 : 0;
+        int strong = Math.Max(2, Thresholds.Otsu(counts) * 3 / 4),
+            weak = strong / 2;
 
         var edges = Array.ConvertAll(ridges, strength => strength > strong);
         var open = new Stack<int>(Enumerable.Range(0, edges.Length).Where(i => edges[i]));
@@ -20,7 +22,8 @@ internal static class CannyEdges
             for (int k = 0; k < 9; k++)
             {
                 int neighbour = i + (k / 3 - 1) * width + k % 3 - 1;
-                if (edges[neighbour] || ridges[neighbour] <= weak) continue;
+                if (edges[neighbour] || ridges[neighbour] <= weak)
+                    continue;
                 edges[neighbour] = true;
                 open.Push(neighbour);
             }
@@ -33,10 +36,14 @@ internal static class CannyEdges
     {
         var (width, height, _, _) = smooth.Grid;
         var v = smooth.Values;
-        (int X, int Y) Sobel(int i) => (
-            v[i - width + 1] + 2 * v[i + 1] + v[i + width + 1] - v[i - width - 1] - 2 * v[i - 1] - v[i + width - 1],
-            v[i + width - 1] + 2 * v[i + width] + v[i + width + 1] - v[i - width - 1] - 2 * v[i - width] - v[i - width + 1]);
-        var interior = Enumerable.Range(0, v.Length).Where(i => i % width > 0 && i % width < width - 1 && i >= width && i < width * (height - 1));
+        (int X, int Y) Sobel(int i) =>
+            (
+                v[i - width + 1] + 2 * v[i + 1] + v[i + width + 1] - v[i - width - 1] - 2 * v[i - 1] - v[i + width - 1],
+                v[i + width - 1] + 2 * v[i + width] + v[i + width + 1] - v[i - width - 1] - 2 * v[i - width] - v[i - width + 1]
+            );
+        var interior = Enumerable
+            .Range(0, v.Length)
+            .Where(i => i % width > 0 && i % width < width - 1 && i >= width && i < width * (height - 1));
         var strengths = new float[v.Length];
         foreach (int i in interior)
         {
@@ -49,8 +56,11 @@ internal static class CannyEdges
         {
             var (x, y) = Sobel(i);
             // The neighbour nearest to the gradient's direction; tan 22.5 degrees is about 2 / 5.
-            int across = (5 * Math.Abs(x) > 2 * Math.Abs(y) ? Math.Sign(x) : 0) + (5 * Math.Abs(y) > 2 * Math.Abs(x) ? Math.Sign(y) * width : 0);
-            if (strengths[i] > strengths[i + across] && strengths[i] >= strengths[i - across]) ridges[i] = (byte)(strengths[i] * scale);
+            int across =
+                (5 * Math.Abs(x) > 2 * Math.Abs(y) ? Math.Sign(x) : 0)
+                + (5 * Math.Abs(y) > 2 * Math.Abs(x) ? Math.Sign(y) * width : 0);
+            if (strengths[i] > strengths[i + across] && strengths[i] >= strengths[i - across])
+                ridges[i] = (byte)(strengths[i] * scale);
         }
         return ridges;
     }

@@ -14,22 +14,26 @@ internal sealed record FilterTaps(int[] First, float[] Weights, int Length)
     public static FilterTaps Gaussian(int inputs, int outputs, double sigma)
     {
         bool sameGrid = inputs == outputs;
-        if (inputs == 1 || (sameGrid && sigma < 0.3)) return new([.. Enumerable.Range(0, outputs)], [.. Enumerable.Repeat(1f, outputs)], 1);
+        if (inputs == 1 || (sameGrid && sigma < 0.3))
+            return new([.. Enumerable.Range(0, outputs)], [.. Enumerable.Repeat(1f, outputs)], 1);
         // A narrower bell, sampled off its centre, would shift the image.
-        if (!sameGrid) sigma = Math.Max(sigma, 0.6);
+        if (!sameGrid)
+            sigma = Math.Max(sigma, 0.6);
         int length = sameGrid ? 2 * (int)Math.Max(1, 2.5 * sigma) + 1 : 2 * (int)Math.Ceiling(2.8 * sigma);
         var taps = new FilterTaps(new int[outputs], new float[outputs * length], length);
         var bell = new double[length];
         for (int i = 0; i < outputs; i++)
         {
-            double centre = sameGrid ? i : (i + 0.5) * inputs / outputs - 0.5, total = 0;
+            double centre = sameGrid ? i : (i + 0.5) * inputs / outputs - 0.5,
+                total = 0;
             taps.First[i] = (int)Math.Floor(centre) - (length - 1) / 2;
             for (int k = 0; k < length; k++)
             {
                 double distance = (taps.First[i] + k - centre) / sigma;
                 total += bell[k] = PortableMath.Exp(-distance * distance / 2);
             }
-            for (int k = 0; k < length; k++) taps.Weights[i * length + k] = (float)(bell[k] / total);
+            for (int k = 0; k < length; k++)
+                taps.Weights[i * length + k] = (float)(bell[k] / total);
         }
         return taps;
     }

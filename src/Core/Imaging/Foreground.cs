@@ -3,15 +3,20 @@ namespace MedReg.Core.Imaging;
 /// <summary>A coarse map of where a scan has content. It places the samples and the search's starting poses.</summary>
 internal sealed class Foreground
 {
-    private const int CellsWanted3D = 60_000, CellsWanted2D = 8_000, MarginCells = 7;
+    private const int CellsWanted3D = 60_000,
+        CellsWanted2D = 8_000,
+        MarginCells = 7;
 
     private readonly Lazy<SampleDensity> inside;
 
     public Foreground(Scan scan)
     {
         var full = scan.Grid;
-        double usable = full.VoxelVolume * (scan.Valid is null ? full.Count : scan.Valid.Values.Length - scan.Valid.Values.AsSpan().Count((byte)0));
-        double spacing = full.Dimensions == 2 ? Math.Sqrt(usable / CellsWanted2D) : PortableMath.Pow(usable / CellsWanted3D, 1.0 / 3);
+        double usable =
+            full.VoxelVolume
+            * (scan.Valid is null ? full.Count : scan.Valid.Values.Length - scan.Valid.Values.AsSpan().Count((byte)0));
+        double spacing =
+            full.Dimensions == 2 ? Math.Sqrt(usable / CellsWanted2D) : PortableMath.Pow(usable / CellsWanted3D, 1.0 / 3);
         var coarse = Pyramid.Reduce(scan, spacing);
         Grid = coarse.Grid;
 
@@ -20,14 +25,16 @@ internal sealed class Foreground
         var points = new Vec3[body.AsSpan().Count(true)];
         for (int i = 0, next = 0; i < body.Length; i++)
         {
-            if (body[i]) points[next++] = Grid.VoxelToWorld.Apply(Grid.Voxel(i));
+            if (body[i])
+                points[next++] = Grid.VoxelToWorld.Apply(Grid.Voxel(i));
         }
         Body = new(points, points.Length * Grid.VoxelVolume, Grid.FinestSpacing);
 
         inside = new(() => new(Grid, Array.ConvertAll(body, cell => cell ? 1f : 0)));
 
         var padded = body;
-        for (int i = 0; i < MarginCells; i++) padded = Dilated(padded);
+        for (int i = 0; i < MarginCells; i++)
+            padded = Dilated(padded);
         Around = new(Grid, EdgeWeights(coarse.Intensity, i => padded[i] && valid[i]));
     }
 
@@ -43,7 +50,8 @@ internal sealed class Foreground
 
     private static bool[] Validity(Scan coarse)
     {
-        if (coarse.Valid is not { Values: var valid }) return [.. Enumerable.Repeat(true, coarse.Grid.Count)];
+        if (coarse.Valid is not { Values: var valid })
+            return [.. Enumerable.Repeat(true, coarse.Grid.Count)];
         int half = valid.Max() / 2;
         return Array.ConvertAll(valid, value => value >= half);
     }
@@ -54,19 +62,23 @@ internal sealed class Foreground
         bool whiteBackground = volume.Grid.Dimensions == 2 && BorderMedian(volume) > 0.8 * Volume.Top;
         var values = whiteBackground ? Array.ConvertAll(volume.Values, value => (byte)(Volume.Top - value)) : volume.Values;
         var counts = new int[Volume.Top + 1];
-        for (int i = 0; i < values.Length; i++) counts[values[i]] += valid[i] ? 1 : 0;
+        for (int i = 0; i < values.Length; i++)
+            counts[values[i]] += valid[i] ? 1 : 0;
         int floor = Array.FindIndex(counts, count => count > 0);
         // Otsu's threshold cuts into dim tissue, so go half as high.
         int threshold = (floor + Thresholds.Otsu(counts)) / 2;
         var body = new bool[values.Length];
-        for (int i = 0; i < values.Length; i++) body[i] = valid[i] && values[i] > threshold;
+        for (int i = 0; i < values.Length; i++)
+            body[i] = valid[i] && values[i] > threshold;
         return body.Contains(true) ? body : valid;
     }
 
     private static int BorderMedian(Volume picture)
     {
         var (width, height, _, _) = picture.Grid;
-        var border = picture.Values.Where((_, i) => i < width || i >= width * (height - 1) || i % width == 0 || i % width == width - 1).ToArray();
+        var border = picture
+            .Values.Where((_, i) => i < width || i >= width * (height - 1) || i % width == 0 || i % width == width - 1)
+            .ToArray();
         Array.Sort(border);
         return border[border.Length / 2];
     }
@@ -77,9 +89,11 @@ internal sealed class Foreground
         Span<int> around = stackalloc int[6];
         for (int i = 0; i < body.Length; i++)
         {
-            if (!body[i]) continue;
+            if (!body[i])
+                continue;
             Neighbours(i, around);
-            foreach (int neighbour in around) grown[neighbour] = true;
+            foreach (int neighbour in around)
+                grown[neighbour] = true;
         }
         return grown;
     }
@@ -92,14 +106,17 @@ internal sealed class Foreground
         int count = 0;
         for (int i = 0; i < weights.Length; i++)
         {
-            if (!sampled(i)) continue;
+            if (!sampled(i))
+                continue;
             Neighbours(i, around);
             int contrast = 1;
-            foreach (int neighbour in around) contrast += Math.Abs(volume.Values[neighbour] - volume.Values[i]);
+            foreach (int neighbour in around)
+                contrast += Math.Abs(volume.Values[neighbour] - volume.Values[i]);
             (weights[i], total, count) = (contrast, total + contrast, count + 1);
         }
         float even = (float)(total / count);
-        for (int i = 0; i < weights.Length; i++) weights[i] += weights[i] > 0 ? even : 0;
+        for (int i = 0; i < weights.Length; i++)
+            weights[i] += weights[i] > 0 ? even : 0;
         return weights;
     }
 

@@ -1,11 +1,24 @@
 namespace MedReg.Core.Imaging;
 
-internal enum Modality { T1, T2, CT }
+internal enum Modality
+{
+    T1,
+    T2,
+    CT,
+}
 
 /// <summary>A simulated head of nested ellipsoids and folded cortex, centred on the origin, in RAS millimetres.</summary>
 internal static class HeadPhantom
 {
-    private enum Tissue { Air, Scalp, Bone, Fluid, Grey, White }
+    private enum Tissue
+    {
+        Air,
+        Scalp,
+        Bone,
+        Fluid,
+        Grey,
+        White,
+    }
 
     /// <summary>An upright grid around the whole head; a thickness of zero gives one axial slice.</summary>
     public static Grid Box(double pixel, double thickness)
@@ -27,14 +40,21 @@ internal static class HeadPhantom
         var voxels = Voxels.Allocate(ScalarType.Int16, grid.Count);
         double quarter = grid.Dimensions == 2 ? 0 : 0.25;
         // Four points a voxel give edges their partial volume.
-        Vec3[] offsets = [new(0.25, 0.25, quarter), new(-0.25, -0.25, quarter), new(0.25, -0.25, -quarter), new(-0.25, 0.25, -quarter)];
+        Vec3[] offsets =
+        [
+            new(0.25, 0.25, quarter),
+            new(-0.25, -0.25, quarter),
+            new(0.25, -0.25, -quarter),
+            new(-0.25, 0.25, -quarter),
+        ];
         Parallel.For(0, grid.Height * grid.Depth, row =>
         {
             var random = RandomStream.For(seed, (int)modality, 0, row);
             for (int i = row * grid.Width; i < (row + 1) * grid.Width; i++)
             {
                 double value = 0;
-                foreach (var offset in offsets) value += values[(int)At(grid.VoxelToWorld.Apply(grid.Voxel(i) + offset))] / offsets.Length;
+                foreach (var offset in offsets)
+                    value += values[(int)At(grid.VoxelToWorld.Apply(grid.Voxel(i) + offset))] / offsets.Length;
                 voxels[i] = modality == Modality.CT ? value + 4 * random.Normal() : Math.Abs(value + 16 * random.Normal());
             }
         });
@@ -43,23 +63,41 @@ internal static class HeadPhantom
 
     /// <summary>The same voxels under a header that misplaces them, so the true transform is <paramref name="pose"/>.</summary>
     public static Image Misplaced(Image image, Affine pose) =>
-        image with { Grid = image.Grid with { VoxelToWorld = pose * image.Grid.VoxelToWorld } };
+        image with
+        {
+            Grid = image.Grid with { VoxelToWorld = pose * image.Grid.VoxelToWorld },
+        };
 
     private static Tissue At(Vec3 p)
     {
         var half = p with { X = Math.Abs(p.X) };
         double head = Depth(p, default, new(74 - 0.06 * p.Y, 94, 78));
-        if (Depth(half, new(30, 70, -28), new(12, 12, 12)) < 1) return Tissue.Fluid;
-        if (head > 1) return Depth(p, new(0, 88, -42), new(11, 20, 22)) < 1 || Depth(p, new(0, -18, -70), new(42, 46, 40)) < 1 ? Tissue.Scalp : Tissue.Air;
-        if (head > 0.94) return Tissue.Scalp;
-        if (Depth(p, new(3, 58, -44), new(20, 16, 10)) < 1) return Tissue.Air;
-        if (head > 0.86 || p.Z < -44 + 0.35 * Math.Max(0, p.Y)) return Tissue.Bone;
-        if (head > 0.83 || (half.X < 1.2 && p.Z > 22)) return Tissue.Fluid;
-        if (Depth(half, new(11 - 0.12 * p.Y, p.X > 0 ? -2 : -6, 8 - 0.012 * p.Y * p.Y), new(p.X > 0 ? 6 : 8, 30, 11)) < 1) return Tissue.Fluid;
-        if (Depth(half, new(24, 12, -4), new(8, 14, 11)) < 1) return Tissue.Grey;
-        double fold = PortableMath.Sin(0.23 * p.X + 0.07 * p.Y) + PortableMath.Sin(0.19 * p.Y + 0.11 * p.Z + 1) + PortableMath.Sin(0.26 * p.Z - 0.09 * p.X);
+        if (Depth(half, new(30, 70, -28), new(12, 12, 12)) < 1)
+            return Tissue.Fluid;
+        if (head > 1)
+            return Depth(p, new(0, 88, -42), new(11, 20, 22)) < 1 || Depth(p, new(0, -18, -70), new(42, 46, 40)) < 1
+                ? Tissue.Scalp
+                : Tissue.Air;
+        if (head > 0.94)
+            return Tissue.Scalp;
+        if (Depth(p, new(3, 58, -44), new(20, 16, 10)) < 1)
+            return Tissue.Air;
+        if (head > 0.86 || p.Z < -44 + 0.35 * Math.Max(0, p.Y))
+            return Tissue.Bone;
+        if (head > 0.83 || (half.X < 1.2 && p.Z > 22))
+            return Tissue.Fluid;
+        if (Depth(half, new(11 - 0.12 * p.Y, p.X > 0 ? -2 : -6, 8 - 0.012 * p.Y * p.Y), new(p.X > 0 ? 6 : 8, 30, 11)) < 1)
+            return Tissue.Fluid;
+        if (Depth(half, new(24, 12, -4), new(8, 14, 11)) < 1)
+            return Tissue.Grey;
+        double fold =
+            PortableMath.Sin(0.23 * p.X + 0.07 * p.Y)
+            + PortableMath.Sin(0.19 * p.Y + 0.11 * p.Z + 1)
+            + PortableMath.Sin(0.26 * p.Z - 0.09 * p.X);
         double cortex = head + 0.17 * PortableMath.Exp(-fold * fold * 1.5);
-        return cortex > 0.92 ? Tissue.Fluid : cortex > 0.76 ? Tissue.Grey : Tissue.White;
+        return cortex > 0.92 ? Tissue.Fluid
+            : cortex > 0.76 ? Tissue.Grey
+            : Tissue.White;
     }
 
     /// <summary>0 at an ellipsoid's centre and 1 on its surface.</summary>

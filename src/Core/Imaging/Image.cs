@@ -12,11 +12,13 @@ internal sealed record Image(Grid Grid, Voxels Voxels, double Slope = 1, double 
     /// <summary>The least and greatest finite values; Min exceeds Max when there is none.</summary>
     public (double Min, double Max) Range()
     {
-        double min = double.PositiveInfinity, max = double.NegativeInfinity;
+        double min = double.PositiveInfinity,
+            max = double.NegativeInfinity;
         for (int i = 0; i < Voxels.Count; i++)
         {
             double value = this[i];
-            if (double.IsFinite(value)) (min, max) = (Math.Min(min, value), Math.Max(max, value));
+            if (double.IsFinite(value))
+                (min, max) = (Math.Min(min, value), Math.Max(max, value));
         }
         return (min, max);
     }

@@ -15,16 +15,20 @@ internal readonly record struct IntensityWindow(double Low, double High)
             double low = Quantile(sorted, 0.002);
             // Only what rises above the floor sets the top, so that sparse images such as angiograms keep their contrast.
             var above = sorted[(sorted.LastIndexOf(low) + 1)..];
-            if (above.Length >= 16) return new(low, Quantile(above, 0.997));
+            if (above.Length >= 16)
+                return new(low, Quantile(above, 0.997));
         }
         var (min, max) = image.Range();
-        if (min > max) throw new BadInputException("every voxel is NaN or infinite");
-        if (min == max) throw new BadInputException($"the image is constant (every voxel is {min:G6})");
+        if (min > max)
+            throw new BadInputException("every voxel is NaN or infinite");
+        if (min == max)
+            throw new BadInputException($"the image is constant (every voxel is {min:G6})");
         return new(min, max);
     }
 
     /// <summary>Whether the two share two thirds of the range that they span together.</summary>
-    public bool Resembles(IntensityWindow other) => 3 * (Math.Min(High, other.High) - Math.Max(Low, other.Low)) > 2 * (Math.Max(High, other.High) - Math.Min(Low, other.Low));
+    public bool Resembles(IntensityWindow other) =>
+        3 * (Math.Min(High, other.High) - Math.Max(Low, other.Low)) > 2 * (Math.Max(High, other.High) - Math.Min(Low, other.Low));
 
     /// <summary>The finite ones among some thousands of evenly spread values, in rising order.</summary>
     public static double[] SortedSample(int count, Func<int, double> valueAt)
@@ -35,7 +39,8 @@ internal readonly record struct IntensityWindow(double Low, double High)
         for (int i = 0; i < sample.Length; i++)
         {
             double value = valueAt((int)(((long)i * count + random.Below(count)) / sample.Length));
-            if (double.IsFinite(value)) sample[kept++] = value;
+            if (double.IsFinite(value))
+                sample[kept++] = value;
         }
         Array.Resize(ref sample, kept);
         Array.Sort(sample);
@@ -48,14 +53,18 @@ internal readonly record struct IntensityWindow(double Low, double High)
     public static ReadOnlySpan<double> WithoutPadding(ReadOnlySpan<double> sorted)
     {
         var rest = sorted[(sorted.LastIndexOf(sorted[0]) + 1)..];
-        if (sorted[0] >= 0 || rest.Length < sorted.Length / 10 + 1) return sorted;
-        double air = Quantile(rest, 0.01), range = Quantile(rest, 0.99) - air;
+        if (sorted[0] >= 0 || rest.Length < sorted.Length / 10 + 1)
+            return sorted;
+        double air = Quantile(rest, 0.01),
+            range = Quantile(rest, 0.99) - air;
         bool farBelow = range > 0 && air - sorted[0] > 0.1 * range;
         bool airIsCommon = Quantile(rest, 0.05) - air < 0.03 * range;
-        if (!farBelow || !airIsCommon) return sorted;
+        if (!farBelow || !airIsCommon)
+            return sorted;
         // Interpolation leaves a thin rim of values between the padding and the air.
         int rim = 0;
-        while (rest[rim] < air - 0.05 * range) rim++;
+        while (rest[rim] < air - 0.05 * range)
+            rim++;
         return rest[rim..];
     }
 }

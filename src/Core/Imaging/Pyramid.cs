@@ -7,7 +7,8 @@ namespace MedReg.Core.Imaging;
 internal sealed class Pyramid
 {
     /// <summary>The blur of a level, and the blur that a voxel brings with it, as sigma over spacing.</summary>
-    private const double LevelBlur = 0.5, VoxelBlur = 0.3;
+    private const double LevelBlur = 0.5,
+        VoxelBlur = 0.3;
 
     private readonly Lazy<Scan>[] levels;
 
@@ -20,9 +21,11 @@ internal sealed class Pyramid
         {
             int level = i;
             // The finest level is the costly one, and many workers never need it: no other level is made from it.
-            levels[i] = new(() => level + 2 >= levels.Length
-                ? Reduce(scan, spacings[level])
-                : Reduce(this[level + 1], spacings[level], spacings[level + 1]));
+            levels[i] = new(() =>
+                level + 2 >= levels.Length
+                    ? Reduce(scan, spacings[level])
+                    : Reduce(this[level + 1], spacings[level], spacings[level + 1])
+            );
         }
     }
 
@@ -36,19 +39,22 @@ internal sealed class Pyramid
         var grid = scan.Grid;
         int Size(int axis)
         {
-            int size = grid.Size(axis), wanted = (int)Math.Round(size * grid.Spacing[axis] / spacing);
+            int size = grid.Size(axis),
+                wanted = (int)Math.Round(size * grid.Spacing[axis] / spacing);
             // A slab keeps two slices, or it would turn into a picture.
             return wanted > 0.75 * size ? size : Math.Max(wanted, Math.Min(size, 2));
         }
         double Sigma(int axis)
         {
-            double present = Math.Max(LevelBlur * smoothedFor, VoxelBlur * grid.Spacing[axis]), wanted = LevelBlur * spacing;
+            double present = Math.Max(LevelBlur * smoothedFor, VoxelBlur * grid.Spacing[axis]),
+                wanted = LevelBlur * spacing;
             return Math.Sqrt(Math.Max(0, wanted * wanted - present * present));
         }
         var reduced = grid.Resized(Size(0), Size(1), Size(2));
         var sigma = new Vec3(Sigma(0), Sigma(1), Sigma(2));
         return new(
             SeparableFilter.Gaussian(scan.Intensity, reduced, sigma),
-            scan.Valid is null ? null : SeparableFilter.Gaussian(scan.Valid, reduced, sigma));
+            scan.Valid is null ? null : SeparableFilter.Gaussian(scan.Valid, reduced, sigma)
+        );
     }
 }

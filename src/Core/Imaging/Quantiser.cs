@@ -8,21 +8,30 @@ internal static class Quantiser
 {
     public static byte[] Bytes(Image image, IntensityWindow window)
     {
-        double scale = Volume.Top / (window.High - window.Low), gain = image.Slope * scale, offset = (image.Intercept - window.Low) * scale + 0.5;
+        double scale = Volume.Top / (window.High - window.Low),
+            gain = image.Slope * scale,
+            offset = (image.Intercept - window.Low) * scale + 0.5;
         var (voxels, bytes) = (image.Voxels, GC.AllocateUninitializedArray<byte>(image.Grid.Count));
-        if (voxels.Type.Bytes() > 2) return ByArithmetic(voxels, gain, offset, bytes);
+        if (voxels.Type.Bytes() > 2)
+            return ByArithmetic(voxels, gain, offset, bytes);
 
         // Short integers are quicker to look up: convert every possible one once.
         var possible = Voxels.Allocate(voxels.Type, 1 << (8 * voxels.Type.Bytes()));
         var patterns = possible.Bytes(0, possible.Count);
-        for (int i = 0; i < patterns.Length; i++) patterns[i] = (byte)(voxels.Type.Bytes() == 1 ? i : i / 2 >> (8 * (i % 2)));
+        for (int i = 0; i < patterns.Length; i++)
+            patterns[i] = (byte)(voxels.Type.Bytes() == 1 ? i : i / 2 >> (8 * (i % 2)));
         var table = ByArithmetic(possible, gain, offset, new byte[possible.Count]);
         foreach (var (start, count) in voxels.Blocks())
         {
-            Span<byte> output = bytes.AsSpan(start, count), narrow = voxels.Bytes(start, count);
+            Span<byte> output = bytes.AsSpan(start, count),
+                narrow = voxels.Bytes(start, count);
             var wide = MemoryMarshal.Cast<byte, ushort>(narrow);
-            if (narrow.Length == count) for (int i = 0; i < output.Length; i++) output[i] = table[narrow[i]];
-            else for (int i = 0; i < output.Length; i++) output[i] = table[wide[i]];
+            if (narrow.Length == count)
+                for (int i = 0; i < output.Length; i++)
+                    output[i] = table[narrow[i]];
+            else
+                for (int i = 0; i < output.Length; i++)
+                    output[i] = table[wide[i]];
         }
         return bytes;
     }
@@ -30,7 +39,9 @@ internal static class Quantiser
     private static byte[] ByArithmetic(Voxels voxels, double gain, double offset, byte[] bytes)
     {
         // Adding 2^52 leaves a whole number in the lowest byte.
-        Vector256<double> top = Vector256.Create((double)Volume.Top), missing = Vector256.Create(255.0), shifter = Vector256.Create((double)(1L << 52));
+        Vector256<double> top = Vector256.Create((double)Volume.Top),
+            missing = Vector256.Create(255.0),
+            shifter = Vector256.Create((double)(1L << 52));
         Span<double> block = stackalloc double[1024];
         for (int start = 0; start < bytes.Length; start += block.Length)
         {
@@ -39,10 +50,15 @@ internal static class Quantiser
             foreach (ref var lanes in MemoryMarshal.Cast<double, Vector256<double>>(block))
             {
                 var level = Vector256.Floor(lanes * gain + Vector256.Create(offset));
-                level = Vector256.ConditionalSelect(Vector256.LessThan(level, top), level & Vector256.GreaterThan(level, Vector256<double>.Zero), top);
+                level = Vector256.ConditionalSelect(
+                    Vector256.LessThan(level, top),
+                    level & Vector256.GreaterThan(level, Vector256<double>.Zero),
+                    top
+                );
                 lanes = Vector256.ConditionalSelect(Vector256.IsFinite(lanes), level, missing) + shifter;
             }
-            for (int i = 0; i < output.Length; i++) output[i] = (byte)BitConverter.DoubleToInt64Bits(block[i]);
+            for (int i = 0; i < output.Length; i++)
+                output[i] = (byte)BitConverter.DoubleToInt64Bits(block[i]);
         }
         return bytes;
     }

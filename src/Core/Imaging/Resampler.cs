@@ -25,7 +25,8 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
     public Image Onto(Grid target, Func<Vec3, Vec3> toSource, double fill, ParallelOptions parallel)
     {
         var output = Voxels.Allocate(voxels.Type, target.Count);
-        Affine toWorld = target.Flattened().VoxelToWorld, toVoxel = grid.Flattened().VoxelToWorld.Inverse();
+        Affine toWorld = target.Flattened().VoxelToWorld,
+            toVoxel = grid.Flattened().VoxelToWorld.Inverse();
         double storedFill = (fill - source.Intercept) / source.Slope;
         Parallel.For(0, target.Height * target.Depth, parallel, row =>
         {
@@ -41,15 +42,18 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
 
     private double At(Vec3 voxel)
     {
-        if (interpolation == Interpolation.Nearest) return voxels[grid.Nearest(voxel)];
-        if (interpolation == Interpolation.Linear && Trilinear(voxel) is var value && double.IsFinite(value)) return value;
+        if (interpolation == Interpolation.Nearest)
+            return voxels[grid.Nearest(voxel)];
+        if (interpolation == Interpolation.Linear && Trilinear(voxel) is var value && double.IsFinite(value))
+            return value;
         int taps = interpolation == Interpolation.Cubic ? 4 : 2;
         Span<double> weights = stackalloc double[12];
         Span<int> offsets = stackalloc int[12];
         Taps(voxel.X, grid.Width, 1, weights[..taps], offsets);
         Taps(voxel.Y, grid.Height, grid.Width, weights.Slice(4, taps), offsets[4..]);
         Taps(voxel.Z, grid.Depth, grid.Width * grid.Height, weights.Slice(8, taps), offsets[8..]);
-        if (interpolation == Interpolation.Label) return Vote(weights, offsets);
+        if (interpolation == Interpolation.Label)
+            return Vote(weights, offsets);
         double sum = 0;
         for (int z = 8; z < 8 + taps; z++)
         {
@@ -58,7 +62,8 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
                 for (int x = 0; x < taps; x++)
                 {
                     double weight = weights[x] * weights[y] * weights[z];
-                    if (weight != 0) sum += weight * voxels[offsets[x] + offsets[y] + offsets[z]];
+                    if (weight != 0)
+                        sum += weight * voxels[offsets[x] + offsets[y] + offsets[z]];
                 }
             }
         }
@@ -70,22 +75,33 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
     private double Trilinear(Vec3 voxel)
     {
         var (width, height, depth) = (grid.Width, grid.Height, grid.Depth);
-        double px = Math.Clamp(voxel.X, 0, width - 1), py = Math.Clamp(voxel.Y, 0, height - 1), pz = Math.Clamp(voxel.Z, 0, depth - 1);
-        int x = (int)px, y = (int)py, z = (int)pz, dx = px > x ? 1 : 0, dy = py > y ? width : 0, dz = pz > z ? width * height : 0;
+        double px = Math.Clamp(voxel.X, 0, width - 1),
+            py = Math.Clamp(voxel.Y, 0, height - 1),
+            pz = Math.Clamp(voxel.Z, 0, depth - 1);
+        int x = (int)px,
+            y = (int)py,
+            z = (int)pz,
+            dx = px > x ? 1 : 0,
+            dy = py > y ? width : 0,
+            dz = pz > z ? width * height : 0;
         return voxels.Blend(x + width * (y + height * z), dx, dy, dz, new(px - x, py - y, pz - z));
     }
 
     private double Vote(ReadOnlySpan<double> weights, ReadOnlySpan<int> offsets)
     {
-        Span<double> labels = stackalloc double[8], votes = stackalloc double[8];
+        Span<double> labels = stackalloc double[8],
+            votes = stackalloc double[8];
         int winner = 0;
         for (int corner = 0; corner < 8; corner++)
         {
-            int x = corner & 1, y = 4 + (corner >> 1 & 1), z = 8 + (corner >> 2);
+            int x = corner & 1,
+                y = 4 + (corner >> 1 & 1),
+                z = 8 + (corner >> 2);
             labels[corner] = voxels[offsets[x] + offsets[y] + offsets[z]];
             int first = labels.IndexOf(labels[corner]);
             votes[first] += weights[x] * weights[y] * weights[z];
-            if (votes[first] > votes[winner]) winner = first;
+            if (votes[first] > votes[winner])
+                winner = first;
         }
         return labels[winner];
     }
@@ -94,7 +110,8 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
     {
         int below = (int)Math.Floor(position);
         double t = position - below;
-        for (int k = 0; k < weights.Length; k++) offsets[k] = stride * Math.Clamp(below + k + 1 - weights.Length / 2, 0, size - 1);
+        for (int k = 0; k < weights.Length; k++)
+            offsets[k] = stride * Math.Clamp(below + k + 1 - weights.Length / 2, 0, size - 1);
         if (weights.Length == 2)
         {
             (weights[0], weights[1]) = (1 - t, t);

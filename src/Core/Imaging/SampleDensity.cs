@@ -18,29 +18,38 @@ internal sealed class SampleDensity
         Span<int> position = stackalloc int[3];
         for (int i = 0, next = 0; i < weights.Length; i++)
         {
-            if (weights[i] == 0) continue;
-            (position[0], position[1], position[2]) = (i % grid.Width, i / grid.Width % grid.Height, i / (grid.Width * grid.Height));
+            if (weights[i] == 0)
+                continue;
+            (position[0], position[1], position[2]) = (
+                i % grid.Width,
+                i / grid.Width % grid.Height,
+                i / (grid.Width * grid.Height)
+            );
             (places[next], cells[next++]) = (HilbertCurve.Index(position[..grid.Dimensions], bits), i);
         }
         Array.Sort(places, cells);
         cumulativeWeight = new double[cells.Length];
         double total = 0;
-        for (int i = 0; i < cells.Length; i++) cumulativeWeight[i] = total += weights[cells[i]];
+        for (int i = 0; i < cells.Length; i++)
+            cumulativeWeight[i] = total += weights[cells[i]];
     }
 
     /// <summary>Stratified random world positions in one of <paramref name="parts"/> equal stretches of the curve.</summary>
     public Vec3[] Scatter(int count, ref RandomStream random, int part = 0, int parts = 1)
     {
         var places = new Vec3[count];
-        double stratum = cumulativeWeight[^1] / ((double)count * parts), thickness = grid.Dimensions == 2 ? 0 : 0.5;
+        double stratum = cumulativeWeight[^1] / ((double)count * parts),
+            thickness = grid.Dimensions == 2 ? 0 : 0.5;
         int cell = 0;
         var centre = grid.Voxel(cells[cell]);
         for (int i = 0; i < count; i++)
         {
             double wanted = ((double)part * count + i + random.NextDouble()) * stratum;
             int previous = cell;
-            while (cumulativeWeight[cell] <= wanted && cell < cells.Length - 1) cell++;
-            if (cell != previous) centre = grid.Voxel(cells[cell]);
+            while (cumulativeWeight[cell] <= wanted && cell < cells.Length - 1)
+                cell++;
+            if (cell != previous)
+                centre = grid.Voxel(cells[cell]);
             var jitter = new Vec3(random.Between(-0.5, 0.5), random.Between(-0.5, 0.5), random.Between(-thickness, thickness));
             places[i] = grid.VoxelToWorld.Apply(centre + jitter);
         }

@@ -43,7 +43,8 @@ internal sealed class Scan(Volume intensity, Volume? valid)
                 for (int x = 0; x < Grid.Width; x++, i++)
                 {
                     var voxel = toMask.Apply(new(x, y, z));
-                    if (maskGrid.Contains(voxel) && mask[maskGrid.Nearest(voxel)] > 0) valid[i] = Valid?.Values[i] ?? Volume.Top;
+                    if (maskGrid.Contains(voxel) && mask[maskGrid.Nearest(voxel)] > 0)
+                        valid[i] = Valid?.Values[i] ?? Volume.Top;
                 }
             }
         }
@@ -59,8 +60,10 @@ internal sealed class Scan(Volume intensity, Volume? valid)
         byte last = 0;
         for (int i = 0; i < values.Length; i++)
         {
-            if (values[i] == byte.MaxValue) values[i] = last;
-            else (last, valid[i]) = (values[i], Volume.Top);
+            if (values[i] == byte.MaxValue)
+                values[i] = last;
+            else
+                (last, valid[i]) = (values[i], Volume.Top);
         }
         return valid;
     }

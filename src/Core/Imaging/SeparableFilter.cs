@@ -19,22 +19,34 @@ internal static class SeparableFilter
 
     public static Volume Apply(Volume input, Grid output, FilterTaps alongX, FilterTaps alongY, FilterTaps alongZ)
     {
-        if (alongX.Length * alongY.Length * alongZ.Length == 1 && input.Grid.Count == output.Count) return input;
+        if (alongX.Length * alongY.Length * alongZ.Length == 1 && input.Grid.Count == output.Count)
+            return input;
         var (width, height, depth, _) = input.Grid;
-        int area = width * height, margin = alongX.Length + Lanes;
+        int area = width * height,
+            margin = alongX.Length + Lanes;
         var values = GC.AllocateUninitializedArray<byte>(output.Count);
-        float[] plane = new float[area], row = new float[width + 2 * margin], line = new float[output.Width];
+        float[] plane = new float[area],
+            row = new float[width + 2 * margin],
+            line = new float[output.Width];
         for (int z = 0; z < output.Depth; z++)
         {
             Array.Clear(plane);
             for (int k = 0; k < alongZ.Length; k++)
-                AddScaled(input.Values.AsSpan(Math.Clamp(alongZ.First[z] + k, 0, depth - 1) * area, area), alongZ.WeightsOf(z)[k], plane);
+                AddScaled(
+                    input.Values.AsSpan(Math.Clamp(alongZ.First[z] + k, 0, depth - 1) * area, area),
+                    alongZ.WeightsOf(z)[k],
+                    plane
+                );
             for (int y = 0; y < output.Height; y++)
             {
                 var middle = row.AsSpan(margin, width);
                 middle.Clear();
                 for (int k = 0; k < alongY.Length; k++)
-                    AddScaled(plane.AsSpan(Math.Clamp(alongY.First[y] + k, 0, height - 1) * width, width), alongY.WeightsOf(y)[k], middle);
+                    AddScaled(
+                        plane.AsSpan(Math.Clamp(alongY.First[y] + k, 0, height - 1) * width, width),
+                        alongY.WeightsOf(y)[k],
+                        middle
+                    );
                 row.AsSpan(0, margin).Fill(middle[0]);
                 row.AsSpan(margin + width).Fill(middle[^1]);
                 FilterRow(row, margin, alongX, output.Width == width, line);
@@ -49,7 +61,8 @@ internal static class SeparableFilter
         if (sameGrid)
         {
             line.Clear();
-            for (int k = 0; k < taps.Length; k++) AddScaled(row.AsSpan(margin + taps.First[0] + k, line.Length), taps.Weights[k], line);
+            for (int k = 0; k < taps.Length; k++)
+                AddScaled(row.AsSpan(margin + taps.First[0] + k, line.Length), taps.Weights[k], line);
             return;
         }
         for (int x = 0; x < line.Length; x++)
@@ -57,7 +70,8 @@ internal static class SeparableFilter
             var weights = taps.WeightsOf(x);
             var inputs = row.AsSpan(margin + taps.First[x], weights.Length);
             float sum = 0;
-            for (int k = 0; k < weights.Length; k++) sum += weights[k] * inputs[k];
+            for (int k = 0; k < weights.Length; k++)
+                sum += weights[k] * inputs[k];
             line[x] = sum;
         }
     }
@@ -66,8 +80,10 @@ internal static class SeparableFilter
     {
         var from = MemoryMarshal.Cast<float, Vector256<float>>(values);
         var to = MemoryMarshal.Cast<float, Vector256<float>>(sums);
-        for (int i = 0; i < from.Length; i++) to[i] += from[i] * weight;
-        for (int i = from.Length * Lanes; i < values.Length; i++) sums[i] += values[i] * weight;
+        for (int i = 0; i < from.Length; i++)
+            to[i] += from[i] * weight;
+        for (int i = from.Length * Lanes; i < values.Length; i++)
+            sums[i] += values[i] * weight;
     }
 
     private static void AddScaled(ReadOnlySpan<byte> values, float weight, Span<float> sums)
@@ -80,7 +96,8 @@ internal static class SeparableFilter
             to[2 * i] += Vector256.ConvertToSingle(low.AsInt32()) * weight;
             to[2 * i + 1] += Vector256.ConvertToSingle(high.AsInt32()) * weight;
         }
-        for (int i = from.Length * 2 * Lanes; i < values.Length; i++) sums[i] += values[i] * weight;
+        for (int i = from.Length * 2 * Lanes; i < values.Length; i++)
+            sums[i] += values[i] * weight;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -93,9 +110,11 @@ internal static class SeparableFilter
             var shorts = Vector256.Narrow(Rounded(from[2 * i]), Rounded(from[2 * i + 1]));
             to[i] = Vector128.Narrow(shorts.GetLower(), shorts.GetUpper());
         }
-        for (int i = to.Length * 2 * Lanes; i < values.Length; i++) bytes[i] = (byte)(int)(values[i] + 0.5f);
+        for (int i = to.Length * 2 * Lanes; i < values.Length; i++)
+            bytes[i] = (byte)(int)(values[i] + 0.5f);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<uint> Rounded(Vector256<float> values) => Vector256.ConvertToInt32Native(values + Vector256.Create(0.5f)).AsUInt32();
+    private static Vector256<uint> Rounded(Vector256<float> values) =>
+        Vector256.ConvertToInt32Native(values + Vector256.Create(0.5f)).AsUInt32();
 }

@@ -15,19 +15,39 @@ internal sealed record Volume(Grid Grid, byte[] Values)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double At(Vec3 voxel, out Vec3 gradient)
     {
-        int width = Grid.Width, height = Grid.Height, depth = Grid.Depth;
-        double px = Math.Clamp(voxel.X, 0, width - 1), py = Math.Clamp(voxel.Y, 0, height - 1), pz = Math.Clamp(voxel.Z, 0, depth - 1);
-        int x = (int)px, y = (int)py, z = (int)pz, i = x + width * (y + height * z);
-        int dx = x + 1 < width ? 1 : 0, dy = y + 1 < height ? width : 0, dz = z + 1 < depth ? width * height : 0;
-        double fx = px - x, fy = py - y, fz = pz - z;
+        int width = Grid.Width,
+            height = Grid.Height,
+            depth = Grid.Depth;
+        double px = Math.Clamp(voxel.X, 0, width - 1),
+            py = Math.Clamp(voxel.Y, 0, height - 1),
+            pz = Math.Clamp(voxel.Z, 0, depth - 1);
+        int x = (int)px,
+            y = (int)py,
+            z = (int)pz,
+            i = x + width * (y + height * z);
+        int dx = x + 1 < width ? 1 : 0,
+            dy = y + 1 < height ? width : 0,
+            dz = z + 1 < depth ? width * height : 0;
+        double fx = px - x,
+            fy = py - y,
+            fz = pz - z;
         var v = Values;
-        int j = i + dz, da = v[i + dx] - v[i], db = v[i + dy + dx] - v[i + dy], dc = v[j + dx] - v[j], dd = v[j + dy + dx] - v[j + dy];
-        double a = v[i] + fx * da, b = v[i + dy] + fx * db, c = v[j] + fx * dc, d = v[j + dy] + fx * dd;
-        double near = a + fy * (b - a), far = c + fy * (d - c);
+        int j = i + dz,
+            da = v[i + dx] - v[i],
+            db = v[i + dy + dx] - v[i + dy],
+            dc = v[j + dx] - v[j],
+            dd = v[j + dy + dx] - v[j + dy];
+        double a = v[i] + fx * da,
+            b = v[i + dy] + fx * db,
+            c = v[j] + fx * dc,
+            d = v[j + dy] + fx * dd;
+        double near = a + fy * (b - a),
+            far = c + fy * (d - c);
         gradient = new(
             px == voxel.X ? (1 - fz) * (da + fy * (db - da)) + fz * (dc + fy * (dd - dc)) : 0,
             py == voxel.Y ? (1 - fz) * (b - a) + fz * (d - c) : 0,
-            pz == voxel.Z ? far - near : 0);
+            pz == voxel.Z ? far - near : 0
+        );
         return near + fz * (far - near);
     }
 
@@ -39,7 +59,8 @@ internal sealed record Volume(Grid Grid, byte[] Values)
         double high = positive < 0 ? values.Max() : sample[positive + (int)(0.995 * (sample.Length - 1 - positive))];
         float scale = high > 0 ? (float)(Top / high) : 0;
         var bytes = new byte[values.Length];
-        for (int i = 0; i < bytes.Length; i++) bytes[i] = values[i] * scale + 0.5f is var level && level < Top ? (byte)(int)level : (byte)Top;
+        for (int i = 0; i < bytes.Length; i++)
+            bytes[i] = values[i] * scale + 0.5f is var level && level < Top ? (byte)(int)level : (byte)Top;
         return new(grid, bytes);
     }
 }

@@ -13,25 +13,27 @@ internal abstract class Voxels
     /// <summary>Writing rounds to the nearest value that the type can hold.</summary>
     public abstract double this[int index] { get; set; }
 
-    public static Voxels Allocate(ScalarType type, int count) => type switch
-    {
-        ScalarType.UInt8 => new Voxels<byte>(type, new byte[count]),
-        ScalarType.Int8 => new Voxels<sbyte>(type, new sbyte[count]),
-        ScalarType.UInt16 => new Voxels<ushort>(type, new ushort[count]),
-        ScalarType.Int16 => new Voxels<short>(type, new short[count]),
-        ScalarType.UInt32 => new Voxels<uint>(type, new uint[count]),
-        ScalarType.Int32 => new Voxels<int>(type, new int[count]),
-        ScalarType.UInt64 => new Voxels<ulong>(type, new ulong[count]),
-        ScalarType.Int64 => new Voxels<long>(type, new long[count]),
-        ScalarType.Float32 => new Voxels<float>(type, new float[count]),
-        _ => new Voxels<double>(type, new double[count]),
-    };
+    public static Voxels Allocate(ScalarType type, int count) =>
+        type switch
+        {
+            ScalarType.UInt8 => new Voxels<byte>(type, new byte[count]),
+            ScalarType.Int8 => new Voxels<sbyte>(type, new sbyte[count]),
+            ScalarType.UInt16 => new Voxels<ushort>(type, new ushort[count]),
+            ScalarType.Int16 => new Voxels<short>(type, new short[count]),
+            ScalarType.UInt32 => new Voxels<uint>(type, new uint[count]),
+            ScalarType.Int32 => new Voxels<int>(type, new int[count]),
+            ScalarType.UInt64 => new Voxels<ulong>(type, new ulong[count]),
+            ScalarType.Int64 => new Voxels<long>(type, new long[count]),
+            ScalarType.Float32 => new Voxels<float>(type, new float[count]),
+            _ => new Voxels<double>(type, new double[count]),
+        };
 
     /// <summary>The memory of the values, in blocks, since a volume may exceed the 2 GiB of one span.</summary>
     public IEnumerable<(int Start, int Count)> Blocks()
     {
         const int Block = 1 << 22;
-        for (int start = 0; start < Count; start += Block) yield return (start, Math.Min(Block, Count - start));
+        for (int start = 0; start < Count; start += Block)
+            yield return (start, Math.Min(Block, Count - start));
     }
 
     public abstract Span<byte> Bytes(int start, int count);
@@ -42,7 +44,8 @@ internal abstract class Voxels
     public abstract double Blend(int index, int dx, int dy, int dz, Vec3 fraction);
 }
 
-internal sealed class Voxels<T>(ScalarType type, T[] values) : Voxels where T : unmanaged, INumber<T>
+internal sealed class Voxels<T>(ScalarType type, T[] values) : Voxels
+    where T : unmanaged, INumber<T>
 {
     public override ScalarType Type => type;
 
@@ -59,14 +62,19 @@ internal sealed class Voxels<T>(ScalarType type, T[] values) : Voxels where T : 
     public override double Blend(int index, int dx, int dy, int dz, Vec3 fraction)
     {
         double Row(int i) => this[i] + fraction.X * (this[i + dx] - this[i]);
-        double a = Row(index), b = Row(index + dy), c = Row(index + dz), d = Row(index + dy + dz);
-        double near = a + fraction.Y * (b - a), far = c + fraction.Y * (d - c);
+        double a = Row(index),
+            b = Row(index + dy),
+            c = Row(index + dz),
+            d = Row(index + dy + dz);
+        double near = a + fraction.Y * (b - a),
+            far = c + fraction.Y * (d - c);
         return near + fraction.Z * (far - near);
     }
 
     public override void Read(int start, Span<double> into)
     {
         var from = values.AsSpan(start, into.Length);
-        for (int i = 0; i < from.Length; i++) into[i] = double.CreateTruncating(from[i]);
+        for (int i = 0; i < from.Length; i++)
+            into[i] = double.CreateTruncating(from[i]);
     }
 }

@@ -6,7 +6,9 @@ namespace MedReg.Core.Kernels;
 /// </summary>
 internal static class CellMap
 {
-    public const int Terms = 8, LinearTerms = 4, Length = 3 * Terms;
+    public const int Terms = 8,
+        LinearTerms = 4,
+        Length = 3 * Terms;
 
     /// <param name="pose">From the sampled image's world to the interpolated image's.</param>
     /// <param name="centre">The origin of the samples.</param>
@@ -27,5 +29,6 @@ internal static class CellMap
     public static bool IsBent(ReadOnlySpan<float> map) =>
         map[4] != 0 || map[5] != 0 || map[6] != 0 || map[Terms + 4] != 0 || map[Terms + 5] != 0 || map[Terms + 6] != 0;
 
-    private static void Set(Span<double> map, int term, Vec3 factors) => (map[term], map[Terms + term], map[2 * Terms + term]) = factors;
+    private static void Set(Span<double> map, int term, Vec3 factors) =>
+        (map[term], map[Terms + term], map[2 * Terms + term]) = factors;
 }

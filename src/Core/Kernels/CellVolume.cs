@@ -21,14 +21,17 @@ internal sealed class CellVolume
         var (width, height, depth, voxelToWorld) = Grid = volume.Grid;
         WorldToCell = Affine.Translation(new(1, 1, 1)) * voxelToWorld.Inverse();
         RowStride = width + 2;
-        int area = RowStride * (height + 1), slices = depth == 1 ? 1 : depth + 1;
+        int area = RowStride * (height + 1),
+            slices = depth == 1 ? 1 : depth + 1;
         SliceStride = depth == 1 ? 0 : area;
         Cells = GC.AllocateUninitializedArray<uint>(FirstCell + area * slices);
         Cells.AsSpan(0, FirstCell).Fill(uint.MaxValue);
 
         var table = new byte[256];
-        for (int i = 0; i <= Volume.Top; i++) table[i] = (byte)(tones is null ? i : tones[i] + 0.5f);
-        byte[] below = new byte[area + RowStride], above = new byte[area + RowStride];
+        for (int i = 0; i <= Volume.Top; i++)
+            table[i] = (byte)(tones is null ? i : tones[i] + 0.5f);
+        byte[] below = new byte[area + RowStride],
+            above = new byte[area + RowStride];
         PadSlice(volume, valid, table, 0, above);
         for (int z = 0; z < slices; z++)
         {
@@ -57,11 +60,13 @@ internal sealed class CellVolume
             int start = Grid.Index(0, Math.Clamp(y - 1, 0, Grid.Height - 1), z);
             var row = slice.Slice(y * RowStride + 1, width);
             var values = volume.Values.AsSpan(start, row.Length);
-            for (int x = 0; x < row.Length; x++) row[x] = table[values[x]];
+            for (int x = 0; x < row.Length; x++)
+                row[x] = table[values[x]];
             if (valid is not null)
             {
                 var validity = valid.Values.AsSpan(start, row.Length);
-                for (int x = 0; x < row.Length; x++) row[x] |= (byte)((validity[x] - Volume.Top / 2) >> 8);
+                for (int x = 0; x < row.Length; x++)
+                    row[x] |= (byte)((validity[x] - Volume.Top / 2) >> 8);
             }
             (slice[y * RowStride], slice[y * RowStride + width + 1]) = (row[0], row[^1]);
         }
@@ -73,13 +78,16 @@ internal sealed class CellVolume
             Vector256.WidenLower(Vector128.Create(slice[i..]).ToVector256Unsafe())
             | (Vector256.WidenLower(Vector128.Create(slice[(i + stride)..]).ToVector256Unsafe()) << 8);
         var blocks = MemoryMarshal.Cast<uint, Vector256<uint>>(cells);
-        int i = 0, stride = RowStride;
+        int i = 0,
+            stride = RowStride;
         for (; i + 16 <= cells.Length; i += 16)
         {
-            Vector256<ushort> low = Pairs(below, i, stride), high = Pairs(above, i, stride);
+            Vector256<ushort> low = Pairs(below, i, stride),
+                high = Pairs(above, i, stride);
             blocks[i / 8] = Vector256.WidenLower(low) | (Vector256.WidenLower(high) << 16);
             blocks[i / 8 + 1] = Vector256.WidenUpper(low) | (Vector256.WidenUpper(high) << 16);
         }
-        for (; i < cells.Length; i++) cells[i] = (uint)(below[i] | below[i + stride] << 8 | above[i] << 16 | above[i + stride] << 24);
+        for (; i < cells.Length; i++)
+            cells[i] = (uint)(below[i] | below[i + stride] << 8 | above[i] << 16 | above[i + stride] << 24);
     }
 }

@@ -24,5 +24,6 @@ internal readonly record struct Bins(int First, int Second)
     /// <summary>A vector feature trades resolution for its extra dimension, or the histogram would be too sparse.</summary>
     public static Bins For(int bins, int channels) => channels == 1 ? new(bins, 1) : new(bins / 2, 4);
 
-    public IBinner NewBinner(int cells) => Second == 1 ? new ScalarFeatureBinner(First, cells) : new VectorFeatureBinner(this, cells);
+    public IBinner NewBinner(int cells) =>
+        Second == 1 ? new ScalarFeatureBinner(First, cells) : new VectorFeatureBinner(this, cells);
 }

@@ -13,7 +13,14 @@ internal interface IKernel
     const int SumLanes = 16;
 
     /// <summary>Transforms and interpolates every sample, filling the positions and, if asked, the gradients.</summary>
-    void Interpolate(SampleSet samples, CellVolume volume, ReadOnlySpan<float> map, Binning binning, Lookups lookups, bool gradients);
+    void Interpolate(
+        SampleSet samples,
+        CellVolume volume,
+        ReadOnlySpan<float> map,
+        Binning binning,
+        Lookups lookups,
+        bool gradients
+    );
 
     /// <summary>
     /// Adds to sums[k] the total of pull * gradient * term k of <see cref="CellMap"/>: the linear terms and, if
@@ -29,7 +36,8 @@ internal interface IKernel
 internal readonly record struct Binning(float Scale, int NoDataPosition)
 {
     /// <summary>The top value falls just short of the last bin's centre, so that a next bin always exists.</summary>
-    public static Binning For(int bins, int cells) => new(((bins - 1) * JointHistogram.Unit - 0.5f) / Volume.Top, cells * JointHistogram.Unit);
+    public static Binning For(int bins, int cells) =>
+        new(((bins - 1) * JointHistogram.Unit - 0.5f) / Volume.Top, cells * JointHistogram.Unit);
 }
 
 internal static class KernelCatalog
@@ -40,8 +48,15 @@ internal static class KernelCatalog
         ("scalar", () => new ScalarKernel()),
         ("vector128", () => new VectorKernel<Lanes128>()),
         ("avx2", () => new VectorKernel<Lanes256>()),
-        ("avx512", () => new VectorKernel<Lanes512>()));
+        ("avx512", () => new VectorKernel<Lanes512>())
+    );
 
     // The runtime reports 512 bits as accelerated only on processors that do not slow down for them.
-    public static IKernel Fastest() => All[Vector512.IsHardwareAccelerated ? "avx512" : Avx2.IsSupported ? "avx2" : "vector128"]();
+    public static IKernel Fastest() =>
+        All[
+            Vector512.IsHardwareAccelerated ? "avx512"
+            : Avx2.IsSupported ? "avx2"
+            : "vector128"
+        ]
+            ();
 }

@@ -1,7 +1,8 @@
 namespace MedReg.Core.Kernels;
 
 /// <summary>A register of 32-bit lanes, so that one kernel serves every vector width. Operators treat lanes as floats.</summary>
-internal unsafe interface ILanes<T> where T : struct, ILanes<T>
+internal unsafe interface ILanes<T>
+    where T : struct, ILanes<T>
 {
     static abstract int Count { get; }
 

@@ -12,23 +12,47 @@ internal readonly unsafe struct Lanes128(Vector128<float> floats) : ILanes<Lanes
 
     public static int Count => Vector128<float>.Count;
 
-    [MethodImpl(AggressiveInlining)] public static Lanes128 Splat(float value) => new(Vector128.Create(value));
-    [MethodImpl(AggressiveInlining)] public static Lanes128 SplatInt(int value) => new(Vector128.Create(value).AsSingle());
-    [MethodImpl(AggressiveInlining)] public static Lanes128 Load(void* address) => new(Vector128.Load((float*)address));
-    [MethodImpl(AggressiveInlining)] public static void Store(Lanes128 lanes, void* address) => lanes.v.Store((float*)address);
-    [MethodImpl(AggressiveInlining)] public static Lanes128 operator +(Lanes128 a, Lanes128 b) => new(a.v + b.v);
-    [MethodImpl(AggressiveInlining)] public static Lanes128 operator -(Lanes128 a, Lanes128 b) => new(a.v - b.v);
-    [MethodImpl(AggressiveInlining)] public static Lanes128 operator *(Lanes128 a, Lanes128 b) => new(a.v * b.v);
-    [MethodImpl(AggressiveInlining)] public static Lanes128 operator &(Lanes128 a, Lanes128 b) => new(a.v & b.v);
-    [MethodImpl(AggressiveInlining)] public static Lanes128 AddInts(Lanes128 a, Lanes128 b) => new((a.v.AsInt32() + b.v.AsInt32()).AsSingle());
-    [MethodImpl(AggressiveInlining)] public static Lanes128 MultiplyInts(Lanes128 a, Lanes128 b) => new((a.v.AsInt32() * b.v.AsInt32()).AsSingle());
-    [MethodImpl(AggressiveInlining)] public static Lanes128 Truncate(Lanes128 floats) => new(Vector128.ConvertToInt32Native(floats.v).AsSingle());
-    [MethodImpl(AggressiveInlining)] public static Lanes128 ToFloats(Lanes128 ints) => new(Vector128.ConvertToSingle(ints.v.AsInt32()));
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 Splat(float value) => new(Vector128.Create(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 SplatInt(int value) => new(Vector128.Create(value).AsSingle());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 Load(void* address) => new(Vector128.Load((float*)address));
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Store(Lanes128 lanes, void* address) => lanes.v.Store((float*)address);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 operator +(Lanes128 a, Lanes128 b) => new(a.v + b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 operator -(Lanes128 a, Lanes128 b) => new(a.v - b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 operator *(Lanes128 a, Lanes128 b) => new(a.v * b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 operator &(Lanes128 a, Lanes128 b) => new(a.v & b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 AddInts(Lanes128 a, Lanes128 b) => new((a.v.AsInt32() + b.v.AsInt32()).AsSingle());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 MultiplyInts(Lanes128 a, Lanes128 b) => new((a.v.AsInt32() * b.v.AsInt32()).AsSingle());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 Truncate(Lanes128 floats) => new(Vector128.ConvertToInt32Native(floats.v).AsSingle());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 ToFloats(Lanes128 ints) => new(Vector128.ConvertToSingle(ints.v.AsInt32()));
 
     [MethodImpl(AggressiveInlining)]
     public static (Lanes128 Low, Lanes128 High) LoadPairs(ulong* address)
     {
-        Vector128<ulong> first = Vector128.Load(address), second = Vector128.Load(address + Count / 2);
+        Vector128<ulong> first = Vector128.Load(address),
+            second = Vector128.Load(address + Count / 2);
         return (new(Vector128.Narrow(first, second).AsSingle()), new(Vector128.Narrow(first >>> 32, second >>> 32).AsSingle()));
     }
 

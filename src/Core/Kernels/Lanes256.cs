@@ -12,23 +12,47 @@ internal readonly unsafe struct Lanes256(Vector256<float> floats) : ILanes<Lanes
 
     public static int Count => Vector256<float>.Count;
 
-    [MethodImpl(AggressiveInlining)] public static Lanes256 Splat(float value) => new(Vector256.Create(value));
-    [MethodImpl(AggressiveInlining)] public static Lanes256 SplatInt(int value) => new(Vector256.Create(value).AsSingle());
-    [MethodImpl(AggressiveInlining)] public static Lanes256 Load(void* address) => new(Vector256.Load((float*)address));
-    [MethodImpl(AggressiveInlining)] public static void Store(Lanes256 lanes, void* address) => lanes.v.Store((float*)address);
-    [MethodImpl(AggressiveInlining)] public static Lanes256 operator +(Lanes256 a, Lanes256 b) => new(a.v + b.v);
-    [MethodImpl(AggressiveInlining)] public static Lanes256 operator -(Lanes256 a, Lanes256 b) => new(a.v - b.v);
-    [MethodImpl(AggressiveInlining)] public static Lanes256 operator *(Lanes256 a, Lanes256 b) => new(a.v * b.v);
-    [MethodImpl(AggressiveInlining)] public static Lanes256 operator &(Lanes256 a, Lanes256 b) => new(a.v & b.v);
-    [MethodImpl(AggressiveInlining)] public static Lanes256 AddInts(Lanes256 a, Lanes256 b) => new((a.v.AsInt32() + b.v.AsInt32()).AsSingle());
-    [MethodImpl(AggressiveInlining)] public static Lanes256 MultiplyInts(Lanes256 a, Lanes256 b) => new((a.v.AsInt32() * b.v.AsInt32()).AsSingle());
-    [MethodImpl(AggressiveInlining)] public static Lanes256 Truncate(Lanes256 floats) => new(Vector256.ConvertToInt32Native(floats.v).AsSingle());
-    [MethodImpl(AggressiveInlining)] public static Lanes256 ToFloats(Lanes256 ints) => new(Vector256.ConvertToSingle(ints.v.AsInt32()));
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Splat(float value) => new(Vector256.Create(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 SplatInt(int value) => new(Vector256.Create(value).AsSingle());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Load(void* address) => new(Vector256.Load((float*)address));
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Store(Lanes256 lanes, void* address) => lanes.v.Store((float*)address);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 operator +(Lanes256 a, Lanes256 b) => new(a.v + b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 operator -(Lanes256 a, Lanes256 b) => new(a.v - b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 operator *(Lanes256 a, Lanes256 b) => new(a.v * b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 operator &(Lanes256 a, Lanes256 b) => new(a.v & b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 AddInts(Lanes256 a, Lanes256 b) => new((a.v.AsInt32() + b.v.AsInt32()).AsSingle());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 MultiplyInts(Lanes256 a, Lanes256 b) => new((a.v.AsInt32() * b.v.AsInt32()).AsSingle());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Truncate(Lanes256 floats) => new(Vector256.ConvertToInt32Native(floats.v).AsSingle());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 ToFloats(Lanes256 ints) => new(Vector256.ConvertToSingle(ints.v.AsInt32()));
 
     [MethodImpl(AggressiveInlining)]
     public static (Lanes256 Low, Lanes256 High) LoadPairs(ulong* address)
     {
-        Vector256<ulong> first = Vector256.Load(address), second = Vector256.Load(address + Count / 2);
+        Vector256<ulong> first = Vector256.Load(address),
+            second = Vector256.Load(address + Count / 2);
         return (new(Vector256.Narrow(first, second).AsSingle()), new(Vector256.Narrow(first >>> 32, second >>> 32).AsSingle()));
     }
 

@@ -12,23 +12,47 @@ internal readonly unsafe struct Lanes512(Vector512<float> floats) : ILanes<Lanes
 
     public static int Count => Vector512<float>.Count;
 
-    [MethodImpl(AggressiveInlining)] public static Lanes512 Splat(float value) => new(Vector512.Create(value));
-    [MethodImpl(AggressiveInlining)] public static Lanes512 SplatInt(int value) => new(Vector512.Create(value).AsSingle());
-    [MethodImpl(AggressiveInlining)] public static Lanes512 Load(void* address) => new(Vector512.Load((float*)address));
-    [MethodImpl(AggressiveInlining)] public static void Store(Lanes512 lanes, void* address) => lanes.v.Store((float*)address);
-    [MethodImpl(AggressiveInlining)] public static Lanes512 operator +(Lanes512 a, Lanes512 b) => new(a.v + b.v);
-    [MethodImpl(AggressiveInlining)] public static Lanes512 operator -(Lanes512 a, Lanes512 b) => new(a.v - b.v);
-    [MethodImpl(AggressiveInlining)] public static Lanes512 operator *(Lanes512 a, Lanes512 b) => new(a.v * b.v);
-    [MethodImpl(AggressiveInlining)] public static Lanes512 operator &(Lanes512 a, Lanes512 b) => new(a.v & b.v);
-    [MethodImpl(AggressiveInlining)] public static Lanes512 AddInts(Lanes512 a, Lanes512 b) => new((a.v.AsInt32() + b.v.AsInt32()).AsSingle());
-    [MethodImpl(AggressiveInlining)] public static Lanes512 MultiplyInts(Lanes512 a, Lanes512 b) => new((a.v.AsInt32() * b.v.AsInt32()).AsSingle());
-    [MethodImpl(AggressiveInlining)] public static Lanes512 Truncate(Lanes512 floats) => new(Vector512.ConvertToInt32Native(floats.v).AsSingle());
-    [MethodImpl(AggressiveInlining)] public static Lanes512 ToFloats(Lanes512 ints) => new(Vector512.ConvertToSingle(ints.v.AsInt32()));
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 Splat(float value) => new(Vector512.Create(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 SplatInt(int value) => new(Vector512.Create(value).AsSingle());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 Load(void* address) => new(Vector512.Load((float*)address));
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Store(Lanes512 lanes, void* address) => lanes.v.Store((float*)address);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 operator +(Lanes512 a, Lanes512 b) => new(a.v + b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 operator -(Lanes512 a, Lanes512 b) => new(a.v - b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 operator *(Lanes512 a, Lanes512 b) => new(a.v * b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 operator &(Lanes512 a, Lanes512 b) => new(a.v & b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 AddInts(Lanes512 a, Lanes512 b) => new((a.v.AsInt32() + b.v.AsInt32()).AsSingle());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 MultiplyInts(Lanes512 a, Lanes512 b) => new((a.v.AsInt32() * b.v.AsInt32()).AsSingle());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 Truncate(Lanes512 floats) => new(Vector512.ConvertToInt32Native(floats.v).AsSingle());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 ToFloats(Lanes512 ints) => new(Vector512.ConvertToSingle(ints.v.AsInt32()));
 
     [MethodImpl(AggressiveInlining)]
     public static (Lanes512 Low, Lanes512 High) LoadPairs(ulong* address)
     {
-        Vector512<ulong> first = Vector512.Load(address), second = Vector512.Load(address + Count / 2);
+        Vector512<ulong> first = Vector512.Load(address),
+            second = Vector512.Load(address + Count / 2);
         return (new(Vector512.Narrow(first, second).AsSingle()), new(Vector512.Narrow(first >>> 32, second >>> 32).AsSingle()));
     }
 

@@ -22,11 +22,17 @@ internal sealed unsafe class ScalarFeatureBinner(int bins, int cellCount) : IBin
         ArgumentOutOfRangeException.ThrowIfNotEqual(histogram.Counts.Length, cellCount);
         Array.Clear(pairs);
         fixed (ulong* cells = &pairs[1])
-        fixed (int* positions = channels[0].Position, counts = histogram.Counts)
+        fixed (
+            int* positions = channels[0].Position,
+                counts = histogram.Counts
+        )
         {
             // Neighbouring samples tend to share a cell: take them from four places.
-            nint quarter = samples.Count / 4, copy = cellCount <= SmallHistogram ? cellCount + 2 : 0;
-            ulong* second = cells + copy, third = second + copy, fourth = third + copy;
+            nint quarter = samples.Count / 4,
+                copy = cellCount <= SmallHistogram ? cellCount + 2 : 0;
+            ulong* second = cells + copy,
+                third = second + copy,
+                fourth = third + copy;
             for (int* next = positions; next < positions + quarter; next++)
             {
                 Add(cells, (uint)next[0]);
@@ -35,7 +41,12 @@ internal sealed unsafe class ScalarFeatureBinner(int bins, int cellCount) : IBin
                 Add(fourth, (uint)next[3 * quarter]);
             }
             for (nint i = 0; copy > 0 && i < cellCount; i += 4)
-                (Vector256.Load(cells + i) + Vector256.Load(second + i) + Vector256.Load(third + i) + Vector256.Load(fourth + i)).Store(cells + i);
+                (
+                    Vector256.Load(cells + i)
+                    + Vector256.Load(second + i)
+                    + Vector256.Load(third + i)
+                    + Vector256.Load(fourth + i)
+                ).Store(cells + i);
             for (nint i = 0; i < histogram.Counts.Length; i += 8)
             {
                 var own = Vector256.Narrow(Vector256.Load(cells + i), Vector256.Load(cells + i + 4));
@@ -49,11 +60,16 @@ internal sealed unsafe class ScalarFeatureBinner(int bins, int cellCount) : IBin
     public void Pull(SampleSet samples, Lookups[] channels, ReadOnlySpan<float> slopes)
     {
         float binsPerValue = BinningOf(0).Scale / JointHistogram.Unit;
-        int last = cellCount - 1, i = 0;
+        int last = cellCount - 1,
+            i = 0;
         for (; i + 8 <= last; i += 8)
             ((Vector256.Create(slopes[(i + 1)..]) - Vector256.Create(slopes[i..])) * binsPerValue).CopyTo(differences, i);
-        for (; i < last; i++) differences[i] = (slopes[i + 1] - slopes[i]) * binsPerValue;
-        fixed (float* table = differences, pulls = channels[0].Pull)
+        for (; i < last; i++)
+            differences[i] = (slopes[i + 1] - slopes[i]) * binsPerValue;
+        fixed (
+            float* table = differences,
+                pulls = channels[0].Pull
+        )
         fixed (int* positions = channels[0].Position)
         {
             for (nint k = 0, count = samples.Count; k < count; k += 2)
@@ -65,5 +81,6 @@ internal sealed unsafe class ScalarFeatureBinner(int bins, int cellCount) : IBin
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Add(ulong* cells, uint position) => cells[position >> 8] += (byte)position * 0xFFFFFFFFul + JointHistogram.Unit;
+    private static void Add(ulong* cells, uint position) =>
+        cells[position >> 8] += (byte)position * 0xFFFFFFFFul + JointHistogram.Unit;
 }

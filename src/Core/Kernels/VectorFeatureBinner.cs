@@ -11,10 +11,12 @@ internal sealed class VectorFeatureBinner(Bins bins, int cellCount) : IBinner
     {
         var counts = histogram.Counts;
         Array.Clear(counts);
-        int noData = BinningOf(0).NoDataPosition, stride = bins.First;
+        int noData = BinningOf(0).NoDataPosition,
+            stride = bins.First;
         for (int i = 0; i < samples.Count; i++)
         {
-            if (channels[0].Position[i] == noData) continue;
+            if (channels[0].Position[i] == noData)
+                continue;
             var (cell, first, second) = Locate(samples, channels, i);
             int both = (first * second + Unit / 2) / Unit;
             counts[cell] += Unit - first - second + both;
@@ -26,14 +28,18 @@ internal sealed class VectorFeatureBinner(Bins bins, int cellCount) : IBinner
 
     public void Pull(SampleSet samples, Lookups[] channels, ReadOnlySpan<float> slopes)
     {
-        int noData = BinningOf(0).NoDataPosition, stride = bins.First;
-        float firstScale = BinningOf(0).Scale / Unit, secondScale = BinningOf(1).Scale / Unit;
+        int noData = BinningOf(0).NoDataPosition,
+            stride = bins.First;
+        float firstScale = BinningOf(0).Scale / Unit,
+            secondScale = BinningOf(1).Scale / Unit;
         for (int i = 0; i < samples.Count; i++)
         {
             channels[0].Pull[i] = channels[1].Pull[i] = 0;
-            if (channels[0].Position[i] == noData) continue;
+            if (channels[0].Position[i] == noData)
+                continue;
             var (cell, first, second) = Locate(samples, channels, i);
-            float alongFirst = slopes[cell + 1] - slopes[cell], alongSecond = slopes[cell + stride] - slopes[cell];
+            float alongFirst = slopes[cell + 1] - slopes[cell],
+                alongSecond = slopes[cell + stride] - slopes[cell];
             float twist = (slopes[cell + stride + 1] - slopes[cell + stride] - alongFirst) / Unit;
             channels[0].Pull[i] = (alongFirst + twist * second) * firstScale;
             channels[1].Pull[i] = (alongSecond + twist * first) * secondScale;
@@ -42,7 +48,8 @@ internal sealed class VectorFeatureBinner(Bins bins, int cellCount) : IBinner
 
     private (int Cell, int First, int Second) Locate(SampleSet samples, Lookups[] channels, int i)
     {
-        int first = channels[0].Position[i], second = channels[1].Position[i] - samples.RowStart[i];
+        int first = channels[0].Position[i],
+            second = channels[1].Position[i] - samples.RowStart[i];
         return ((first >> 8) + (second >> 8) * bins.First, (byte)first, (byte)second);
     }
 }

@@ -7,11 +7,19 @@ namespace MedReg.Core.Kernels;
 /// faster than gather instructions and exists on Arm too.
 /// </summary>
 [SkipLocalsInit]
-internal sealed unsafe class VectorKernel<T> : IKernel where T : struct, ILanes<T>
+internal sealed unsafe class VectorKernel<T> : IKernel
+    where T : struct, ILanes<T>
 {
     private const int Block = SampleSet.Block;
 
-    public void Interpolate(SampleSet samples, CellVolume volume, ReadOnlySpan<float> map, Binning binning, Lookups lookups, bool gradients)
+    public void Interpolate(
+        SampleSet samples,
+        CellVolume volume,
+        ReadOnlySpan<float> map,
+        Binning binning,
+        Lookups lookups,
+        bool gradients
+    )
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(lookups.Position.Length, samples.Count);
         ArgumentOutOfRangeException.ThrowIfLessThan(map.Length, CellMap.Length);
@@ -20,9 +28,21 @@ internal sealed unsafe class VectorKernel<T> : IKernel where T : struct, ILanes<
         var indices = (uint*)(fractions + 3 * Block);
         var corners = (ulong*)(indices + Block);
         bool bent = CellMap.IsBent(map);
-        fixed (float* x = samples.X, y = samples.Y, z = samples.Z, m = map)
-        fixed (float* gx = lookups.Gradient[0], gy = lookups.Gradient[1], gz = lookups.Gradient[2])
-        fixed (int* rows = samples.RowStart, positions = lookups.Position)
+        fixed (
+            float* x = samples.X,
+                y = samples.Y,
+                z = samples.Z,
+                m = map
+        )
+        fixed (
+            float* gx = lookups.Gradient[0],
+                gy = lookups.Gradient[1],
+                gz = lookups.Gradient[2]
+        )
+        fixed (
+            int* rows = samples.RowStart,
+                positions = lookups.Position
+        )
         fixed (uint* cells = volume.Cells)
         {
             for (int i = 0; i < samples.Count; i += Block)
@@ -41,19 +61,34 @@ internal sealed unsafe class VectorKernel<T> : IKernel where T : struct, ILanes<
         int count = samples.Count;
         ArgumentOutOfRangeException.ThrowIfLessThan(Math.Min(pull.Length, gradient.Length), count);
         float* parts = stackalloc float[CellMap.Terms * Lanes];
-        fixed (float* xs = samples.X, ys = samples.Y, zs = samples.Z, pulls = pull, gradients = gradient)
+        fixed (
+            float* xs = samples.X,
+                ys = samples.Y,
+                zs = samples.Z,
+                pulls = pull,
+                gradients = gradient
+        )
         {
             for (int lane = 0; lane < Lanes; lane += T.Count)
             {
-                T byX = default, byY = default, byZ = default, byOne = default, byXX = default, byXY = default, byYY = default;
+                T byX = default,
+                    byY = default,
+                    byZ = default,
+                    byOne = default,
+                    byXX = default,
+                    byXY = default,
+                    byYY = default;
                 for (nint i = lane; i < count; i += Lanes)
                 {
-                    T force = T.Load(pulls + i) * T.Load(gradients + i), x = T.Load(xs + i), y = T.Load(ys + i);
+                    T force = T.Load(pulls + i) * T.Load(gradients + i),
+                        x = T.Load(xs + i),
+                        y = T.Load(ys + i);
                     byX += force * x;
                     byY += force * y;
                     byZ += force * T.Load(zs + i);
                     byOne += force;
-                    if (!bent) continue;
+                    if (!bent)
+                        continue;
                     byXX += force * x * x;
                     byXY += force * x * y;
                     byYY += force * y * y;
@@ -72,21 +107,40 @@ internal sealed unsafe class VectorKernel<T> : IKernel where T : struct, ILanes<
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Locate(float* xs, float* ys, float* zs, float* map, bool bent, CellVolume volume, uint* indices, float* fractions)
+    private static void Locate(
+        float* xs,
+        float* ys,
+        float* zs,
+        float* map,
+        bool bent,
+        CellVolume volume,
+        uint* indices,
+        float* fractions
+    )
     {
-        T low = T.Splat(0.5f), first = T.SplatInt(CellVolume.FirstCell);
-        T right = T.Splat(volume.Grid.Width + 0.5f), back = T.Splat(volume.Grid.Height + 0.5f), top = T.Splat(volume.Grid.Depth + 0.5f);
-        T rowStride = T.SplatInt(volume.RowStride), sliceStride = T.SplatInt(volume.SliceStride);
+        T low = T.Splat(0.5f),
+            first = T.SplatInt(CellVolume.FirstCell);
+        T right = T.Splat(volume.Grid.Width + 0.5f),
+            back = T.Splat(volume.Grid.Height + 0.5f),
+            top = T.Splat(volume.Grid.Depth + 0.5f);
+        T rowStride = T.SplatInt(volume.RowStride),
+            sliceStride = T.SplatInt(volume.SliceStride);
         for (nint i = 0; i < Block; i += T.Count)
         {
-            T x = T.Load(xs + i), y = T.Load(ys + i), z = T.Load(zs + i);
-            T px = Linear(map, x, y, z), py = Linear(map + CellMap.Terms, x, y, z), pz = Linear(map + 2 * CellMap.Terms, x, y, z);
+            T x = T.Load(xs + i),
+                y = T.Load(ys + i),
+                z = T.Load(zs + i);
+            T px = Linear(map, x, y, z),
+                py = Linear(map + CellMap.Terms, x, y, z),
+                pz = Linear(map + 2 * CellMap.Terms, x, y, z);
             if (bent)
             {
                 px += Bend(map, x, y);
                 py += Bend(map + CellMap.Terms, x, y);
             }
-            T ix = T.Truncate(px), iy = T.Truncate(py), iz = T.Truncate(pz);
+            T ix = T.Truncate(px),
+                iy = T.Truncate(py),
+                iz = T.Truncate(pz);
             T cell = T.AddInts(T.AddInts(ix, first), T.AddInts(T.MultiplyInts(iy, rowStride), T.MultiplyInts(iz, sliceStride)));
             T.Store(cell & T.Within(px, low, right) & T.Within(py, low, back) & T.Within(pz, low, top), indices + i);
             T.Store(px - T.ToFloats(ix), fractions + i);
@@ -108,20 +162,43 @@ internal sealed unsafe class VectorKernel<T> : IKernel where T : struct, ILanes<
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Blend(ulong* corners, float* fractions, int* rows, Binning binning, int* positions, float* gx, float* gy, float* gz)
+    private static void Blend(
+        ulong* corners,
+        float* fractions,
+        int* rows,
+        Binning binning,
+        int* positions,
+        float* gx,
+        float* gy,
+        float* gz
+    )
     {
-        T scale = T.Splat(binning.Scale), noData = T.SplatInt(binning.NoDataPosition);
+        T scale = T.Splat(binning.Scale),
+            noData = T.SplatInt(binning.NoDataPosition);
         for (nint i = 0; i < Block; i += T.Count)
         {
             var (left, right) = T.LoadPairs(corners + i);
-            T fx = T.Load(fractions + i), fy = T.Load(fractions + Block + i), fz = T.Load(fractions + 2 * Block + i);
-            T c0 = T.ByteOf(left, 0), c1 = T.ByteOf(left, 1), c2 = T.ByteOf(left, 2), c3 = T.ByteOf(left, 3);
-            T d0 = T.ByteOf(right, 0) - c0, d1 = T.ByteOf(right, 1) - c1, d2 = T.ByteOf(right, 2) - c2, d3 = T.ByteOf(right, 3) - c3;
-            T v0 = c0 + fx * d0, v1 = c1 + fx * d1, v2 = c2 + fx * d2, v3 = c3 + fx * d3;
-            T below = Lerp(v0, v1, fy), above = Lerp(v2, v3, fy);
+            T fx = T.Load(fractions + i),
+                fy = T.Load(fractions + Block + i),
+                fz = T.Load(fractions + 2 * Block + i);
+            T c0 = T.ByteOf(left, 0),
+                c1 = T.ByteOf(left, 1),
+                c2 = T.ByteOf(left, 2),
+                c3 = T.ByteOf(left, 3);
+            T d0 = T.ByteOf(right, 0) - c0,
+                d1 = T.ByteOf(right, 1) - c1,
+                d2 = T.ByteOf(right, 2) - c2,
+                d3 = T.ByteOf(right, 3) - c3;
+            T v0 = c0 + fx * d0,
+                v1 = c1 + fx * d1,
+                v2 = c2 + fx * d2,
+                v3 = c3 + fx * d3;
+            T below = Lerp(v0, v1, fy),
+                above = Lerp(v2, v3, fy);
             T position = T.AddInts(T.Load(rows + i), T.Truncate(Lerp(below, above, fz) * scale));
             T.Store(T.UnlessNoData(left, right, position, noData), positions + i);
-            if (gx == null) continue;
+            if (gx == null)
+                continue;
             T.Store(Lerp(Lerp(d0, d1, fy), Lerp(d2, d3, fy), fz), gx + i);
             T.Store(Lerp(v1 - v0, v3 - v2, fz), gy + i);
             T.Store(above - below, gz + i);
@@ -129,7 +206,8 @@ internal sealed unsafe class VectorKernel<T> : IKernel where T : struct, ILanes<
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Linear(float* m, T x, T y, T z) => T.Splat(m[0]) * x + T.Splat(m[1]) * y + (T.Splat(m[2]) * z + T.Splat(m[3]));
+    private static T Linear(float* m, T x, T y, T z) =>
+        T.Splat(m[0]) * x + T.Splat(m[1]) * y + (T.Splat(m[2]) * z + T.Splat(m[3]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Bend(float* m, T x, T y) => (T.Splat(m[4]) * x + T.Splat(m[5]) * y) * x + T.Splat(m[6]) * y * y;

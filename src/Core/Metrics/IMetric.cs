@@ -27,9 +27,11 @@ internal static class MetricCatalog
         ("mi", _ => new MutualInformation()),
         ("nmi", _ => new NormalisedMutualInformation()),
         ("kld", prior => new KullbackLeibler(Required(prior))),
-        ("ml", prior => new LogLikelihood(Required(prior))));
+        ("ml", prior => new LogLikelihood(Required(prior)))
+    );
 
     public static bool NeedsPrior(string name) => name is "kld" or "ml";
 
-    private static JointPrior Required(JointPrior? prior) => prior ?? throw new BadInputException("the metrics kld and ml need --prior FILE; make one with 'medreg learn'");
+    private static JointPrior Required(JointPrior? prior) =>
+        prior ?? throw new BadInputException("the metrics kld and ml need --prior FILE; make one with 'medreg learn'");
 }

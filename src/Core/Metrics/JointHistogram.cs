@@ -16,7 +16,8 @@ internal sealed class JointHistogram(int bins, int regions = 1)
 
     private const int Lanes = 8;
 
-    private readonly int[] rowSums = new int[regions * bins], columnSums = new int[regions * bins];
+    private readonly int[] rowSums = new int[regions * bins],
+        columnSums = new int[regions * bins];
     private readonly int[] regionSums = new int[(regions + Lanes - 1) / Lanes * Lanes];
 
     public int Bins => bins;
@@ -85,7 +86,9 @@ internal sealed class JointHistogram(int bins, int regions = 1)
         foreach (var lanes in MemoryMarshal.Cast<int, Vector256<int>>(counts))
         {
             var probability = Vector256.ConvertToSingle(lanes) * perCount;
-            sum += Vector256.MinNative(probability, oneSample) * bias - probability * PortableMath.Log(Vector256.MaxNative(probability, perCount));
+            sum +=
+                Vector256.MinNative(probability, oneSample) * bias
+                - probability * PortableMath.Log(Vector256.MaxNative(probability, perCount));
         }
         return PortableMath.Sum(sum);
     }

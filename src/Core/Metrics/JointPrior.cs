@@ -7,38 +7,63 @@ namespace MedReg.Core.Metrics;
 /// <param name="FixedWindow">The fixed intensities that the rows span, in equal bins.</param>
 /// <param name="MovingWindow">The same for the moving image and the columns.</param>
 /// <param name="Probabilities">Row after row. None is zero.</param>
-internal sealed record JointPrior(int FormatVersion, int Bins, double Sigma, IntensityWindow FixedWindow, IntensityWindow MovingWindow, double[] Probabilities)
+internal sealed record JointPrior(
+    int FormatVersion,
+    int Bins,
+    double Sigma,
+    IntensityWindow FixedWindow,
+    IntensityWindow MovingWindow,
+    double[] Probabilities
+)
 {
-    public const int CurrentVersion = 1, DefaultBins = 32;
+    public const int CurrentVersion = 1,
+        DefaultBins = 32;
 
     /// <summary>The share of all probability that is spread evenly, so that an unforeseen pair costs a finite amount.</summary>
     private const double Floor = 1e-4;
 
-    public static JointPrior FromCounts(double[] counts, int bins, double sigma, IntensityWindow fixedWindow = default, IntensityWindow movingWindow = default) =>
-        new(CurrentVersion, bins, sigma, fixedWindow, movingWindow, Distribution(counts, bins, sigma));
+    public static JointPrior FromCounts(
+        double[] counts,
+        int bins,
+        double sigma,
+        IntensityWindow fixedWindow = default,
+        IntensityWindow movingWindow = default
+    ) => new(CurrentVersion, bins, sigma, fixedWindow, movingWindow, Distribution(counts, bins, sigma));
 
     /// <summary>Smooths and normalises counts. The observed histogram gets the same treatment, or blur would be rewarded.</summary>
     public static double[] Distribution(double[] counts, int bins, double sigma)
     {
         int reach = Math.Min(bins - 1, (int)Math.Ceiling(3 * sigma));
-        double[] bell = [.. Enumerable.Range(0, reach + 1).Select(i => i == 0 ? 1 : PortableMath.Exp(-i * i / (2 * sigma * sigma)))];
+        double[] bell =
+        [
+            .. Enumerable.Range(0, reach + 1).Select(i => i == 0 ? 1 : PortableMath.Exp(-i * i / (2 * sigma * sigma))),
+        ];
         // Each pass smooths along the rows and transposes.
         for (int pass = 0; pass < 2; pass++)
         {
             var smooth = new double[counts.Length];
             for (int cell = 0; cell < counts.Length; cell++)
             {
-                if (counts[cell] == 0) continue;
+                if (counts[cell] == 0)
+                    continue;
                 var (row, column) = Math.DivRem(cell, bins);
-                for (int to = Math.Max(0, column - reach); to <= Math.Min(bins - 1, column + reach); to++) smooth[to * bins + row] += counts[cell] * bell[Math.Abs(to - column)];
+                for (int to = Math.Max(0, column - reach); to <= Math.Min(bins - 1, column + reach); to++)
+                    smooth[to * bins + row] += counts[cell] * bell[Math.Abs(to - column)];
             }
             counts = smooth;
         }
         double total = 0;
-        foreach (double count in counts) total += count;
-        return Array.ConvertAll(counts, count => total > 0 ? (1 - Floor) * count / total + Floor / counts.Length : 1.0 / counts.Length);
+        foreach (double count in counts)
+            total += count;
+        return Array.ConvertAll(counts, count =>
+            total > 0 ? (1 - Floor) * count / total + Floor / counts.Length : 1.0 / counts.Length
+        );
     }
 
-    public bool IsSound() => Bins is >= 8 and <= 256 && Bins % 8 == 0 && Sigma is >= 0 and <= 64 && Probabilities.Length == Bins * Bins
+    public bool IsSound() =>
+        Bins is >= 8 and <= 256
+        && Bins % 8 == 0
+        && Sigma is >= 0 and <= 64
+        && Probabilities.Length == Bins * Bins
         && Array.TrueForAll(Probabilities, probability => probability is > 1e-300 and <= 1);
 }

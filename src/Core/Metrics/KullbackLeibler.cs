@@ -5,9 +5,14 @@ internal sealed class KullbackLeibler(JointPrior prior) : IMetric
 {
     public double Value(JointHistogram histogram)
     {
-        double[] observed = JointPrior.Distribution(Array.ConvertAll(histogram.Counts, count => (double)count), prior.Bins, prior.Sigma);
+        double[] observed = JointPrior.Distribution(
+            Array.ConvertAll(histogram.Counts, count => (double)count),
+            prior.Bins,
+            prior.Sigma
+        );
         double distance = 0;
-        for (int i = 0; i < observed.Length; i++) distance += observed[i] * PortableMath.Log(observed[i] / prior.Probabilities[i]);
+        for (int i = 0; i < observed.Length; i++)
+            distance += observed[i] * PortableMath.Log(observed[i] / prior.Probabilities[i]);
         return -distance;
     }
 

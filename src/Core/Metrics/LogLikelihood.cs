@@ -8,7 +8,8 @@ internal sealed class LogLikelihood(JointPrior prior) : IMetric
     public double Value(JointHistogram histogram)
     {
         double sum = 0;
-        for (int i = 0; i < logs.Length; i++) sum += histogram.Counts[i] * logs[i];
+        for (int i = 0; i < logs.Length; i++)
+            sum += histogram.Counts[i] * logs[i];
         return sum / JointHistogram.Unit;
     }
 

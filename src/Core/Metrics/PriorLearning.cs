@@ -8,7 +8,8 @@ internal static class PriorLearning
     {
         var plan = new LevelPlan(0, 1 << 22, bins, "intensity", "rigid", SamplesFixed: true) { Estimator = GridObjective.Linear };
         var objective = new GridObjective(fixedScan, movingScan, plan, new MutualInformation());
-        if (objective.Measure(Pose.Identity).Overlap < 0.05) throw new BadInputException("the pair hardly overlaps, but it must be aligned by its headers");
+        if (objective.Measure(Pose.Identity).Overlap < 0.05)
+            throw new BadInputException("the pair hardly overlaps, but it must be aligned by its headers");
         return Array.ConvertAll(objective.Histogram.Counts, count => (double)count / objective.Histogram.Total);
     }
 
@@ -16,18 +17,31 @@ internal static class PriorLearning
     /// From corresponding structures of an unaligned pair: what drawing a voxel of a structure from each image tends to.
     /// Each function gives a voxel's structure, or null for none.
     /// </summary>
-    public static double[] FromStructures(Volume first, Func<int, double?> firstStructure, Volume second, Func<int, double?> secondStructure, int bins)
+    public static double[] FromStructures(
+        Volume first,
+        Func<int, double?> firstStructure,
+        Volume second,
+        Func<int, double?> secondStructure,
+        int bins
+    )
     {
-        SortedDictionary<double, double[]> ofFirst = Histograms(first, firstStructure, bins), ofSecond = Histograms(second, secondStructure, bins);
+        SortedDictionary<double, double[]> ofFirst = Histograms(first, firstStructure, bins),
+            ofSecond = Histograms(second, secondStructure, bins);
         var shared = ofFirst.Keys.Where(ofSecond.ContainsKey).ToList();
-        if (shared.Count < 2) throw new BadInputException($"the two images have {shared.Count} structure(s) in common, and at least 2 are needed");
-        double firstTotal = shared.Sum(structure => ofFirst[structure].Sum()), secondTotal = shared.Sum(structure => ofSecond[structure].Sum());
+        if (shared.Count < 2)
+            throw new BadInputException($"the two images have {shared.Count} structure(s) in common, and at least 2 are needed");
+        double firstTotal = shared.Sum(structure => ofFirst[structure].Sum()),
+            secondTotal = shared.Sum(structure => ofSecond[structure].Sum());
         var counts = new double[bins * bins];
         foreach (double structure in shared)
         {
-            double[] rows = ofFirst[structure], columns = ofSecond[structure];
-            double inFirst = rows.Sum(), inSecond = columns.Sum(), share = (inFirst / firstTotal + inSecond / secondTotal) / 2;
-            for (int i = 0; i < counts.Length; i++) counts[i] += share * rows[i / bins] / inFirst * columns[i % bins] / inSecond;
+            double[] rows = ofFirst[structure],
+                columns = ofSecond[structure];
+            double inFirst = rows.Sum(),
+                inSecond = columns.Sum(),
+                share = (inFirst / firstTotal + inSecond / secondTotal) / 2;
+            for (int i = 0; i < counts.Length; i++)
+                counts[i] += share * rows[i / bins] / inFirst * columns[i % bins] / inSecond;
         }
         return counts;
     }
@@ -38,9 +52,12 @@ internal static class PriorLearning
         var histograms = new Dictionary<double, double[]>();
         for (int i = 0; i < volume.Values.Length; i++)
         {
-            if (structureOf(i) is not { } structure) continue;
-            if (!histograms.TryGetValue(structure, out var counts)) histograms[structure] = counts = new double[bins];
-            if (histograms.Count > MostStructures) throw new BadInputException($"a label image has more than {MostStructures} different values");
+            if (structureOf(i) is not { } structure)
+                continue;
+            if (!histograms.TryGetValue(structure, out var counts))
+                histograms[structure] = counts = new double[bins];
+            if (histograms.Count > MostStructures)
+                throw new BadInputException($"a label image has more than {MostStructures} different values");
             counts[GridObjective.BinOf(volume.Values[i], bins)]++;
         }
         return new(histograms);

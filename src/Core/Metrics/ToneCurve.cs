@@ -14,12 +14,15 @@ internal static class ToneCurve
         foreach (double value in values)
         {
             int centre = (int)(value + 0.5);
-            for (int i = Math.Max(0, centre - Reach); i <= Math.Min(Volume.Top, centre + Reach); i++) density[i] += Reach + 1 - Math.Abs(i - centre);
+            for (int i = Math.Max(0, centre - Reach); i <= Math.Min(Volume.Top, centre + Reach); i++)
+                density[i] += Reach + 1 - Math.Abs(i - centre);
         }
         var curve = new float[Volume.Top + 2];
-        for (int i = 1; i <= Volume.Top; i++) curve[i] = curve[i - 1] + (float)Math.Sqrt(1 + density[i - 1] + density[i]);
+        for (int i = 1; i <= Volume.Top; i++)
+            curve[i] = curve[i - 1] + (float)Math.Sqrt(1 + density[i - 1] + density[i]);
         float scale = Volume.Top / curve[Volume.Top];
-        for (int i = 0; i <= Volume.Top; i++) curve[i] = Math.Min(Volume.Top, curve[i] * scale);
+        for (int i = 0; i <= Volume.Top; i++)
+            curve[i] = Math.Min(Volume.Top, curve[i] * scale);
         curve[^1] = Volume.Top;
         return curve;
     }

@@ -15,9 +15,12 @@ internal static class PortableMath
     public static double Log(double x)
     {
         int exponent = Math.ILogB(x * 1.4142135623730951);
-        double mantissa = Math.ScaleB(x, -exponent), s = (mantissa - 1) / (mantissa + 1), series = 0;
+        double mantissa = Math.ScaleB(x, -exponent),
+            s = (mantissa - 1) / (mantissa + 1),
+            series = 0;
         // ln m = 2 (s + s^3/3 + s^5/5 + ...)
-        for (int n = 21; n > 0; n -= 2) series = series * s * s + 1.0 / n;
+        for (int n = 21; n > 0; n -= 2)
+            series = series * s * s + 1.0 / n;
         return exponent * Ln2 + 2 * s * series;
     }
 
@@ -30,16 +33,25 @@ internal static class PortableMath
         var mantissa = (x.AsInt32() - (exponent << 23)).AsSingle();
         var s = (mantissa - Vector256<float>.One) / (mantissa + Vector256<float>.One);
         var square = s * s;
-        var series = ((square * (2f / 7) + Vector256.Create(2f / 5)) * square + Vector256.Create(2f / 3)) * square + Vector256.Create(2f);
+        var series =
+            ((square * (2f / 7) + Vector256.Create(2f / 5)) * square + Vector256.Create(2f / 3)) * square + Vector256.Create(2f);
         return Vector256.ConvertToSingle(exponent) * (float)Ln2 + s * series;
     }
 
     public static double Exp(double x)
     {
-        if (x < -700) return 0;
-        double twos = Math.Round(x / Ln2), r = x - twos * Ln2;
+        if (x < -700)
+            return 0;
+        double twos = Math.Round(x / Ln2),
+            r = x - twos * Ln2;
         double tail = 1.0 / 40320 + r * (1.0 / 362880 + r * (1.0 / 3628800 + r * (1.0 / 39916800)));
-        double series = 1 + r * (1 + r * (0.5 + r * (1.0 / 6 + r * (1.0 / 24 + r * (1.0 / 120 + r * (1.0 / 720 + r * (1.0 / 5040 + r * tail)))))));
+        double series =
+            1
+            + r
+                * (
+                    1
+                    + r * (0.5 + r * (1.0 / 6 + r * (1.0 / 24 + r * (1.0 / 120 + r * (1.0 / 720 + r * (1.0 / 5040 + r * tail))))))
+                );
         return Math.ScaleB(series, (int)twos);
     }
 
@@ -52,7 +64,12 @@ internal static class PortableMath
         // Adding 1.5 * 2^23 rounds to a whole number, and leaves it in the low bits.
         var shifted = (x & inRange) * (float)(1 / Ln2) + Vector256.Create(Shifter);
         var r = (x & inRange) - (shifted - Vector256.Create(Shifter)) * (float)Ln2;
-        var series = ((((r * (1f / 120) + Vector256.Create(1f / 24)) * r + Vector256.Create(1f / 6)) * r + Vector256.Create(0.5f)) * r + Vector256<float>.One) * r + Vector256<float>.One;
+        var series =
+            (
+                (((r * (1f / 120) + Vector256.Create(1f / 24)) * r + Vector256.Create(1f / 6)) * r + Vector256.Create(0.5f)) * r
+                + Vector256<float>.One
+            ) * r
+            + Vector256<float>.One;
         return (series.AsInt32() + (shifted.AsInt32() << 23)).AsSingle() & inRange;
     }
 
@@ -60,8 +77,11 @@ internal static class PortableMath
 
     public static double Sin(double x)
     {
-        double halfTurns = Math.Round(x / Math.PI), r = x - halfTurns * Math.PI, series = 1;
-        for (int n = 20; n > 0; n -= 2) series = 1 - series * r * r / (n * (n + 1));
+        double halfTurns = Math.Round(x / Math.PI),
+            r = x - halfTurns * Math.PI,
+            series = 1;
+        for (int n = 20; n > 0; n -= 2)
+            series = 1 - series * r * r / (n * (n + 1));
         return halfTurns % 2 == 0 ? r * series : -r * series;
     }
 

@@ -6,7 +6,8 @@ internal struct RandomStream(ulong state)
     public static RandomStream For(long seed, int level, int generation, int index)
     {
         var stream = new RandomStream((ulong)seed);
-        foreach (int part in (ReadOnlySpan<int>)[level, generation, index]) stream = new(stream.Next() ^ (uint)part);
+        foreach (int part in (ReadOnlySpan<int>)[level, generation, index])
+            stream = new(stream.Next() ^ (uint)part);
         return stream;
     }
 
@@ -33,7 +34,8 @@ internal struct RandomStream(ulong state)
         while (true)
         {
             var point = new Vec3(Between(-1, 1), Between(-1, 1), dimensions == 2 ? 0 : Between(-1, 1));
-            if (point.Dot(point) is > 1e-12 and <= 1) return point;
+            if (point.Dot(point) is > 1e-12 and <= 1)
+                return point;
         }
     }
 

@@ -6,13 +6,15 @@ internal static class SmallMatrix
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         double sum = 0;
-        for (int i = 0; i < a.Length; i++) sum += a[i] * b[i];
+        for (int i = 0; i < a.Length; i++)
+            sum += a[i] * b[i];
         return sum;
     }
 
     public static void Multiply(ReadOnlySpan<double> matrix, ReadOnlySpan<double> vector, Span<double> product)
     {
-        for (int row = 0; row < product.Length; row++) product[row] = Dot(matrix.Slice(row * vector.Length, vector.Length), vector);
+        for (int row = 0; row < product.Length; row++)
+            product[row] = Dot(matrix.Slice(row * vector.Length, vector.Length), vector);
     }
 
     /// <summary>Inverts a positive definite matrix in place (Gauss-Jordan, which needs no pivoting for these).</summary>
@@ -23,14 +25,17 @@ internal static class SmallMatrix
             var pivotRow = matrix.Slice(pivot * size, size);
             double scale = 1 / pivotRow[pivot];
             pivotRow[pivot] = 1;
-            for (int column = 0; column < size; column++) pivotRow[column] *= scale;
+            for (int column = 0; column < size; column++)
+                pivotRow[column] *= scale;
             for (int other = 0; other < size; other++)
             {
-                if (other == pivot) continue;
+                if (other == pivot)
+                    continue;
                 var row = matrix.Slice(other * size, size);
                 double factor = row[pivot];
                 row[pivot] = 0;
-                for (int column = 0; column < size; column++) row[column] -= factor * pivotRow[column];
+                for (int column = 0; column < size; column++)
+                    row[column] -= factor * pivotRow[column];
             }
         }
     }

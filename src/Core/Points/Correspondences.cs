@@ -16,7 +16,8 @@ internal interface ICorrespondence
 /// <summary>Rangarajan, Chui and Duncan's eq. 13: P = (P / (row sum * column sum))^kappa exp(-alpha D), in logarithms so that no alpha is too large.</summary>
 internal sealed class InformationUpdate : ICorrespondence
 {
-    private float[] rowLogs = [], columnLogs = [];
+    private float[] rowLogs = [],
+        columnLogs = [];
 
     /// <summary>Alpha doubles, as in the paper.</summary>
     public double Cooling => 0.7071;
@@ -25,27 +26,34 @@ internal sealed class InformationUpdate : ICorrespondence
 
     public void Weigh(PairTable table, in Affine map, double width, double kappa, bool fresh)
     {
-        if (fresh) table.Find(map, width);
+        if (fresh)
+            table.Find(map, width);
         table.Measure(map, width);
-        Span<float> logs = table.Logs, costs = table.Costs;
+        Span<float> logs = table.Logs,
+            costs = table.Costs;
         var partners = table.Partners;
         if (fresh)
         {
-            for (int k = 0; k < logs.Length; k++) logs[k] = -costs[k];
+            for (int k = 0; k < logs.Length; k++)
+                logs[k] = -costs[k];
             table.Exponentiate();
         }
-        float[] rows = PairTable.LogsOf(table.RowSums, ref rowLogs), columns = PairTable.LogsOf(table.ColumnSums, ref columnLogs);
-        float power = (float)kappa, top = float.MinValue;
+        float[] rows = PairTable.LogsOf(table.RowSums, ref rowLogs),
+            columns = PairTable.LogsOf(table.ColumnSums, ref columnLogs);
+        float power = (float)kappa,
+            top = float.MinValue;
         for (int i = 0; i < table.Fixed.Length; i++)
         {
             for (int k = table.Starts[i]; k < table.Starts[i + 1]; k++)
             {
                 logs[k] = power * (logs[k] - rows[i] - columns[partners[k]]) - costs[k];
-                if (logs[k] > top) top = logs[k];
+                if (logs[k] > top)
+                    top = logs[k];
             }
         }
         // Any constant factor cancels in the fit, so the largest weight is made 1 rather than the sum.
-        foreach (ref float log in logs) log -= top;
+        foreach (ref float log in logs)
+            log -= top;
         table.Exponentiate();
     }
 }
@@ -58,7 +66,8 @@ internal sealed class Softassign : ICorrespondence
     /// <summary>A pair further apart than two widths loses to the slack.</summary>
     private const float Slack = 0.135f;
 
-    private float[] rowFactors = [], columnFactors = [];
+    private float[] rowFactors = [],
+        columnFactors = [];
 
     /// <summary>Gold and Rangarajan's schedule: beta grows by 7.5 %.</summary>
     public double Cooling => 0.9645;
@@ -67,30 +76,42 @@ internal sealed class Softassign : ICorrespondence
 
     public void Weigh(PairTable table, in Affine map, double width, double kappa, bool fresh)
     {
-        if (fresh) table.Find(map, width);
+        if (fresh)
+            table.Find(map, width);
         table.Measure(map, width);
-        Span<float> logs = table.Logs, weights = table.Weights, sums = table.ColumnSums;
+        Span<float> logs = table.Logs,
+            weights = table.Weights,
+            sums = table.ColumnSums;
         var partners = table.Partners;
-        for (int k = 0; k < logs.Length; k++) logs[k] = -table.Costs[k];
+        for (int k = 0; k < logs.Length; k++)
+            logs[k] = -table.Costs[k];
         table.Exponentiate();
         // The factors of the call before are a good start.
-        if (rowFactors.Length == 0) (rowFactors, columnFactors) = (new float[table.Fixed.Length], [.. table.Moving.Select(_ => 1f)]);
+        if (rowFactors.Length == 0)
+            (rowFactors, columnFactors) = (new float[table.Fixed.Length], [.. table.Moving.Select(_ => 1f)]);
         for (float change = 1, sweep = 0; sweep < MostSweeps && change > 0.005f; sweep++)
         {
             sums.Clear();
             for (int i = 0; i < rowFactors.Length; i++)
             {
                 float sum = Slack;
-                for (int k = table.Starts[i]; k < table.Starts[i + 1]; k++) sum += weights[k] * columnFactors[partners[k]];
+                for (int k = table.Starts[i]; k < table.Starts[i + 1]; k++)
+                    sum += weights[k] * columnFactors[partners[k]];
                 rowFactors[i] = 1 / sum;
-                for (int k = table.Starts[i]; k < table.Starts[i + 1]; k++) sums[partners[k]] += weights[k] * rowFactors[i];
+                for (int k = table.Starts[i]; k < table.Starts[i + 1]; k++)
+                    sums[partners[k]] += weights[k] * rowFactors[i];
             }
             change = 0;
-            for (int j = 0; j < sums.Length; j++) (change, columnFactors[j]) = (Math.Max(change, Math.Abs(columnFactors[j] * (sums[j] + Slack) - 1)), 1 / (sums[j] + Slack));
+            for (int j = 0; j < sums.Length; j++)
+                (change, columnFactors[j]) = (
+                    Math.Max(change, Math.Abs(columnFactors[j] * (sums[j] + Slack) - 1)),
+                    1 / (sums[j] + Slack)
+                );
         }
         for (int i = 0; i < rowFactors.Length; i++)
         {
-            for (int k = table.Starts[i]; k < table.Starts[i + 1]; k++) weights[k] *= rowFactors[i] * columnFactors[partners[k]];
+            for (int k = table.Starts[i]; k < table.Starts[i + 1]; k++)
+                weights[k] *= rowFactors[i] * columnFactors[partners[k]];
         }
     }
 }
@@ -112,6 +133,7 @@ internal sealed class ClosestPoints : ICorrespondence
         table.Costs.CopyTo(table.Logs);
         table.Logs.Sort();
         float limit = K * table.Logs[table.Logs.Length / 2];
-        for (int k = 0; k < table.Costs.Length; k++) table.Weights[k] = table.Costs[k] <= limit ? 1 : 0;
+        for (int k = 0; k < table.Costs.Length; k++)
+            table.Weights[k] = table.Costs[k] <= limit ? 1 : 0;
     }
 }

@@ -21,7 +21,8 @@ internal sealed class KdTree
     /// <summary>The centroids of <paramref name="count"/> compact groups of equal size; the points themselves if there are no more.</summary>
     public static Vec3[] Clusters(Vec3[] points, int count)
     {
-        if (points.Length <= count) return points;
+        if (points.Length <= count)
+            return points;
         var centroids = new List<Vec3>(count);
         var (order, keys) = (Enumerable.Range(0, points.Length).ToArray(), new double[points.Length]);
         void Split(int start, int end, int parts)
@@ -29,7 +30,8 @@ internal sealed class KdTree
             if (parts == 1)
             {
                 Vec3 sum = default;
-                for (int i = start; i < end; i++) sum += points[order[i]];
+                for (int i = start; i < end; i++)
+                    sum += points[order[i]];
                 centroids.Add(sum / (end - start));
                 return;
             }
@@ -43,7 +45,8 @@ internal sealed class KdTree
     }
 
     /// <summary>Adds the indices of points within a distance, until the list has <paramref name="limit"/> entries.</summary>
-    public void Within(Vec3 centre, double radius, List<int> found, int limit) => Within(centre, radius, found, limit, 0, points.Length);
+    public void Within(Vec3 centre, double radius, List<int> found, int limit) =>
+        Within(centre, radius, found, limit, 0, points.Length);
 
     public (int Index, double Distance) Nearest(Vec3 point)
     {
@@ -54,22 +57,31 @@ internal sealed class KdTree
 
     private static int SortAlongWidest(Vec3[] source, int[] order, double[] keys, int start, int end)
     {
-        Vec3 low = source[order[start]], high = low;
+        Vec3 low = source[order[start]],
+            high = low;
         for (int i = start; i < end; i++)
         {
             var p = source[order[i]];
-            (low, high) = (new(Math.Min(low.X, p.X), Math.Min(low.Y, p.Y), Math.Min(low.Z, p.Z)), new(Math.Max(high.X, p.X), Math.Max(high.Y, p.Y), Math.Max(high.Z, p.Z)));
+            (low, high) = (
+                new(Math.Min(low.X, p.X), Math.Min(low.Y, p.Y), Math.Min(low.Z, p.Z)),
+                new(Math.Max(high.X, p.X), Math.Max(high.Y, p.Y), Math.Max(high.Z, p.Z))
+            );
         }
         var size = high - low;
-        int axis = size.X >= size.Y && size.X >= size.Z ? 0 : size.Y >= size.Z ? 1 : 2;
-        for (int i = start; i < end; i++) keys[i] = source[order[i]][axis];
+        int axis =
+            size.X >= size.Y && size.X >= size.Z ? 0
+            : size.Y >= size.Z ? 1
+            : 2;
+        for (int i = start; i < end; i++)
+            keys[i] = source[order[i]][axis];
         Array.Sort(keys, order, start, end - start);
         return axis;
     }
 
     private void Build(Vec3[] source, double[] keys, int start, int end)
     {
-        if (end - start <= LeafSize) return;
+        if (end - start <= LeafSize)
+            return;
         int middle = (start + end) / 2;
         splits[middle] = (SortAlongWidest(source, indices, keys, start, end), keys[middle]);
         Build(source, keys, start, middle);
@@ -82,14 +94,17 @@ internal sealed class KdTree
         {
             for (int i = start; i < end && found.Count < limit; i++)
             {
-                if (points[i] - centre is var offset && offset.Dot(offset) <= radius * radius) found.Add(indices[i]);
+                if (points[i] - centre is var offset && offset.Dot(offset) <= radius * radius)
+                    found.Add(indices[i]);
             }
             return;
         }
         int middle = (start + end) / 2;
         double beyond = centre[splits[middle].Axis] - splits[middle].At;
-        if (beyond <= radius && found.Count < limit) Within(centre, radius, found, limit, start, middle);
-        if (beyond >= -radius && found.Count < limit) Within(centre, radius, found, limit, middle, end);
+        if (beyond <= radius && found.Count < limit)
+            Within(centre, radius, found, limit, start, middle);
+        if (beyond >= -radius && found.Count < limit)
+            Within(centre, radius, found, limit, middle, end);
     }
 
     private void Nearest(Vec3 point, int start, int end, ref (int Index, double Squared) best)
@@ -98,13 +113,15 @@ internal sealed class KdTree
         {
             for (int i = start; i < end; i++)
             {
-                if ((points[i] - point).Dot(points[i] - point) is var squared && squared < best.Squared) best = (i, squared);
+                if ((points[i] - point).Dot(points[i] - point) is var squared && squared < best.Squared)
+                    best = (i, squared);
             }
             return;
         }
         int middle = (start + end) / 2;
         double beyond = point[splits[middle].Axis] - splits[middle].At;
         Nearest(point, beyond < 0 ? start : middle, beyond < 0 ? middle : end, ref best);
-        if (beyond * beyond < best.Squared) Nearest(point, beyond < 0 ? middle : start, beyond < 0 ? end : middle, ref best);
+        if (beyond * beyond < best.Squared)
+            Nearest(point, beyond < 0 ? middle : start, beyond < 0 ? end : middle, ref best);
     }
 }

@@ -15,7 +15,9 @@ internal sealed class PairTable(Vec3[] fixedPoints, Vec3[] movingPoints, KdTree 
     private const int MostPairs = 6_000_000;
 
     private readonly List<int> partners = [];
-    private float[] costs = [], logs = [], weights = [];
+    private float[] costs = [],
+        logs = [],
+        weights = [];
 
     public Vec3[] Fixed => fixedPoints;
 
@@ -46,11 +48,18 @@ internal sealed class PairTable(Vec3[] fixedPoints, Vec3[] movingPoints, KdTree 
         partners.Clear();
         for (int i = 0; i < fixedPoints.Length; i++)
         {
-            if (width is null) partners.Add(movingTree.Nearest(map.Apply(fixedPoints[i])).Index);
-            else movingTree.Within(map.Apply(fixedPoints[i]), Reach * width.Value, partners, partners.Count + most);
+            if (width is null)
+                partners.Add(movingTree.Nearest(map.Apply(fixedPoints[i])).Index);
+            else
+                movingTree.Within(map.Apply(fixedPoints[i]), Reach * width.Value, partners, partners.Count + most);
             Starts[i + 1] = partners.Count;
         }
-        if (costs.Length < partners.Count + 8) (costs, logs, weights) = (new float[partners.Capacity + 8], new float[partners.Capacity + 8], new float[partners.Capacity + 8]);
+        if (costs.Length < partners.Count + 8)
+            (costs, logs, weights) = (
+                new float[partners.Capacity + 8],
+                new float[partners.Capacity + 8],
+                new float[partners.Capacity + 8]
+            );
     }
 
     public void Measure(in Affine map, double width)
@@ -71,13 +80,15 @@ internal sealed class PairTable(Vec3[] fixedPoints, Vec3[] movingPoints, KdTree 
     /// <summary>Sets each weight to exp(log), for logs up to 0, and sums the margins.</summary>
     public void Exponentiate()
     {
-        for (int k = 0; k < partners.Count; k += 8) PortableMath.Exp(Vector256.Create(logs, k)).CopyTo(weights, k);
+        for (int k = 0; k < partners.Count; k += 8)
+            PortableMath.Exp(Vector256.Create(logs, k)).CopyTo(weights, k);
         Array.Clear(ColumnSums);
         var others = Partners;
         for (int i = 0; i < fixedPoints.Length; i++)
         {
             float sum = 0;
-            for (int k = Starts[i]; k < Starts[i + 1]; k++) (sum, ColumnSums[others[k]]) = (sum + weights[k], ColumnSums[others[k]] + weights[k]);
+            for (int k = Starts[i]; k < Starts[i + 1]; k++)
+                (sum, ColumnSums[others[k]]) = (sum + weights[k], ColumnSums[others[k]] + weights[k]);
             RowSums[i] = sum;
         }
     }
@@ -85,9 +96,11 @@ internal sealed class PairTable(Vec3[] fixedPoints, Vec3[] movingPoints, KdTree 
     /// <summary>The logarithm of each value, with a floor for empty rows and columns. The result is padded to whole vectors.</summary>
     public static float[] LogsOf(float[] sums, ref float[] buffer)
     {
-        if (buffer.Length < sums.Length + 8) buffer = new float[sums.Length + 8];
+        if (buffer.Length < sums.Length + 8)
+            buffer = new float[sums.Length + 8];
         sums.CopyTo(buffer, 0);
-        for (int i = 0; i < sums.Length; i += 8) PortableMath.Log(Vector256.Max(Vector256.Create(buffer, i), Vector256.Create(1e-30f))).CopyTo(buffer, i);
+        for (int i = 0; i < sums.Length; i += 8)
+            PortableMath.Log(Vector256.Max(Vector256.Create(buffer, i), Vector256.Create(1e-30f))).CopyTo(buffer, i);
         return buffer;
     }
 }

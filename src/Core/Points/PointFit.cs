@@ -11,10 +11,17 @@ internal static class PointFit
     {
         var (from, to, fixedSpread, cross, movingSpread) = Moments(table, current);
         double before = fixedSpread.X.X + fixedSpread.Y.Y + fixedSpread.Z.Z;
-        if (!(before > 0 && movingSpread > 0)) return current;
+        if (!(before > 0 && movingSpread > 0))
+            return current;
 
         // A trace of "no change" settles the directions that flat or sparse pairs leave open.
-        Affine Steadied(Affine m, double share) => m with { X = m.X + new Vec3(share * before, 0, 0), Y = m.Y + new Vec3(0, share * before, 0), Z = m.Z + new Vec3(0, 0, share * before) };
+        Affine Steadied(Affine m, double share) =>
+            m with
+            {
+                X = m.X + new Vec3(share * before, 0, 0),
+                Y = m.Y + new Vec3(0, share * before, 0),
+                Z = m.Z + new Vec3(0, 0, share * before),
+            };
         var change = model == "affine" ? Steadied(cross, 0.01) * Steadied(fixedSpread, 0.01).Inverse() : Turn(cross, dimensions);
         if (model != "rigid")
         {
@@ -33,38 +40,59 @@ internal static class PointFit
         {
             var m = cross * rotation.Transposed();
             var torque = new Vec3(m.Y.Z - m.Z.Y, m.Z.X - m.X.Z, m.X.Y - m.Y.X);
-            double trace = m.X.X + m.Y.Y + m.Z.Z, stiff = 1.001 * Math.Abs(trace) + torque.Length;
+            double trace = m.X.X + m.Y.Y + m.Z.Z,
+                stiff = 1.001 * Math.Abs(trace) + torque.Length;
             Vec3 Row(int axis) => Vec3.Axis(axis) * stiff - (m.Column(axis) + m.Transposed().Column(axis)) / 2;
             var hessian = new Affine(Row(0), Row(1), Row(2), default);
             var step = dimensions == 3 && hessian.Determinant > 0 ? hessian.Inverse().Turn(torque) : torque / stiff;
-            if (!(step.Length > 1e-9)) break;
+            if (!(step.Length > 1e-9))
+                break;
             rotation = Rotations.Small(step) * rotation;
         }
         return rotation;
     }
 
-    private static (Vec3 From, Vec3 To, Affine FixedSpread, Affine Cross, double MovingSpread) Moments(PairTable table, in Affine map)
+    private static (Vec3 From, Vec3 To, Affine FixedSpread, Affine Cross, double MovingSpread) Moments(
+        PairTable table,
+        in Affine map
+    )
     {
         // Sums are taken about a point of the data, so that far-off coordinates lose no digits.
-        Vec3 origin = table.Moving[0], from = default, to = default;
-        Affine spread = default, cross = default;
-        double total = 0, squares = 0;
-        static Affine Plus(in Affine m, Vec3 left, Vec3 right) => new(m.X + left * right.X, m.Y + left * right.Y, m.Z + left * right.Z, default);
+        Vec3 origin = table.Moving[0],
+            from = default,
+            to = default;
+        Affine spread = default,
+            cross = default;
+        double total = 0,
+            squares = 0;
+        static Affine Plus(in Affine m, Vec3 left, Vec3 right) =>
+            new(m.X + left * right.X, m.Y + left * right.Y, m.Z + left * right.Z, default);
         var partners = table.Partners;
         ReadOnlySpan<float> weights = table.Weights;
         for (int i = 0; i < table.Fixed.Length; i++)
         {
-            Vec3 point = map.Apply(table.Fixed[i]) - origin, pull = default;
+            Vec3 point = map.Apply(table.Fixed[i]) - origin,
+                pull = default;
             double weight = 0;
             for (int k = table.Starts[i]; k < table.Starts[i + 1]; k++)
             {
                 var partner = table.Moving[partners[k]] - origin;
-                (weight, pull, squares) = (weight + weights[k], pull + partner * weights[k], squares + weights[k] * partner.Dot(partner));
+                (weight, pull, squares) = (
+                    weight + weights[k],
+                    pull + partner * weights[k],
+                    squares + weights[k] * partner.Dot(partner)
+                );
             }
             (total, from, to) = (total + weight, from + point * weight, to + pull);
             (spread, cross) = (Plus(spread, point * weight, point), Plus(cross, pull, point));
         }
         (from, to) = (from / total, to / total);
-        return (from + origin, to + origin, Plus(spread, from * -total, from), Plus(cross, to * -total, from), squares - total * to.Dot(to));
+        return (
+            from + origin,
+            to + origin,
+            Plus(spread, from * -total, from),
+            Plus(cross, to * -total, from),
+            squares - total * to.Dot(to)
+        );
     }
 }

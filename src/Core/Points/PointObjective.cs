@@ -23,7 +23,8 @@ internal sealed class PointObjective(PairTable table, double width, PointProblem
     {
         int stride = 1 + table.Fixed.Length / 512;
         var distances = new double[table.Fixed.Length / stride];
-        for (int i = 0; i < distances.Length; i++) distances[i] = table.Tree.Nearest(map.Apply(table.Fixed[i * stride])).Distance;
+        for (int i = 0; i < distances.Length; i++)
+            distances[i] = table.Tree.Nearest(map.Apply(table.Fixed[i * stride])).Distance;
         Array.Sort(distances);
         // A low quantile, since many points may have no partner at all. In a dense set it shows the spacing more than the noise.
         return Math.Max((table.Fixed.Length > 2048 ? 3 : 4.5) * distances[distances.Length * 3 / 10], width / 100);
@@ -33,33 +34,56 @@ internal sealed class PointObjective(PairTable table, double width, PointProblem
     {
         table.Find(pose.Affine, width);
         table.Measure(pose.Affine, width);
-        Span<float> exponents = table.Logs, weights = table.Weights;
-        for (int k = 0; k < exponents.Length; k++) exponents[k] = -table.Costs[k];
+        Span<float> exponents = table.Logs,
+            weights = table.Weights;
+        for (int k = 0; k < exponents.Length; k++)
+            exponents[k] = -table.Costs[k];
         table.Exponentiate();
         Array.Clear(bestOfColumns);
-        double total = 0, joint = 0, rowCloseness = 0, columnCloseness = 0, rowsReached = 0, columnsReached = 0;
+        double total = 0,
+            joint = 0,
+            rowCloseness = 0,
+            columnCloseness = 0,
+            rowsReached = 0,
+            columnsReached = 0;
         var partners = table.Partners;
         for (int i = 0; i < table.Fixed.Length; i++)
         {
             float best = 0;
             for (int k = table.Starts[i]; k < table.Starts[i + 1]; k++)
-                (joint, best, bestOfColumns[partners[k]]) = (joint + weights[k] * exponents[k], Math.Max(best, weights[k]), Math.Max(bestOfColumns[partners[k]], weights[k]));
-            (total, rowCloseness, rowsReached) = (total + table.RowSums[i], rowCloseness + best, rowsReached + (best > 0 ? 1 : 0));
+                (joint, best, bestOfColumns[partners[k]]) = (
+                    joint + weights[k] * exponents[k],
+                    Math.Max(best, weights[k]),
+                    Math.Max(bestOfColumns[partners[k]], weights[k])
+                );
+            (total, rowCloseness, rowsReached) = (
+                total + table.RowSums[i],
+                rowCloseness + best,
+                rowsReached + (best > 0 ? 1 : 0)
+            );
         }
-        if (!(total > 0)) return default;
-        foreach (float best in bestOfColumns) (columnCloseness, columnsReached) = (columnCloseness + best, columnsReached + (best > 0 ? 1 : 0));
+        if (!(total > 0))
+            return default;
+        foreach (float best in bestOfColumns)
+            (columnCloseness, columnsReached) = (columnCloseness + best, columnsReached + (best > 0 ? 1 : 0));
 
         double information = (joint - SumOfXLogX(table.RowSums) - SumOfXLogX(table.ColumnSums)) / total + PortableMath.Log(total);
-        double pairs = (double)table.Fixed.Length * table.Moving.Length, overlap = Math.Sqrt(rowsReached * columnsReached / pairs);
+        double pairs = (double)table.Fixed.Length * table.Moving.Length,
+            overlap = Math.Sqrt(rowsReached * columnsReached / pairs);
         double leaning = 1 + Leaning * (Rotations.CosineOfAngle(Rotations.Nearest(pose.Affine)) - 1);
-        return new(information, overlap, leaning * Math.Max(0, information) * Math.Sqrt(rowCloseness * columnCloseness / pairs) / overlap);
+        return new(
+            information,
+            overlap,
+            leaning * Math.Max(0, information) * Math.Sqrt(rowCloseness * columnCloseness / pairs) / overlap
+        );
     }
 
     private double SumOfXLogX(float[] sums)
     {
         PairTable.LogsOf(sums, ref logs);
         double sum = 0;
-        for (int i = 0; i < sums.Length; i++) sum += sums[i] * logs[i];
+        for (int i = 0; i < sums.Length; i++)
+            sum += sums[i] * logs[i];
         return sum;
     }
 }

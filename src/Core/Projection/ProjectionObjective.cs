@@ -3,7 +3,8 @@ namespace MedReg.Core.Projection;
 /// <summary>Compares a picture with a projection. Climbs follow the chosen metric; optima are ranked and judged by MI, which has a zero.</summary>
 internal sealed class ProjectionObjective : IObjective
 {
-    private const int Unit = JointHistogram.Unit, Fine = 16;
+    private const int Unit = JointHistogram.Unit,
+        Fine = 16;
 
     private readonly RayCaster caster;
     private readonly double step;
@@ -12,23 +13,32 @@ internal sealed class ProjectionObjective : IObjective
     private readonly MutualInformation information = new();
 
     /// <summary>Each pixel's first cell, and the place in a row of each projected value times <see cref="Fine"/>.</summary>
-    private readonly int[] rows, columns;
+    private readonly int[] rows,
+        columns;
 
     public ProjectionObjective(Volume picture, RayCaster caster, LevelPlan plan, string metricName, Pose initial)
     {
         (this.caster, step, histogram) = (caster, plan.Spacing, new(plan.Bins));
         int bins = plan.Bins;
         int[] Columns(Func<double, double> share) =>
-            [.. Enumerable.Range(0, Fine * Volume.Top + 1).Select(i => (int)(Math.Clamp(share((double)i / Fine), 0, 1) * ((bins - 1) * Unit - 1)))];
+            [
+                .. Enumerable
+                    .Range(0, Fine * Volume.Top + 1)
+                    .Select(i => (int)(Math.Clamp(share((double)i / Fine), 0, 1) * ((bins - 1) * Unit - 1))),
+            ];
         if (!MetricCatalog.NeedsPrior(metricName))
         {
-            (rows, columns) = (Array.ConvertAll(picture.Values, value => GridObjective.BinOf(value, bins) * bins), Columns(value => value / Volume.Top));
+            (rows, columns) = (
+                Array.ConvertAll(picture.Values, value => GridObjective.BinOf(value, bins) * bins),
+                Columns(value => value / Volume.Top)
+            );
             metric = MetricCatalog.All[metricName](null);
             return;
         }
         // The prior knows two classes, each found by a threshold in the unaligned pictures. Any finer relation that the
         // true pose shows would count against it, so the histogram keeps to those classes, with a ramp between them.
-        int inPicture = Threshold(Array.ConvertAll(picture.Values, value => (int)value)), inProjection = Threshold(caster.Project(initial, step, 1));
+        int inPicture = Threshold(Array.ConvertAll(picture.Values, value => (int)value)),
+            inProjection = Threshold(caster.Project(initial, step, 1));
         rows = Array.ConvertAll(picture.Values, value => value > inPicture ? (bins - 1) * bins : 0);
         columns = Columns(value => value / Math.Max(1, inProjection) - 0.5);
         var expected = new double[bins * bins];
@@ -38,7 +48,8 @@ internal sealed class ProjectionObjective : IObjective
 
     public Score Measure(in Pose pose)
     {
-        int[] projected = caster.Project(pose, step, Fine), counts = histogram.Counts;
+        int[] projected = caster.Project(pose, step, Fine),
+            counts = histogram.Counts;
         Array.Clear(counts);
         for (int i = 0; i < rows.Length; i++)
         {
@@ -53,7 +64,8 @@ internal sealed class ProjectionObjective : IObjective
     private static int Threshold(int[] values)
     {
         var counts = new int[Volume.Top + 1];
-        foreach (int value in values) counts[value]++;
+        foreach (int value in values)
+            counts[value]++;
         return Thresholds.Otsu(counts);
     }
 }

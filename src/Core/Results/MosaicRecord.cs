@@ -1,7 +1,15 @@
 namespace MedReg.Core.Results;
 
 /// <summary>The content of mosaic.json. Views are counted from 0, in the order given.</summary>
-internal sealed record MosaicRecord(int FormatVersion, string Verdict, string[] Reasons, int Reference, int[] Size, MosaicViewRecord[] Views, MosaicPairRecord[] Pairs)
+internal sealed record MosaicRecord(
+    int FormatVersion,
+    string Verdict,
+    string[] Reasons,
+    int Reference,
+    int[] Size,
+    MosaicViewRecord[] Views,
+    MosaicPairRecord[] Pairs
+)
 {
     public const int CurrentVersion = 1;
 }

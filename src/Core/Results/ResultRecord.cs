@@ -56,42 +56,75 @@ internal sealed record ResultRecord
 
     public int Dimensions() => FixedToMoving.Length - 1;
 
-    public Pose ToPose() => new(
-        Affine.FromMatrix(FixedToMoving), Quadratic is [var x, var y] ? Bend.FromFactors([x[0], y[0], x[1], y[1], x[2], y[2]]) : default);
+    public Pose ToPose() =>
+        new(
+            Affine.FromMatrix(FixedToMoving),
+            Quadratic is [var x, var y] ? Bend.FromFactors([x[0], y[0], x[1], y[1], x[2], y[2]]) : default
+        );
 
-    public ResultRecord WithPose(Pose pose) => this with { FixedToMoving = pose.Affine.ToMatrix(Dimensions()), Quadratic = QuadraticOf(pose) };
+    public ResultRecord WithPose(Pose pose) =>
+        this with
+        {
+            FixedToMoving = pose.Affine.ToMatrix(Dimensions()),
+            Quadratic = QuadraticOf(pose),
+        };
 
-    public static ResultRecord Of(Alignment alignment, int dimensions, Problem problem, SearchOptions options, InputRecord fixedInput, InputRecord movingInput) => new()
-    {
-        FormatVersion = CurrentVersion,
-        FixedToMoving = alignment.Pose.Affine.ToMatrix(dimensions),
-        Quadratic = QuadraticOf(alignment.Pose),
-        Verdict = alignment.Doubts.Count == 0 ? "ok" : "doubtful",
-        Reasons = [.. alignment.Doubts],
-        Warnings = [],
-        Fixed = fixedInput,
-        Moving = movingInput,
-        Initial = problem.Limits.Initial.Affine.ToMatrix(dimensions),
-        Options = options,
-        Levels = problem.Levels,
-        Score = new(options.Metric, alignment.Score.Value, alignment.Score.Overlap, alignment.Sharpness),
-        Rivals = [.. alignment.Rivals.Select(rival => new RivalRecord(rival.Strength, rival.Distance, rival.Degrees, rival.Pose.Affine.ToMatrix(dimensions)))],
-        Rounds = [.. alignment.History],
-        Evaluations = alignment.History.Sum(round => round.Evaluations),
-        Timings = new(0, 0),
-        Command = [],
-        ProgramVersion = Release.Version,
-    };
+    public static ResultRecord Of(
+        Alignment alignment,
+        int dimensions,
+        Problem problem,
+        SearchOptions options,
+        InputRecord fixedInput,
+        InputRecord movingInput
+    ) =>
+        new()
+        {
+            FormatVersion = CurrentVersion,
+            FixedToMoving = alignment.Pose.Affine.ToMatrix(dimensions),
+            Quadratic = QuadraticOf(alignment.Pose),
+            Verdict = alignment.Doubts.Count == 0 ? "ok" : "doubtful",
+            Reasons = [.. alignment.Doubts],
+            Warnings = [],
+            Fixed = fixedInput,
+            Moving = movingInput,
+            Initial = problem.Limits.Initial.Affine.ToMatrix(dimensions),
+            Options = options,
+            Levels = problem.Levels,
+            Score = new(options.Metric, alignment.Score.Value, alignment.Score.Overlap, alignment.Sharpness),
+            Rivals =
+            [
+                .. alignment.Rivals.Select(rival => new RivalRecord(
+                    rival.Strength,
+                    rival.Distance,
+                    rival.Degrees,
+                    rival.Pose.Affine.ToMatrix(dimensions)
+                )),
+            ],
+            Rounds = [.. alignment.History],
+            Evaluations = alignment.History.Sum(round => round.Evaluations),
+            Timings = new(0, 0),
+            Command = [],
+            ProgramVersion = Release.Version,
+        };
 
-    private static double[][]? QuadraticOf(Pose pose) => pose is { IsBent: true, Bend: var (xx, xy, yy) } ? [[xx.X, xy.X, yy.X], [xx.Y, xy.Y, yy.Y]] : null;
+    private static double[][]? QuadraticOf(Pose pose) =>
+        pose is { IsBent: true, Bend: var (xx, xy, yy) }
+            ?
+            [
+                [xx.X, xy.X, yy.X],
+                [xx.Y, xy.Y, yy.Y],
+            ]
+            : null;
 }
 
 /// <summary>An input file. Size and VoxelToWorld (always 4x4) are null for a point set.</summary>
 internal sealed record InputRecord(string Path, string Sha256, string Space, int[]? Size = null, double[][]? VoxelToWorld = null)
 {
-    public const string Ras = "ras", Pixels = "pixels";
+    public const string Ras = "ras",
+        Pixels = "pixels";
 
-    public Grid? ToGrid() => Size is null || VoxelToWorld is null ? null : new(Size[0], Size[1], Size[2], Affine.FromMatrix(VoxelToWorld));
+    public Grid? ToGrid() =>
+        Size is null || VoxelToWorld is null ? null : new(Size[0], Size[1], Size[2], Affine.FromMatrix(VoxelToWorld));
 }
 
 internal sealed record ScoreRecord(string Metric, double Value, double Overlap, double Sharpness);

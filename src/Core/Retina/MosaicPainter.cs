@@ -8,9 +8,13 @@ internal sealed record MosaicView(Volume[] Channels, FieldOfView Field)
     public Grid Grid => Channels[0].Grid;
 
     /// <summary>World positions spread evenly over the field of view.</summary>
-    public IEnumerable<Vec3> Lattice(int across) => Grid.Resized(across, across, 1) is var lattice
-        ? Enumerable.Range(0, lattice.Count).Select(i => lattice.VoxelToWorld.Apply(lattice.Voxel(i))).Where(point => Field.DepthAt(point) > 0)
-        : [];
+    public IEnumerable<Vec3> Lattice(int across) =>
+        Grid.Resized(across, across, 1) is var lattice
+            ? Enumerable
+                .Range(0, lattice.Count)
+                .Select(i => lattice.VoxelToWorld.Apply(lattice.Voxel(i)))
+                .Where(point => Field.DepthAt(point) > 0)
+            : [];
 
     public double At(int channel, Vec3 world) => Channels[Math.Min(channel, Channels.Length - 1)].At(toPixel.Apply(world));
 }
@@ -31,11 +35,16 @@ internal sealed class MosaicPainter
         channels = placed.Max(view => views[view].Channels.Length);
         var frame = views[layout.Reference].Grid.VoxelToWorld;
         var toPixel = frame.Inverse();
-        var pixels = placed.SelectMany(view => views[view].Lattice(100).Select(point => toPixel.Apply(layout.ToMosaic(view, point)))).Where(point => point.IsFinite).ToList();
+        var pixels = placed
+            .SelectMany(view => views[view].Lattice(100).Select(point => toPixel.Apply(layout.ToMosaic(view, point))))
+            .Where(point => point.IsFinite)
+            .ToList();
         double margin = views[layout.Reference].Grid.Width / 80.0;
         var corner = new Vec3(Math.Floor(pixels.Min(p => p.X) - margin), Math.Floor(pixels.Min(p => p.Y) - margin), 0);
-        double width = pixels.Max(p => p.X) + margin - corner.X, height = pixels.Max(p => p.Y) + margin - corner.Y;
-        if (width * height > MaxPixels || Math.Max(width, height) > Grid.MaxSide) throw new BadInputException($"the mosaic would have {width:F0} x {height:F0} pixels; the limit is {MaxPixels}");
+        double width = pixels.Max(p => p.X) + margin - corner.X,
+            height = pixels.Max(p => p.Y) + margin - corner.Y;
+        if (width * height > MaxPixels || Math.Max(width, height) > Grid.MaxSide)
+            throw new BadInputException($"the mosaic would have {width:F0} x {height:F0} pixels; the limit is {MaxPixels}");
         (Canvas, CanvasToReference) = (new((int)width, (int)height, 1, Affine.Identity), frame * Affine.Translation(corner));
     }
 
@@ -61,11 +70,15 @@ internal sealed class MosaicPainter
                 for (int k = 0; k < poses.Length; k++)
                 {
                     var point = poses[k].Apply(new(x, y, 0));
-                    double depth = views[placed[k]].Field.DepthAt(point), weight = depth * depth;
+                    double depth = views[placed[k]].Field.DepthAt(point),
+                        weight = depth * depth;
                     total += weight;
-                    for (int c = 0; weight > 0 && c < channels; c++) sums[c] += weight * (tones[placed[k], c].Gain * views[placed[k]].At(c, point) + tones[placed[k], c].Offset);
+                    for (int c = 0; weight > 0 && c < channels; c++)
+                        sums[c] +=
+                            weight * (tones[placed[k], c].Gain * views[placed[k]].At(c, point) + tones[placed[k], c].Offset);
                 }
-                for (int c = 0; total > 0 && c < channels; c++) planes[c][y * Canvas.Width + x] = byte.CreateSaturating(sums[c] / total + 0.5);
+                for (int c = 0; total > 0 && c < channels; c++)
+                    planes[c][y * Canvas.Width + x] = byte.CreateSaturating(sums[c] / total + 0.5);
             }
         });
         return Array.ConvertAll(planes, plane => Image.FromBytes(Canvas, plane));
@@ -77,18 +90,36 @@ internal sealed class MosaicPainter
         var tones = new (double Gain, double Offset)[views.Length, channels];
         foreach (var (order, view) in placed.Index())
         {
-            var shared = layout.Links.Where(link => link.Touches(view) && placed.IndexOf(link.First + link.Second - view) < order).SelectMany(link => link.Matches.Select(
-                match => link.First == view ? (Own: match.InFirst, Other: link.Second, There: match.InSecond) : (Own: match.InSecond, Other: link.First, There: match.InFirst))).ToList();
+            var shared = layout
+                .Links.Where(link => link.Touches(view) && placed.IndexOf(link.First + link.Second - view) < order)
+                .SelectMany(link =>
+                    link.Matches.Select(match =>
+                        link.First == view
+                            ? (Own: match.InFirst, Other: link.Second, There: match.InSecond)
+                            : (Own: match.InSecond, Other: link.First, There: match.InFirst)
+                    )
+                )
+                .ToList();
             for (int c = 0; c < channels; c++)
             {
                 tones[view, c] = (1, 0);
-                if (shared.Count == 0) continue;
+                if (shared.Count == 0)
+                    continue;
                 double[] own = [.. shared.Select(point => views[view].At(c, point.Own))];
-                double[] theirs = [.. shared.Select(point => tones[point.Other, c].Gain * views[point.Other].At(c, point.There) + tones[point.Other, c].Offset)];
-                double ownMean = own.Average(), theirMean = theirs.Average();
-                double ownSpread = 1 + own.Average(value => Math.Abs(value - ownMean)), theirSpread = 1 + theirs.Average(value => Math.Abs(value - theirMean));
+                double[] theirs =
+                [
+                    .. shared.Select(point =>
+                        tones[point.Other, c].Gain * views[point.Other].At(c, point.There) + tones[point.Other, c].Offset
+                    ),
+                ];
+                double ownMean = own.Average(),
+                    theirMean = theirs.Average();
+                double ownSpread = 1 + own.Average(value => Math.Abs(value - ownMean)),
+                    theirSpread = 1 + theirs.Average(value => Math.Abs(value - theirMean));
                 // Only a strong opposite relation means a negative; uneven light can cause a weak one.
-                bool negative = own.Zip(theirs).Average(pair => (pair.First - ownMean) * (pair.Second - theirMean)) < -0.8 * ownSpread * theirSpread;
+                bool negative =
+                    own.Zip(theirs).Average(pair => (pair.First - ownMean) * (pair.Second - theirMean))
+                    < -0.8 * ownSpread * theirSpread;
                 double gain = Math.Clamp(theirSpread / ownSpread, 0.5, 2) * (negative ? -1 : 1);
                 tones[view, c] = (gain, theirMean - gain * ownMean);
             }

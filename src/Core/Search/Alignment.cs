@@ -8,7 +8,13 @@ namespace MedReg.Core.Search;
 /// <param name="Sharpness">The share of the evidence that is lost a short way from the pose.</param>
 /// <param name="History">One entry for each round.</param>
 internal sealed record Alignment(
-    Pose Pose, Score Score, IReadOnlyList<string> Doubts, IReadOnlyList<Rival> Rivals, double Sharpness, IReadOnlyList<RoundSummary> History);
+    Pose Pose,
+    Score Score,
+    IReadOnlyList<string> Doubts,
+    IReadOnlyList<Rival> Rivals,
+    double Sharpness,
+    IReadOnlyList<RoundSummary> History
+);
 
 /// <param name="Pose">From fixed world to moving world.</param>
 /// <param name="Strength">Its fitness over the winner's, at one level.</param>

@@ -12,9 +12,14 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
     public Pose Immigrant(ref RandomStream random)
     {
         var linear = space.Limits.Initial.Affine;
-        if (space.Limits.Reflections && random.Below(2) == 0) linear = Affine.Scaling(-1, 1, 1) * linear;
-        if (model.Rotates) linear = Rotations.Uniform(ref random, space.Dimensions, space.Limits.MaxRotation) * linear;
-        if (model.Scales) linear *= Scaling(LikelyScale(ref random) * PortableMath.Pow(ScaleSpread, random.Between(-1, 1) * random.NextDouble()));
+        if (space.Limits.Reflections && random.Below(2) == 0)
+            linear = Affine.Scaling(-1, 1, 1) * linear;
+        if (model.Rotates)
+            linear = Rotations.Uniform(ref random, space.Dimensions, space.Limits.MaxRotation) * linear;
+        if (model.Scales)
+            linear *= Scaling(
+                LikelyScale(ref random) * PortableMath.Pow(ScaleSpread, random.Between(-1, 1) * random.NextDouble())
+            );
         return space.Centred(linear);
     }
 
@@ -24,9 +29,11 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
         for (int attempt = 0; attempt < 16; attempt++)
         {
             var child = Select(ranked, ref random);
-            if (random.NextDouble() < 0.3) child = Cross(child, Select(ranked, ref random));
+            if (random.NextDouble() < 0.3)
+                child = Cross(child, Select(ranked, ref random));
             child = Mutate(child, ref random);
-            if (space.Allows(child)) return child;
+            if (space.Allows(child))
+                return child;
         }
         return Select(ranked, ref random);
     }
@@ -47,8 +54,10 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
         var anchor = space.Anchor(pose);
         var landing = pose.Apply(anchor) + random.InBall(space.Dimensions) * (0.5 * space.Radius * random.NextDouble());
         var linear = pose.Affine;
-        if (model.Rotates) linear = RandomTurn(linear, ref random) * linear;
-        if (model.Scales) linear *= Scaling(PortableMath.Pow(ScaleSpread, random.Between(-0.5, 0.5)));
+        if (model.Rotates)
+            linear = RandomTurn(linear, ref random) * linear;
+        if (model.Scales)
+            linear *= Scaling(PortableMath.Pow(ScaleSpread, random.Between(-0.5, 0.5)));
         return new(linear.Pinned(anchor, landing));
     }
 
@@ -56,16 +65,22 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
     private Affine RandomTurn(in Affine linear, ref RandomStream random)
     {
         double kind = random.NextDouble();
-        if (kind < 0.5) return Rotations.About(space.Dimensions == 2 ? Vec3.Axis(2) : random.Direction(3), random.Between(-1, 1));
+        if (kind < 0.5)
+            return Rotations.About(space.Dimensions == 2 ? Vec3.Axis(2) : random.Direction(3), random.Between(-1, 1));
         var axis = space.Dimensions == 2 ? Vec3.Axis(2) : bodyAxes[random.Below(3)];
-        return Rotations.About(space.FixedIsSmaller ? linear.Turn(axis) : axis, kind < 0.75 ? Math.PI : random.Between(-Math.PI, Math.PI));
+        return Rotations.About(
+            space.FixedIsSmaller ? linear.Turn(axis) : axis,
+            kind < 0.75 ? Math.PI : random.Between(-Math.PI, Math.PI)
+        );
     }
 
     /// <summary>Either the headers' scale is right, or both images show the same whole thing.</summary>
     private double LikelyScale(ref RandomStream random)
     {
         double matching = space.Moving.Radius / space.Fixed.Extent.Mapped(space.Limits.Initial.Affine).Radius;
-        return random.Below(2) == 0 ? 1 : Math.Clamp(matching, ScaleSpread / PoseSpace.MaxScale, PoseSpace.MaxScale / ScaleSpread);
+        return random.Below(2) == 0
+            ? 1
+            : Math.Clamp(matching, ScaleSpread / PoseSpace.MaxScale, PoseSpace.MaxScale / ScaleSpread);
     }
 
     private Affine Scaling(double factor) => Affine.Scaling(factor, factor, space.Dimensions == 2 ? 1 : factor);

@@ -18,13 +18,15 @@ internal static class Niches
         {
             var footprint = space.Footprint(candidate.Pose);
             int niche = 0;
-            while (niche < footprints.Count && footprints[niche].DistanceTo(footprint) >= radius) niche++;
+            while (niche < footprints.Count && footprints[niche].DistanceTo(footprint) >= radius)
+                niche++;
             if (niche < footprints.Count)
             {
                 champions[niche] = champions[niche] with { Hits = champions[niche].Hits + candidate.Hits };
                 continue;
             }
-            if (champions.Count == most) break;
+            if (champions.Count == most)
+                break;
             champions.Add(candidate);
             footprints.Add(footprint);
         }

@@ -11,5 +11,6 @@ internal sealed record Effort(double Population, int Samples, int Brood, int Gen
         "effort",
         ("quick", new(0.3, 1, 16, 1)),
         ("normal", new(1, 1, 48, 2)),
-        ("thorough", new(8, 8, 6144, 4)));
+        ("thorough", new(8, 8, 6144, 4))
+    );
 }

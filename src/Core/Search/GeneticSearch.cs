@@ -25,7 +25,10 @@ internal sealed class GeneticSearch(Schedule schedule, PoseSpace space, IEvaluat
         int index = state.History.Count;
         var round = schedule.Rounds[index];
         var level = schedule.Levels[round.Level];
-        var parents = round.Breeds || (index > 0 && !round.Restarts) ? state.Population : [.. Founders().Select(pose => new Candidate(pose, default))];
+        var parents =
+            round.Breeds || (index > 0 && !round.Restarts)
+                ? state.Population
+                : [.. Founders().Select(pose => new Candidate(pose, default))];
 
         Outcome[] outcomes;
         IEnumerable<Candidate> candidates;
@@ -36,22 +39,40 @@ internal sealed class GeneticSearch(Schedule schedule, PoseSpace space, IEvaluat
         }
         else
         {
-            outcomes = level.Shares > 1
-                ? [.. parents.Select(parent => ClimbTogether(round, parent.Pose, cancellation))]
-                : evaluator.Run([.. parents.Select((parent, i) => Climbing(round, index, i, parent.Pose))], cancellation);
+            outcomes =
+                level.Shares > 1
+                    ? [.. parents.Select(parent => ClimbTogether(round, parent.Pose, cancellation))]
+                    : evaluator.Run([.. parents.Select((parent, i) => Climbing(round, index, i, parent.Pose))], cancellation);
             candidates = outcomes.Select((outcome, i) => new Candidate(outcome.Pose, outcome.Score, parents[i].Hits));
         }
 
         double nicheRadius = Math.Max(level.Spacing, NicheSize * space.Radius);
-        var ranked = Niches.Champions(candidates, space, nicheRadius, index == schedule.Verdict.Round ? int.MaxValue : Math.Max(2, round.Keep));
+        var ranked = Niches.Champions(
+            candidates,
+            space,
+            nicheRadius,
+            index == schedule.Verdict.Round ? int.MaxValue : Math.Max(2, round.Keep)
+        );
         var summary = new RoundSummary(
-            round.Level, level.Spacing, ranked[0].Score.Fitness, ranked.Count > 1 ? ranked[1].Score.Fitness : 0, outcomes.Length,
-            outcomes.Sum(outcome => (long)outcome.Evaluations));
-        return new([.. ranked.Take(round.Keep)], index == schedule.Verdict.Round ? ranked : state.Judged, [.. state.History, summary]);
+            round.Level,
+            level.Spacing,
+            ranked[0].Score.Fitness,
+            ranked.Count > 1 ? ranked[1].Score.Fitness : 0,
+            outcomes.Length,
+            outcomes.Sum(outcome => (long)outcome.Evaluations)
+        );
+        return new(
+            [.. ranked.Take(round.Keep)],
+            index == schedule.Verdict.Round ? ranked : state.Judged,
+            [.. state.History, summary]
+        );
     }
 
     /// <summary>The headers' pose is a candidate like any other.</summary>
-    private Pose[] Founders() => space.Limits.Initial is var initial && space.Centred(initial.Affine) is var centred && centred != initial ? [initial, centred] : [initial];
+    private Pose[] Founders() =>
+        space.Limits.Initial is var initial && space.Centred(initial.Affine) is var centred && centred != initial
+            ? [initial, centred]
+            : [initial];
 
     private OnDemand<Work> Offspring(Round round, int generation, IReadOnlyList<Candidate> parents)
     {
@@ -59,7 +80,8 @@ internal sealed class GeneticSearch(Schedule schedule, PoseSpace space, IEvaluat
         Pose[] founders = parents.Count == 0 ? Founders() : [];
         return new(founders.Length + round.Immigrants + round.Children, index =>
         {
-            if (index < founders.Length) return Climbing(round, generation, -1 - index, founders[index]);
+            if (index < founders.Length)
+                return Climbing(round, generation, -1 - index, founders[index]);
             var random = RandomStream.For(seed, round.Level, generation, index - founders.Length);
             return index - founders.Length < round.Immigrants
                 ? new ClimbWork(round.Level, breeder.Immigrant(ref random), round.Steps, round.Shifts, random.Next())
@@ -75,6 +97,8 @@ internal sealed class GeneticSearch(Schedule schedule, PoseSpace space, IEvaluat
     {
         var level = schedule.Levels[round.Level];
         var objective = new SharedObjective(evaluator, round.Level, level.Shares, space.PivotOf(start), cancellation);
-        return OptimizerCatalog.Local[level.Optimizer].Maximise(objective, new(space, level, start, round.Steps, 0, cancellation));
+        return OptimizerCatalog
+            .Local[level.Optimizer]
+            .Maximise(objective, new(space, level, start, round.Steps, 0, cancellation));
     }
 }

@@ -12,7 +12,14 @@ internal interface ILocalOptimizer
 /// <param name="Steps">The most iterations.</param>
 /// <param name="Stream">Seeds any random choices.</param>
 /// <param name="Cancellation">Checked at every iteration.</param>
-internal sealed record Climb(PoseSpace Space, LevelPlan Level, Pose Start, int Steps, ulong Stream, CancellationToken Cancellation)
+internal sealed record Climb(
+    PoseSpace Space,
+    LevelPlan Level,
+    Pose Start,
+    int Steps,
+    ulong Stream,
+    CancellationToken Cancellation
+)
 {
     public Chart Chart { get; } = new(ModelCatalog.All[Level.Model], Space.PivotOf(Start));
 
@@ -32,5 +39,6 @@ internal static class OptimizerCatalog
             ("powell", new Powell()),
             ("stochastic", new StochasticAscent()),
             .. Points.Alternation.Methods.Names.Select(name => (name, new Points.Alternation(Points.Alternation.Methods[name]))),
-        ]);
+        ]
+    );
 }

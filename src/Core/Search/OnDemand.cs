@@ -6,7 +6,8 @@ namespace MedReg.Core.Search;
 /// A list whose items are made when first read, so that workers start on a generation while the rest is being bred.
 /// Making an item twice must give equal results.
 /// </summary>
-internal sealed class OnDemand<T>(int count, Func<int, T> make) : IReadOnlyList<T> where T : class
+internal sealed class OnDemand<T>(int count, Func<int, T> make) : IReadOnlyList<T>
+    where T : class
 {
     private readonly T?[] items = new T?[count];
 

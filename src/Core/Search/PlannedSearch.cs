@@ -6,14 +6,37 @@ namespace MedReg.Core.Search;
 internal sealed record PlannedSearch(Problem Problem, Schedule Schedule)
 {
     /// <summary>Under the retina preset, the scans come from <see cref="Fundus.Prepare"/>.</summary>
-    public static PlannedSearch ForImages(Scan fixedScan, Scan movingScan, SearchOptions options, Pose initial, JointPrior? prior = null)
+    public static PlannedSearch ForImages(
+        Scan fixedScan,
+        Scan movingScan,
+        SearchOptions options,
+        Pose initial,
+        JointPrior? prior = null
+    )
     {
-        if (fixedScan.Grid.Dimensions != movingScan.Grid.Dimensions) throw new BadInputException("one image is 2-D and the other 3-D");
+        if (fixedScan.Grid.Dimensions != movingScan.Grid.Dimensions)
+            throw new BadInputException("one image is 2-D and the other 3-D");
         _ = MetricCatalog.All[options.Metric](prior);
-        if (options.Transform == QuadraticModel.Name && fixedScan.Grid.Dimensions != 2) throw new BadInputException("--transform quadratic and --preset retina need 2-D images");
-        var global = options.Preset == RetinaSchedule.Preset ? RetinaSchedule.For(fixedScan, movingScan, options) : ImageSchedule.For(fixedScan, movingScan, options);
+        if (options.Transform == QuadraticModel.Name && fixedScan.Grid.Dimensions != 2)
+            throw new BadInputException("--transform quadratic and --preset retina need 2-D images");
+        var global =
+            options.Preset == RetinaSchedule.Preset
+                ? RetinaSchedule.For(fixedScan, movingScan, options)
+                : ImageSchedule.For(fixedScan, movingScan, options);
         var schedule = ClassicSchedule.Extend(global, options, prior);
-        return new(new ImageProblem(fixedScan, movingScan, options.Metric, options.Radius, schedule.Levels, options.Limits(initial), options.Seed, prior), schedule);
+        return new(
+            new ImageProblem(
+                fixedScan,
+                movingScan,
+                options.Metric,
+                options.Radius,
+                schedule.Levels,
+                options.Limits(initial),
+                options.Seed,
+                prior
+            ),
+            schedule
+        );
     }
 
     public Alignment Run(IEvaluator evaluator, SearchState from, Action<SearchState>? progress, CancellationToken cancellation)

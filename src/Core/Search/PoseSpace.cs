@@ -26,7 +26,10 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
     public double Radius => Math.Max(Footprint(limits.Initial).Radius, Smaller.LeastRadius);
 
     /// <summary>Where the smaller body's centre lies in the fixed world.</summary>
-    public Vec3 Anchor(in Pose pose) => FixedIsSmaller ? fixedBody.Extent.Centre : pose.TangentAt(fixedBody.Extent.Centre).Inverse().Apply(movingBody.Extent.Centre);
+    public Vec3 Anchor(in Pose pose) =>
+        FixedIsSmaller
+            ? fixedBody.Extent.Centre
+            : pose.TangentAt(fixedBody.Extent.Centre).Inverse().Apply(movingBody.Extent.Centre);
 
     public Pivot PivotOf(in Pose pose) => new(Anchor(pose), Smaller.Radius, dimensions);
 
@@ -40,7 +43,8 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
     public double Distance(in Pose first, in Pose second) => Footprint(first).DistanceTo(Footprint(second));
 
     /// <summary>How far the pose moves the fixed content's centre from where the initial pose puts it.</summary>
-    public double ShiftOf(in Pose pose) => (pose.Apply(fixedBody.Extent.Centre) - limits.Initial.Apply(fixedBody.Extent.Centre)).Length;
+    public double ShiftOf(in Pose pose) =>
+        (pose.Apply(fixedBody.Extent.Centre) - limits.Initial.Apply(fixedBody.Extent.Centre)).Length;
 
     public double RotationCosineOf(in Pose pose)
     {
@@ -53,7 +57,11 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
         var change = undoInitial * pose.TangentAt(fixedBody.Extent.Centre);
         static bool Sane(Vec3 axis) => axis.Dot(axis) is > 1 / (MaxScale * MaxScale) and < MaxScale * MaxScale;
         double volume = limits.Reflections ? Math.Abs(change.Determinant) : change.Determinant;
-        return change.IsFinite && Sane(change.X) && Sane(change.Y) && Sane(change.Z) && volume > 1 / (MaxScale * MaxScale * MaxScale)
+        return change.IsFinite
+            && Sane(change.X)
+            && Sane(change.Y)
+            && Sane(change.Z)
+            && volume > 1 / (MaxScale * MaxScale * MaxScale)
             && (!pose.IsBent || StaysUnfolded(pose))
             && (double.IsPositiveInfinity(limits.MaxShift) || ShiftOf(pose) <= limits.MaxShift + 1e-9)
             && (limits.MaxRotation >= Math.PI || RotationCosineOf(pose) >= leastCosine);
@@ -73,7 +81,8 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
         Vec3 Draw(Body body, ref RandomStream stream) =>
             body.Extent.Centre + (body.Points[stream.Below(body.Points.Length)] - body.Extent.Centre) * spread;
         var pose = new Pose(linear.Pinned(Draw(fixedBody, ref random), Draw(movingBody, ref random)));
-        if (ShiftOf(pose) <= limits.MaxShift) return pose;
+        if (ShiftOf(pose) <= limits.MaxShift)
+            return pose;
         var centre = fixedBody.Extent.Centre;
         return new(linear.Pinned(centre, limits.Initial.Apply(centre) + random.InBall(dimensions) * limits.MaxShift));
     }
@@ -82,13 +91,18 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
     private bool StaysUnfolded(Pose pose)
     {
         var centre = fixedBody.Extent.Centre;
-        double area = pose.TangentAt(centre).Determinant, reach = 1.5 * fixedBody.Radius;
-        return Enumerable.Range(0, 9).All(i => pose.TangentAt(centre + new Vec3(i % 3 - 1, i / 3 - 1, 0) * reach).Determinant / area is > 0.2 and < 5);
+        double area = pose.TangentAt(centre).Determinant,
+            reach = 1.5 * fixedBody.Radius;
+        return Enumerable
+            .Range(0, 9)
+            .All(i => pose.TangentAt(centre + new Vec3(i % 3 - 1, i / 3 - 1, 0) * reach).Determinant / area is > 0.2 and < 5);
     }
 
     private Pose Limited(in Affine map)
     {
-        Vec3 centre = fixedBody.Extent.Centre, home = limits.Initial.Apply(centre), shift = map.Apply(centre) - home;
+        Vec3 centre = fixedBody.Extent.Centre,
+            home = limits.Initial.Apply(centre),
+            shift = map.Apply(centre) - home;
         return new(shift.Length <= limits.MaxShift ? map : map.Pinned(centre, home + shift.Normalised() * limits.MaxShift));
     }
 }

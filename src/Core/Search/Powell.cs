@@ -8,42 +8,61 @@ internal sealed class Powell : ILocalOptimizer
 
     public Outcome Maximise(IObjective objective, Climb climb)
     {
-        int n = climb.Chart.Count, evaluations = 2;
+        int n = climb.Chart.Count,
+            evaluations = 2;
         var pose = climb.Start;
         var first = objective.Measure(pose);
-        double best = first.Value, tolerance = Precision * climb.Level.Spacing;
-        List<double[]> directions = [.. Enumerable.Range(0, n).Select(axis => Enumerable.Range(0, n).Select(i => i == axis ? 1.0 : 0).ToArray())];
+        double best = first.Value,
+            tolerance = Precision * climb.Level.Spacing;
+        List<double[]> directions =
+        [
+            .. Enumerable.Range(0, n).Select(axis => Enumerable.Range(0, n).Select(i => i == axis ? 1.0 : 0).ToArray()),
+        ];
 
-        Pose Along(double[] direction, double distance) => climb.Chart.Move(pose, Array.ConvertAll(direction, component => component * distance));
+        Pose Along(double[] direction, double distance) =>
+            climb.Chart.Move(pose, Array.ConvertAll(direction, component => component * distance));
         double Search(double[] direction)
         {
-            (double distance, best) = Brent.Maximise(at =>
-            {
-                climb.Cancellation.ThrowIfCancellationRequested();
-                var trial = Along(direction, at);
-                if (!climb.Space.Allows(trial)) return double.NegativeInfinity;
-                evaluations++;
-                // Over a sliver of overlap every metric is high by chance.
-                return objective.Measure(trial) is var score && score.Overlap > first.Overlap / 4 ? score.Value : double.NegativeInfinity;
-            }, best, climb.Level.Spacing, tolerance);
+            (double distance, best) = Brent.Maximise(
+                at =>
+                {
+                    climb.Cancellation.ThrowIfCancellationRequested();
+                    var trial = Along(direction, at);
+                    if (!climb.Space.Allows(trial))
+                        return double.NegativeInfinity;
+                    evaluations++;
+                    // Over a sliver of overlap every metric is high by chance.
+                    return objective.Measure(trial) is var score && score.Overlap > first.Overlap / 4
+                        ? score.Value
+                        : double.NegativeInfinity;
+                },
+                best,
+                climb.Level.Spacing,
+                tolerance
+            );
             pose = Along(direction, distance);
             return distance;
         }
 
         for (int sweep = 0; sweep < climb.Steps; sweep++)
         {
-            double[] travelled = new double[n], gains = new double[n];
+            double[] travelled = new double[n],
+                gains = new double[n];
             for (int k = 0; k < n; k++)
             {
-                double before = best, distance = Search(directions[k]);
+                double before = best,
+                    distance = Search(directions[k]);
                 gains[k] = best - before;
-                for (int i = 0; i < n; i++) travelled[i] += distance * directions[k][i];
+                for (int i = 0; i < n; i++)
+                    travelled[i] += distance * directions[k][i];
             }
             double length = Math.Sqrt(SmallMatrix.Dot(travelled, travelled));
-            if (length < 2 * tolerance) break;
+            if (length < 2 * tolerance)
+                break;
             // The net move replaces the direction that it is most made of, which keeps the set from collapsing.
             double[] net = Array.ConvertAll(travelled, component => component / length);
-            if (Math.Abs(Search(net)) < length / 4) continue;
+            if (Math.Abs(Search(net)) < length / 4)
+                continue;
             directions.RemoveAt(Array.IndexOf(gains, gains.Max()));
             directions.Add(net);
         }

@@ -13,21 +13,29 @@ internal sealed class QuasiNewton : ILocalOptimizer
     {
         var smooth = (ISmoothObjective)objective;
         var chart = climb.Chart;
-        int n = chart.Count, evaluations = 1;
-        Span<double> gradient = stackalloc double[n], next = stackalloc double[n], step = stackalloc double[n], inverse = stackalloc double[n * n];
+        int n = chart.Count,
+            evaluations = 1;
+        Span<double> gradient = stackalloc double[n],
+            next = stackalloc double[n],
+            step = stackalloc double[n],
+            inverse = stackalloc double[n * n];
         var pose = climb.Start;
         var score = smooth.Measure(pose, chart, gradient, inverse);
-        if (!TryInvert(inverse, n)) return new(pose, score, evaluations);
+        if (!TryInvert(inverse, n))
+            return new(pose, score, evaluations);
 
-        double reach = 1.5 * climb.Level.Spacing, trust = reach;
+        double reach = 1.5 * climb.Level.Spacing,
+            trust = reach;
         bool calibrated = false;
         for (int iteration = 0; iteration < climb.Steps; iteration++)
         {
             climb.Cancellation.ThrowIfCancellationRequested();
             SmallMatrix.Multiply(inverse, gradient, step);
             double length = Math.Sqrt(SmallMatrix.Dot(step, step));
-            if (!(length > 0) || (calibrated && length < climb.Tolerance) || trust < climb.Tolerance) break;
-            if (length > trust) Scale(step, trust / length);
+            if (!(length > 0) || (calibrated && length < climb.Tolerance) || trust < climb.Tolerance)
+                break;
+            if (length > trust)
+                Scale(step, trust / length);
             length = Math.Min(length, trust);
 
             var trial = chart.Move(pose, step);
@@ -38,7 +46,8 @@ internal sealed class QuasiNewton : ILocalOptimizer
             }
             var trialScore = smooth.Measure(trial, chart, next, []);
             evaluations++;
-            double slopeBefore = SmallMatrix.Dot(gradient, step), slopeAfter = SmallMatrix.Dot(next, step);
+            double slopeBefore = SmallMatrix.Dot(gradient, step),
+                slopeAfter = SmallMatrix.Dot(next, step);
             if (slopeAfter < 0.9 * slopeBefore)
             {
                 Update(inverse, step, gradient, next, rescale: !calibrated);
@@ -66,36 +75,51 @@ internal sealed class QuasiNewton : ILocalOptimizer
     private static bool TryInvert(Span<double> curvature, int n)
     {
         double trace = 0;
-        for (int i = 0; i < n; i++) trace += curvature[i * n + i];
-        if (!(trace > 0)) return false;
-        for (int i = 0; i < n; i++) curvature[i * n + i] += Ridge * trace / n;
+        for (int i = 0; i < n; i++)
+            trace += curvature[i * n + i];
+        if (!(trace > 0))
+            return false;
+        for (int i = 0; i < n; i++)
+            curvature[i * n + i] += Ridge * trace / n;
         SmallMatrix.InvertPositive(curvature, n);
         Scale(curvature, 3);
         return true;
     }
 
-    private static void Update(Span<double> inverse, ReadOnlySpan<double> step, ReadOnlySpan<double> before, ReadOnlySpan<double> after, bool rescale)
+    private static void Update(
+        Span<double> inverse,
+        ReadOnlySpan<double> step,
+        ReadOnlySpan<double> before,
+        ReadOnlySpan<double> after,
+        bool rescale
+    )
     {
         int n = step.Length;
-        Span<double> change = stackalloc double[n], mapped = stackalloc double[n];
-        for (int i = 0; i < n; i++) change[i] = before[i] - after[i];
+        Span<double> change = stackalloc double[n],
+            mapped = stackalloc double[n];
+        for (int i = 0; i < n; i++)
+            change[i] = before[i] - after[i];
         SmallMatrix.Multiply(inverse, change, mapped);
-        double along = SmallMatrix.Dot(step, change), expected = SmallMatrix.Dot(change, mapped);
+        double along = SmallMatrix.Dot(step, change),
+            expected = SmallMatrix.Dot(change, mapped);
         if (rescale && along > expected)
         {
             Scale(inverse, along / expected);
             Scale(mapped, along / expected);
             expected = along;
         }
-        double perAlong = 1 / along, outer = 1 + expected * perAlong;
+        double perAlong = 1 / along,
+            outer = 1 + expected * perAlong;
         for (int i = 0; i < n; i++)
         {
-            for (int j = 0; j < n; j++) inverse[i * n + j] += (outer * step[i] * step[j] - mapped[i] * step[j] - step[i] * mapped[j]) * perAlong;
+            for (int j = 0; j < n; j++)
+                inverse[i * n + j] += (outer * step[i] * step[j] - mapped[i] * step[j] - step[i] * mapped[j]) * perAlong;
         }
     }
 
     private static void Scale(Span<double> values, double factor)
     {
-        foreach (ref double value in values) value *= factor;
+        foreach (ref double value in values)
+            value *= factor;
     }
 }

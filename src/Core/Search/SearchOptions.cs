@@ -8,7 +8,8 @@ internal sealed record SearchOptions
         "preset",
         ("wells", basis => basis with { Optimizer = "stochastic" }),
         ("maes", basis => basis with { Optimizer = "powell", Interpolation = GridObjective.PartialVolume }),
-        (Retina.RetinaSchedule.Preset, basis => basis with { Transform = QuadraticModel.Name }));
+        (Retina.RetinaSchedule.Preset, basis => basis with { Transform = QuadraticModel.Name })
+    );
 
     /// <summary>A name in <see cref="Presets"/>.</summary>
     public string? Preset { get; init; }
@@ -49,23 +50,47 @@ internal sealed record SearchOptions
 
     public SearchOptions WithPreset(string? name) => name is null ? this : Presets[name](this) with { Preset = name };
 
-    public PoseLimits Limits(Pose initial) => new(
-        initial, MaxRotation is < 180 ? MaxRotation.Value * Rotations.RadiansPerDegree : Math.PI, MaxShift ?? double.PositiveInfinity, AllowReflection);
+    public PoseLimits Limits(Pose initial) =>
+        new(
+            initial,
+            MaxRotation is < 180 ? MaxRotation.Value * Rotations.RadiansPerDegree : Math.PI,
+            MaxShift ?? double.PositiveInfinity,
+            AllowReflection
+        );
 
     public void Validate()
     {
-        _ = (ModelCatalog.All[Transform], MetricCatalog.All[Metric], Search.Effort.All[Effort], Feature == "auto" ? null : FeatureCatalog.All[Feature]);
-        if (!OptimizerCatalog.Searches.Contains(Optimizer)) throw new BadInputException($"the optimizer must be one of {string.Join(", ", OptimizerCatalog.Searches)}");
+        _ = (
+            ModelCatalog.All[Transform],
+            MetricCatalog.All[Metric],
+            Search.Effort.All[Effort],
+            Feature == "auto" ? null : FeatureCatalog.All[Feature]
+        );
+        if (!OptimizerCatalog.Searches.Contains(Optimizer))
+            throw new BadInputException($"the optimizer must be one of {string.Join(", ", OptimizerCatalog.Searches)}");
         if (Interpolation is not null && !GridObjective.Interpolations.Contains(Interpolation))
             throw new BadInputException($"the interpolation must be one of {string.Join(", ", GridObjective.Interpolations)}");
-        if (Sampling is not (null or (>= 0.1 and <= 100))) throw new BadInputException("--sampling must be from 0.1 to 100");
+        if (Sampling is not (null or (>= 0.1 and <= 100)))
+            throw new BadInputException("--sampling must be from 0.1 to 100");
         if (Optimizer == "stochastic" && (Metric != "mi" || Interpolation is not null || Sampling is not null))
-            throw new BadInputException("--optimizer stochastic has its own estimate of mi, and takes no other --metric, --interpolation or --sampling");
-        if (MetricCatalog.NeedsPrior(Metric) && Feature is not ("auto" or "intensity")) throw new BadInputException("a prior describes intensities, so kld and ml take no other --feature");
-        if (Feature != "auto" && FeatureCatalog.All[Feature].Channels > 1 && (Optimizer != "genetic" || Interpolation is not null || Sampling is not null))
-            throw new BadInputException($"--feature {Feature} needs the genetic optimizer, without --interpolation or --sampling");
-        if (Radius is { } radius && !(radius > 0 && double.IsFinite(radius))) throw new BadInputException("--radius must be a positive number");
-        if (MaxRotation is { } degrees && !(degrees is >= 0 and <= 180)) throw new BadInputException("--max-rotation must be from 0 to 180 degrees");
-        if (MaxShift is { } shift && !(shift >= 0 && double.IsFinite(shift))) throw new BadInputException("--max-shift must be zero or a positive number");
+            throw new BadInputException(
+                "--optimizer stochastic has its own estimate of mi, and takes no other --metric, --interpolation or --sampling"
+            );
+        if (MetricCatalog.NeedsPrior(Metric) && Feature is not ("auto" or "intensity"))
+            throw new BadInputException("a prior describes intensities, so kld and ml take no other --feature");
+        if (
+            Feature != "auto"
+            && FeatureCatalog.All[Feature].Channels > 1
+            && (Optimizer != "genetic" || Interpolation is not null || Sampling is not null)
+        )
+            throw new BadInputException(
+                $"--feature {Feature} needs the genetic optimizer, without --interpolation or --sampling"
+            );
+        if (Radius is { } radius && !(radius > 0 && double.IsFinite(radius)))
+            throw new BadInputException("--radius must be a positive number");
+        if (MaxRotation is { } degrees && !(degrees is >= 0 and <= 180))
+            throw new BadInputException("--max-rotation must be from 0 to 180 degrees");
+        if (MaxShift is { } shift && !(shift >= 0 && double.IsFinite(shift)))
+            throw new BadInputException("--max-shift must be zero or a positive number");
     }
 }

@@ -4,7 +4,11 @@ namespace MedReg.Core.Search;
 /// <param name="Population">The surviving optima, best first.</param>
 /// <param name="Judged">The optima that the verdict compares, once their round is over.</param>
 /// <param name="History">One entry for each finished round.</param>
-internal sealed record SearchState(IReadOnlyList<Candidate> Population, IReadOnlyList<Candidate> Judged, IReadOnlyList<RoundSummary> History)
+internal sealed record SearchState(
+    IReadOnlyList<Candidate> Population,
+    IReadOnlyList<Candidate> Judged,
+    IReadOnlyList<RoundSummary> History
+)
 {
     public static readonly SearchState Start = new([], [], []);
 

@@ -7,7 +7,9 @@ namespace MedReg.Core.Search;
 internal sealed class StochasticAscent : ILocalOptimizer
 {
     /// <summary>The first steps, as shares of the level's spacing; the last are <see cref="Annealing"/> times shorter.</summary>
-    private const double ShiftRate = 0.08, TurnRate = 0.06, Annealing = 12;
+    private const double ShiftRate = 0.08,
+        TurnRate = 0.06,
+        Annealing = 12;
 
     private const int WarmUp = 100;
     private const float Memory = 0.02f;
@@ -17,7 +19,8 @@ internal sealed class StochasticAscent : ILocalOptimizer
         var (parzen, estimate, random) = ((ParzenObjective)objective, new ParzenEstimate(), new RandomStream(climb.Stream));
         var (pose, chart) = (climb.Start, climb.Chart);
         Span<double> step = stackalloc double[chart.Count];
-        double shiftPower = 0, turnPower = 0;
+        double shiftPower = 0,
+            turnPower = 0;
         for (int i = -WarmUp; i < climb.Steps; i++)
         {
             climb.Cancellation.ThrowIfCancellationRequested();
@@ -25,7 +28,8 @@ internal sealed class StochasticAscent : ILocalOptimizer
             double cooling = climb.Level.Spacing * PortableMath.Pow(Annealing, -(double)i / climb.Steps);
             Normalise(step[..chart.Pivot.Dimensions], ref shiftPower, ShiftRate * cooling);
             Normalise(step[chart.Pivot.Dimensions..], ref turnPower, TurnRate * cooling);
-            if (i >= 0 && chart.Move(pose, step) is var moved && climb.Space.Allows(moved)) pose = moved;
+            if (i >= 0 && chart.Move(pose, step) is var moved && climb.Space.Allows(moved))
+                pose = moved;
         }
         return new(pose, objective.Measure(pose), WarmUp + climb.Steps + 1);
     }
@@ -33,6 +37,7 @@ internal sealed class StochasticAscent : ILocalOptimizer
     private static void Normalise(Span<double> gradient, ref double power, double rate)
     {
         power += Memory * (SmallMatrix.Dot(gradient, gradient) - power);
-        foreach (ref double component in gradient) component *= power > 0 ? rate / Math.Sqrt(power) : 0;
+        foreach (ref double component in gradient)
+            component *= power > 0 ? rate / Math.Sqrt(power) : 0;
     }
 }

@@ -22,5 +22,6 @@ internal sealed record VerdictPlan(int Round, double ProbeShift, int? CheckLevel
     public double GreatestScale { get; init; } = 1.6;
 
     /// <summary>What to do about a rival.</summary>
-    public string Advice { get; init; } = "Narrow the search with --max-rotation, --max-shift or masks, or try --effort thorough.";
+    public string Advice { get; init; } =
+        "Narrow the search with --max-rotation, --max-shift or masks, or try --effort thorough.";
 }

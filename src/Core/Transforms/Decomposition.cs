@@ -18,7 +18,8 @@ internal sealed record Decomposition(double Degrees, Vec3 EulerDegrees, double[]
             Math.Acos(Rotations.CosineOfAngle(r)) / Rotations.RadiansPerDegree,
             euler / Rotations.RadiansPerDegree,
             rigid ? [.. Enumerable.Repeat(1.0, dimensions)] : SingularValues(proper, dimensions),
-            mirrored);
+            mirrored
+        );
     }
 
     private static double[] SingularValues(Affine map, int dimensions)

@@ -38,5 +38,6 @@ internal static class ModelCatalog
         ("similarity", new LinearModel(rotates: true, Stretch.Uniform)),
         ("scaled", new LinearModel(rotates: true, Stretch.AlongAxes)),
         ("affine", new LinearModel(rotates: true, Stretch.Any)),
-        (QuadraticModel.Name, new QuadraticModel()));
+        (QuadraticModel.Name, new QuadraticModel())
+    );
 }

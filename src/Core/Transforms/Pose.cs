@@ -20,8 +20,11 @@ internal readonly record struct Pose(Affine Affine, Bend Bend = default)
     public Vec3 Apply(Vec3 point) => Affine.Apply(point) + Bend.At(point);
 
     /// <summary>This map applied after an affine map of the plane.</summary>
-    public Pose After(in Affine first) => new(
-        TangentAt(first.Shift) * first, new(Bend.At(first.X), Bend.At(first.X + first.Y) - Bend.At(first.X) - Bend.At(first.Y), Bend.At(first.Y)));
+    public Pose After(in Affine first) =>
+        new(
+            TangentAt(first.Shift) * first,
+            new(Bend.At(first.X), Bend.At(first.X + first.Y) - Bend.At(first.X) - Bend.At(first.Y), Bend.At(first.Y))
+        );
 
     /// <summary>The point that lands on <paramref name="target"/>, by Newton's method from <paramref name="near"/>; NaN if there is none.</summary>
     public Vec3 Undo(Vec3 target, Vec3 near)
@@ -30,15 +33,21 @@ internal readonly record struct Pose(Affine Affine, Bend Bend = default)
         {
             var (previous, tangent) = (near, TangentAt(near));
             near = tangent.Inverse().Apply(target);
-            if (!IsBent || (near - previous).Length < 1e-7) return near;
+            if (!IsBent || (near - previous).Length < 1e-7)
+                return near;
         }
         return new(double.NaN, double.NaN, double.NaN);
     }
 
     /// <summary>The affine map that agrees with this one to first order at a point.</summary>
-    public Affine TangentAt(Vec3 p) => !IsBent ? Affine : (Affine with
-    {
-        X = Affine.X + Bend.XX * (2 * p.X) + Bend.XY * p.Y,
-        Y = Affine.Y + Bend.XY * p.X + Bend.YY * (2 * p.Y),
-    }).Pinned(p, Apply(p));
+    public Affine TangentAt(Vec3 p) =>
+        !IsBent
+            ? Affine
+            : (
+                Affine with
+                {
+                    X = Affine.X + Bend.XX * (2 * p.X) + Bend.XY * p.Y,
+                    Y = Affine.Y + Bend.XY * p.X + Bend.YY * (2 * p.Y),
+                }
+            ).Pinned(p, Apply(p));
 }

@@ -14,7 +14,9 @@ internal sealed class QuadraticModel : ITransformModel
     public Pose Move(in Pose pose, ReadOnlySpan<double> step, in Pivot pivot)
     {
         var (c, unit) = (pivot.Centre, 1 / pivot.Radius);
-        Vec3 shift = new(step[0], step[1], 0), x = new Vec3(step[2], step[3], 0) * unit, y = new Vec3(step[4], step[5], 0) * unit;
+        Vec3 shift = new(step[0], step[1], 0),
+            x = new Vec3(step[2], step[3], 0) * unit,
+            y = new Vec3(step[4], step[5], 0) * unit;
         var (xx, xy, yy) = Bend.FromFactors(step[6..]);
         (xx, xy, yy) = (xx * (unit * unit), xy * (unit * unit), yy * (unit * unit));
         // The step's polynomial in p - c, multiplied out.
@@ -26,6 +28,7 @@ internal sealed class QuadraticModel : ITransformModel
                 Y = old.Y + y - xy * c.X - yy * (2 * c.Y),
                 Shift = old.Shift + shift - x * c.X - y * c.Y + new Bend(xx, xy, yy).At(c),
             },
-            new(bend.XX + xx, bend.XY + xy, bend.YY + yy));
+            new(bend.XX + xx, bend.XY + xy, bend.YY + yy)
+        );
     }
 }

@@ -8,7 +8,8 @@ internal static partial class Disk
     public static void SyncFolder(string path)
     {
         int folder = Open(path, 0);
-        if (folder < 0) return;
+        if (folder < 0)
+            return;
         _ = Sync(folder);
         _ = Close(folder);
     }

@@ -14,16 +14,22 @@ internal static class InputFile
         }
         catch (Exception error) when (CauseOf(error, path) is { } cause)
         {
-            throw new BadInputException(cause.StartsWith(path + ": ", StringComparison.Ordinal) ? cause : $"{path}: {cause}", error);
+            throw new BadInputException(
+                cause.StartsWith(path + ": ", StringComparison.Ordinal) ? cause : $"{path}: {cause}",
+                error
+            );
         }
     }
 
     public static FileStream Open(string path)
     {
-        if (path.Length == 0) throw new BadInputException("the file name is empty");
-        if (Directory.Exists(path)) throw new BadInputException("this is a folder, not a file");
+        if (path.Length == 0)
+            throw new BadInputException("the file name is empty");
+        if (Directory.Exists(path))
+            throw new BadInputException("this is a folder, not a file");
         var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 16, FileOptions.SequentialScan);
-        if (file.CanSeek) return file;
+        if (file.CanSeek)
+            return file;
         file.Dispose();
         throw new BadInputException("this is a pipe; save it as a file first");
     }
@@ -53,21 +59,24 @@ internal static class InputFile
         foreach (string path in paths)
         {
             using var file = Open(path);
-            for (int count; (count = file.Read(buffer)) > 0;) hash.AppendData(buffer, 0, count);
+            for (int count; (count = file.Read(buffer)) > 0;)
+                hash.AppendData(buffer, 0, count);
         }
         return Convert.ToHexStringLower(hash.GetHashAndReset());
     }
 
-    private static string? CauseOf(Exception error, string path) => error switch
-    {
-        BadInputException => error.Message,
-        FileNotFoundException { FileName: { } missing } when missing != Path.GetFullPath(path) => $"its data file {missing} is missing",
-        FileNotFoundException or DirectoryNotFoundException => "no such file",
-        UnauthorizedAccessException => "permission denied",
-        EndOfStreamException => "the file is truncated: it ends before its data does",
-        InvalidDataException => "the compressed data is damaged or truncated",
-        OutOfMemoryException => "there is not enough memory for an image of this size",
-        IOException => error.Message,
-        _ => null,
-    };
+    private static string? CauseOf(Exception error, string path) =>
+        error switch
+        {
+            BadInputException => error.Message,
+            FileNotFoundException { FileName: { } missing } when missing != Path.GetFullPath(path) =>
+                $"its data file {missing} is missing",
+            FileNotFoundException or DirectoryNotFoundException => "no such file",
+            UnauthorizedAccessException => "permission denied",
+            EndOfStreamException => "the file is truncated: it ends before its data does",
+            InvalidDataException => "the compressed data is damaged or truncated",
+            OutOfMemoryException => "there is not enough memory for an image of this size",
+            IOException => error.Message,
+            _ => null,
+        };
 }

@@ -12,12 +12,17 @@ internal sealed class OutputSet(IEnumerable<string> inputs, CancellationToken ca
     /// <summary>Refuses, before any work is done, a place that cannot or must not be written.</summary>
     public void Check(string path)
     {
-        if (path.Length == 0) throw new BadInputException("the output name is empty");
-        if (protectedPaths.Contains(RealPath(path))) throw new BadInputException($"{path}: this output would replace an input; choose another with -o");
-        if (Directory.Exists(path)) throw new BadInputException($"{path}: a folder is in the way of this output");
+        if (path.Length == 0)
+            throw new BadInputException("the output name is empty");
+        if (protectedPaths.Contains(RealPath(path)))
+            throw new BadInputException($"{path}: this output would replace an input; choose another with -o");
+        if (Directory.Exists(path))
+            throw new BadInputException($"{path}: a folder is in the way of this output");
         string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-        while (!Path.Exists(folder)) folder = Path.GetDirectoryName(folder)!;
-        if (!Directory.Exists(folder)) throw new BadInputException($"{folder}: this is a file, but the output needs a folder there");
+        while (!Path.Exists(folder))
+            folder = Path.GetDirectoryName(folder)!;
+        if (!Directory.Exists(folder))
+            throw new BadInputException($"{folder}: this is a file, but the output needs a folder there");
         try
         {
             File.Create(Path.Combine(folder, HiddenName("check")), 1, FileOptions.DeleteOnClose).Dispose();
@@ -31,7 +36,8 @@ internal sealed class OutputSet(IEnumerable<string> inputs, CancellationToken ca
     public void Write(string path, Action<Stream> write)
     {
         Check(path);
-        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!, temporary = Path.Combine(folder, HiddenName("part"));
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!,
+            temporary = Path.Combine(folder, HiddenName("part"));
         Directory.CreateDirectory(folder);
         pending.Add((temporary, path));
         cancellation.ThrowIfCancellationRequested();
@@ -42,18 +48,21 @@ internal sealed class OutputSet(IEnumerable<string> inputs, CancellationToken ca
         file.Flush(flushToDisk: true);
     }
 
-    public void WriteText(string path, string text) => Write(path, stream => stream.Write(System.Text.Encoding.UTF8.GetBytes(text)));
+    public void WriteText(string path, string text) =>
+        Write(path, stream => stream.Write(System.Text.Encoding.UTF8.GetBytes(text)));
 
     public void Commit()
     {
         cancellation.ThrowIfCancellationRequested();
-        foreach (var (temporary, final) in pending) File.Move(temporary, final, overwrite: true);
+        foreach (var (temporary, final) in pending)
+            File.Move(temporary, final, overwrite: true);
         pending.Clear();
     }
 
     public void Dispose()
     {
-        foreach (var (temporary, _) in pending) File.Delete(temporary);
+        foreach (var (temporary, _) in pending)
+            File.Delete(temporary);
     }
 
     private static string HiddenName(string purpose) => $".medreg-{Path.GetRandomFileName()}.{purpose}";
@@ -62,7 +71,8 @@ internal sealed class OutputSet(IEnumerable<string> inputs, CancellationToken ca
     private static string RealPath(string path, int linksFollowed = 0)
     {
         string full = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
-        if (Path.GetDirectoryName(full) is not { } parent || linksFollowed > 40) return full;
+        if (Path.GetDirectoryName(full) is not { } parent || linksFollowed > 40)
+            return full;
         parent = RealPath(parent, linksFollowed);
         full = Path.Combine(parent, Path.GetFileName(full));
         return new FileInfo(full).LinkTarget is { } target ? RealPath(Path.Combine(parent, target), linksFollowed + 1) : full;

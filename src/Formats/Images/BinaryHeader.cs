@@ -17,9 +17,11 @@ internal sealed record BinaryHeader(byte[] Bytes, bool BigEndian)
 
     private byte[] Field(int offset, int length)
     {
-        if (offset + length > Bytes.Length) throw new EndOfStreamException();
+        if (offset + length > Bytes.Length)
+            throw new EndOfStreamException();
         var field = Bytes[offset..(offset + length)];
-        if (BigEndian) Array.Reverse(field);
+        if (BigEndian)
+            Array.Reverse(field);
         return field;
     }
 }

@@ -7,7 +7,14 @@ namespace MedReg.Formats.Images;
 /// <param name="VolumeCount">More than one for a 4-D series.</param>
 /// <param name="Volumes">Reads the volumes one at a time.</param>
 /// <param name="Files">Every file that the image is made of.</param>
-internal sealed record ImageFile(string Format, Grid Grid, ScalarType Type, int VolumeCount, IEnumerable<Image> Volumes, string[] Files)
+internal sealed record ImageFile(
+    string Format,
+    Grid Grid,
+    ScalarType Type,
+    int VolumeCount,
+    IEnumerable<Image> Volumes,
+    string[] Files
+)
 {
     public const int MaxVolumes = 32767;
 
@@ -26,27 +33,43 @@ internal sealed record ImageFile(string Format, Grid Grid, ScalarType Type, int 
     public string Space => IsPicture ? InputRecord.Pixels : InputRecord.Ras;
 
     public InputRecord RecordAs(string path) =>
-        new(path, InputFile.Reading(path, () => InputFile.Sha256(Files)), Space, [Grid.Width, Grid.Height, Grid.Depth], Grid.VoxelToWorld.ToMatrix(3));
+        new(
+            path,
+            InputFile.Reading(path, () => InputFile.Sha256(Files)),
+            Space,
+            [Grid.Width, Grid.Height, Grid.Depth],
+            Grid.VoxelToWorld.ToMatrix(3)
+        );
 
     /// <summary>Refuses sizes beyond the limit before anything is allocated.</summary>
     public static Grid CheckedGrid(long width, long height, long depth, Affine voxelToWorld)
     {
-        if (width < 1 || height < 1 || depth < 1) throw new BadInputException($"the header gives an impossible size, {width} x {height} x {depth}");
+        if (width < 1 || height < 1 || depth < 1)
+            throw new BadInputException($"the header gives an impossible size, {width} x {height} x {depth}");
         if (!Grid.Allows(width, height, depth))
-            throw new BadInputException($"the header claims {width} x {height} x {depth} voxels; the limit is {Grid.MaxVoxels} in all and {Grid.MaxSide} a side");
+            throw new BadInputException(
+                $"the header claims {width} x {height} x {depth} voxels; the limit is {Grid.MaxVoxels} in all and {Grid.MaxSide} a side"
+            );
         // A slice needs no thickness, and many writers leave it zero.
-        if (depth == 1 && !voxelToWorld.IsInvertible) voxelToWorld = voxelToWorld with { Z = voxelToWorld.X.Cross(voxelToWorld.Y).Normalised() };
+        if (depth == 1 && !voxelToWorld.IsInvertible)
+            voxelToWorld = voxelToWorld with { Z = voxelToWorld.X.Cross(voxelToWorld.Y).Normalised() };
         var grid = new Grid((int)width, (int)height, (int)depth, voxelToWorld);
         static bool Plausible(double spacing) => spacing is > 1e-7 and < 1e7;
-        if (!voxelToWorld.IsInvertible || !Plausible(grid.Spacing.X) || !Plausible(grid.Spacing.Y) || !Plausible(grid.Spacing.Z)
-            || voxelToWorld.Shift.Length > 1e9)
+        if (
+            !voxelToWorld.IsInvertible
+            || !Plausible(grid.Spacing.X)
+            || !Plausible(grid.Spacing.Y)
+            || !Plausible(grid.Spacing.Z)
+            || voxelToWorld.Shift.Length > 1e9
+        )
         {
             throw new BadInputException("the header's voxel-to-world matrix is singular, out of range or not finite");
         }
         return grid;
     }
 
-    public static int CheckedVolumeCount(double count) => count is >= 1 and <= MaxVolumes
-        ? (int)count
-        : throw new BadInputException($"the header claims {count} volumes; the limit is from 1 to {MaxVolumes}");
+    public static int CheckedVolumeCount(double count) =>
+        count is >= 1 and <= MaxVolumes
+            ? (int)count
+            : throw new BadInputException($"the header claims {count} volumes; the limit is from 1 to {MaxVolumes}");
 }

@@ -8,12 +8,21 @@ internal static class ImageReader
     public static ImageFile Open(string path, ImageChoice? choice = null)
     {
         choice ??= ImageChoice.Default;
-        var file = InputFile.Reading(path, () => Directory.Exists(path) ? DicomFolder.Open(path, choice) : OpenFile(path, choice));
+        var file = InputFile.Reading(path, () =>
+            Directory.Exists(path) ? DicomFolder.Open(path, choice) : OpenFile(path, choice)
+        );
         if (choice.Volume is { } index && (index < 0 || index >= file.VolumeCount))
             throw new BadInputException($"{path}: there is no volume {index}; it has {file.VolumeCount}, counted from 0");
         return choice.Volume is { } chosen && !file.IsColour
-            ? file with { VolumeCount = 1, Volumes = Naming(path, file.Volumes.Skip(chosen).Take(1)) }
-            : file with { Volumes = Naming(path, file.Volumes) };
+            ? file with
+            {
+                VolumeCount = 1,
+                Volumes = Naming(path, file.Volumes.Skip(chosen).Take(1)),
+            }
+            : file with
+            {
+                Volumes = Naming(path, file.Volumes),
+            };
     }
 
     public static (ImageFile File, Image Image) ReadOne(string path, ImageChoice? choice = null)
@@ -26,36 +35,63 @@ internal static class ImageReader
     public static ImageFile OpenOne(string path, ImageChoice? choice)
     {
         var file = Open(path, choice);
-        return file.VolumeCount == 1 ? file : throw new BadInputException(
-            $"{path}: this is a series of {file.VolumeCount} volumes; "
-            + (choice?.FlagPrefix is null ? "a single one is needed" : $"pick one with {choice.FlagPrefix}volume N, from 0 to {file.VolumeCount - 1}"));
+        return file.VolumeCount == 1
+            ? file
+            : throw new BadInputException(
+                $"{path}: this is a series of {file.VolumeCount} volumes; "
+                    + (
+                        choice?.FlagPrefix is null
+                            ? "a single one is needed"
+                            : $"pick one with {choice.FlagPrefix}volume N, from 0 to {file.VolumeCount - 1}"
+                    )
+            );
     }
 
     /// <summary>Tells an image from a point list.</summary>
-    public static bool IsImage(string path) => InputFile.Reading(path, () => InputFile.Start(path, SniffBytes) is var start
-        && (PictureFile.Recognise(start) is not null || NiftiHeader.Recognise(start) is not null || start.AsSpan().StartsWith("NRRD"u8) || start.AsSpan().IndexOf("NDims"u8) >= 0));
+    public static bool IsImage(string path) =>
+        InputFile.Reading(path, () =>
+            InputFile.Start(path, SniffBytes) is var start
+            && (
+                PictureFile.Recognise(start) is not null
+                || NiftiHeader.Recognise(start) is not null
+                || start.AsSpan().StartsWith("NRRD"u8)
+                || start.AsSpan().IndexOf("NDims"u8) >= 0
+            )
+        );
 
     private static ImageFile OpenFile(string path, ImageChoice choice)
     {
         // The .img half of a pair is bare voxels, which could look like anything.
-        if (!choice.SelfContained && NiftiReader.HeaderBeside(path) is { } headerPath) path = headerPath;
+        if (!choice.SelfContained && NiftiReader.HeaderBeside(path) is { } headerPath)
+            path = headerPath;
         var start = InputFile.Start(path, SniffBytes);
-        if (start.Length == 0) throw new BadInputException("the file is empty");
+        if (start.Length == 0)
+            throw new BadInputException("the file is empty");
         if (NiftiHeader.Recognise(start) is { } header)
-            return header.IsPair && choice.SelfContained ? throw new BadInputException("half of a .hdr and .img pair cannot be uploaded") : NiftiReader.Open(path, header);
-        if (start.Length > 132 && start.AsSpan(128).StartsWith("DICM"u8)) throw new BadInputException("this is one DICOM file; give the folder that holds its series");
-        if (PictureFile.Recognise(start) is { } format) return PictureFile.Open(path, format, choice);
-        if (start is [0, 0, 0, 1, ..]) return MghReader.Open(path, new(start, BigEndian: true));
+            return header.IsPair && choice.SelfContained
+                ? throw new BadInputException("half of a .hdr and .img pair cannot be uploaded")
+                : NiftiReader.Open(path, header);
+        if (start.Length > 132 && start.AsSpan(128).StartsWith("DICM"u8))
+            throw new BadInputException("this is one DICOM file; give the folder that holds its series");
+        if (PictureFile.Recognise(start) is { } format)
+            return PictureFile.Open(path, format, choice);
+        if (start is [0, 0, 0, 1, ..])
+            return MghReader.Open(path, new(start, BigEndian: true));
         string text = TextFile.Decode(start).TrimStart('ï', '»', '¿').TrimStart();
-        if (text.StartsWith("NRRD000", StringComparison.OrdinalIgnoreCase)) return NrrdReader.Open(path, choice);
-        if (text.Contains("NDims", StringComparison.OrdinalIgnoreCase)) return MetaImageReader.Open(path, choice);
-        throw new BadInputException("this is not an image in a format that medreg reads (NIfTI, Analyze, NRRD, MetaImage, MGZ, PNG, JPEG, TIFF or a DICOM folder)");
+        if (text.StartsWith("NRRD000", StringComparison.OrdinalIgnoreCase))
+            return NrrdReader.Open(path, choice);
+        if (text.Contains("NDims", StringComparison.OrdinalIgnoreCase))
+            return MetaImageReader.Open(path, choice);
+        throw new BadInputException(
+            "this is not an image in a format that medreg reads (NIfTI, Analyze, NRRD, MetaImage, MGZ, PNG, JPEG, TIFF or a DICOM folder)"
+        );
     }
 
     /// <summary>Voxels are read late, and trouble with them must name the file too.</summary>
     private static IEnumerable<Image> Naming(string path, IEnumerable<Image> volumes)
     {
         using var next = volumes.GetEnumerator();
-        while (InputFile.Reading(path, next.MoveNext)) yield return next.Current;
+        while (InputFile.Reading(path, next.MoveNext))
+            yield return next.Current;
     }
 }

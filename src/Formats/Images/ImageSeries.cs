@@ -9,7 +9,13 @@ internal sealed record ImageSeries(Image First, IEnumerable<Image> Rest, int Cou
 
     /// <summary>Reads the first volume now and the others as they are written, so a long series never fills the memory.</summary>
     public static ImageSeries Of(ImageFile file) =>
-        new(file.Volumes.First(), file.VolumeCount > 1 ? file.Volumes.Skip(1) : [], file.VolumeCount, file.TimeStep, file.IsColour);
+        new(
+            file.Volumes.First(),
+            file.VolumeCount > 1 ? file.Volumes.Skip(1) : [],
+            file.VolumeCount,
+            file.TimeStep,
+            file.IsColour
+        );
 
     public ImageSeries Select(Func<Image, Image> change) => this with { First = change(First), Rest = Rest.Select(change) };
 }

@@ -5,33 +5,44 @@ internal static class ImageWriter
 {
     private static readonly string[] Endings = [".nii.gz", ".nii", ".nrrd", ".nhdr", ".mha", ".mhd", ".png", ".tif", ".tiff"];
 
-    public static string EndingOf(string path) => Array.Find(Endings, ending => path.EndsWith(ending, StringComparison.OrdinalIgnoreCase))
+    public static string EndingOf(string path) =>
+        Array.Find(Endings, ending => path.EndsWith(ending, StringComparison.OrdinalIgnoreCase))
         ?? throw new BadInputException($"{path}: the name must end in one of {string.Join(' ', Endings)}");
 
     public static bool IsPicture(string path) => EndingOf(path) is ".png" or ".tif" or ".tiff";
 
     public static void Write(OutputSet outputs, string path, ImageSeries series)
     {
-        string ending = EndingOf(path), rawPath = Path.ChangeExtension(path, ".raw");
+        string ending = EndingOf(path),
+            rawPath = Path.ChangeExtension(path, ".raw");
         // Only NIfTI can store a scaling.
-        if (ending is not (".nii" or ".nii.gz")) series = series.Select(Unscaled);
+        if (ending is not (".nii" or ".nii.gz"))
+            series = series.Select(Unscaled);
         string? rawName = ending is ".nhdr" or ".mhd" ? Path.GetFileName(rawPath) : null;
-        if (rawName is not null && rawName.Any(char.IsControl)) throw new BadInputException($"{path}: a header cannot name a file with control characters");
-        if (rawName is not null) outputs.Write(rawPath, stream => RawVoxels.Write(stream, series.Volumes));
+        if (rawName is not null && rawName.Any(char.IsControl))
+            throw new BadInputException($"{path}: a header cannot name a file with control characters");
+        if (rawName is not null)
+            outputs.Write(rawPath, stream => RawVoxels.Write(stream, series.Volumes));
         outputs.Write(path, stream =>
         {
-            if (ending is ".nii" or ".nii.gz") NiftiWriter.Write(stream, series, zipped: ending == ".nii.gz");
-            else if (ending is ".nrrd" or ".nhdr") TextHeaderWriters.Nrrd(stream, series, rawName);
-            else if (ending is ".mha" or ".mhd") TextHeaderWriters.MetaImage(stream, series, rawName);
-            else PictureFile.Write(stream, series, ending == ".png" ? PictureFile.Png : PictureFile.Tiff);
+            if (ending is ".nii" or ".nii.gz")
+                NiftiWriter.Write(stream, series, zipped: ending == ".nii.gz");
+            else if (ending is ".nrrd" or ".nhdr")
+                TextHeaderWriters.Nrrd(stream, series, rawName);
+            else if (ending is ".mha" or ".mhd")
+                TextHeaderWriters.MetaImage(stream, series, rawName);
+            else
+                PictureFile.Write(stream, series, ending == ".png" ? PictureFile.Png : PictureFile.Tiff);
         });
     }
 
     private static Image Unscaled(Image image)
     {
-        if (image is { Slope: 1, Intercept: 0 }) return image;
+        if (image is { Slope: 1, Intercept: 0 })
+            return image;
         var voxels = Voxels.Allocate(image.Voxels.Type.Bytes() > 2 ? ScalarType.Float64 : ScalarType.Float32, image.Grid.Count);
-        for (int i = 0; i < voxels.Count; i++) voxels[i] = image[i];
+        for (int i = 0; i < voxels.Count; i++)
+            voxels[i] = image[i];
         return new(image.Grid, voxels);
     }
 }

@@ -16,15 +16,27 @@ internal static class MghReader
             10 => ScalarType.UInt16,
             var code => throw new BadInputException($"the MGH data type {code} is not supported"),
         };
-        Vec3 Triple(int index) => new(header.Single(30 + 12 * index), header.Single(34 + 12 * index), header.Single(38 + 12 * index));
+        Vec3 Triple(int index) =>
+            new(header.Single(30 + 12 * index), header.Single(34 + 12 * index), header.Single(38 + 12 * index));
         bool oriented = header.Int16(28) > 0;
         var axes = oriented
             ? new Affine(Triple(1) * Triple(0).X, Triple(2) * Triple(0).Y, Triple(3) * Triple(0).Z, default)
             : new Affine(new(-1, 0, 0), new(0, 0, -1), new(0, 1, 0), default);
         var (width, height, depth) = (header.Int32(4), header.Int32(8), header.Int32(12));
-        var grid = ImageFile.CheckedGrid(width, height, depth, axes.Pinned(new Vec3(width, height, depth) / 2, oriented ? Triple(4) : default));
+        var grid = ImageFile.CheckedGrid(
+            width,
+            height,
+            depth,
+            axes.Pinned(new Vec3(width, height, depth) / 2, oriented ? Triple(4) : default)
+        );
         int volumes = ImageFile.CheckedVolumeCount(header.Int32(16));
-        var voxels = RawVoxels.Read(() => RawVoxels.Skip(InputFile.OpenUnzipped(path), DataOffset), type, grid.Count, volumes, bigEndian: true);
+        var voxels = RawVoxels.Read(
+            () => RawVoxels.Skip(InputFile.OpenUnzipped(path), DataOffset),
+            type,
+            grid.Count,
+            volumes,
+            bigEndian: true
+        );
         return new("MGH", grid, type, volumes, voxels.Select(volume => new Image(grid, volume)), [path])
         {
             Warnings = oriented ? [] : ["its header gives no orientation, so the orientation is a guess (coronal)"],

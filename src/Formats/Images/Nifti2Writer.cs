@@ -8,7 +8,8 @@ internal static class Nifti2Writer
     public static void Write(Stream stream, Image image)
     {
         var header = new byte[NiftiHeader.Size2 + 4];
-        void Put<T>(int offset, params ReadOnlySpan<T> values) where T : struct => MemoryMarshal.AsBytes(values).CopyTo(header.AsSpan(offset));
+        void Put<T>(int offset, params ReadOnlySpan<T> values)
+            where T : struct => MemoryMarshal.AsBytes(values).CopyTo(header.AsSpan(offset));
         var (grid, voxels, slope, intercept) = image;
         Put(0, NiftiHeader.Size2);
         Put(4, "n+2\0\r\n\x1A\n"u8);

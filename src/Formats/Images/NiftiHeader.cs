@@ -3,12 +3,21 @@ namespace MedReg.Formats.Images;
 /// <summary>The fields that NIfTI-1, NIfTI-2 and Analyze 7.5 share, wherever each keeps them.</summary>
 internal sealed class NiftiHeader
 {
-    public const int Size1 = 348, Size2 = 540;
+    public const int Size1 = 348,
+        Size2 = 540;
 
     public static readonly (short Code, ScalarType Type)[] DataTypes =
     [
-        (2, ScalarType.UInt8), (4, ScalarType.Int16), (8, ScalarType.Int32), (16, ScalarType.Float32), (64, ScalarType.Float64),
-        (256, ScalarType.Int8), (512, ScalarType.UInt16), (768, ScalarType.UInt32), (1024, ScalarType.Int64), (1280, ScalarType.UInt64),
+        (2, ScalarType.UInt8),
+        (4, ScalarType.Int16),
+        (8, ScalarType.Int32),
+        (16, ScalarType.Float32),
+        (64, ScalarType.Float64),
+        (256, ScalarType.Int8),
+        (512, ScalarType.UInt16),
+        (768, ScalarType.UInt32),
+        (1024, ScalarType.Int64),
+        (1280, ScalarType.UInt64),
     ];
 
     private readonly BinaryHeader fields;
@@ -25,7 +34,10 @@ internal sealed class NiftiHeader
     /// <summary>Whether the voxels are in a separate .img file.</summary>
     public bool IsPair => IsAnalyze || Magic[1] == 'i';
 
-    public string Format => IsAnalyze ? "Analyze" : wide ? "NIfTI-2" : "NIfTI-1";
+    public string Format =>
+        IsAnalyze ? "Analyze"
+        : wide ? "NIfTI-2"
+        : "NIfTI-1";
 
     public int DataType => fields.Int16(wide ? 12 : 70);
 
@@ -35,11 +47,20 @@ internal sealed class NiftiHeader
 
     public double Intercept => Real(112, 176, 1);
 
-    public int QformCode => IsAnalyze ? 0 : wide ? fields.Int32(344) : fields.Int16(252);
+    public int QformCode =>
+        IsAnalyze ? 0
+        : wide ? fields.Int32(344)
+        : fields.Int16(252);
 
-    public int SformCode => IsAnalyze ? 0 : wide ? fields.Int32(348) : fields.Int16(254);
+    public int SformCode =>
+        IsAnalyze ? 0
+        : wide ? fields.Int32(348)
+        : fields.Int16(254);
 
-    public int Units => IsAnalyze ? 0 : wide ? fields.Int32(500) : fields.Bytes[123];
+    public int Units =>
+        IsAnalyze ? 0
+        : wide ? fields.Int32(500)
+        : fields.Bytes[123];
 
     /// <summary>SPM's one-based origin voxel, in an Analyze header.</summary>
     public Vec3 Originator => new(fields.Int16(253), fields.Int16(255), fields.Int16(257));
@@ -49,11 +70,13 @@ internal sealed class NiftiHeader
     /// <summary>Null when the bytes are not such a header.</summary>
     public static NiftiHeader? Recognise(byte[] start)
     {
-        if (start.Length < 4) return null;
+        if (start.Length < 4)
+            return null;
         foreach (bool bigEndian in (ReadOnlySpan<bool>)[false, true])
         {
             var fields = new BinaryHeader(start, bigEndian);
-            if (fields.Int32(0) is Size1 or Size2) return start.Length >= fields.Int32(0) ? new(fields) : throw new EndOfStreamException();
+            if (fields.Int32(0) is Size1 or Size2)
+                return start.Length >= fields.Int32(0) ? new(fields) : throw new EndOfStreamException();
         }
         return null;
     }
@@ -67,5 +90,6 @@ internal sealed class NiftiHeader
 
     public double Sform(int i) => Real(280, 400, i);
 
-    private double Real(int offset1, int offset2, int i) => wide ? fields.Double(offset2 + 8 * i) : fields.Single(offset1 + 4 * i);
+    private double Real(int offset1, int offset2, int i) =>
+        wide ? fields.Double(offset2 + 8 * i) : fields.Single(offset1 + 4 * i);
 }

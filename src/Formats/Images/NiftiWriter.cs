@@ -21,7 +21,8 @@ internal static class NiftiWriter
     private static byte[] Header(ImageSeries series)
     {
         var header = new byte[DataOffset];
-        void Put<T>(int offset, params ReadOnlySpan<T> values) where T : struct => MemoryMarshal.AsBytes(values).CopyTo(header.AsSpan(offset));
+        void Put<T>(int offset, params ReadOnlySpan<T> values)
+            where T : struct => MemoryMarshal.AsBytes(values).CopyTo(header.AsSpan(offset));
         var (grid, voxels, slope, intercept) = series.First;
         var (map, spacing) = (grid.VoxelToWorld, grid.Spacing);
         double handedness = map.Determinant < 0 ? -1 : 1;
@@ -32,13 +33,41 @@ internal static class NiftiWriter
         var quaternion = Rotations.ToQuaternion(rotation).Vector;
 
         Put(0, NiftiHeader.Size1);
-        Put<short>(40, (short)(series.Count > 1 ? 4 : grid.Dimensions), (short)grid.Width, (short)grid.Height, (short)grid.Depth, (short)series.Count, 1, 1, 1);
+        Put<short>(
+            40,
+            (short)(series.Count > 1 ? 4 : grid.Dimensions),
+            (short)grid.Width,
+            (short)grid.Height,
+            (short)grid.Depth,
+            (short)series.Count,
+            1,
+            1,
+            1
+        );
         Put(70, Array.Find(NiftiHeader.DataTypes, entry => entry.Type == voxels.Type).Code, (short)(8 * voxels.Type.Bytes()));
-        Put(76, (float)handedness, (float)spacing.X, (float)spacing.Y, (float)spacing.Z, series.TimeStep > 0 ? (float)series.TimeStep : 1, 1, 1, 1);
+        Put(
+            76,
+            (float)handedness,
+            (float)spacing.X,
+            (float)spacing.Y,
+            (float)spacing.Z,
+            series.TimeStep > 0 ? (float)series.TimeStep : 1,
+            1,
+            1,
+            1
+        );
         Put(108, DataOffset, (float)slope, (float)intercept);
         Put(123, MillimetresAndSeconds);
         Put(252, sheared ? (short)0 : ScannerCode, ScannerCode);
-        Put(256, (float)quaternion.X, (float)quaternion.Y, (float)quaternion.Z, (float)map.Shift.X, (float)map.Shift.Y, (float)map.Shift.Z);
+        Put(
+            256,
+            (float)quaternion.X,
+            (float)quaternion.Y,
+            (float)quaternion.Z,
+            (float)map.Shift.X,
+            (float)map.Shift.Y,
+            (float)map.Shift.Z
+        );
         Put<float>(280, Array.ConvertAll(map.ToRows(), value => (float)value));
         Put(344, "n+1\0"u8);
         return header;

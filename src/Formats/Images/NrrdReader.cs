@@ -24,9 +24,12 @@ internal static partial class NrrdReader
     {
         // A blank line ends the header, except in a detached one, where nothing else could follow.
         bool detached = TextFile.Decode(InputFile.Start(path, 1 << 16)) is var start && DataFileField().IsMatch(start);
-        var header = new TextHeader(path, ':', (line, sofar) => line.Length == 0 && !detached && sofar.Find("encoding") is not null);
+        var header = new TextHeader(path, ':', (line, sofar) =>
+            line.Length == 0 && !detached && sofar.Find("encoding") is not null
+        );
         long[] sizes = Numbers.Whole(header.Require("sizes"), "sizes", (int)Math.Clamp(header.Whole("dimension", 0), 0, 99));
-        if (sizes.Length is < 1 or > 4) throw new BadInputException($"it has {sizes.Length} dimensions; from 1 to 4 are supported");
+        if (sizes.Length is < 1 or > 4)
+            throw new BadInputException($"it has {sizes.Length} dimensions; from 1 to 4 are supported");
 
         var warnings = new List<string>();
         var directions = Directions(header, sizes.Length, warnings);
@@ -35,18 +38,29 @@ internal static partial class NrrdReader
         if (spatial.Length is 0 or > 3 || spatial.Length < sizes.Length - 1 || (other > 0 && other < sizes.Length - 1))
             throw new BadInputException("its axes are not up to three of space with one more before or after them");
         long Size(int axis) => axis < spatial.Length ? sizes[spatial[axis]] : 1;
-        Vec3 Step(int axis) => axis < spatial.Length ? directions[spatial[axis]]!.Value : axis == 1 ? Vec3.Axis(1) : default;
+        Vec3 Step(int axis) =>
+            axis < spatial.Length ? directions[spatial[axis]]!.Value
+            : axis == 1 ? Vec3.Axis(1)
+            : default;
         var origin = header.Find("space origin") is { } text ? Vector(text, "space origin") : default;
-        var grid = ImageFile.CheckedGrid(Size(0), Size(1), Size(2), ToRas(header) * new Affine(Step(0), Step(1), Step(2), origin));
+        var grid = ImageFile.CheckedGrid(
+            Size(0),
+            Size(1),
+            Size(2),
+            ToRas(header) * new Affine(Step(0), Step(1), Step(2), origin)
+        );
 
         var (dataPath, offset) = header.Data(path, header.Find("data file"), choice);
         var (type, encoding) = (TypeOf(header), EncodingOf(header));
-        bool bigEndian = type.Bytes() > 1 && encoding != BodyEncoding.Text && header.Require("endian").ToLowerInvariant() switch
-        {
-            "big" => true,
-            "little" => false,
-            var unknown => throw new BadInputException($"unknown endian '{TextFile.Excerpt(unknown)}'"),
-        };
+        bool bigEndian =
+            type.Bytes() > 1
+            && encoding != BodyEncoding.Text
+            && header.Require("endian").ToLowerInvariant() switch
+            {
+                "big" => true,
+                "little" => false,
+                var unknown => throw new BadInputException($"unknown endian '{TextFile.Excerpt(unknown)}'"),
+            };
         var body = new VoxelBody(dataPath, offset, encoding, type, bigEndian)
         {
             SkipLines = header.Whole("line skip", 0),
@@ -61,27 +75,39 @@ internal static partial class NrrdReader
     {
         if (header.Find("space directions") is { } text)
         {
-            Vec3?[] listed = [.. VectorOrNone().Matches(text).Select(match => match.Value[0] == '(' ? Vector(match.Value, "space directions") : (Vec3?)null)];
-            return listed.Length == axes ? listed : throw new BadInputException($"space directions has {listed.Length} entries where {axes} are needed");
+            Vec3?[] listed =
+            [
+                .. VectorOrNone()
+                    .Matches(text)
+                    .Select(match => match.Value[0] == '(' ? Vector(match.Value, "space directions") : (Vec3?)null),
+            ];
+            return listed.Length == axes
+                ? listed
+                : throw new BadInputException($"space directions has {listed.Length} entries where {axes} are needed");
         }
         warnings.Add("its header gives no orientation, so the orientation is a guess (LPS) and the sides may be swapped");
-        string[] spacings = Numbers.Words(header.Find("spacings") ?? ""), kinds = Numbers.Words(header.Find("kinds")?.ToLowerInvariant() ?? "");
+        string[] spacings = Numbers.Words(header.Find("spacings") ?? ""),
+            kinds = Numbers.Words(header.Find("kinds")?.ToLowerInvariant() ?? "");
         var directions = new Vec3?[axes];
         for (int axis = 0, next = 0; axis < axes && next < 3; axis++)
         {
-            if (kinds.ElementAtOrDefault(axis) is not (null or "domain" or "space" or "???" or "none")) continue;
+            if (kinds.ElementAtOrDefault(axis) is not (null or "domain" or "space" or "???" or "none"))
+                continue;
             bool known = axis < spacings.Length && !spacings[axis].Equals("nan", StringComparison.OrdinalIgnoreCase);
             directions[axis] = Vec3.Axis(next++) * (known ? Numbers.Parse(spacings[axis], "spacings") : 1);
         }
         return directions;
     }
 
-    private static Vec3 Vector(string text, string what) => Numbers.List(text.Trim('(', ')').Replace(',', ' '), what) switch
-    {
-        [var x, var y] => new(x, y, 0),
-        [var x, var y, var z] => new(x, y, z),
-        _ => throw new BadInputException($"{what}: '{TextFile.Excerpt(text)}' is not two or three numbers with decimal points"),
-    };
+    private static Vec3 Vector(string text, string what) =>
+        Numbers.List(text.Trim('(', ')').Replace(',', ' '), what) switch
+        {
+            [var x, var y] => new(x, y, 0),
+            [var x, var y, var z] => new(x, y, z),
+            _ => throw new BadInputException(
+                $"{what}: '{TextFile.Excerpt(text)}' is not two or three numbers with decimal points"
+            ),
+        };
 
     private static Affine ToRas(TextHeader header)
     {
@@ -93,28 +119,32 @@ internal static partial class NrrdReader
             "nm" => 1e-6,
             _ => 1,
         };
-        return Affine.Scaling(unit, unit, unit) * header.Find("space")?.ToLowerInvariant() switch
-        {
-            "right-anterior-superior" or "ras" => Affine.Identity,
-            "left-anterior-superior" or "las" => Affine.Scaling(-1, 1, 1),
-            null or "left-posterior-superior" or "lps" or "scanner-xyz" or "3d-right-handed" or "3d-left-handed" => Affine.RasToLps,
-            var space => throw new BadInputException($"the space '{TextFile.Excerpt(space)}' is not supported"),
-        };
+        return Affine.Scaling(unit, unit, unit)
+            * header.Find("space")?.ToLowerInvariant() switch
+            {
+                "right-anterior-superior" or "ras" => Affine.Identity,
+                "left-anterior-superior" or "las" => Affine.Scaling(-1, 1, 1),
+                null or "left-posterior-superior" or "lps" or "scanner-xyz" or "3d-right-handed" or "3d-left-handed" =>
+                    Affine.RasToLps,
+                var space => throw new BadInputException($"the space '{TextFile.Excerpt(space)}' is not supported"),
+            };
     }
 
     private static ScalarType TypeOf(TextHeader header) =>
-        Array.Find(Types, entry => entry.Names.Contains(string.Concat(Numbers.Words(header.Require("type"))).ToLowerInvariant())) is { Names: not null } known
+        Array.Find(Types, entry => entry.Names.Contains(string.Concat(Numbers.Words(header.Require("type"))).ToLowerInvariant()))
+            is { Names: not null } known
             ? known.Type
             : throw new BadInputException($"the type '{TextFile.Excerpt(header.Require("type"))}' is not supported");
 
-    private static BodyEncoding EncodingOf(TextHeader header) => header.Require("encoding").ToLowerInvariant() switch
-    {
-        "raw" => BodyEncoding.Raw,
-        "gzip" or "gz" => BodyEncoding.Deflate,
-        "bzip2" or "bz2" => BodyEncoding.Bzip2,
-        "ascii" or "text" or "txt" => BodyEncoding.Text,
-        var unknown => throw new BadInputException($"the encoding '{TextFile.Excerpt(unknown)}' is not supported"),
-    };
+    private static BodyEncoding EncodingOf(TextHeader header) =>
+        header.Require("encoding").ToLowerInvariant() switch
+        {
+            "raw" => BodyEncoding.Raw,
+            "gzip" or "gz" => BodyEncoding.Deflate,
+            "bzip2" or "bz2" => BodyEncoding.Bzip2,
+            "ascii" or "text" or "txt" => BodyEncoding.Text,
+            var unknown => throw new BadInputException($"the encoding '{TextFile.Excerpt(unknown)}' is not supported"),
+        };
 
     [GeneratedRegex(@"\([^()]*\)|none", RegexOptions.IgnoreCase)]
     private static partial Regex VectorOrNone();

@@ -14,18 +14,38 @@ internal sealed partial record SliceStack(Vec3 Column, Vec3 Row, Vec3[] Corners)
     /// <summary>Null unless the log accounts for every slice, and for the stack's origin.</summary>
     public static SliceStack? From(string log, string series, Grid stacked)
     {
-        static Vec3 Ras(double[] values, int start) => Affine.RasToLps.Apply(new(values[start], values[start + 1], values[start + 2]));
+        static Vec3 Ras(double[] values, int start) =>
+            Affine.RasToLps.Apply(new(values[start], values[start + 1], values[start + 2]));
         var slices = SliceEntry().Matches(log).Where(match => match.Groups["series"].Value == series).ToList();
-        if (slices.Count == 0) return null;
-        double[] Field(Match slice, string name, int count) => Numbers.List(slice.Groups[name].Value.Replace('x', ' '), "dcm2niix's log", count);
-        double[] orientation = Field(slices[0], "orientation", 6), spacing = Field(slices[0], "spacing", 3);
-        Vec3 column = Ras(orientation, 0) * spacing[0], row = Ras(orientation, 3) * spacing[1], normal = column.Cross(row);
+        if (slices.Count == 0)
+            return null;
+        double[] Field(Match slice, string name, int count) =>
+            Numbers.List(slice.Groups[name].Value.Replace('x', ' '), "dcm2niix's log", count);
+        double[] orientation = Field(slices[0], "orientation", 6),
+            spacing = Field(slices[0], "spacing", 3);
+        Vec3 column = Ras(orientation, 0) * spacing[0],
+            row = Ras(orientation, 3) * spacing[1],
+            normal = column.Cross(row);
         Vec3[] corners = [.. slices.Select(slice => Ras(Field(slice, "position", 3), 0)).Distinct().OrderBy(normal.Dot)];
-        if (corners.Length != stacked.Depth || corners.Length < 2) return null;
+        if (corners.Length != stacked.Depth || corners.Length < 2)
+            return null;
 
         // dcm2niix may reverse the rows and the slices.
-        SliceStack upright = new(column, row, corners), flipped = new(column, -row, Array.ConvertAll(corners, corner => corner + row * (stacked.Height - 1)));
-        SliceStack[] layouts = [upright, flipped, upright with { Corners = [.. corners.Reverse()] }, flipped with { Corners = [.. flipped.Corners.Reverse()] }];
+        SliceStack upright = new(column, row, corners),
+            flipped = new(column, -row, Array.ConvertAll(corners, corner => corner + row * (stacked.Height - 1)));
+        SliceStack[] layouts =
+        [
+            upright,
+            flipped,
+            upright with
+            {
+                Corners = [.. corners.Reverse()],
+            },
+            flipped with
+            {
+                Corners = [.. flipped.Corners.Reverse()],
+            },
+        ];
         return Array.Find(layouts, layout => (layout.Corners[0] - stacked.VoxelToWorld.Shift).Length < 0.1);
     }
 
@@ -37,11 +57,22 @@ internal sealed partial record SliceStack(Vec3 Column, Vec3 Row, Vec3[] Corners)
         bool even = gaps[^1] - gaps[0] < 0.02 * gaps[0];
         // Half the thin slices' step keeps their detail through the interpolation.
         int depth = even ? places.Length : (int)Math.Min(8 * places.Length, Math.Round(2 / gaps[gaps.Length / 4])) + 1;
-        var grid = ImageFile.CheckedGrid(stacked.Grid.Width, stacked.Grid.Height, depth, new(Column, Row, span / (depth - 1), Corners[0]));
+        var grid = ImageFile.CheckedGrid(
+            stacked.Grid.Width,
+            stacked.Grid.Height,
+            depth,
+            new(Column, Row, span / (depth - 1), Corners[0])
+        );
         return stacked with
         {
             Grid = grid,
-            Volumes = stacked.Volumes.Select(volume => volume with { Grid = grid, Voxels = even ? volume.Voxels : Evened(volume.Voxels, places, grid) }),
+            Volumes = stacked.Volumes.Select(volume =>
+                volume with
+                {
+                    Grid = grid,
+                    Voxels = even ? volume.Voxels : Evened(volume.Voxels, places, grid),
+                }
+            ),
             Warnings = even ? [] : [$"its slices are unevenly spaced, and were resampled to steps of {grid.Spacing.Z:G3} mm"],
         };
     }
@@ -53,13 +84,18 @@ internal sealed partial record SliceStack(Vec3 Column, Vec3 Row, Vec3[] Corners)
         for (int z = 0, below = 0; z < grid.Depth; z++)
         {
             double place = (double)z / (grid.Depth - 1);
-            while (below < places.Length - 2 && places[below + 1] <= place) below++;
+            while (below < places.Length - 2 && places[below + 1] <= place)
+                below++;
             double weight = (place - places[below]) / (places[below + 1] - places[below]);
-            for (int i = 0; i < area; i++) voxels[z * area + i] = (1 - weight) * stacked[below * area + i] + weight * stacked[(below + 1) * area + i];
+            for (int i = 0; i < area; i++)
+                voxels[z * area + i] = (1 - weight) * stacked[below * area + i] + weight * stacked[(below + 1) * area + i];
         }
         return voxels;
     }
 
-    [GeneratedRegex(@"^ patient position \(0020,0032\)(?<position>.*)\n(?: patient position end.*\n)? orient \(0020,0037\)(?<orientation>.*)\n acq \d+ img -?\d+ ser (?<series>\d+) dim \S+ mm (?<spacing>\S+)", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^ patient position \(0020,0032\)(?<position>.*)\n(?: patient position end.*\n)? orient \(0020,0037\)(?<orientation>.*)\n acq \d+ img -?\d+ ser (?<series>\d+) dim \S+ mm (?<spacing>\S+)",
+        RegexOptions.Multiline
+    )]
     private static partial Regex SliceEntry();
 }

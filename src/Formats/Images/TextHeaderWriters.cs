@@ -11,21 +11,28 @@ internal static class TextHeaderWriters
         var (lps, sizes, axes) = Layout(series);
         string Vector(Vec3 v) => $"({Numbers.Join(Enumerable.Range(0, axes).Select(i => v[i]), ",")})";
         bool list = sizes.Length > axes;
-        stream.Write(Encoding.UTF8.GetBytes($"""
-            NRRD0004
-            type: {Array.Find(NrrdReader.Types, entry => entry.Type == series.First.Voxels.Type).Names[0]}
-            dimension: {sizes.Length}
-            {(axes == 3 ? "space: left-posterior-superior" : "space dimension: 2")}
-            sizes: {string.Join(' ', sizes)}
-            space directions: {string.Join(' ', Enumerable.Range(0, axes).Select(axis => Vector(lps.Column(axis))))}{(list ? " none" : "")}
-            kinds: {string.Join(' ', Enumerable.Repeat("domain", axes))}{(list ? " list" : "")}
-            endian: little
-            encoding: {(dataFile is null ? "gzip" : "raw")}
-            space origin: {Vector(lps.Shift)}
-            {(dataFile is null ? "" : $"data file: {dataFile}")}
+        stream.Write(
+            Encoding.UTF8.GetBytes(
+                $"""
+                NRRD0004
+                type: {Array.Find(NrrdReader.Types, entry => entry.Type == series.First.Voxels.Type).Names[0]}
+                dimension: {sizes.Length}
+                {(axes == 3 ? "space: left-posterior-superior" : "space dimension: 2")}
+                sizes: {string.Join(' ', sizes)}
+                space directions: {string.Join(' ', Enumerable.Range(0, axes).Select(axis => Vector(lps.Column(axis))))}{(
+                    list ? " none" : ""
+                )}
+                kinds: {string.Join(' ', Enumerable.Repeat("domain", axes))}{(list ? " list" : "")}
+                endian: little
+                encoding: {(dataFile is null ? "gzip" : "raw")}
+                space origin: {Vector(lps.Shift)}
+                {(dataFile is null ? "" : $"data file: {dataFile}")}
 
-            """));
-        if (dataFile is not null) return;
+                """
+            )
+        );
+        if (dataFile is not null)
+            return;
         using var zipper = new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true);
         RawVoxels.Write(zipper, series.Volumes);
     }
@@ -34,22 +41,30 @@ internal static class TextHeaderWriters
     {
         var (lps, sizes, axes) = Layout(series);
         var all = Enumerable.Range(0, sizes.Length).ToArray();
-        double Direction(int axis, int i) => axis < axes && i < axes ? lps.Column(axis).Normalised()[i] : axis == i ? 1 : 0;
-        stream.Write(Encoding.UTF8.GetBytes($"""
-            ObjectType = Image
-            NDims = {sizes.Length}
-            BinaryData = True
-            BinaryDataByteOrderMSB = False
-            CompressedData = False
-            TransformMatrix = {Numbers.Join(all.SelectMany(axis => all.Select(i => Direction(axis, i))))}
-            Offset = {Numbers.Join(all.Select(i => i < axes ? lps.Shift[i] : 0))}
-            ElementSpacing = {Numbers.Join(all.Select(axis => axis < axes ? lps.Column(axis).Length : 1))}
-            DimSize = {string.Join(' ', sizes)}
-            ElementType = {Array.Find(MetaImageReader.Types, entry => entry.Type == series.First.Voxels.Type).Name}
-            ElementDataFile = {dataFile ?? "LOCAL"}
+        double Direction(int axis, int i) =>
+            axis < axes && i < axes ? lps.Column(axis).Normalised()[i]
+            : axis == i ? 1
+            : 0;
+        stream.Write(
+            Encoding.UTF8.GetBytes(
+                $"""
+                ObjectType = Image
+                NDims = {sizes.Length}
+                BinaryData = True
+                BinaryDataByteOrderMSB = False
+                CompressedData = False
+                TransformMatrix = {Numbers.Join(all.SelectMany(axis => all.Select(i => Direction(axis, i))))}
+                Offset = {Numbers.Join(all.Select(i => i < axes ? lps.Shift[i] : 0))}
+                ElementSpacing = {Numbers.Join(all.Select(axis => axis < axes ? lps.Column(axis).Length : 1))}
+                DimSize = {string.Join(' ', sizes)}
+                ElementType = {Array.Find(MetaImageReader.Types, entry => entry.Type == series.First.Voxels.Type).Name}
+                ElementDataFile = {dataFile ?? "LOCAL"}
 
-            """));
-        if (dataFile is null) RawVoxels.Write(stream, series.Volumes);
+                """
+            )
+        );
+        if (dataFile is null)
+            RawVoxels.Write(stream, series.Volumes);
     }
 
     /// <summary>A slice is written with two axes only if that loses nothing of its place.</summary>
@@ -57,6 +72,12 @@ internal static class TextHeaderWriters
     {
         var (width, height, depth, map) = series.First.Grid;
         bool flat = depth == 1 && series.Count == 1 && map is { X.Z: 0, Y.Z: 0, Shift.Z: 0 };
-        return (Affine.RasToLps * map, flat ? [width, height] : series.Count > 1 ? [width, height, depth, series.Count] : [width, height, depth], flat ? 2 : 3);
+        return (
+            Affine.RasToLps * map,
+            flat ? [width, height]
+            : series.Count > 1 ? [width, height, depth, series.Count]
+            : [width, height, depth],
+            flat ? 2 : 3
+        );
     }
 }

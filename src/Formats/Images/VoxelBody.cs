@@ -4,7 +4,13 @@ using ICSharpCode.SharpZipLib.BZip2;
 
 namespace MedReg.Formats.Images;
 
-internal enum BodyEncoding { Raw, Deflate, Bzip2, Text }
+internal enum BodyEncoding
+{
+    Raw,
+    Deflate,
+    Bzip2,
+    Text,
+}
 
 /// <summary>The data behind a text header: where it is, and how it is encoded.</summary>
 internal sealed record VoxelBody(string Path, long Offset, BodyEncoding Encoding, ScalarType Type, bool BigEndian)
@@ -19,25 +25,45 @@ internal sealed record VoxelBody(string Path, long Offset, BodyEncoding Encoding
 
     public ImageFile ToFile(string format, string headerPath, Grid grid, int volumes, IEnumerable<string> warnings)
     {
-        long values = (long)grid.Count * volumes, bytes = values * Type.Bytes();
+        long values = (long)grid.Count * volumes,
+            bytes = values * Type.Bytes();
         bool whole = (Interleaved && volumes > 1) || Encoding == BodyEncoding.Text;
-        if (whole && values > Grid.MaxVoxels) throw new BadInputException($"the header claims {values} values; the limit is {Grid.MaxVoxels}");
-        if (SkipBytes < -1 || SkipLines < 0) throw new BadInputException("the header asks to skip a negative amount");
+        if (whole && values > Grid.MaxVoxels)
+            throw new BadInputException($"the header claims {values} values; the limit is {Grid.MaxVoxels}");
+        if (SkipBytes < -1 || SkipLines < 0)
+            throw new BadInputException("the header asks to skip a negative amount");
         long spare = new FileInfo(Path).Length - Offset - SkipBytes - bytes;
         if (Encoding == BodyEncoding.Raw && SkipBytes >= 0 && SkipLines == 0 && spare > 2)
             warnings = warnings.Append($"its data is {spare} bytes longer than the header says; check the size and the type");
-        var voxels = whole ? Split(grid.Count, volumes) : RawVoxels.Read(() => Open(bytes), Type, grid.Count, volumes, BigEndian, mustEnd: Encoding != BodyEncoding.Raw);
-        return new(format, grid, Type, volumes, voxels.Select(volume => new Image(grid, volume)), Path == headerPath ? [Path] : [headerPath, Path]) { Warnings = [.. warnings] };
+        var voxels = whole
+            ? Split(grid.Count, volumes)
+            : RawVoxels.Read(() => Open(bytes), Type, grid.Count, volumes, BigEndian, mustEnd: Encoding != BodyEncoding.Raw);
+        return new(
+            format,
+            grid,
+            Type,
+            volumes,
+            voxels.Select(volume => new Image(grid, volume)),
+            Path == headerPath ? [Path] : [headerPath, Path]
+        )
+        {
+            Warnings = [.. warnings],
+        };
     }
 
     private IEnumerable<Voxels> Split(int voxels, int volumes)
     {
-        int count = voxels * volumes, width = Type.Bytes();
-        var all = Encoding == BodyEncoding.Text ? ParseText(count) : RawVoxels.Read(() => Open((long)count * width), Type, count, 1, BigEndian).First();
+        int count = voxels * volumes,
+            width = Type.Bytes();
+        var all =
+            Encoding == BodyEncoding.Text
+                ? ParseText(count)
+                : RawVoxels.Read(() => Open((long)count * width), Type, count, 1, BigEndian).First();
         for (int volume = 0; volume < volumes; volume++)
         {
             var one = Voxels.Allocate(Type, voxels);
-            for (int i = 0; i < voxels; i++) all.Bytes(Interleaved ? i * volumes + volume : volume * voxels + i, 1).CopyTo(one.Bytes(i, 1));
+            for (int i = 0; i < voxels; i++)
+                all.Bytes(Interleaved ? i * volumes + volume : volume * voxels + i, 1).CopyTo(one.Bytes(i, 1));
             yield return one;
         }
     }
@@ -45,14 +71,21 @@ internal sealed record VoxelBody(string Path, long Offset, BodyEncoding Encoding
     private Voxels ParseText(int count)
     {
         using var stream = Open(0);
-        if (stream.Length > TextFile.MaxBytes) throw new BadInputException($"text data is limited to {TextFile.MaxBytes >> 20} MB");
+        if (stream.Length > TextFile.MaxBytes)
+            throw new BadInputException($"text data is limited to {TextFile.MaxBytes >> 20} MB");
         using var reader = new StreamReader(stream);
         string[] words = Numbers.Words(reader.ReadToEnd().Replace(',', ' ').TrimEnd('\x1A'));
-        if (words.Length != count) throw new BadInputException($"its data holds {words.Length} numbers where the header says {count}");
+        if (words.Length != count)
+            throw new BadInputException($"its data holds {words.Length} numbers where the header says {count}");
         var voxels = Voxels.Allocate(Type, count);
         for (int i = 0; i < count; i++)
         {
-            voxels[i] = double.TryParse(words[i].Replace("inf", "Infinity"), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            voxels[i] = double.TryParse(
+                words[i].Replace("inf", "Infinity"),
+                NumberStyles.Float,
+                CultureInfo.InvariantCulture,
+                out double value
+            )
                 ? value
                 : throw new BadInputException($"'{TextFile.Excerpt(words[i])}' in its data is not a number");
         }
@@ -61,12 +94,14 @@ internal sealed record VoxelBody(string Path, long Offset, BodyEncoding Encoding
 
     private Stream Open(long bytes)
     {
-        if (SkipBytes >= 0) return RawVoxels.Skip(Decoded(), SkipBytes);
+        if (SkipBytes >= 0)
+            return RawVoxels.Skip(Decoded(), SkipBytes);
         long length = 0;
         using (var stream = Decoded())
         {
             var buffer = new byte[1 << 16];
-            for (int count; (count = stream.Read(buffer)) > 0;) length += count;
+            for (int count; (count = stream.Read(buffer)) > 0;)
+                length += count;
         }
         return RawVoxels.Skip(Decoded(), Math.Max(0, length - bytes));
     }
@@ -75,9 +110,12 @@ internal sealed record VoxelBody(string Path, long Offset, BodyEncoding Encoding
     {
         var file = InputFile.Open(Path);
         file.Position = Math.Min(Offset, file.Length);
-        for (long lines = SkipLines; lines > 0 && file.ReadByte() is >= 0 and var next;) lines -= next == '\n' ? 1 : 0;
-        if (Encoding == BodyEncoding.Bzip2) return Unbzip(file);
-        if (Encoding != BodyEncoding.Deflate) return file;
+        for (long lines = SkipLines; lines > 0 && file.ReadByte() is >= 0 and var next;)
+            lines -= next == '\n' ? 1 : 0;
+        if (Encoding == BodyEncoding.Bzip2)
+            return Unbzip(file);
+        if (Encoding != BodyEncoding.Deflate)
+            return file;
         long start = file.Position;
         bool gzip = file.ReadByte() == 0x1F;
         file.Position = start;

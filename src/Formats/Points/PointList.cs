@@ -16,9 +16,11 @@ internal sealed record PointList(Vec3[] Points, int Dimensions)
     public string ToCsv()
     {
         var text = new StringBuilder();
-        void Line(string coordinates, string[] extras) => text.AppendJoin(',', extras.Select(Table.TextCell).Prepend(coordinates)).Append('\n');
+        void Line(string coordinates, string[] extras) =>
+            text.AppendJoin(',', extras.Select(Table.TextCell).Prepend(coordinates)).Append('\n');
         Line(Dimensions == 2 ? "x,y" : "x,y,z", ExtraNames);
-        foreach (var (i, point) in Points.Index()) Line(Numbers.Join(new[] { point.X, point.Y, point.Z }[..Dimensions], ","), ExtraNames.Length > 0 ? Extras[i] : []);
+        foreach (var (i, point) in Points.Index())
+            Line(Numbers.Join(new[] { point.X, point.Y, point.Z }[..Dimensions], ","), ExtraNames.Length > 0 ? Extras[i] : []);
         return text.ToString();
     }
 }

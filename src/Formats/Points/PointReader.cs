@@ -4,16 +4,23 @@ namespace MedReg.Formats.Points;
 internal static class PointReader
 {
     public static PointList Read(string path) => InputFile.Reading(path, () =>
-    {
-        if (InputFile.Start(path, 4) is [(byte)'P', (byte)'K', 3, 4] or [0xD0, 0xCF, 0x11, 0xE0]) throw new BadInputException("this is a spreadsheet; save it as CSV");
-        var list = InputFile.Start(path, 4) is [(byte)'p', (byte)'l', (byte)'y', (byte)'\n' or (byte)'\r'] ? PlyFile.Read(TextFile.Bytes(path)) : TextFile.Read(path) switch
         {
-            var text when text.AsSpan().TrimStart() is ['{', ..] => SlicerMarkups.FromJson(text),
-            var text when text.StartsWith("# Markups fiducial file", StringComparison.Ordinal) => SlicerMarkups.FromFcsv(text),
-            var text => PointTable.Parse(text),
-        };
-        if (Array.FindIndex(list.Points, point => !point.IsFinite) is >= 0 and var bad) throw new BadInputException($"point {bad + 1} is NaN or infinite");
-        if (list.Points.Length > PointList.MaxPoints) throw new BadInputException($"it holds more than the limit of {PointList.MaxPoints} points");
-        return list.Points.Length > 0 ? list : throw new BadInputException("it holds no points");
-    });
+            if (InputFile.Start(path, 4) is [(byte)'P', (byte)'K', 3, 4] or [0xD0, 0xCF, 0x11, 0xE0])
+                throw new BadInputException("this is a spreadsheet; save it as CSV");
+            var list = InputFile.Start(path, 4) is [(byte)'p', (byte)'l', (byte)'y', (byte)'\n' or (byte)'\r']
+                ? PlyFile.Read(TextFile.Bytes(path))
+                : TextFile.Read(path) switch
+                {
+                    var text when text.AsSpan().TrimStart() is ['{', ..] => SlicerMarkups.FromJson(text),
+                    var text when text.StartsWith("# Markups fiducial file", StringComparison.Ordinal) => SlicerMarkups.FromFcsv(
+                        text
+                    ),
+                    var text => PointTable.Parse(text),
+                };
+            if (Array.FindIndex(list.Points, point => !point.IsFinite) is >= 0 and var bad)
+                throw new BadInputException($"point {bad + 1} is NaN or infinite");
+            if (list.Points.Length > PointList.MaxPoints)
+                throw new BadInputException($"it holds more than the limit of {PointList.MaxPoints} points");
+            return list.Points.Length > 0 ? list : throw new BadInputException("it holds no points");
+        });
 }

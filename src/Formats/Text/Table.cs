@@ -14,14 +14,16 @@ internal static class Table
     public const char Spaces = ' ';
 
     /// <summary>Leaves out empty rows and Excel's sep= line.</summary>
-    public static IEnumerable<Row> Rows(string text, char delimiter) => (delimiter == Spaces ? SpacedRows(text) : DelimitedRows(text, delimiter))
-        .Select(row => row with { Cells = row.Cells[..(Array.FindLastIndex(row.Cells, cell => cell.Length > 0) + 1)] })
-        .Where(row => row.Cells.Length > 0 && !row.Cells[0].StartsWith("sep=", StringComparison.OrdinalIgnoreCase));
+    public static IEnumerable<Row> Rows(string text, char delimiter) =>
+        (delimiter == Spaces ? SpacedRows(text) : DelimitedRows(text, delimiter))
+            .Select(row => row with { Cells = row.Cells[..(Array.FindLastIndex(row.Cells, cell => cell.Length > 0) + 1)] })
+            .Where(row => row.Cells.Length > 0 && !row.Cells[0].StartsWith("sep=", StringComparison.OrdinalIgnoreCase));
 
     /// <summary>A cell that a spreadsheet shows as text, and never runs as a formula.</summary>
     public static string TextCell(string text)
     {
-        if (text.TrimStart() is ['=' or '+' or '-' or '@', ..] && !Numbers.TryParse(text, out _) || text is ['\t' or '\r', ..]) text = "'" + text;
+        if (text.TrimStart() is ['=' or '+' or '-' or '@', ..] && !Numbers.TryParse(text, out _) || text is ['\t' or '\r', ..])
+            text = "'" + text;
         return text.Any(c => c is ',' or ';' or '"' or '\n' or '\r' or '\t') ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
     }
 
@@ -37,6 +39,7 @@ internal static class Table
             TrimOptions = delimiter == '\t' ? TrimOptions.None : TrimOptions.Trim,
         };
         using var parser = new CsvParser(new StringReader(text), settings);
-        while (parser.Read()) yield return new(parser.RawRow, Array.ConvertAll(parser.Record!, cell => cell.Trim()));
+        while (parser.Read())
+            yield return new(parser.RawRow, Array.ConvertAll(parser.Record!, cell => cell.Trim()));
     }
 }

@@ -9,12 +9,14 @@ internal static class TextFile
 
     private static readonly UTF8Encoding StrictUtf8 = new(false, throwOnInvalidBytes: true);
 
-    public static string Read(string path, int maxBytes = MaxBytes) => Decode(Bytes(path, maxBytes)).ReplaceLineEndings("\n").TrimEnd('\x1A', '\0');
+    public static string Read(string path, int maxBytes = MaxBytes) =>
+        Decode(Bytes(path, maxBytes)).ReplaceLineEndings("\n").TrimEnd('\x1A', '\0');
 
     public static byte[] Bytes(string path, int maxBytes = MaxBytes)
     {
         using var file = InputFile.Open(path);
-        if (file.Length > maxBytes) throw new BadInputException($"it is larger than the limit of {maxBytes >> 20} MB for such a file");
+        if (file.Length > maxBytes)
+            throw new BadInputException($"it is larger than the limit of {maxBytes >> 20} MB for such a file");
         var bytes = new byte[file.Length];
         file.ReadExactly(bytes);
         return bytes;
@@ -22,7 +24,8 @@ internal static class TextFile
 
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
-        if (WideEncoding(bytes) is { } wide) return wide.GetString(bytes).Replace("\uFEFF", "");
+        if (WideEncoding(bytes) is { } wide)
+            return wide.GetString(bytes).Replace("\uFEFF", "");
         try
         {
             return StrictUtf8.GetString(bytes).Replace("\uFEFF", "");
@@ -35,13 +38,14 @@ internal static class TextFile
     }
 
     /// <summary>UTF-16 or UTF-32, by its mark or by the zeros beside the first letters.</summary>
-    public static Encoding? WideEncoding(ReadOnlySpan<byte> start) => start switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-        [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => null,
-    };
+    public static Encoding? WideEncoding(ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ => null,
+        };
 
     /// <summary>A piece of a user's file, short enough for a message.</summary>
     public static string Excerpt(string text) => text.Length <= 40 ? text : text[..40] + "...";

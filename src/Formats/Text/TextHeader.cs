@@ -16,10 +16,13 @@ internal sealed class TextHeader
         {
             string line = text.Trim().Trim('\x1A');
             int split = line.IndexOf(separator);
-            if (split > 0 && line[0] != '#') fields[Key(line[..split])] = line[(split + 1)..].TrimStart('=').Trim();
-            else if (line.Length > 0 && line[0] != '#' && fields.Count > 0) throw new BadInputException($"the header line '{TextFile.Excerpt(line)}' has no '{separator}'");
+            if (split > 0 && line[0] != '#')
+                fields[Key(line[..split])] = line[(split + 1)..].TrimStart('=').Trim();
+            else if (line.Length > 0 && line[0] != '#' && fields.Count > 0)
+                throw new BadInputException($"the header line '{TextFile.Excerpt(line)}' has no '{separator}'");
             DataOffset = end;
-            if (isLast(line, this)) break;
+            if (isLast(line, this))
+                break;
         }
     }
 
@@ -27,7 +30,8 @@ internal sealed class TextHeader
     public long? DataOffset { get; }
 
     /// <summary>The first of these synonyms that is present.</summary>
-    public string? Find(params string[] names) => names.Select(name => fields.GetValueOrDefault(Key(name))).FirstOrDefault(value => value is not null);
+    public string? Find(params string[] names) =>
+        names.Select(name => fields.GetValueOrDefault(Key(name))).FirstOrDefault(value => value is not null);
 
     public string Require(string name) => Find(name) ?? throw new BadInputException($"the header has no '{name}' field");
 
@@ -36,13 +40,21 @@ internal sealed class TextHeader
     /// <summary>The data file that a field names, or else the header's own file and the offset of the attached data.</summary>
     public (string Path, long Offset) Data(string path, string? name, Images.ImageChoice choice)
     {
-        if (name is null) return (path, DataOffset ?? throw new BadInputException("its attached data was damaged when it was saved as UTF-16"));
-        if (choice.SelfContained) throw new BadInputException("a header that names a separate data file cannot be uploaded");
-        if (Numbers.Words(name) is ["LIST", ..] or [_, _, _, _, ..] && (name.Contains('%') || name.StartsWith("LIST", StringComparison.Ordinal)))
+        if (name is null)
+            return (path, DataOffset ?? throw new BadInputException("its attached data was damaged when it was saved as UTF-16"));
+        if (choice.SelfContained)
+            throw new BadInputException("a header that names a separate data file cannot be uploaded");
+        if (
+            Numbers.Words(name) is ["LIST", ..] or [_, _, _, _, ..]
+            && (name.Contains('%') || name.StartsWith("LIST", StringComparison.Ordinal))
+        )
             throw new BadInputException("data spread over a list of files is not supported; convert it to a single file");
-        if (name.Length is 0 or > 1024 || name.Contains('\0')) throw new BadInputException("the header does not name a usable data file");
+        if (name.Length is 0 or > 1024 || name.Contains('\0'))
+            throw new BadInputException("the header does not name a usable data file");
         string dataPath = Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, name.Trim('"'));
-        return File.Exists(dataPath) ? (dataPath, 0) : throw new BadInputException($"its data file '{TextFile.Excerpt(name)}' is missing");
+        return File.Exists(dataPath)
+            ? (dataPath, 0)
+            : throw new BadInputException($"its data file '{TextFile.Excerpt(name)}' is missing");
     }
 
     private static string Key(string name) => string.Concat(name.Where(c => !char.IsWhiteSpace(c))).ToLowerInvariant();
@@ -51,14 +63,17 @@ internal sealed class TextHeader
     {
         if (TextFile.WideEncoding(bytes) is not null)
         {
-            foreach (string line in TextFile.Decode(bytes).ReplaceLineEndings("\n").Split('\n')) yield return (line, null);
+            foreach (string line in TextFile.Decode(bytes).ReplaceLineEndings("\n").Split('\n'))
+                yield return (line, null);
             yield break;
         }
         int firstEnd = bytes.AsSpan().IndexOfAny((byte)'\r', (byte)'\n');
         bool returnsOnly = firstEnd >= 0 && bytes.AsSpan(firstEnd) is [(byte)'\r', not ((byte)'\n' or (byte)'\r'), ..];
         for (int start = 0, end; start < bytes.Length; start = end)
         {
-            end = Array.IndexOf(bytes, returnsOnly ? (byte)'\r' : (byte)'\n', start) is >= 0 and var found ? found + 1 : bytes.Length;
+            end = Array.IndexOf(bytes, returnsOnly ? (byte)'\r' : (byte)'\n', start) is >= 0 and var found
+                ? found + 1
+                : bytes.Length;
             yield return (TextFile.Decode(bytes.AsSpan(start..end)), end);
         }
     }

@@ -41,23 +41,36 @@ internal static partial class ElastixFile
             """;
     }
 
-    public static Affine Read(string path, TransformFrames frames) => frames.SwapItk(ReadChain(path, frames.Dimensions, LongestChain));
+    public static Affine Read(string path, TransformFrames frames) =>
+        frames.SwapItk(ReadChain(path, frames.Dimensions, LongestChain));
 
     private static Affine ReadChain(string path, int dimensions, int linksLeft)
     {
         var fields = new Dictionary<string, string>();
-        foreach (Match entry in Entry().Matches(TextFile.Read(path, TransformFile.MaxBytes))) fields[entry.Groups[1].Value] = entry.Groups[2].Value.Trim().Trim('"');
+        foreach (Match entry in Entry().Matches(TextFile.Read(path, TransformFile.MaxBytes)))
+            fields[entry.Groups[1].Value] = entry.Groups[2].Value.Trim().Trim('"');
         string Field(string name, string otherwise = "") => fields.GetValueOrDefault(name, otherwise);
-        if (Field("UseDirectionCosines") == "false" || Field("HowToCombineTransforms") == "Add" && Field("InitialTransformParametersFileName", NoParent) != NoParent)
-            throw new BadInputException("only elastix transforms that use direction cosines and are combined by composition are supported");
+        if (
+            Field("UseDirectionCosines") == "false"
+            || Field("HowToCombineTransforms") == "Add" && Field("InitialTransformParametersFileName", NoParent) != NoParent
+        )
+            throw new BadInputException(
+                "only elastix transforms that use direction cosines and are combined by composition are supported"
+            );
         var own = ItkParameters.ToAffine(
-            Field("Transform"), Numbers.List(Field("TransformParameters"), "TransformParameters"),
-            Numbers.List(Field("CenterOfRotationPoint"), "CenterOfRotationPoint"), Field("ComputeZYX") == "true", dimensions);
+            Field("Transform"),
+            Numbers.List(Field("TransformParameters"), "TransformParameters"),
+            Numbers.List(Field("CenterOfRotationPoint"), "CenterOfRotationPoint"),
+            Field("ComputeZYX") == "true",
+            dimensions
+        );
 
         string parent = Field("InitialTransformParameterFileName", Field("InitialTransformParametersFileName", NoParent));
-        if (parent == NoParent) return own;
+        if (parent == NoParent)
+            return own;
         string beside = Path.Combine(Path.GetDirectoryName(path) ?? "", Path.GetFileName(parent));
-        if (linksLeft == 0 || !(File.Exists(parent) || File.Exists(beside))) throw new BadInputException($"its initial transform '{TextFile.Excerpt(parent)}' is missing or circular");
+        if (linksLeft == 0 || !(File.Exists(parent) || File.Exists(beside)))
+            throw new BadInputException($"its initial transform '{TextFile.Excerpt(parent)}' is missing or circular");
         return own * ReadChain(File.Exists(beside) ? beside : parent, dimensions, linksLeft - 1);
     }
 

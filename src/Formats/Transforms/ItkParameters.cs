@@ -18,21 +18,37 @@ internal static class ItkParameters
     public static Affine ToAffine(string kind, double[] p, double[] centre, bool zyx, int dimensions)
     {
         static Affine Turn(int axis, double angle) => Rotations.About(Vec3.Axis(axis), angle);
-        Affine Versor() => new Vec3(p[0], p[1], p[2]) is var v ? Rotations.FromQuaternion(Math.Sqrt(Math.Max(0, 1 - v.Dot(v))), v) : default;
+        Affine Versor() =>
+            new Vec3(p[0], p[1], p[2]) is var v ? Rotations.FromQuaternion(Math.Sqrt(Math.Max(0, 1 - v.Dot(v))), v) : default;
         string family = kind.Split('_')[0].Replace("Transform", "").Replace("2D", "").Replace("3D", "");
         var (linear, shiftAt) = (family, dimensions, p.Length) switch
         {
-            ("Affine" or "MatrixOffsetBase" or "Rigid", 3, 12) => (Affine.FromRows([.. p[..3], 0, .. p[3..6], 0, .. p[6..9], 0]), 9),
-            ("Affine" or "MatrixOffsetBase", 2, 6) => (Affine.FromMatrix([[p[0], p[1], 0], [p[2], p[3], 0], []]), 4),
+            ("Affine" or "MatrixOffsetBase" or "Rigid", 3, 12) => (
+                Affine.FromRows([.. p[..3], 0, .. p[3..6], 0, .. p[6..9], 0]),
+                9
+            ),
+            ("Affine" or "MatrixOffsetBase", 2, 6) => (
+                Affine.FromMatrix([
+                    [p[0], p[1], 0],
+                    [p[2], p[3], 0],
+                    [],
+                ]),
+                4
+            ),
             ("Euler", 3, 6) => (Turn(2, p[2]) * (zyx ? Turn(1, p[1]) * Turn(0, p[0]) : Turn(0, p[0]) * Turn(1, p[1])), 3),
             ("Euler" or "Rigid", 2, 3) => (Turn(2, p[0]), 1),
             ("VersorRigid", 3, 6) => (Versor(), 3),
             ("Similarity", 3, 7) => (Versor() * Affine.Scaling(p[6], p[6], p[6]), 3),
             ("Similarity", 2, 4) => (Turn(2, p[1]) * Affine.Scaling(p[0], p[0], 1), 2),
             ("Translation", _, _) when p.Length == dimensions => (Affine.Identity, 0),
-            _ => throw new BadInputException($"'{TextFile.Excerpt(kind)}' with {p.Length} parameters is not a linear {dimensions}-D transform that medreg knows"),
+            _ => throw new BadInputException(
+                $"'{TextFile.Excerpt(kind)}' with {p.Length} parameters is not a linear {dimensions}-D transform that medreg knows"
+            ),
         };
-        Vec3 At(double[] values, int start) => values.Length < start + dimensions ? default : new(values[start], values[start + 1], dimensions == 2 ? 0 : values[start + 2]);
+        Vec3 At(double[] values, int start) =>
+            values.Length < start + dimensions
+                ? default
+                : new(values[start], values[start + 1], dimensions == 2 ? 0 : values[start + 2]);
         return linear.Pinned(At(centre, 0), At(centre, 0) + At(p, shiftAt));
     }
 }

@@ -20,11 +20,19 @@ internal sealed record TransformFrames(InputRecord Fixed, InputRecord Moving, in
 
     private static Affine ToItk(InputRecord input) => input.Space == InputRecord.Ras ? Affine.RasToLps : Affine.Identity;
 
-    private static Grid GridOf(InputRecord input) => input.ToGrid()?.Flattened() ?? throw new BadInputException("this needs the images' grids, and a result for point sets has none");
+    private static Grid GridOf(InputRecord input) =>
+        input.ToGrid()?.Flattened()
+        ?? throw new BadInputException("this needs the images' grids, and a result for point sets has none");
 
     private static Affine WorldToFsl(Grid grid)
     {
-        var flip = grid.VoxelToWorld.Determinant > 0 ? Affine.Scaling(-1, 1, 1) with { Shift = new(grid.Width - 1, 0, 0) } : Affine.Identity;
+        var flip =
+            grid.VoxelToWorld.Determinant > 0
+                ? Affine.Scaling(-1, 1, 1) with
+                {
+                    Shift = new(grid.Width - 1, 0, 0),
+                }
+                : Affine.Identity;
         return Affine.Scaling(grid.Spacing.X, grid.Spacing.Y, grid.Spacing.Z) * flip * grid.VoxelToWorld.Inverse();
     }
 }

@@ -9,14 +9,21 @@ namespace MedReg.Master.Batches;
 /// <param name="atOnce">How many rows run together.</param>
 /// <param name="register">Is given a request, its name and its folder.</param>
 /// <param name="log">Hears of each row's end.</param>
-internal sealed class BatchRunner(string folder, int atOnce, Func<RegisterRequest, string, string, ResultRecord> register, ILogger log)
+internal sealed class BatchRunner(
+    string folder,
+    int atOnce,
+    Func<RegisterRequest, string, string, ResultRecord> register,
+    ILogger log
+)
 {
     public CohortRow[] Run(string manifest, BatchEntry[] entries, Action<double> progress, CancellationToken cancellation)
     {
         using var outputs = new OutputSet([manifest], cancellation);
-        string summaryPath = Path.Combine(folder, BatchPlan.SummaryName), pagePath = Path.Combine(folder, BatchPlan.PageName);
+        string summaryPath = Path.Combine(folder, BatchPlan.SummaryName),
+            pagePath = Path.Combine(folder, BatchPlan.PageName);
         outputs.Check(summaryPath);
-        if (ManifestFile.EncodingWarning(manifest) is { } warning) log.Warning("{Warning}", warning);
+        if (ManifestFile.EncodingWarning(manifest) is { } warning)
+            log.Warning("{Warning}", warning);
 
         var rows = new CohortRow[entries.Length];
         var waiting = new ConcurrentQueue<int>(Enumerable.Range(0, entries.Length));
@@ -30,29 +37,67 @@ internal sealed class BatchRunner(string folder, int atOnce, Func<RegisterReques
                 progress((double)Interlocked.Increment(ref finished) / entries.Length);
             }
         }
-        Task.WaitAll(Enumerable.Range(0, Math.Min(atOnce, entries.Length)).Select(_ => Task.Factory.StartNew(Work, TaskCreationOptions.LongRunning)), CancellationToken.None);
+        Task.WaitAll(
+            Enumerable
+                .Range(0, Math.Min(atOnce, entries.Length))
+                .Select(_ => Task.Factory.StartNew(Work, TaskCreationOptions.LongRunning)),
+            CancellationToken.None
+        );
 
         outputs.WriteText(summaryPath, Summary(rows));
-        outputs.WriteText(pagePath, CohortReport.Render(rows, name => Path.Combine(folder, name, ResultFolder.ThumbnailName) is var path && File.Exists(path) ? File.ReadAllBytes(path) : null));
+        outputs.WriteText(
+            pagePath,
+            CohortReport.Render(rows, name =>
+                Path.Combine(folder, name, ResultFolder.ThumbnailName) is var path && File.Exists(path)
+                    ? File.ReadAllBytes(path)
+                    : null
+            )
+        );
         outputs.Commit();
         return rows;
     }
 
     /// <summary>With a byte-order mark, which Excel needs to read accents.</summary>
-    private static string Summary(CohortRow[] rows) => "\uFEFFname,fixed,moving,status,verdict,score,overlap,message\n" + string.Concat(rows.Select(row =>
-        string.Join(',', new[] { row.Name, row.Fixed, row.Moving, row.Failed ? "failed" : "done", row.Verdict, $"{row.Score?.Value:F4}", $"{row.Score?.Overlap:F3}", row.Message }.Select(Table.TextCell)) + "\n"));
+    private static string Summary(CohortRow[] rows) =>
+        "\uFEFFname,fixed,moving,status,verdict,score,overlap,message\n"
+        + string.Concat(
+            rows.Select(row =>
+                string.Join(
+                    ',',
+                    new[]
+                    {
+                        row.Name,
+                        row.Fixed,
+                        row.Moving,
+                        row.Failed ? "failed" : "done",
+                        row.Verdict,
+                        $"{row.Score?.Value:F4}",
+                        $"{row.Score?.Overlap:F3}",
+                        row.Message,
+                    }.Select(Table.TextCell)
+                ) + "\n"
+            )
+        );
 
     /// <summary>The result in a folder, if the same options gave it from the same files.</summary>
     private static ResultRecord? Finished(RegisterRequest request, string rowFolder)
     {
         string path = Path.Combine(rowFolder, ResultFile.Name);
-        if (!File.Exists(path) || !(request.OnlyTransform || File.Exists(Path.Combine(rowFolder, ResultFolder.ReportName)))) return null;
+        if (!File.Exists(path) || !(request.OnlyTransform || File.Exists(Path.Combine(rowFolder, ResultFolder.ReportName))))
+            return null;
         try
         {
             var result = ResultFile.Read(path);
-            bool Same(InputRecord? record, string? input, ImageChoice? choice) => record?.Sha256 == (input is null ? null : ImageReader.Open(input, choice).RecordAs(input).Sha256);
-            return result.Command.SequenceEqual(request.Command()) && Same(result.Fixed, request.Fixed, request.FixedChoice) && Same(result.Moving, request.Moving, request.MovingChoice)
-                && Same(result.FixedMask, request.FixedMask, null) && Same(result.MovingMask, request.MovingMask, null) ? result : null;
+            bool Same(InputRecord? record, string? input, ImageChoice? choice) =>
+                record?.Sha256 == (input is null ? null : ImageReader.Open(input, choice).RecordAs(input).Sha256);
+            return
+                result.Command.SequenceEqual(request.Command())
+                && Same(result.Fixed, request.Fixed, request.FixedChoice)
+                && Same(result.Moving, request.Moving, request.MovingChoice)
+                && Same(result.FixedMask, request.FixedMask, null)
+                && Same(result.MovingMask, request.MovingMask, null)
+                ? result
+                : null;
         }
         catch (BadInputException)
         {
@@ -69,8 +114,18 @@ internal sealed class BatchRunner(string folder, int atOnce, Func<RegisterReques
             string rowFolder = Path.Combine(folder, entry.Name);
             var earlier = Finished(request, rowFolder);
             var result = earlier ?? register(request, entry.Name, rowFolder);
-            log.Information("{Name}: {Verdict}{Skipped}", entry.Name, result.Verdict, earlier is null ? "" : " (skipped: finished earlier)");
-            return row with { Verdict = result.Verdict, Score = result.Score, Message = string.Join(' ', result.Reasons.Concat(result.Warnings)) };
+            log.Information(
+                "{Name}: {Verdict}{Skipped}",
+                entry.Name,
+                result.Verdict,
+                earlier is null ? "" : " (skipped: finished earlier)"
+            );
+            return row with
+            {
+                Verdict = result.Verdict,
+                Score = result.Score,
+                Message = string.Join(' ', result.Reasons.Concat(result.Warnings)),
+            };
         }
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {

@@ -10,7 +10,8 @@ namespace MedReg.Master.Client;
 /// <summary>Talks to a master's job API. Every call is safe to repeat, so a master that restarts is waited for.</summary>
 internal sealed class JobClient : IDisposable
 {
-    private static readonly TimeSpan FirstContact = TimeSpan.FromSeconds(5), Restart = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan FirstContact = TimeSpan.FromSeconds(5),
+        Restart = TimeSpan.FromMinutes(2);
 
     private readonly MasterAddress address;
     private readonly GrpcChannel channel;
@@ -36,19 +37,21 @@ internal sealed class JobClient : IDisposable
 
     public int Delete(Api.DeleteRequest request) => Retrying(() => jobs.Delete(request, Long)).Jobs;
 
-    public Api.Job Submit(Submission submission) => Retrying(() =>
-    {
-        try
+    public Api.Job Submit(Submission submission) =>
+        Retrying(() =>
         {
-            return jobs.Submit(submission.Spec, Short);
-        }
-        catch (RpcException error) when (error.StatusCode == StatusCode.FailedPrecondition)
-        {
-            answered = true;
-            foreach (var (sha256, path) in submission.Files.Where(file => !Has(file.Key))) UploadAsync(path, sha256).GetAwaiter().GetResult();
-            return jobs.Submit(submission.Spec, Short);
-        }
-    });
+            try
+            {
+                return jobs.Submit(submission.Spec, Short);
+            }
+            catch (RpcException error) when (error.StatusCode == StatusCode.FailedPrecondition)
+            {
+                answered = true;
+                foreach (var (sha256, path) in submission.Files.Where(file => !Has(file.Key)))
+                    UploadAsync(path, sha256).GetAwaiter().GetResult();
+                return jobs.Submit(submission.Spec, Short);
+            }
+        });
 
     /// <summary>Returns the job once it has ended.</summary>
     public Api.Job Wait(string id, Action<double> progress)
@@ -57,16 +60,20 @@ internal sealed class JobClient : IDisposable
         {
             // Each stream is short, so that a master that has vanished is noticed.
             var job = Retrying(() => WatchAsync(id, progress).GetAwaiter().GetResult());
-            if (job.Ended > 0) return job;
+            if (job.Ended > 0)
+                return job;
         }
     }
 
     /// <summary>Saves a job's files, or throws with the reason that it has none.</summary>
     public ResultRecord Fetch(Api.Job job, string folder, IEnumerable<string> inputs)
     {
-        if (job.BadInput) throw new BadInputException($"job {job.Id} failed: {job.Message}");
+        if (job.BadInput)
+            throw new BadInputException($"job {job.Id} failed: {job.Message}");
         if (job.State != State.Done)
-            throw new RunFailedException($"job {job.Id} {job.State switch { State.Failed => $"failed: {job.Message}", State.Cancelled => "was cancelled", _ => "has not finished; add --wait" }}");
+            throw new RunFailedException(
+                $"job {job.Id} {job.State switch { State.Failed => $"failed: {job.Message}", State.Cancelled => "was cancelled", _ => "has not finished; add --wait" }}"
+            );
         Retrying(() =>
         {
             using var outputs = new OutputSet(inputs, cancellation);
@@ -75,10 +82,12 @@ internal sealed class JobClient : IDisposable
             for (bool more = Next(); more;)
             {
                 string name = call.ResponseStream.Current.Name;
-                if (!ResultFolder.AllNames.Contains(name)) throw new RunFailedException("the master sent a file that is no part of a result");
+                if (!ResultFolder.AllNames.Contains(name))
+                    throw new RunFailedException("the master sent a file that is no part of a result");
                 outputs.Write(Path.Combine(folder, name), file =>
                 {
-                    for (; more && call.ResponseStream.Current.Name == name; more = Next()) call.ResponseStream.Current.Data.WriteTo(file);
+                    for (; more && call.ResponseStream.Current.Name == name; more = Next())
+                        call.ResponseStream.Current.Data.WriteTo(file);
                 });
             }
             outputs.Commit();
@@ -109,9 +118,13 @@ internal sealed class JobClient : IDisposable
         using var call = jobs.Upload(Long);
         var buffer = new byte[1 << 16];
         for (int count; !call.ResponseAsync.IsCompleted && (count = await file.ReadAsync(buffer, cancellation)) > 0;)
-            await call.RequestStream.WriteAsync(new() { Data = ByteString.CopyFrom(buffer, 0, count), TotalLength = file.Length }, cancellation);
+            await call.RequestStream.WriteAsync(
+                new() { Data = ByteString.CopyFrom(buffer, 0, count), TotalLength = file.Length },
+                cancellation
+            );
         await call.RequestStream.CompleteAsync();
-        if ((await call).Sha256 != sha256) throw new BadInputException($"{path}: the file changed while it was being uploaded");
+        if ((await call).Sha256 != sha256)
+            throw new BadInputException($"{path}: the file changed while it was being uploaded");
     }
 
     private async Task<Api.Job> WatchAsync(string id, Action<double> progress)
@@ -120,7 +133,8 @@ internal sealed class JobClient : IDisposable
         using var call = jobs.Watch(new() { Id = id }, Within(TimeSpan.FromSeconds(30)));
         try
         {
-            await foreach (var job in call.ResponseStream.ReadAllAsync(cancellation)) progress((latest = job).Progress);
+            await foreach (var job in call.ResponseStream.ReadAllAsync(cancellation))
+                progress((latest = job).Progress);
         }
         catch (RpcException) when (latest is not null && !cancellation.IsCancellationRequested)
         {
@@ -142,12 +156,17 @@ internal sealed class JobClient : IDisposable
             catch (RpcException error)
             {
                 cancellation.ThrowIfCancellationRequested();
-                bool lost = error.StatusCode is StatusCode.Unavailable or StatusCode.DeadlineExceeded || error.Status.DebugException is not null;
-                if (lost && clock.Elapsed < (answered ? Restart : FirstContact)) continue;
+                bool lost =
+                    error.StatusCode is StatusCode.Unavailable or StatusCode.DeadlineExceeded
+                    || error.Status.DebugException is not null;
+                if (lost && clock.Elapsed < (answered ? Restart : FirstContact))
+                    continue;
                 throw lost ? new RunFailedException($"no answer from {address.Url}: {MasterAddress.Explain(error)}")
-                    : error.StatusCode is StatusCode.InvalidArgument or StatusCode.NotFound or StatusCode.FailedPrecondition ? new BadInputException(error.Status.Detail)
-                    : error.StatusCode == StatusCode.Unimplemented ? new RunFailedException($"{address.Url} takes no jobs; start it with 'medreg master'")
-                    : new RunFailedException($"the master refused: {error.Status.Detail}");
+                : error.StatusCode is StatusCode.InvalidArgument or StatusCode.NotFound or StatusCode.FailedPrecondition
+                    ? new BadInputException(error.Status.Detail)
+                : error.StatusCode == StatusCode.Unimplemented
+                    ? new RunFailedException($"{address.Url} takes no jobs; start it with 'medreg master'")
+                : new RunFailedException($"the master refused: {error.Status.Detail}");
             }
         }
     }

@@ -18,9 +18,14 @@ internal sealed class Submission : IDisposable
             Affine? initial = null;
             if (request.Initial is { } path)
             {
-                var frames = new TransformFrames(fixedFile.RecordAs(request.Fixed), movingFile.RecordAs(request.Moving), fixedFile.Grid.Dimensions);
+                var frames = new TransformFrames(
+                    fixedFile.RecordAs(request.Fixed),
+                    movingFile.RecordAs(request.Moving),
+                    fixedFile.Grid.Dimensions
+                );
                 (initial, string? warning) = TransformFile.Read(path, request.InitialFormat, frames);
-                if (warning is not null) Warnings.Add(warning);
+                if (warning is not null)
+                    Warnings.Add(warning);
             }
             Spec = new()
             {
@@ -50,7 +55,8 @@ internal sealed class Submission : IDisposable
 
     public void Dispose()
     {
-        if (scratch.IsValueCreated) scratch.Value.Delete(recursive: true);
+        if (scratch.IsValueCreated)
+            scratch.Value.Delete(recursive: true);
     }
 
     private Api.Input Upload(string path, string name)
@@ -72,7 +78,8 @@ internal sealed class Submission : IDisposable
             Nifti2Writer.Write(stream, file.Volumes.First());
         }
         var input = Upload(upload, path);
-        if (single && choice?.Volume is { } volume) input.Volume = volume;
+        if (single && choice?.Volume is { } volume)
+            input.Volume = volume;
         return (input, file);
     }
 }

@@ -6,7 +6,8 @@ internal sealed class Batch(IReadOnlyList<Work> work)
     private readonly Outcome?[] outcomes = new Outcome?[work.Count];
     private readonly Queue<int> waiting = new(Enumerable.Range(0, work.Count));
     private int answered;
-    private double threadSeconds, timedItems;
+    private double threadSeconds,
+        timedItems;
 
     public TaskCompletionSource<Outcome[]> Completion { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
@@ -22,14 +23,16 @@ internal sealed class Batch(IReadOnlyList<Work> work)
         var taken = new List<int>(most);
         while (taken.Count < most && waiting.TryDequeue(out int index))
         {
-            if (outcomes[index] is null) taken.Add(index);
+            if (outcomes[index] is null)
+                taken.Add(index);
         }
         return [.. taken];
     }
 
     public void PutBack(int[] indices)
     {
-        foreach (int index in indices.Where(index => outcomes[index] is null)) waiting.Enqueue(index);
+        foreach (int index in indices.Where(index => outcomes[index] is null))
+            waiting.Enqueue(index);
     }
 
     /// <summary>The first answer to each piece counts; a later one has the same bits.</summary>
@@ -38,10 +41,12 @@ internal sealed class Batch(IReadOnlyList<Work> work)
         (threadSeconds, timedItems) = (threadSeconds + secondsOnOneThread, timedItems + indices.Length);
         for (int i = 0; i < indices.Length; i++)
         {
-            if (outcomes[indices[i]] is not null) continue;
+            if (outcomes[indices[i]] is not null)
+                continue;
             outcomes[indices[i]] = answers[i];
             answered++;
         }
-        if (answered == outcomes.Length) Completion.TrySetResult(outcomes!);
+        if (answered == outcomes.Length)
+            Completion.TrySetResult(outcomes!);
     }
 }

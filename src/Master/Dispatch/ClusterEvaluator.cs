@@ -16,9 +16,11 @@ internal sealed class ClusterEvaluator(Dispatcher dispatcher, OpenJob job, TimeS
         {
             dispatcher.Tick();
             bool alone = dispatcher.Workers.Length == 0;
-            if (alone && deserted is null) log.Warning("no worker is left; waiting for one to join");
+            if (alone && deserted is null)
+                log.Warning("no worker is left; waiting for one to join");
             deserted = alone ? deserted ?? Stopwatch.StartNew() : null;
-            if (deserted?.Elapsed > patience) throw new RunFailedException($"no worker for {patience.TotalSeconds} s; start one, or raise --worker-timeout");
+            if (deserted?.Elapsed > patience)
+                throw new RunFailedException($"no worker for {patience.TotalSeconds} s; start one, or raise --worker-timeout");
         }
         return answers.GetAwaiter().GetResult();
     }

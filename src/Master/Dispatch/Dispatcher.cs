@@ -14,7 +14,9 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     /// <summary>Keeps a message far below the protocol's limit.</summary>
     private const int MostPerTicket = 2048;
 
-    private const double LongJobSeconds = 2, StalledSeconds = 3, AbandonedSeconds = 1800;
+    private const double LongJobSeconds = 2,
+        StalledSeconds = 3,
+        AbandonedSeconds = 1800;
 
     private readonly Lock gate = new();
     private readonly List<Seat> seats = [];
@@ -26,50 +28,67 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     {
         get
         {
-            lock (gate) return [.. seats.Select(seat => new WorkerStatus(seat.Port.Name, seat.Port.Threads, seat.Port.IsLocal, seat.Evaluations))];
+            lock (gate)
+                return
+                [
+                    .. seats.Select(seat => new WorkerStatus(
+                        seat.Port.Name,
+                        seat.Port.Threads,
+                        seat.Port.IsLocal,
+                        seat.Evaluations
+                    )),
+                ];
         }
     }
 
-    public void Join(IWorkerPort port) => Change(() =>
-    {
-        seats.Add(new(port));
-        if (!port.IsLocal) log.Information("worker {Worker} joined with {Threads} thread(s)", port.Name, port.Threads);
-    });
+    public void Join(IWorkerPort port) =>
+        Change(() =>
+        {
+            seats.Add(new(port));
+            if (!port.IsLocal)
+                log.Information("worker {Worker} joined with {Threads} thread(s)", port.Name, port.Threads);
+        });
 
     public void Leave(IWorkerPort port, string reason) => ChangeSeat(port, seat =>
-    {
-        Remove(seat);
-        log.Warning("worker {Worker} left: {Reason}", port.Name, reason);
-    });
+        {
+            Remove(seat);
+            log.Warning("worker {Worker} left: {Reason}", port.Name, reason);
+        });
 
     public void Refuse(IWorkerPort port, string reason) => ChangeSeat(port, seat => Expel(seat, reason));
 
     public void Ready(IWorkerPort port, int job) => ChangeSeat(port, seat =>
-    {
-        if (seat.Jobs.Keys.FirstOrDefault(known => known.Id == job) is { } open) seat.Jobs[open] = true;
-    });
+        {
+            if (seat.Jobs.Keys.FirstOrDefault(known => known.Id == job) is { } open)
+                seat.Jobs[open] = true;
+        });
 
     public void Deliver(IWorkerPort port, long ticketId, Outcome[] outcomes) => ChangeSeat(port, seat =>
-    {
-        if (seat.Tickets.Find(held => held.Id == ticketId) is not { } ticket)
         {
-            // An old ticket is a late duplicate, or belongs to a job that has been closed.
-            if (ticketId < 1 || ticketId > lastTicket) Expel(seat, "it answered a ticket that was never issued");
-            return;
-        }
-        if (outcomes.Length != ticket.Indices.Length || outcomes.Where((outcome, i) => !ticket.Batch[ticket.Indices[i]].Accepts(outcome, ticket.Job.Problem)).Any())
-        {
-            Expel(seat, "its reply was malformed");
-            return;
-        }
-        ticket.Batch.Answer(ticket.Indices, outcomes, Age(seat, ticket) * Math.Min(port.Threads, outcomes.Length));
-        seat.Tickets.Remove(ticket);
-        seat.Evaluations += outcomes.Sum(outcome => (long)outcome.Evaluations);
-        seat.LastAnswer = ticket.Job.LastProgress = clock.GetTimestamp();
-    });
+            if (seat.Tickets.Find(held => held.Id == ticketId) is not { } ticket)
+            {
+                // An old ticket is a late duplicate, or belongs to a job that has been closed.
+                if (ticketId < 1 || ticketId > lastTicket)
+                    Expel(seat, "it answered a ticket that was never issued");
+                return;
+            }
+            if (
+                outcomes.Length != ticket.Indices.Length
+                || outcomes.Where((outcome, i) => !ticket.Batch[ticket.Indices[i]].Accepts(outcome, ticket.Job.Problem)).Any()
+            )
+            {
+                Expel(seat, "its reply was malformed");
+                return;
+            }
+            ticket.Batch.Answer(ticket.Indices, outcomes, Age(seat, ticket) * Math.Min(port.Threads, outcomes.Length));
+            seat.Tickets.Remove(ticket);
+            seat.Evaluations += outcomes.Sum(outcome => (long)outcome.Evaluations);
+            seat.LastAnswer = ticket.Job.LastProgress = clock.GetTimestamp();
+        });
 
     /// <summary>Ends a job's batch with an error that no other worker would avoid.</summary>
-    public void Fail(int job, Exception error) => Change(() => jobs.Find(open => open.Id == job)?.Batch?.Completion.TrySetException(error));
+    public void Fail(int job, Exception error) =>
+        Change(() => jobs.Find(open => open.Id == job)?.Batch?.Completion.TrySetException(error));
 
     public OpenJob Open(Problem problem, bool spread)
     {
@@ -80,46 +99,58 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
 
     public Task<Outcome[]> Submit(OpenJob job, IReadOnlyList<Work> work)
     {
-        if (work.Count == 0) return Task.FromResult<Outcome[]>([]);
+        if (work.Count == 0)
+            return Task.FromResult<Outcome[]>([]);
         var batch = new Batch(work);
         Change(() => (job.Batch, job.LastProgress) = (batch, clock.GetTimestamp()));
         return batch.Completion.Task;
     }
 
-    public void Close(OpenJob job) => Change(() =>
-    {
-        jobs.Remove(job);
-        foreach (var seat in seats.Where(seat => seat.Jobs.Remove(job)))
+    public void Close(OpenJob job) =>
+        Change(() =>
         {
-            seat.Tickets.RemoveAll(ticket => ticket.Job == job);
-            seat.Port.Close(job.Id);
-        }
-    });
+            jobs.Remove(job);
+            foreach (var seat in seats.Where(seat => seat.Jobs.Remove(job)))
+            {
+                seat.Tickets.RemoveAll(ticket => ticket.Job == job);
+                seat.Port.Close(job.Id);
+            }
+        });
 
     /// <summary>Call often while waiting: it finds stragglers, and offers their work to the others.</summary>
-    public void Tick() => Change(() =>
-    {
-        foreach (var seat in seats.Where(seat => seat.Tickets.Count > 0).ToList())
+    public void Tick() =>
+        Change(() =>
         {
-            var oldest = seat.Tickets[0];
-            double age = Age(seat, oldest), rounds = Math.Ceiling((double)oldest.Indices.Length / seat.Port.Threads);
-            if (age > AbandonedSeconds && !seat.Port.IsLocal) Expel(seat, "it stopped answering");
-            else if (age > (0.03 + 3 * rounds * oldest.Batch.SecondsEach ?? StalledSeconds)) Reissue(seat, onlyTails: age < StalledSeconds);
-        }
-        foreach (var job in jobs.Where(job => job.Batch is { Completion.Task.IsCompleted: false }))
-            job.Spread |= clock.GetElapsedTime(job.LastProgress).TotalSeconds > StalledSeconds && job.Home is { } home && IsStalled(home, job);
-    });
+            foreach (var seat in seats.Where(seat => seat.Tickets.Count > 0).ToList())
+            {
+                var oldest = seat.Tickets[0];
+                double age = Age(seat, oldest),
+                    rounds = Math.Ceiling((double)oldest.Indices.Length / seat.Port.Threads);
+                if (age > AbandonedSeconds && !seat.Port.IsLocal)
+                    Expel(seat, "it stopped answering");
+                else if (age > (0.03 + 3 * rounds * oldest.Batch.SecondsEach ?? StalledSeconds))
+                    Reissue(seat, onlyTails: age < StalledSeconds);
+            }
+            foreach (var job in jobs.Where(job => job.Batch is { Completion.Task.IsCompleted: false }))
+                job.Spread |=
+                    clock.GetElapsedTime(job.LastProgress).TotalSeconds > StalledSeconds
+                    && job.Home is { } home
+                    && IsStalled(home, job);
+        });
 
     private static void Reissue(Seat seat, bool onlyTails)
     {
-        foreach (var ticket in seat.Tickets.Where(ticket => !ticket.Reissued && (!onlyTails || ticket.Batch.Waiting == 0)).ToList())
+        foreach (
+            var ticket in seat.Tickets.Where(ticket => !ticket.Reissued && (!onlyTails || ticket.Batch.Waiting == 0)).ToList()
+        )
         {
             ticket.Reissued = true;
             ticket.Batch.PutBack(ticket.Indices);
         }
     }
 
-    private bool IsStalled(Seat home, OpenJob job) => !home.Jobs.GetValueOrDefault(job) || clock.GetElapsedTime(home.LastAnswer).TotalSeconds > StalledSeconds;
+    private bool IsStalled(Seat home, OpenJob job) =>
+        !home.Jobs.GetValueOrDefault(job) || clock.GetElapsedTime(home.LastAnswer).TotalSeconds > StalledSeconds;
 
     private double Age(Seat seat, Ticket ticket) => clock.GetElapsedTime(Math.Max(ticket.SentAt, seat.LastAnswer)).TotalSeconds;
 
@@ -134,25 +165,34 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
             {
                 foreach (var seat in seats)
                 {
-                    if (seat.Tickets.Count <= depth) Feed(seat);
+                    if (seat.Tickets.Count <= depth)
+                        Feed(seat);
                 }
             }
         }
     }
 
-    private void ChangeSeat(IWorkerPort port, Action<Seat> change) => Change(() =>
-    {
-        if (seats.Find(seat => seat.Port == port) is { } seat) change(seat);
-    });
+    private void ChangeSeat(IWorkerPort port, Action<Seat> change) =>
+        Change(() =>
+        {
+            if (seats.Find(seat => seat.Port == port) is { } seat)
+                change(seat);
+        });
 
     private void Feed(Seat seat)
     {
-        if (seat.Tickets is [{ Reissued: true }, ..] || JobPlacement.NextJob(seat, jobs) is not { Batch: { } batch } job) return;
-        int threads = seat.Port.Threads, allThreads = job.Threads;
+        if (seat.Tickets is [{ Reissued: true }, ..] || JobPlacement.NextJob(seat, jobs) is not { Batch: { } batch } job)
+            return;
+        int threads = seat.Port.Threads,
+            allThreads = job.Threads;
         // A second ticket near the end of a batch would wait here while another worker idles.
-        if (seat.Tickets.Count > 0 && batch.Waiting < allThreads - threads) return;
-        int[] indices = batch.Take((int)Math.Clamp((long)batch.Waiting * threads / (4 * allThreads), Math.Min(threads, MostPerTicket), MostPerTicket));
-        if (indices.Length == 0) return;
+        if (seat.Tickets.Count > 0 && batch.Waiting < allThreads - threads)
+            return;
+        int[] indices = batch.Take(
+            (int)Math.Clamp((long)batch.Waiting * threads / (4 * allThreads), Math.Min(threads, MostPerTicket), MostPerTicket)
+        );
+        if (indices.Length == 0)
+            return;
         seat.Tickets.Add(new(++lastTicket, job, batch, indices, clock.GetTimestamp()));
         seat.Port.Send(lastTicket, job.Id, Array.ConvertAll(indices, index => batch[index]));
     }
@@ -168,7 +208,9 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     {
         seats.Remove(seat);
         Reissue(seat, onlyTails: false);
-        foreach (var job in seat.Jobs.Keys) job.Threads -= seat.Port.Threads;
-        foreach (var job in jobs.Where(job => job.Home == seat)) job.Home = null;
+        foreach (var job in seat.Jobs.Keys)
+            job.Threads -= seat.Port.Threads;
+        foreach (var job in jobs.Where(job => job.Home == seat))
+            job.Home = null;
     }
 }

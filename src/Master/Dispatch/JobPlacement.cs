@@ -9,19 +9,31 @@ internal static class JobPlacement
 {
     public static void Settle(List<Seat> seats, List<OpenJob> jobs, Func<OpenJob, bool> wantsHelp)
     {
-        if (seats.Count == 0 || jobs.Count == 0) return;
+        if (seats.Count == 0 || jobs.Count == 0)
+            return;
         foreach (var job in jobs)
         {
             // Holding the volumes is worth half a job in the queue.
-            job.Home ??= seats.MinBy(seat => (
-                (jobs.Count(other => other.Home == seat) - (seat.Port.Holds(job.Problem) ? 0.5 : 0)) / seat.Port.Threads, seat.Port.IsLocal, -seat.Port.Threads));
+            job.Home ??= seats.MinBy(seat =>
+                (
+                    (jobs.Count(other => other.Home == seat) - (seat.Port.Holds(job.Problem) ? 0.5 : 0)) / seat.Port.Threads,
+                    seat.Port.IsLocal,
+                    -seat.Port.Threads
+                )
+            );
             Introduce(job.Home!, job);
-            if (!job.Spread) continue;
-            foreach (var seat in seats) Introduce(seat, job);
+            if (!job.Spread)
+                continue;
+            foreach (var seat in seats)
+                Introduce(seat, job);
         }
         foreach (var seat in seats)
         {
-            if (seat.Jobs.Count == 0 && jobs.Where(wantsHelp).MinBy(job => seats.Count(other => other.Jobs.ContainsKey(job))) is { } needy) Introduce(seat, needy);
+            if (
+                seat.Jobs.Count == 0
+                && jobs.Where(wantsHelp).MinBy(job => seats.Count(other => other.Jobs.ContainsKey(job))) is { } needy
+            )
+                Introduce(seat, needy);
         }
     }
 
@@ -31,14 +43,20 @@ internal static class JobPlacement
         OpenJob? next = null;
         foreach (var job in jobs)
         {
-            if (job.Batch is { Waiting: > 0 } && seat.Jobs.GetValueOrDefault(job) && (next is null || job.LastProgress < next.LastProgress)) next = job;
+            if (
+                job.Batch is { Waiting: > 0 }
+                && seat.Jobs.GetValueOrDefault(job)
+                && (next is null || job.LastProgress < next.LastProgress)
+            )
+                next = job;
         }
         return next;
     }
 
     private static void Introduce(Seat seat, OpenJob job)
     {
-        if (!seat.Jobs.TryAdd(job, false)) return;
+        if (!seat.Jobs.TryAdd(job, false))
+            return;
         job.Threads += seat.Port.Threads;
         seat.Port.Open(job.Id, job.Problem);
     }

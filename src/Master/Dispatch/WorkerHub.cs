@@ -16,7 +16,8 @@ internal sealed class WorkerHub : IDisposable
     public WorkerHub(IWorkCrew? ownCrew, ILogger log)
     {
         (this.log, Dispatcher) = (log, new(TimeProvider.System, log));
-        if (ownCrew is not null) Dispatcher.Join(new LocalPort(Dispatcher, ownCrew));
+        if (ownCrew is not null)
+            Dispatcher.Join(new LocalPort(Dispatcher, ownCrew));
     }
 
     public Dispatcher Dispatcher { get; }
@@ -29,14 +30,16 @@ internal sealed class WorkerHub : IDisposable
 
     public static int SlotsFor(int workers) => Math.Clamp(2 * workers, 3, 32);
 
-    public static string Printable(string text, int length) => string.Concat(text.Take(length).Select(c => char.IsControl(c) ? '?' : c));
+    public static string Printable(string text, int length) =>
+        string.Concat(text.Take(length).Select(c => char.IsControl(c) ? '?' : c));
 
     /// <param name="problem">What is to be evaluated.</param>
     /// <param name="spread">Whether it is large enough to go to every worker even when they have other jobs.</param>
     public IEvaluator Open(Problem problem, bool spread = true)
     {
         // Hashed here rather than inside the dispatcher's lock.
-        if (Dispatcher.Workers.Any(worker => !worker.IsLocal)) PackedProblem.Of(problem);
+        if (Dispatcher.Workers.Any(worker => !worker.IsLocal))
+            PackedProblem.Of(problem);
         return new ClusterEvaluator(Dispatcher, Dispatcher.Open(problem, spread), Patience, log);
     }
 
@@ -45,11 +48,14 @@ internal sealed class WorkerHub : IDisposable
     {
         long started = TimeProvider.System.GetTimestamp();
         int Joined() => Dispatcher.Workers.Count(worker => !worker.IsLocal);
-        if (Joined() < wanted) log.Information("waiting for {Wanted} worker(s)", wanted);
+        if (Joined() < wanted)
+            log.Information("waiting for {Wanted} worker(s)", wanted);
         while (Joined() < wanted)
         {
             if (TimeProvider.System.GetElapsedTime(started) > Patience)
-                throw new RunFailedException($"only {Joined()} of {wanted} workers joined within {Patience.TotalSeconds} s; start more, or raise --worker-timeout");
+                throw new RunFailedException(
+                    $"only {Joined()} of {wanted} workers joined within {Patience.TotalSeconds} s; start more, or raise --worker-timeout"
+                );
             cancellation.WaitHandle.WaitOne(5);
             cancellation.ThrowIfCancellationRequested();
         }
@@ -58,16 +64,22 @@ internal sealed class WorkerHub : IDisposable
     }
 
     /// <summary>Serves one worker until it leaves, is refused, or the hub closes.</summary>
-    public async Task ServeAsync(ILink<Wire.MasterMessage, Wire.WorkerMessage> link, TimeSpan silence, CancellationToken cancellation)
+    public async Task ServeAsync(
+        ILink<Wire.MasterMessage, Wire.WorkerMessage> link,
+        TimeSpan silence,
+        CancellationToken cancellation
+    )
     {
         await using var worker = new Conversation<Wire.MasterMessage, Wire.WorkerMessage>(link, silence, cancellation);
         RemotePort? port = null;
         try
         {
-            if ((port = Admit((await worker.ReceiveAsync())?.Hello, worker)) is null) return;
+            if ((port = Admit((await worker.ReceiveAsync())?.Hello, worker)) is null)
+                return;
             var listening = port.ListenAsync();
             var first = await Task.WhenAny(listening, port.Refused, closing.Task);
-            if (first == closing.Task) worker.Post(new() { Goodbye = true });
+            if (first == closing.Task)
+                worker.Post(new() { Goodbye = true });
             if (first != listening)
             {
                 // Hanging up first could lose the last message.
@@ -79,8 +91,12 @@ internal sealed class WorkerHub : IDisposable
         }
         catch (Exception error)
         {
-            if (port is null) return;
-            if (error is ProtocolException or InvalidProtocolBufferException || error is Grpc.Core.RpcException { StatusCode: Grpc.Core.StatusCode.ResourceExhausted })
+            if (port is null)
+                return;
+            if (
+                error is ProtocolException or InvalidProtocolBufferException
+                || error is Grpc.Core.RpcException { StatusCode: Grpc.Core.StatusCode.ResourceExhausted }
+            )
                 Dispatcher.Refuse(port, $"its reply was malformed: {error.Message}");
             else
                 Dispatcher.Leave(port, error is TimeoutException ? error.Message : "the connection broke");
@@ -96,7 +112,8 @@ internal sealed class WorkerHub : IDisposable
         string? objection = hello switch
         {
             null => "it did not begin with a hello",
-            { ProtocolVersion: not Protocol.Version } => $"it speaks protocol version {hello.ProtocolVersion}, and the master {Protocol.Version}",
+            { ProtocolVersion: not Protocol.Version } =>
+                $"it speaks protocol version {hello.ProtocolVersion}, and the master {Protocol.Version}",
             { Threads: < 1 or > MaxWorkerThreads } => $"it claims {hello.Threads} threads",
             _ => null,
         };
@@ -107,7 +124,11 @@ internal sealed class WorkerHub : IDisposable
             return null;
         }
         if (hello!.Release != Release.Version)
-            log.Warning("worker {Worker} runs release {Release}, so results may not be reproducible", name, Printable(hello.Release, 20));
+            log.Warning(
+                "worker {Worker} runs release {Release}, so results may not be reproducible",
+                name,
+                Printable(hello.Release, 20)
+            );
         worker.Post(new());
         var port = new RemotePort(Dispatcher, worker, name, hello.Threads);
         Dispatcher.Join(port);

@@ -14,27 +14,45 @@ namespace MedReg.Master.Hosting;
 /// <summary>The master's gRPC port. Everything but the health check needs the token.</summary>
 internal static class GrpcServer
 {
-    public static HttpServer Start(IPEndPoint address, ServerSecurity security, WorkerHub hub, ILogger log, Jobs.JobDesk? desk = null)
+    public static HttpServer Start(
+        IPEndPoint address,
+        ServerSecurity security,
+        WorkerHub hub,
+        ILogger log,
+        Jobs.JobDesk? desk = null
+    )
     {
         security.CheckExposure(address, log);
         var health = new HealthServiceImpl();
         health.SetStatus("", HealthCheckResponse.Types.ServingStatus.Serving);
-        var server = new HttpServer(address, HttpProtocols.Http2, security, services =>
-        {
-            services.AddGrpc(options => options.MaxReceiveMessageSize = Protocol.MaxMessageBytes);
-            services.AddSingleton(health).AddSingleton(new WorkersService(hub));
-            if (desk is not null) services.AddGrpcReflection().AddSingleton(new JobsService(desk));
-        }, app =>
-        {
-            app.Use((context, next) => context.Request.Path.StartsWithSegments("/grpc.health.v1.Health") || security.Admits(context.Request.Headers.Authorization)
-                ? next(context)
-                : Refuse(context, log));
-            app.MapGrpcService<HealthServiceImpl>();
-            app.MapGrpcService<WorkersService>();
-            if (desk is null) return;
-            app.MapGrpcService<JobsService>();
-            app.MapGrpcReflectionService();
-        });
+        var server = new HttpServer(
+            address,
+            HttpProtocols.Http2,
+            security,
+            services =>
+            {
+                services.AddGrpc(options => options.MaxReceiveMessageSize = Protocol.MaxMessageBytes);
+                services.AddSingleton(health).AddSingleton(new WorkersService(hub));
+                if (desk is not null)
+                    services.AddGrpcReflection().AddSingleton(new JobsService(desk));
+            },
+            app =>
+            {
+                app.Use(
+                    (context, next) =>
+                        context.Request.Path.StartsWithSegments("/grpc.health.v1.Health")
+                        || security.Admits(context.Request.Headers.Authorization)
+                            ? next(context)
+                            : Refuse(context, log)
+                );
+                app.MapGrpcService<HealthServiceImpl>();
+                app.MapGrpcService<WorkersService>();
+                if (desk is null)
+                    return;
+                app.MapGrpcService<JobsService>();
+                app.MapGrpcReflectionService();
+            }
+        );
         log.Information("listening on {Address}", server.Url);
         return server;
     }

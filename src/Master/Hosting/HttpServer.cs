@@ -14,20 +14,36 @@ internal sealed class HttpServer : IDisposable
 {
     private readonly WebApplication app;
 
-    public HttpServer(IPEndPoint address, HttpProtocols protocols, ServerSecurity security, Action<IServiceCollection> services, Action<WebApplication> routes)
+    public HttpServer(
+        IPEndPoint address,
+        HttpProtocols protocols,
+        ServerSecurity security,
+        Action<IServiceCollection> services,
+        Action<WebApplication> routes
+    )
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
-        {
-            kestrel.AddServerHeader = false;
-            kestrel.Limits.Http2.InitialConnectionWindowSize = kestrel.Limits.Http2.InitialStreamWindowSize = 4 * Protocol.ChunkBytes;
-            kestrel.Listen(address, listener =>
+        builder
+            .WebHost.UseKestrelCore()
+            .UseKestrelHttpsConfiguration()
+            .ConfigureKestrel(kestrel =>
             {
-                listener.Protocols = protocols;
-                if (security.Certificate is not null)
-                    listener.UseHttps(new HttpsConnectionAdapterOptions { ServerCertificate = security.Certificate, ServerCertificateChain = security.Chain });
+                kestrel.AddServerHeader = false;
+                kestrel.Limits.Http2.InitialConnectionWindowSize = kestrel.Limits.Http2.InitialStreamWindowSize =
+                    4 * Protocol.ChunkBytes;
+                kestrel.Listen(address, listener =>
+                {
+                    listener.Protocols = protocols;
+                    if (security.Certificate is not null)
+                        listener.UseHttps(
+                            new HttpsConnectionAdapterOptions
+                            {
+                                ServerCertificate = security.Certificate,
+                                ServerCertificateChain = security.Chain,
+                            }
+                        );
+                });
             });
-        });
         builder.Services.AddRouting().AddSingleton<IHostLifetime, NoSignals>();
         services(builder.Services);
         app = builder.Build();

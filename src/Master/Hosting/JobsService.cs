@@ -6,20 +6,26 @@ namespace MedReg.Master.Hosting;
 
 internal sealed class JobsService(JobDesk desk) : Api.Jobs.JobsBase
 {
-    private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(100), Heartbeat = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(100),
+        Heartbeat = TimeSpan.FromSeconds(5);
 
-    public override async Task<Api.StoredFile> Upload(IAsyncStreamReader<Api.UploadChunk> requestStream, ServerCallContext context)
+    public override async Task<Api.StoredFile> Upload(
+        IAsyncStreamReader<Api.UploadChunk> requestStream,
+        ServerCallContext context
+    )
     {
         async IAsyncEnumerable<ReadOnlyMemory<byte>> Chunks()
         {
-            long announced = 0, received = 0;
+            long announced = 0,
+                received = 0;
             await foreach (var chunk in requestStream.ReadAllAsync(context.CancellationToken))
             {
                 desk.Uploads.CheckLength(announced = Math.Max(announced, chunk.TotalLength));
                 received += chunk.Data.Length;
                 yield return chunk.Data.Memory;
             }
-            if (announced > 0 && announced != received) throw new BadInputException($"{received} bytes came where {announced} were announced");
+            if (announced > 0 && announced != received)
+                throw new BadInputException($"{received} bytes came where {announced} were announced");
         }
         try
         {
@@ -32,17 +38,23 @@ internal sealed class JobsService(JobDesk desk) : Api.Jobs.JobsBase
     }
 
     public override Task<Api.StoredFile> FindFile(Api.StoredFile request, ServerCallContext context) =>
-        Answer(() => desk.Uploads.Has(request.Sha256) ? request : throw new RpcException(new(StatusCode.NotFound, "the master does not have this file")));
+        Answer(() =>
+            desk.Uploads.Has(request.Sha256)
+                ? request
+                : throw new RpcException(new(StatusCode.NotFound, "the master does not have this file"))
+        );
 
     public override Task<Api.Job> Submit(Api.JobSpec request, ServerCallContext context) => Answer(() => desk.Submit(request));
 
     public override Task<Api.Job> Get(Api.JobId request, ServerCallContext context) => Answer(() => desk.Get(request.Id));
 
-    public override Task<Api.Overview> List(Api.ListRequest request, ServerCallContext context) => Answer(() => desk.List(request.Limit, request.Offset));
+    public override Task<Api.Overview> List(Api.ListRequest request, ServerCallContext context) =>
+        Answer(() => desk.List(request.Limit, request.Offset));
 
     public override Task<Api.Job> Cancel(Api.JobId request, ServerCallContext context) => Answer(() => desk.Cancel(request.Id));
 
-    public override Task<Api.Deleted> Delete(Api.DeleteRequest request, ServerCallContext context) => Answer(() => new Api.Deleted { Jobs = desk.Delete(request) });
+    public override Task<Api.Deleted> Delete(Api.DeleteRequest request, ServerCallContext context) =>
+        Answer(() => new Api.Deleted { Jobs = desk.Delete(request) });
 
     public override async Task Watch(Api.JobId request, IServerStreamWriter<Api.Job> responseStream, ServerCallContext context)
     {
@@ -55,19 +67,27 @@ internal sealed class JobsService(JobDesk desk) : Api.Jobs.JobsBase
                 await responseStream.WriteAsync(sent = job, context.CancellationToken);
                 quiet = TimeSpan.Zero;
             }
-            if (job.Ended > 0) return;
+            if (job.Ended > 0)
+                return;
             await Task.Delay(Poll, context.CancellationToken);
         }
     }
 
-    public override async Task Fetch(Api.JobId request, IServerStreamWriter<Api.FileChunk> responseStream, ServerCallContext context)
+    public override async Task Fetch(
+        Api.JobId request,
+        IServerStreamWriter<Api.FileChunk> responseStream,
+        ServerCallContext context
+    )
     {
         var buffer = new byte[1 << 16];
         foreach (string path in desk.FilesOf(request.Id))
         {
             await using var file = File.OpenRead(path);
             for (int count; (count = await file.ReadAsync(buffer, context.CancellationToken)) > 0;)
-                await responseStream.WriteAsync(new() { Name = Path.GetFileName(path), Data = ByteString.CopyFrom(buffer, 0, count) }, context.CancellationToken);
+                await responseStream.WriteAsync(
+                    new() { Name = Path.GetFileName(path), Data = ByteString.CopyFrom(buffer, 0, count) },
+                    context.CancellationToken
+                );
         }
     }
 

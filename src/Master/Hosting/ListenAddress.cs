@@ -13,8 +13,10 @@ internal static class ListenAddress
         string host = colon < 0 ? "" : text[..colon].Trim('[', ']');
         if (!ushort.TryParse(text[(colon + 1)..], NumberStyles.None, CultureInfo.InvariantCulture, out ushort port))
             throw new BadInputException($"{flag} must look like HOST:PORT, with a port from 0 to 65535");
-        if (host is "" or "localhost") return new(IPAddress.Loopback, port);
-        if (IPAddress.TryParse(host, out var address)) return new(address, port);
+        if (host is "" or "localhost")
+            return new(IPAddress.Loopback, port);
+        if (IPAddress.TryParse(host, out var address))
+            return new(address, port);
         try
         {
             return new(Dns.GetHostAddresses(host).OrderBy(found => found.AddressFamily).First(), port);

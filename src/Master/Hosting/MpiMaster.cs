@@ -8,13 +8,26 @@ namespace MedReg.Master.Hosting;
 internal sealed class MpiMaster(MpiWorld world, WorkerHub hub, CancellationToken cancellation) : IDisposable
 {
     private readonly HashSet<ByteString> broadcast = [];
-    private readonly Task[] ranks = [.. Enumerable.Range(1, world.Size - 1).Select(rank =>
-        hub.ServeAsync(world.LinkTo<Wire.MasterMessage, Wire.WorkerMessage>(rank, Wire.WorkerMessage.Parser), MpiWorld.Silence, cancellation))];
+    private readonly Task[] ranks =
+    [
+        .. Enumerable
+            .Range(1, world.Size - 1)
+            .Select(rank =>
+                hub.ServeAsync(
+                    world.LinkTo<Wire.MasterMessage, Wire.WorkerMessage>(rank, Wire.WorkerMessage.Parser),
+                    MpiWorld.Silence,
+                    cancellation
+                )
+            ),
+    ];
 
     /// <summary>Fills every rank's cache at once, so that none has to ask for the volumes.</summary>
     public void Broadcast(Problem problem)
     {
-        foreach (var chunk in PackedProblem.Of(problem).Blobs.Where(blob => broadcast.Add(blob.Sha256)).SelectMany(Protocol.Chunks)) world.Broadcast(chunk);
+        foreach (
+            var chunk in PackedProblem.Of(problem).Blobs.Where(blob => broadcast.Add(blob.Sha256)).SelectMany(Protocol.Chunks)
+        )
+            world.Broadcast(chunk);
     }
 
     public void Dispose()

@@ -7,7 +7,11 @@ using Serilog;
 namespace MedReg.Master.Hosting;
 
 /// <summary>Who may talk to a master, and whether the line is encrypted. Only a hash of the token is kept.</summary>
-internal sealed class ServerSecurity(string? token, X509Certificate2? certificate = null, X509Certificate2Collection? chain = null)
+internal sealed class ServerSecurity(
+    string? token,
+    X509Certificate2? certificate = null,
+    X509Certificate2Collection? chain = null
+)
 {
     private readonly byte[]? expected = token is null ? null : Hash(token);
 
@@ -19,15 +23,24 @@ internal sealed class ServerSecurity(string? token, X509Certificate2? certificat
 
     public void CheckExposure(IPEndPoint address, ILogger log)
     {
-        if (IPAddress.IsLoopback(address.Address)) return;
-        if (!NeedsToken) throw new BadInputException($"listening on {address} needs a token: set MEDREG_TOKEN or give --token-file");
-        if (certificate is null) log.Warning("scans and the token will cross the network unencrypted on {Address}; give --tls-cert and --tls-key", address);
+        if (IPAddress.IsLoopback(address.Address))
+            return;
+        if (!NeedsToken)
+            throw new BadInputException($"listening on {address} needs a token: set MEDREG_TOKEN or give --token-file");
+        if (certificate is null)
+            log.Warning(
+                "scans and the token will cross the network unencrypted on {Address}; give --tls-cert and --tls-key",
+                address
+            );
     }
 
     /// <summary>Hashes are compared, in constant time, so that not even the token's length shows.</summary>
-    public bool Admits(string? authorization) => expected is null
-        || (authorization?.StartsWith(MasterAddress.TokenScheme, StringComparison.OrdinalIgnoreCase) == true
-            && CryptographicOperations.FixedTimeEquals(Hash(authorization[MasterAddress.TokenScheme.Length..]), expected));
+    public bool Admits(string? authorization) =>
+        expected is null
+        || (
+            authorization?.StartsWith(MasterAddress.TokenScheme, StringComparison.OrdinalIgnoreCase) == true
+            && CryptographicOperations.FixedTimeEquals(Hash(authorization[MasterAddress.TokenScheme.Length..]), expected)
+        );
 
     private static byte[] Hash(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
 }

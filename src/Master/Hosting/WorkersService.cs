@@ -5,6 +5,14 @@ namespace MedReg.Master.Hosting;
 
 internal sealed class WorkersService(WorkerHub hub) : Wire.Workers.WorkersBase
 {
-    public override Task Serve(IAsyncStreamReader<Wire.WorkerMessage> requestStream, IServerStreamWriter<Wire.MasterMessage> responseStream, ServerCallContext context) =>
-        hub.ServeAsync(new GrpcLink<Wire.MasterMessage, Wire.WorkerMessage>(responseStream, requestStream), Protocol.Silence, context.CancellationToken);
+    public override Task Serve(
+        IAsyncStreamReader<Wire.WorkerMessage> requestStream,
+        IServerStreamWriter<Wire.MasterMessage> responseStream,
+        ServerCallContext context
+    ) =>
+        hub.ServeAsync(
+            new GrpcLink<Wire.MasterMessage, Wire.WorkerMessage>(responseStream, requestStream),
+            Protocol.Silence,
+            context.CancellationToken
+        );
 }

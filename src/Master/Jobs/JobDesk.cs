@@ -36,13 +36,14 @@ internal sealed class JobDesk : IDisposable
     public UploadStore Uploads { get; }
 
     /// <summary>The refusal that a failure amounts to; null for a bug.</summary>
-    public static RpcException? RefusalFor(Exception error) => error switch
-    {
-        RpcException refusal => refusal,
-        BadInputException => new(new(StatusCode.InvalidArgument, error.Message)),
-        _ when StateFolder.IsFull(error) => new(new(StatusCode.ResourceExhausted, "the master's disk is full")),
-        _ => null,
-    };
+    public static RpcException? RefusalFor(Exception error) =>
+        error switch
+        {
+            RpcException refusal => refusal,
+            BadInputException => new(new(StatusCode.InvalidArgument, error.Message)),
+            _ when StateFolder.IsFull(error) => new(new(StatusCode.ResourceExhausted, "the master's disk is full")),
+            _ => null,
+        };
 
     /// <summary>Runs jobs until told to stop.</summary>
     public void Serve(CancellationToken stopping)
@@ -56,11 +57,14 @@ internal sealed class JobDesk : IDisposable
         spec.ToRequest(Uploads.PathOf);
         lock (admission)
         {
-            if (store.Twin(spec) is { } twin) return runner.WithProgress(twin);
+            if (store.Twin(spec) is { } twin)
+                return runner.WithProgress(twin);
             if (spec.Inputs().FirstOrDefault(input => !Uploads.Has(input.Sha256)) is { } missing)
                 throw new RpcException(new(StatusCode.FailedPrecondition, $"the file {missing.Sha256} has not been uploaded"));
             if (store.Counts().GetValueOrDefault(State.Queued) >= limits.MaxQueue)
-                throw new RpcException(new(StatusCode.ResourceExhausted, $"the queue is full: its limit is {limits.MaxQueue} jobs"));
+                throw new RpcException(
+                    new(StatusCode.ResourceExhausted, $"the queue is full: its limit is {limits.MaxQueue} jobs")
+                );
             var job = store.Add(spec);
             log.Information("job {Job} accepted", job.Id);
             runner.Wake();
@@ -69,38 +73,68 @@ internal sealed class JobDesk : IDisposable
     }
 
     public Api.Job Get(string id) =>
-        runner.WithProgress(store.Find(id) ?? throw new RpcException(new(StatusCode.NotFound, $"there is no job '{WorkerHub.Printable(id, 40)}'")));
+        runner.WithProgress(
+            store.Find(id) ?? throw new RpcException(new(StatusCode.NotFound, $"there is no job '{WorkerHub.Printable(id, 40)}'"))
+        );
 
     public Api.Overview List(int limit = 0, int offset = 0)
     {
-        var running = runner.RunningIds.Select(store.Find).OfType<Api.Job>().Select(runner.WithProgress).Where(job => job.State == State.Running).OrderBy(job => job.Submitted).ToList();
+        var running = runner
+            .RunningIds.Select(store.Find)
+            .OfType<Api.Job>()
+            .Select(runner.WithProgress)
+            .Where(job => job.State == State.Running)
+            .OrderBy(job => job.Submitted)
+            .ToList();
         var counts = store.Counts();
-        (counts[State.Running], counts[State.Queued]) = (running.Count, Math.Max(0, counts.GetValueOrDefault(State.Queued) - running.Count));
+        (counts[State.Running], counts[State.Queued]) = (
+            running.Count,
+            Math.Max(0, counts.GetValueOrDefault(State.Queued) - running.Count)
+        );
         return new()
         {
             Jobs = { store.Newest(limit is > 0 and < MostListed ? limit : MostListed, offset).Select(runner.WithProgress) },
             Running = { running },
-            Workers = { hub.Dispatcher.Workers.Select(worker => new Api.Worker { Name = worker.Name, Threads = worker.Threads, Evaluations = worker.Evaluations }) },
-            Counts = { Enum.GetValues<State>().Skip(1).ToDictionary(state => state.ToString().ToLowerInvariant(), counts.GetValueOrDefault) },
+            Workers =
+            {
+                hub.Dispatcher.Workers.Select(worker => new Api.Worker
+                {
+                    Name = worker.Name,
+                    Threads = worker.Threads,
+                    Evaluations = worker.Evaluations,
+                }),
+            },
+            Counts =
+            {
+                Enum.GetValues<State>()
+                    .Skip(1)
+                    .ToDictionary(state => state.ToString().ToLowerInvariant(), counts.GetValueOrDefault),
+            },
         };
     }
 
     public Api.Job Cancel(string id)
     {
-        if (folder.Urgently(() => store.End(Get(id).Id, State.Cancelled))) log.Information("job {Job} cancelled", id);
+        if (folder.Urgently(() => store.End(Get(id).Id, State.Cancelled)))
+            log.Information("job {Job} cancelled", id);
         runner.Interrupt(id);
         return Get(id);
     }
 
     /// <summary>The paths of a finished job's files, result.json last.</summary>
-    public string[] FilesOf(string id) => Get(id) is var job && job.State == State.Done
-        ? [.. ResultFolder.AllNames.Select(name => Path.Combine(folder.ResultsOf(job.Id), name)).Where(File.Exists)]
-        : throw new RpcException(new(StatusCode.FailedPrecondition, $"job {job.Id} has no result: it is {job.State.ToString().ToLowerInvariant()}"));
+    public string[] FilesOf(string id) =>
+        Get(id) is var job && job.State == State.Done
+            ? [.. ResultFolder.AllNames.Select(name => Path.Combine(folder.ResultsOf(job.Id), name)).Where(File.Exists)]
+            : throw new RpcException(
+                new(StatusCode.FailedPrecondition, $"job {job.Id} has no result: it is {job.State.ToString().ToLowerInvariant()}")
+            );
 
     public int Delete(Api.DeleteRequest request)
     {
-        if (request.HasId && Get(request.Id).Ended == 0) throw new RpcException(new(StatusCode.FailedPrecondition, $"job {request.Id} has not ended; cancel it first"));
-        if (!request.HasId && request is not { HasOlderThanDays: true, OlderThanDays: >= 0 and < 1e6 }) throw new BadInputException("give a job, or an age in days that is not negative");
+        if (request.HasId && Get(request.Id).Ended == 0)
+            throw new RpcException(new(StatusCode.FailedPrecondition, $"job {request.Id} has not ended; cancel it first"));
+        if (!request.HasId && request is not { HasOlderThanDays: true, OlderThanDays: >= 0 and < 1e6 })
+            throw new BadInputException("give a job, or an age in days that is not negative");
         lock (admission)
         {
             List<string> ids = request.HasId ? [request.Id] : store.EndedBefore(TimeSpan.FromDays(request.OlderThanDays));
@@ -120,8 +154,10 @@ internal sealed class JobDesk : IDisposable
     {
         var (spec, _) = store.Load(id);
         folder.Urgently(() => store.Remove(id));
-        if (Directory.Exists(folder.ResultsOf(id))) Directory.Delete(folder.ResultsOf(id), recursive: true);
-        foreach (var input in spec.Inputs().Where(input => !store.IsUsed(input.Sha256))) File.Delete(Uploads.PathOf(input.Sha256));
+        if (Directory.Exists(folder.ResultsOf(id)))
+            Directory.Delete(folder.ResultsOf(id), recursive: true);
+        foreach (var input in spec.Inputs().Where(input => !store.IsUsed(input.Sha256)))
+            File.Delete(Uploads.PathOf(input.Sha256));
         log.Information("job {Job} deleted", id);
     }
 
@@ -129,11 +165,17 @@ internal sealed class JobDesk : IDisposable
     {
         try
         {
-            if (limits.KeepFor is { } age) Delete(new() { OlderThanDays = age.TotalDays });
+            if (limits.KeepFor is { } age)
+                Delete(new() { OlderThanDays = age.TotalDays });
             lock (admission)
             {
                 Uploads.Sweep(store.IsUsed);
-                foreach (var orphan in new DirectoryInfo(folder.Results).GetDirectories().Where(results => store.Find(results.Name) is null)) orphan.Delete(recursive: true);
+                foreach (
+                    var orphan in new DirectoryInfo(folder.Results)
+                        .GetDirectories()
+                        .Where(results => store.Find(results.Name) is null)
+                )
+                    orphan.Delete(recursive: true);
             }
         }
         catch (Exception error)

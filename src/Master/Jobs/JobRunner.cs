@@ -32,7 +32,8 @@ internal sealed class JobRunner(StateFolder folder, JobStore store, UploadStore 
             }
             wake.Wait(500, CancellationToken.None);
         }
-        while (!running.IsEmpty) wake.Wait(50, CancellationToken.None);
+        while (!running.IsEmpty)
+            wake.Wait(50, CancellationToken.None);
     }
 
     public void Interrupt(string id) => running.GetValueOrDefault(id)?.Interrupt();
@@ -40,9 +41,17 @@ internal sealed class JobRunner(StateFolder folder, JobStore store, UploadStore 
     /// <summary>Adds what only a running job knows.</summary>
     public Api.Job WithProgress(Api.Job job)
     {
-        if (job.State != State.Queued || !running.TryGetValue(job.Id, out var live)) return job;
+        if (job.State != State.Queued || !running.TryGetValue(job.Id, out var live))
+            return job;
         (job.State, job.Progress) = (State.Running, live.Progress);
-        job.Rounds.AddRange(live.History.Select(round => new Api.Round { Spacing = round.Spacing, Best = round.Best, RunnerUp = round.RunnerUp }));
+        job.Rounds.AddRange(
+            live.History.Select(round => new Api.Round
+            {
+                Spacing = round.Spacing,
+                Best = round.Best,
+                RunnerUp = round.RunnerUp,
+            })
+        );
         return job;
     }
 
@@ -54,7 +63,8 @@ internal sealed class JobRunner(StateFolder folder, JobStore store, UploadStore 
         try
         {
             var (state, verdict, message, badInput) = Attempt(id, job, jobLog, stopping);
-            if (state != State.Done && Directory.Exists(folder.ResultsOf(id))) Directory.Delete(folder.ResultsOf(id), recursive: true);
+            if (state != State.Done && Directory.Exists(folder.ResultsOf(id)))
+                Directory.Delete(folder.ResultsOf(id), recursive: true);
             if (state != State.Queued && folder.Urgently(() => store.End(id, state, verdict, message, badInput)))
                 jobLog.Information("job {Job} ended: {State} {Verdict} {Cause}", id, state, verdict, message);
         }
@@ -70,27 +80,41 @@ internal sealed class JobRunner(StateFolder folder, JobStore store, UploadStore 
     }
 
     /// <summary>Queued means that it was interrupted: the master is stopping, or the job has been cancelled already.</summary>
-    private (State State, string Verdict, string Message, bool BadInput) Attempt(string id, Running job, ILogger jobLog, CancellationToken stopping)
+    private (State State, string Verdict, string Message, bool BadInput) Attempt(
+        string id,
+        Running job,
+        ILogger jobLog,
+        CancellationToken stopping
+    )
     {
         RegisterRequest? request = null;
         Checkpointing? checkpoints = null;
         try
         {
-            if (store.Find(id)?.State != State.Queued) return (store.Find(id)?.State ?? State.Queued, "", "", false);
+            if (store.Find(id)?.State != State.Queued)
+                return (store.Find(id)?.State ?? State.Queued, "", "", false);
             var (spec, saved) = store.Load(id);
             request = spec.ToRequest(uploads.PathOf);
             var run = new RegistrationRun(request, threads: 1);
             checkpoints = new(run, json => store.SaveCheckpoint(id, json), CheckpointInterval);
-            if (saved is not null) checkpoints.Resume(CheckpointFile.Parse(saved));
+            if (saved is not null)
+                checkpoints.Resume(CheckpointFile.Parse(saved));
             jobLog.Information("job {Job} started at round {Round}", id, checkpoints.Latest.History.Count);
 
-            var result = run.Search(farm, run.IsLarge, checkpoints.Latest, state =>
-            {
-                checkpoints.Reached(state);
-                (job.History, job.Progress) = (state.History, run.FractionDone(state));
-            }, job.Token);
+            var result = run.Search(
+                farm,
+                run.IsLarge,
+                checkpoints.Latest,
+                state =>
+                {
+                    checkpoints.Reached(state);
+                    (job.History, job.Progress) = (state.History, run.FractionDone(state));
+                },
+                job.Token
+            );
             // A master that was killed may have left part of the results.
-            if (Directory.Exists(folder.ResultsOf(id))) Directory.Delete(folder.ResultsOf(id), recursive: true);
+            if (Directory.Exists(folder.ResultsOf(id)))
+                Directory.Delete(folder.ResultsOf(id), recursive: true);
             new ResultFolder(run, folder.ResultsOf(id)).Write(result, farm.Parallel(job.Token));
             Disk.SyncFolder(folder.ResultsOf(id));
             Disk.SyncFolder(folder.Results);
@@ -98,14 +122,21 @@ internal sealed class JobRunner(StateFolder folder, JobStore store, UploadStore 
         }
         catch (Exception) when (job.Token.IsCancellationRequested)
         {
-            if (stopping.IsCancellationRequested) checkpoints?.Save();
+            if (stopping.IsCancellationRequested)
+                checkpoints?.Save();
             return (State.Queued, "", "", false);
         }
         catch (Exception error)
         {
             bool full = StateFolder.IsFull(error) || (error.InnerException is { } inner && StateFolder.IsFull(inner));
-            if (!full && error is not (BadInputException or RunFailedException)) jobLog.Error(error, "job {Job} met an internal error", id);
-            return (State.Failed, "", full ? "the master's disk is full" : request?.Shown(error.Message) ?? error.Message, !full && error is BadInputException);
+            if (!full && error is not (BadInputException or RunFailedException))
+                jobLog.Error(error, "job {Job} met an internal error", id);
+            return (
+                State.Failed,
+                "",
+                full ? "the master's disk is full" : request?.Shown(error.Message) ?? error.Message,
+                !full && error is BadInputException
+            );
         }
     }
 
@@ -124,13 +155,15 @@ internal sealed class JobRunner(StateFolder folder, JobStore store, UploadStore 
         {
             lock (gate)
             {
-                if (!released) source.Cancel();
+                if (!released)
+                    source.Cancel();
             }
         }
 
         public void Release()
         {
-            lock (gate) released = true;
+            lock (gate)
+                released = true;
             source.Dispose();
         }
     }

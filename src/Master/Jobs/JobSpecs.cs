@@ -7,9 +7,11 @@ internal static class JobSpecs
 {
     private const int LongestName = 1024;
 
-    public static IEnumerable<Api.Input> Inputs(this Api.JobSpec spec) => new[] { spec.Fixed, spec.Moving, spec.FixedMask, spec.MovingMask, spec.Prior }.OfType<Api.Input>();
+    public static IEnumerable<Api.Input> Inputs(this Api.JobSpec spec) =>
+        new[] { spec.Fixed, spec.Moving, spec.FixedMask, spec.MovingMask, spec.Prior }.OfType<Api.Input>();
 
-    public static string Label(this Api.JobSpec spec) => spec.Name != "" ? spec.Name : $"{Path.GetFileName(spec.Moving.Name)} to {Path.GetFileName(spec.Fixed.Name)}";
+    public static string Label(this Api.JobSpec spec) =>
+        spec.Name != "" ? spec.Name : $"{Path.GetFileName(spec.Moving.Name)} to {Path.GetFileName(spec.Fixed.Name)}";
 
     public static Api.Options ToApi(RegisterRequest request, Affine? initial)
     {
@@ -26,13 +28,20 @@ internal static class JobSpecs
             OnlyTransform = request.OnlyTransform,
             Initial = { initial?.ToRows() ?? [] },
         };
-        if (given.Preset is { } preset) options.Preset = preset;
-        if (given.Interpolation is { } interpolation) options.Interpolation = interpolation;
-        if (given.Sampling is { } sampling) options.Sampling = sampling;
-        if (given.Radius is { } radius) options.Radius = radius;
-        if (given.MaxRotation is { } degrees) options.MaxRotation = degrees;
-        if (given.MaxShift is { } shift) options.MaxShift = shift;
-        if (request.FixedChoice.Channel is { } channel) options.Channel = channel;
+        if (given.Preset is { } preset)
+            options.Preset = preset;
+        if (given.Interpolation is { } interpolation)
+            options.Interpolation = interpolation;
+        if (given.Sampling is { } sampling)
+            options.Sampling = sampling;
+        if (given.Radius is { } radius)
+            options.Radius = radius;
+        if (given.MaxRotation is { } degrees)
+            options.MaxRotation = degrees;
+        if (given.MaxShift is { } shift)
+            options.MaxShift = shift;
+        if (request.FixedChoice.Channel is { } channel)
+            options.Channel = channel;
         return options;
     }
 
@@ -41,16 +50,30 @@ internal static class JobSpecs
     /// <param name="pathOf">Where an upload is stored.</param>
     public static RegisterRequest ToRequest(this Api.JobSpec spec, Func<string, string> pathOf)
     {
-        if (spec.Fixed is null || spec.Moving is null) throw new BadInputException("a job needs a fixed and a moving input");
-        if (spec.Inputs().Select(input => input.Name).Append(spec.Name).Append(spec.RequestId).Any(name => name.Length > LongestName || name.Any(char.IsControl)))
+        if (spec.Fixed is null || spec.Moving is null)
+            throw new BadInputException("a job needs a fixed and a moving input");
+        if (
+            spec.Inputs()
+                .Select(input => input.Name)
+                .Append(spec.Name)
+                .Append(spec.RequestId)
+                .Any(name => name.Length > LongestName || name.Any(char.IsControl))
+        )
             throw new BadInputException($"a name may have {LongestName} characters, and no control characters");
         var given = spec.Options ?? new();
         if (given.Initial.Count > 0 && (given.Initial.Count != 12 || !Affine.FromRows([.. given.Initial]).IsInvertible))
             throw new BadInputException("the initial pose must be 12 numbers that make an invertible matrix");
-        if (given.HasChannel && !ImageChoice.Channels.Contains(given.Channel)) throw new BadInputException($"the channel must be one of {string.Join(", ", ImageChoice.Channels)}");
+        if (given.HasChannel && !ImageChoice.Channels.Contains(given.Channel))
+            throw new BadInputException($"the channel must be one of {string.Join(", ", ImageChoice.Channels)}");
 
         ImageChoice Choice(Api.Input input, string prefix) =>
-            new() { Volume = input.HasVolume ? input.Volume : null, Channel = given.HasChannel ? given.Channel : null, FlagPrefix = prefix, SelfContained = true };
+            new()
+            {
+                Volume = input.HasVolume ? input.Volume : null,
+                Channel = given.HasChannel ? given.Channel : null,
+                FlagPrefix = prefix,
+                SelfContained = true,
+            };
         return new(pathOf(spec.Fixed.Sha256), pathOf(spec.Moving.Sha256), OptionsOf(given))
         {
             FixedMask = spec.FixedMask is null ? null : pathOf(spec.FixedMask.Sha256),
@@ -61,7 +84,10 @@ internal static class JobSpecs
             MovingChoice = Choice(spec.Moving, "--moving-"),
             OnlyTransform = given.OnlyTransform,
             Thumbnail = true,
-            ShownNames = [.. spec.Inputs().Select(input => (pathOf(input.Sha256), input.Name == "" ? input.Sha256[..12] : input.Name))],
+            ShownNames =
+            [
+                .. spec.Inputs().Select(input => (pathOf(input.Sha256), input.Name == "" ? input.Sha256[..12] : input.Name)),
+            ],
         };
     }
 

@@ -12,10 +12,13 @@ internal sealed class StateFolder : IDisposable
 
     public StateFolder(string path)
     {
-        if (path.Length == 0 || File.Exists(path)) throw new BadInputException($"{path}: --state must name a folder");
+        if (path.Length == 0 || File.Exists(path))
+            throw new BadInputException($"{path}: --state must name a folder");
         root = Path.GetFullPath(path);
-        if (OperatingSystem.IsWindows()) Directory.CreateDirectory(root);
-        else Directory.CreateDirectory(root, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+        if (OperatingSystem.IsWindows())
+            Directory.CreateDirectory(root);
+        else
+            Directory.CreateDirectory(root, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
         try
         {
             // The kernel lets go of this lock when the process ends, however it ends.
@@ -60,7 +63,8 @@ internal sealed class StateFolder : IDisposable
     {
         try
         {
-            if (!File.Exists(Reserve)) File.WriteAllBytes(Reserve, new byte[ReserveBytes]);
+            if (!File.Exists(Reserve))
+                File.WriteAllBytes(Reserve, new byte[ReserveBytes]);
         }
         catch (IOException)
         {

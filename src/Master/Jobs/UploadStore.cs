@@ -6,15 +6,19 @@ namespace MedReg.Master.Jobs;
 /// <summary>Uploaded files, each stored once under its SHA-256. That hash is the only part of a path that a client chooses.</summary>
 internal sealed class UploadStore(string folder, long maxBytes)
 {
-    public string PathOf(string sha256) => sha256.Length == 64 && sha256.All(char.IsAsciiHexDigitLower)
-        ? Path.Combine(folder, sha256)
-        : throw new BadInputException("a file is named by its SHA-256, in 64 lower-case hexadecimal digits");
+    public string PathOf(string sha256) =>
+        sha256.Length == 64 && sha256.All(char.IsAsciiHexDigitLower)
+            ? Path.Combine(folder, sha256)
+            : throw new BadInputException("a file is named by its SHA-256, in 64 lower-case hexadecimal digits");
 
     public bool Has(string sha256) => File.Exists(PathOf(sha256));
 
     public void CheckLength(long length)
     {
-        if (length > maxBytes) throw new RpcException(new(StatusCode.ResourceExhausted, $"the file is larger than this master's limit of {maxBytes >> 20} MB"));
+        if (length > maxBytes)
+            throw new RpcException(
+                new(StatusCode.ResourceExhausted, $"the file is larger than this master's limit of {maxBytes >> 20} MB")
+            );
     }
 
     public async Task<string> StoreAsync(IAsyncEnumerable<ReadOnlyMemory<byte>> chunks, CancellationToken cancellation)
@@ -23,7 +27,9 @@ internal sealed class UploadStore(string folder, long maxBytes)
         try
         {
             using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-            await using (var file = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0))
+            await using (
+                var file = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0)
+            )
             {
                 await foreach (var chunk in chunks.WithCancellation(cancellation))
                 {
@@ -47,6 +53,11 @@ internal sealed class UploadStore(string folder, long maxBytes)
     /// <summary>Deletes uploads, and pieces of uploads, that no job has claimed within a day.</summary>
     public void Sweep(Func<string, bool> isUsed)
     {
-        foreach (var file in new DirectoryInfo(folder).GetFiles().Where(file => file.LastWriteTimeUtc < DateTime.UtcNow.AddDays(-1) && !isUsed(file.Name))) file.Delete();
+        foreach (
+            var file in new DirectoryInfo(folder)
+                .GetFiles()
+                .Where(file => file.LastWriteTimeUtc < DateTime.UtcNow.AddDays(-1) && !isUsed(file.Name))
+        )
+            file.Delete();
     }
 }

@@ -14,10 +14,15 @@ internal sealed class Checkpointing(RegistrationRun run, Action<string> save, Ti
     {
         if (checkpoint.Inputs != run.Fingerprint || checkpoint.Options != run.Request.Options)
             throw new BadInputException("the checkpoint belongs to other inputs or options; delete it, or leave out --resume");
-        if (checkpoint.Release != Release.Version) return false;
+        if (checkpoint.Release != Release.Version)
+            return false;
         int rounds = checkpoint.History.Length;
         var schedule = run.Registration.Schedule;
-        if (rounds > schedule.Rounds.Length || (rounds > 0 && checkpoint.Population.Length == 0) || (rounds > schedule.Verdict.Round && checkpoint.Judged.Length == 0))
+        if (
+            rounds > schedule.Rounds.Length
+            || (rounds > 0 && checkpoint.Population.Length == 0)
+            || (rounds > schedule.Verdict.Round && checkpoint.Judged.Length == 0)
+        )
             throw new BadInputException("the checkpoint is damaged");
         Latest = checkpoint.ToState();
         return true;
@@ -26,7 +31,8 @@ internal sealed class Checkpointing(RegistrationRun run, Action<string> save, Ti
     public void Reached(SearchState state)
     {
         Latest = state;
-        if (sinceSaved.Elapsed >= interval) Save();
+        if (sinceSaved.Elapsed >= interval)
+            Save();
     }
 
     public void Save()

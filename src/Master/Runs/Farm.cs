@@ -12,7 +12,9 @@ internal sealed record Farm(int Threads, Func<Problem, bool, IEvaluator>? Cluste
     /// <summary>How many jobs keep it busy.</summary>
     public Func<int> Slots { get; init; } = () => Threads;
 
-    public IEvaluator Open(Problem problem, bool spread = true) => Cluster?.Invoke(problem, spread) ?? new ThreadEvaluator(problem.Prepare(Kernel), Threads);
+    public IEvaluator Open(Problem problem, bool spread = true) =>
+        Cluster?.Invoke(problem, spread) ?? new ThreadEvaluator(problem.Prepare(Kernel), Threads);
 
-    public ParallelOptions Parallel(CancellationToken cancellation) => new() { MaxDegreeOfParallelism = Threads, CancellationToken = cancellation };
+    public ParallelOptions Parallel(CancellationToken cancellation) =>
+        new() { MaxDegreeOfParallelism = Threads, CancellationToken = cancellation };
 }

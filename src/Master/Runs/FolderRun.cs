@@ -28,23 +28,40 @@ internal sealed record FolderRun(RegisterRequest Request, string Folder)
         var checkpoints = new Checkpointing(run, json => SaveCheckpoint(json, run), CheckpointInterval);
         if (Resume && File.Exists(CheckpointPath))
         {
-            Warn(InputFile.Reading(CheckpointPath, () => checkpoints.Resume(CheckpointFile.Read(CheckpointPath)))
-                ? $"resuming after round {checkpoints.Latest.History.Count} of {run.Registration.Schedule.Rounds.Length}"
-                : $"{CheckpointPath} is from another release, so the search starts afresh");
+            Warn(
+                InputFile.Reading(CheckpointPath, () => checkpoints.Resume(CheckpointFile.Read(CheckpointPath)))
+                    ? $"resuming after round {checkpoints.Latest.History.Count} of {run.Registration.Schedule.Rounds.Length}"
+                    : $"{CheckpointPath} is from another release, so the search starts afresh"
+            );
         }
-        foreach (string warning in run.Warnings.Concat(results.Leftovers.Select(path => $"{path} is from an earlier run and will not match this result"))) Warn(warning);
+        foreach (
+            string warning in run.Warnings.Concat(
+                results.Leftovers.Select(path => $"{path} is from an earlier run and will not match this result")
+            )
+        )
+            Warn(warning);
         try
         {
-            var result = run.Search(farm, Spread, checkpoints.Latest, state =>
-            {
-                checkpoints.Reached(state);
-                Progress(run.FractionDone(state));
-            }, cancellation);
+            var result = run.Search(
+                farm,
+                Spread,
+                checkpoints.Latest,
+                state =>
+                {
+                    checkpoints.Reached(state);
+                    Progress(run.FractionDone(state));
+                },
+                cancellation
+            );
             results.Write(result, farm.Parallel(cancellation));
             File.Delete(CheckpointPath);
             return result;
         }
-        catch (Exception error) when (cancellation.IsCancellationRequested ? CheckpointOnStop() : error is RunFailedException && checkpoints.Latest.History.Count > 0)
+        catch (Exception error)
+            when (cancellation.IsCancellationRequested
+                    ? CheckpointOnStop()
+                    : error is RunFailedException && checkpoints.Latest.History.Count > 0
+            )
         {
             checkpoints.Save();
             Warn($"saved {CheckpointPath}; run the same command with --resume to go on");

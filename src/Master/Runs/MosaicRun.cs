@@ -8,13 +8,22 @@ internal sealed class MosaicRun(string[] paths, SearchOptions options, string? c
     /// <summary>Every pair is registered, so the work grows with the square.</summary>
     public const int MaxViews = 64;
 
-    private const string PictureName = "mosaic.png", RecordName = "mosaic.json";
-    private const int LatticeSide = 24, LeastMatches = 12;
+    private const string PictureName = "mosaic.png",
+        RecordName = "mosaic.json";
+    private const int LatticeSide = 24,
+        LeastMatches = 12;
 
-    public MosaicRecord Execute(string folder, string[] command, Farm farm, Action<double> progress, CancellationToken cancellation)
+    public MosaicRecord Execute(
+        string folder,
+        string[] command,
+        Farm farm,
+        Action<double> progress,
+        CancellationToken cancellation
+    )
     {
         options.Validate();
-        if (paths.Length is < 2 or > MaxViews) throw new BadInputException($"a mosaic takes from 2 to {MaxViews} views");
+        if (paths.Length is < 2 or > MaxViews)
+            throw new BadInputException($"a mosaic takes from 2 to {MaxViews} views");
         var inputs = Array.ConvertAll(paths, path => InputImage.Load(path, new() { Channel = channel }, null, retina: true));
         using var outputs = new OutputSet(inputs.SelectMany(input => input.Files), cancellation);
         outputs.Check(Path.Combine(folder, PictureName));
@@ -31,32 +40,88 @@ internal sealed class MosaicRun(string[] paths, SearchOptions options, string? c
             var search = PlannedSearch.ForImages(inputs[first].Searched, inputs[second].Searched, options, Pose.Identity);
             using var evaluator = farm.Open(search.Problem);
             var found = search.Run(evaluator, SearchState.Start, null, cancellation);
-            (Vec3, Vec3)[] matches = [.. views[first].Lattice(LatticeSide).Select(point => (point, found.Pose.Apply(point))).Where(match => views[second].Field.DepthAt(match.Item2) > 0)];
-            if (found.Doubts.Count > 0 || matches.Length < LeastMatches) continue;
+            (Vec3, Vec3)[] matches =
+            [
+                .. views[first]
+                    .Lattice(LatticeSide)
+                    .Select(point => (point, found.Pose.Apply(point)))
+                    .Where(match => views[second].Field.DepthAt(match.Item2) > 0),
+            ];
+            if (found.Doubts.Count > 0 || matches.Length < LeastMatches)
+                continue;
             links.Add(new(first, second, matches));
-            registered[links[^1]] = ResultRecord.Of(found, 2, search.Problem, options, inputs[first].Record, inputs[second].Record);
+            registered[links[^1]] = ResultRecord.Of(
+                found,
+                2,
+                search.Problem,
+                options,
+                inputs[first].Record,
+                inputs[second].Record
+            );
         }
-        if (links.Count == 0) throw new RunFailedException("no two of the views could be matched; check that they show the same eye and overlap");
+        if (links.Count == 0)
+            throw new RunFailedException("no two of the views could be matched; check that they show the same eye and overlap");
 
-        var layout = MosaicLayout.Solve(Array.ConvertAll(views, view => view.Grid), links, mayBend: options.Transform == QuadraticModel.Name);
+        var layout = MosaicLayout.Solve(
+            Array.ConvertAll(views, view => view.Grid),
+            links,
+            mayBend: options.Transform == QuadraticModel.Name
+        );
         var painter = new MosaicPainter(views, layout);
         var planes = painter.Paint(farm.Parallel(cancellation));
-        ImageWriter.Write(outputs, Path.Combine(folder, PictureName), new(planes[0], planes[1..], planes.Length, IsColour: planes.Length == 3));
-        var canvas = new InputRecord(Path.Combine(folder, PictureName), "", InputRecord.Pixels, [painter.Canvas.Width, painter.Canvas.Height, 1], Affine.Identity.ToMatrix(3));
+        ImageWriter.Write(
+            outputs,
+            Path.Combine(folder, PictureName),
+            new(planes[0], planes[1..], planes.Length, IsColour: planes.Length == 3)
+        );
+        var canvas = new InputRecord(
+            Path.Combine(folder, PictureName),
+            "",
+            InputRecord.Pixels,
+            [painter.Canvas.Width, painter.Canvas.Height, 1],
+            Affine.Identity.ToMatrix(3)
+        );
         string? WriteTransform(int view)
         {
-            if (layout.Poses[view] is null) return null;
+            if (layout.Poses[view] is null)
+                return null;
             var best = registered[layout.Links.Where(link => link.Touches(view)).MaxBy(link => link.Matches.Length)!];
-            var result = best.WithPose(painter.PoseOf(view)) with { Fixed = canvas, Moving = inputs[view].Record, Rivals = [], Command = command };
+            var result = best.WithPose(painter.PoseOf(view)) with
+            {
+                Fixed = canvas,
+                Moving = inputs[view].Record,
+                Rivals = [],
+                Command = command,
+            };
             outputs.Write(Path.Combine(folder, $"view-{view}.json"), stream => ResultFile.Write(stream, result));
             return $"view-{view}.json";
         }
-        string[] reasons = [.. paths.Where((_, view) => layout.Poses[view] is null).Select(path => $"{path} fits none of the views in the mosaic, and is left out.")];
+        string[] reasons =
+        [
+            .. paths
+                .Where((_, view) => layout.Poses[view] is null)
+                .Select(path => $"{path} fits none of the views in the mosaic, and is left out."),
+        ];
         var record = new MosaicRecord(
-            MosaicRecord.CurrentVersion, reasons.Length == 0 ? "ok" : "doubtful", reasons, layout.Reference, canvas.Size![..2],
+            MosaicRecord.CurrentVersion,
+            reasons.Length == 0 ? "ok" : "doubtful",
+            reasons,
+            layout.Reference,
+            canvas.Size![..2],
             [.. paths.Select((path, view) => new MosaicViewRecord(path, WriteTransform(view)))],
-            [.. layout.Links.Select(link => new MosaicPairRecord(link.First, link.Second, registered[link].Score.Overlap, layout.Misfit(link)))]);
-        outputs.WriteText(Path.Combine(folder, ResultFolder.ReportName), MosaicReport.Render(record, Array.ConvertAll(planes, Bytes), command));
+            [
+                .. layout.Links.Select(link => new MosaicPairRecord(
+                    link.First,
+                    link.Second,
+                    registered[link].Score.Overlap,
+                    layout.Misfit(link)
+                )),
+            ]
+        );
+        outputs.WriteText(
+            Path.Combine(folder, ResultFolder.ReportName),
+            MosaicReport.Render(record, Array.ConvertAll(planes, Bytes), command)
+        );
         outputs.Write(Path.Combine(folder, RecordName), stream => ResultFile.Write(stream, record));
         outputs.Commit();
         return record;
@@ -65,9 +130,11 @@ internal sealed class MosaicRun(string[] paths, SearchOptions options, string? c
     private static Volume Bytes(Image image) => new(image.Grid.Flattened(), image.Voxels.Bytes(0, image.Grid.Count).ToArray());
 
     /// <summary>Eight-bit pictures keep their colours; deeper ones are painted in grey.</summary>
-    private static MosaicView ViewOf(InputImage input) => new(
-        input.File is { IsPicture: true, Type: ScalarType.UInt8 }
-            ? [.. ImageReader.Open(input.File.Files[0], new() { Channel = ImageChoice.AllChannels }).Volumes.Select(Bytes)]
-            : [input.Scan.Intensity],
-        new(input.Scan));
+    private static MosaicView ViewOf(InputImage input) =>
+        new(
+            input.File is { IsPicture: true, Type: ScalarType.UInt8 }
+                ? [.. ImageReader.Open(input.File.Files[0], new() { Channel = ImageChoice.AllChannels }).Volumes.Select(Bytes)]
+                : [input.Scan.Intensity],
+            new(input.Scan)
+        );
 }

@@ -40,7 +40,8 @@ internal sealed record RegisterRequest(string Fixed, string Moving, SearchOption
         List<string> words = ["medreg", "register", Fixed, Moving, "-o", "result"];
         void Add(string flag, object? value)
         {
-            if (value is not null) words.AddRange([flag, Convert.ToString(value, CultureInfo.InvariantCulture)!]);
+            if (value is not null)
+                words.AddRange([flag, Convert.ToString(value, CultureInfo.InvariantCulture)!]);
         }
         Add("--preset", Options.Preset);
         Add("--transform", Options.Transform);
@@ -65,7 +66,8 @@ internal sealed record RegisterRequest(string Fixed, string Moving, SearchOption
             Add(choice.FlagPrefix + "volume", choice.Volume);
             Add(choice.FlagPrefix + "series", choice.Series);
         }
-        if (Options.AllowReflection) words.Add("--allow-reflection");
+        if (Options.AllowReflection)
+            words.Add("--allow-reflection");
         return [.. words.Select(Shown)];
     }
 }

@@ -13,10 +13,16 @@ internal sealed class ServiceMetrics(JobDesk desk)
         var metrics = Metrics.WithCustomRegistry(registry);
         var overview = desk.List(limit: 1);
         var jobs = metrics.CreateGauge("medreg_jobs", "Stored jobs, by state.", "state");
-        foreach (var (state, count) in overview.Counts) jobs.WithLabels(state).Set(count);
+        foreach (var (state, count) in overview.Counts)
+            jobs.WithLabels(state).Set(count);
         metrics.CreateGauge("medreg_workers", "Connected workers, with the master if it computes.").Set(overview.Workers.Count);
-        var evaluations = metrics.CreateCounter("medreg_worker_evaluations_total", "Evaluations since the worker joined.", "worker");
-        foreach (var worker in overview.Workers) evaluations.WithLabels(worker.Name).Inc(worker.Evaluations);
+        var evaluations = metrics.CreateCounter(
+            "medreg_worker_evaluations_total",
+            "Evaluations since the worker joined.",
+            "worker"
+        );
+        foreach (var worker in overview.Workers)
+            evaluations.WithLabels(worker.Name).Inc(worker.Evaluations);
         metrics.CreateGauge("process_resident_memory_bytes", "The master's resident memory.").Set(Environment.WorkingSet);
         context.Response.ContentType = PrometheusConstants.TextContentTypeWithVersionAndEncoding;
         return registry.CollectAndExportAsTextAsync(context.Response.Body, context.RequestAborted);

@@ -16,21 +16,30 @@ internal sealed class WebGuard(ServerSecurity security, bool onLoopback)
     public Task Check(HttpContext context, RequestDelegate next)
     {
         var (request, headers) = (context.Request, context.Response.Headers);
-        headers.ContentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; frame-ancestors 'none'; form-action 'none'";
+        headers.ContentSecurityPolicy =
+            "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; frame-ancestors 'none'; form-action 'none'";
         (headers.XContentTypeOptions, headers.CacheControl, headers["Referrer-Policy"]) = ("nosniff", "no-store", "no-referrer");
 
         // A foreign name that resolves to loopback is how a web page reaches a local server (DNS rebinding).
-        if (onLoopback && !IsLoopbackName(request.Host.Host)) return Refuse(context, StatusCodes.Status403Forbidden, "this page answers only as localhost");
-        if (request.Path == HealthPath) return next(context);
+        if (onLoopback && !IsLoopbackName(request.Host.Host))
+            return Refuse(context, StatusCodes.Status403Forbidden, "this page answers only as localhost");
+        if (request.Path == HealthPath)
+            return next(context);
         if (!security.Admits(AsBearer(request.Headers.Authorization)))
         {
             headers.WWWAuthenticate = "Basic realm=\"medreg: any name, and the token as password\"";
             return Refuse(context, StatusCodes.Status401Unauthorized, "the token is missing or wrong");
         }
         bool reads = HttpMethods.IsGet(request.Method);
-        bool foreign = request.Headers["Sec-Fetch-Site"].ToString() is "cross-site" or "same-site" && request.Headers["Sec-Fetch-Mode"] != "navigate";
+        bool foreign =
+            request.Headers["Sec-Fetch-Site"].ToString() is "cross-site" or "same-site"
+            && request.Headers["Sec-Fetch-Mode"] != "navigate";
         if (foreign || (!reads && !request.Headers.ContainsKey(ChangeHeader)))
-            return Refuse(context, StatusCodes.Status403Forbidden, $"cross-site requests are refused; a change needs the header {ChangeHeader}");
+            return Refuse(
+                context,
+                StatusCodes.Status403Forbidden,
+                $"cross-site requests are refused; a change needs the header {ChangeHeader}"
+            );
         return next(context);
     }
 
@@ -41,13 +50,15 @@ internal sealed class WebGuard(ServerSecurity security, bool onLoopback)
     }
 
     private static bool IsLoopbackName(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+        || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 
     /// <summary>Browsers send the token as the password of basic authentication.</summary>
     private static string? AsBearer(string? authorization)
     {
         const string Basic = "Basic ";
-        if (authorization?.StartsWith(Basic, StringComparison.OrdinalIgnoreCase) != true) return authorization;
+        if (authorization?.StartsWith(Basic, StringComparison.OrdinalIgnoreCase) != true)
+            return authorization;
         var bytes = new byte[authorization.Length];
         return Convert.TryFromBase64String(authorization[Basic.Length..], bytes, out int length)
             ? MasterAddress.TokenScheme + Encoding.UTF8.GetString(bytes, 0, length).Split(':', 2)[^1]

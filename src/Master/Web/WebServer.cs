@@ -15,19 +15,26 @@ namespace MedReg.Master.Web;
 /// <summary>The master's web page, and the routes behind it. Their JSON is that of the gRPC API's messages.</summary>
 internal sealed class WebServer(JobDesk desk)
 {
-    private const int JobsShown = 200, MaxSpecBytes = 64 << 10;
+    private const int JobsShown = 200,
+        MaxSpecBytes = 64 << 10;
 
     private static readonly JsonFormatter Formatter = new(JsonFormatter.Settings.Default.WithFormatDefaultValues(true));
 
     public static HttpServer Start(IPEndPoint address, ServerSecurity security, JobDesk desk, ILogger log)
     {
         security.CheckExposure(address, log);
-        var server = new HttpServer(address, HttpProtocols.Http1, security, _ => { }, app =>
-        {
-            app.Use(new WebGuard(security, IPAddress.IsLoopback(address.Address)).Check);
-            app.Use(ExplainRefusals);
-            new WebServer(desk).Map(app);
-        });
+        var server = new HttpServer(
+            address,
+            HttpProtocols.Http1,
+            security,
+            _ => { },
+            app =>
+            {
+                app.Use(new WebGuard(security, IPAddress.IsLoopback(address.Address)).Check);
+                app.Use(ExplainRefusals);
+                new WebServer(desk).Map(app);
+            }
+        );
         log.Information("web page at {Address}", server.Url);
         return server;
     }
@@ -44,13 +51,19 @@ internal sealed class WebServer(JobDesk desk)
         }
         catch (Exception error) when (JobDesk.RefusalFor(error) is { Status: var status })
         {
-            await WebGuard.Refuse(context, status.StatusCode switch
-            {
-                StatusCode.NotFound => StatusCodes.Status404NotFound,
-                StatusCode.FailedPrecondition => StatusCodes.Status409Conflict,
-                StatusCode.ResourceExhausted => context.Request.Path == "/api/files" ? StatusCodes.Status413PayloadTooLarge : StatusCodes.Status429TooManyRequests,
-                _ => StatusCodes.Status400BadRequest,
-            }, status.Detail);
+            await WebGuard.Refuse(
+                context,
+                status.StatusCode switch
+                {
+                    StatusCode.NotFound => StatusCodes.Status404NotFound,
+                    StatusCode.FailedPrecondition => StatusCodes.Status409Conflict,
+                    StatusCode.ResourceExhausted => context.Request.Path == "/api/files"
+                        ? StatusCodes.Status413PayloadTooLarge
+                        : StatusCodes.Status429TooManyRequests,
+                    _ => StatusCodes.Status400BadRequest,
+                },
+                status.Detail
+            );
         }
     }
 
@@ -60,7 +73,8 @@ internal sealed class WebServer(JobDesk desk)
         return context.Response.WriteAsync(text);
     }
 
-    private static Task Send(HttpContext context, IMessage message) => Send(context, "application/json", Formatter.Format(message));
+    private static Task Send(HttpContext context, IMessage message) =>
+        Send(context, "application/json", Formatter.Format(message));
 
     private static string Asset(string name)
     {
@@ -106,7 +120,8 @@ internal sealed class WebServer(JobDesk desk)
         async IAsyncEnumerable<ReadOnlyMemory<byte>> Chunks()
         {
             var buffer = new byte[1 << 16];
-            for (int count; (count = await context.Request.Body.ReadAsync(buffer, context.RequestAborted)) > 0;) yield return buffer.AsMemory(0, count);
+            for (int count; (count = await context.Request.Body.ReadAsync(buffer, context.RequestAborted)) > 0;)
+                yield return buffer.AsMemory(0, count);
         }
         await Send(context, new Api.StoredFile { Sha256 = await desk.Uploads.StoreAsync(Chunks(), context.RequestAborted) });
     }

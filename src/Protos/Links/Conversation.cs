@@ -3,12 +3,15 @@ using System.Threading.Channels;
 namespace MedReg.Protos.Links;
 
 /// <summary>Gives a link what both ends need: sends that never block, heartbeats, and a time-out on silence.</summary>
-internal sealed class Conversation<TOut, TIn> : IAsyncDisposable where TOut : class, new() where TIn : class
+internal sealed class Conversation<TOut, TIn> : IAsyncDisposable
+    where TOut : class, new()
+    where TIn : class
 {
     private readonly ILink<TOut, TIn> link;
     private readonly TimeSpan silence;
     private readonly Channel<TOut> outbox = Channel.CreateUnbounded<TOut>(new() { SingleReader = true });
-    private readonly CancellationTokenSource ended, deadline;
+    private readonly CancellationTokenSource ended,
+        deadline;
     private readonly Timer heartbeat;
     private readonly Task sending;
 
@@ -52,7 +55,8 @@ internal sealed class Conversation<TOut, TIn> : IAsyncDisposable where TOut : cl
     {
         try
         {
-            await foreach (var message in outbox.Reader.ReadAllAsync(ended.Token)) await link.SendAsync(message, ended.Token);
+            await foreach (var message in outbox.Reader.ReadAllAsync(ended.Token))
+                await link.SendAsync(message, ended.Token);
         }
         catch (Exception)
         {

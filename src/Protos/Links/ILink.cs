@@ -3,7 +3,8 @@ using Grpc.Core;
 namespace MedReg.Protos.Links;
 
 /// <summary>An ordered, reliable line to one peer. One send and one receive may be under way at a time.</summary>
-internal interface ILink<in TOut, TIn> where TIn : class
+internal interface ILink<in TOut, TIn>
+    where TIn : class
 {
     Task SendAsync(TOut message, CancellationToken cancellation);
 
@@ -11,9 +12,11 @@ internal interface ILink<in TOut, TIn> where TIn : class
     Task<TIn?> ReceiveAsync(CancellationToken cancellation);
 }
 
-internal sealed class GrpcLink<TOut, TIn>(IAsyncStreamWriter<TOut> writer, IAsyncStreamReader<TIn> reader) : ILink<TOut, TIn> where TIn : class
+internal sealed class GrpcLink<TOut, TIn>(IAsyncStreamWriter<TOut> writer, IAsyncStreamReader<TIn> reader) : ILink<TOut, TIn>
+    where TIn : class
 {
     public Task SendAsync(TOut message, CancellationToken cancellation) => writer.WriteAsync(message, cancellation);
 
-    public async Task<TIn?> ReceiveAsync(CancellationToken cancellation) => await reader.MoveNext(cancellation) ? reader.Current : null;
+    public async Task<TIn?> ReceiveAsync(CancellationToken cancellation) =>
+        await reader.MoveNext(cancellation) ? reader.Current : null;
 }

@@ -12,7 +12,8 @@ namespace MedReg.Protos.Links;
 /// <param name="authorities">Certificates to trust in place of the system's.</param>
 internal sealed class MasterAddress(Uri url, string? token, X509Certificate2Collection? authorities = null)
 {
-    public const string TokenHeader = "authorization", TokenScheme = "Bearer ";
+    public const string TokenHeader = "authorization",
+        TokenScheme = "Bearer ";
 
     public Uri Url => url;
 
@@ -21,12 +22,14 @@ internal sealed class MasterAddress(Uri url, string? token, X509Certificate2Coll
     public Metadata Headers => token is null ? [] : new() { { TokenHeader, TokenScheme + token } };
 
     public static Uri Parse(string text) =>
-        Uri.TryCreate(text.Contains("://") ? text : "http://" + text, UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", UserInfo: "" }
+        Uri.TryCreate(text.Contains("://") ? text : "http://" + text, UriKind.Absolute, out var url)
+        && url is { Scheme: "http" or "https", UserInfo: "" }
             ? url
             : throw new BadInputException("--master must look like http://HOST:PORT or https://HOST:PORT");
 
     /// <summary>Why a call failed, in a user's words.</summary>
-    public static string Explain(RpcException error) => error.Status.DebugException is { } cause ? cause.GetBaseException().Message : error.Status.Detail;
+    public static string Explain(RpcException error) =>
+        error.Status.DebugException is { } cause ? cause.GetBaseException().Message : error.Status.Detail;
 
     public GrpcChannel Dial()
     {
@@ -36,20 +39,30 @@ internal sealed class MasterAddress(Uri url, string? token, X509Certificate2Coll
             UseProxy = false,
             ConnectTimeout = TimeSpan.FromSeconds(5),
             InitialHttp2StreamWindowSize = 4 * Protocol.ChunkBytes,
-            SslOptions = new SslClientAuthenticationOptions { CertificateChainPolicy = authorities is null ? null : Trusting(authorities) },
+            SslOptions = new SslClientAuthenticationOptions
+            {
+                CertificateChainPolicy = authorities is null ? null : Trusting(authorities),
+            },
         };
-        return GrpcChannel.ForAddress(url, new()
-        {
-            HttpHandler = handler,
-            DisposeHttpClient = true,
-            HttpVersion = HttpVersion.Version20,
-            MaxReceiveMessageSize = Protocol.MaxMessageBytes,
-        });
+        return GrpcChannel.ForAddress(
+            url,
+            new()
+            {
+                HttpHandler = handler,
+                DisposeHttpClient = true,
+                HttpVersion = HttpVersion.Version20,
+                MaxReceiveMessageSize = Protocol.MaxMessageBytes,
+            }
+        );
     }
 
     private static X509ChainPolicy Trusting(X509Certificate2Collection certificates)
     {
-        var policy = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
+        var policy = new X509ChainPolicy
+        {
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            RevocationMode = X509RevocationMode.NoCheck,
+        };
         policy.CustomTrustStore.AddRange(certificates);
         return policy;
     }

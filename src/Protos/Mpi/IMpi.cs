@@ -26,24 +26,35 @@ internal static class MpiLibrary
     {
         static bool IsSet(string name) => Environment.GetEnvironmentVariable(name) is not null;
         string flavour = Environment.GetEnvironmentVariable("MEDREG_MPI")
-            ?? (IsSet("OMPI_COMM_WORLD_SIZE") ? "openmpi" : IsSet("PMI_RANK") || IsSet("PMI_ID") ? "mpich" : IsSet("PMIX_RANK") ? "openmpi" : "");
+            ?? (
+                IsSet("OMPI_COMM_WORLD_SIZE") ? "openmpi"
+                : IsSet("PMI_RANK") || IsSet("PMI_ID") ? "mpich"
+                : IsSet("PMIX_RANK") ? "openmpi"
+                : ""
+            );
         return flavour switch
         {
             "mpich" => new Mpich(Load("MPICH", "mpich", "libmpich.so.12", "libmpi.so.12")),
             "openmpi" => new OpenMpi(Load("Open MPI", "openmpi-bin", "libmpi.so.40")),
-            "" => throw new BadInputException("--mpi needs a launcher: run it as 'mpiexec -n N medreg ...' or 'srun --mpi=pmi2 medreg ...'"),
+            "" => throw new BadInputException(
+                "--mpi needs a launcher: run it as 'mpiexec -n N medreg ...' or 'srun --mpi=pmi2 medreg ...'"
+            ),
             _ => throw new BadInputException("MEDREG_MPI must be mpich or openmpi"),
         };
     }
 
     private static nint Load(string product, string package, params string[] names)
     {
-        if (Environment.GetEnvironmentVariable("MEDREG_MPI_LIBRARY") is { } chosen) names = [chosen];
+        if (Environment.GetEnvironmentVariable("MEDREG_MPI_LIBRARY") is { } chosen)
+            names = [chosen];
         foreach (string name in names)
         {
-            if (NativeLibrary.TryLoad(name, out nint library)) return library;
+            if (NativeLibrary.TryLoad(name, out nint library))
+                return library;
         }
-        throw new RunFailedException($"{product}'s library {names[0]} cannot be loaded. Install it (apt-get install {package}), "
-            + "load your cluster's module for it, or give its path in MEDREG_MPI_LIBRARY");
+        throw new RunFailedException(
+            $"{product}'s library {names[0]} cannot be loaded. Install it (apt-get install {package}), "
+                + "load your cluster's module for it, or give its path in MEDREG_MPI_LIBRARY"
+        );
     }
 }

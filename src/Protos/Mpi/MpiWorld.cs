@@ -14,7 +14,11 @@ internal sealed class MpiWorld : IDisposable
     /// <summary>Ranks often share cores, and a dead rank ends the job anyway, so silence is borne for long.</summary>
     public static readonly TimeSpan Silence = TimeSpan.FromMinutes(5);
 
-    private const int MessageTag = 1, BroadcastTag = 2, HangUpTag = 3, Everyone = -1, LongestRestMilliseconds = 20;
+    private const int MessageTag = 1,
+        BroadcastTag = 2,
+        HangUpTag = 3,
+        Everyone = -1,
+        LongestRestMilliseconds = 20;
 
     private readonly BlockingCollection<(int Rank, byte[] Bytes)> outbox = new(boundedCapacity: 256);
     private readonly TaskCompletionSource<(int Rank, int Size)> started = new();
@@ -34,8 +38,9 @@ internal sealed class MpiWorld : IDisposable
 
     public int Size { get; }
 
-    public ILink<TOut, TIn> LinkTo<TOut, TIn>(int rank, MessageParser<TIn> parser) where TOut : IMessage where TIn : class, IMessage<TIn> =>
-        new Link<TOut, TIn>(this, rank, parser);
+    public ILink<TOut, TIn> LinkTo<TOut, TIn>(int rank, MessageParser<TIn> parser)
+        where TOut : IMessage
+        where TIn : class, IMessage<TIn> => new Link<TOut, TIn>(this, rank, parser);
 
     /// <summary>From rank 0; it reaches every rank's link like any other message.</summary>
     public void Broadcast(IMessage message) => Post(Everyone, message);
@@ -45,7 +50,8 @@ internal sealed class MpiWorld : IDisposable
     {
         outbox.CompleteAdding();
         posted.Set();
-        if (!pump.Join(TimeSpan.FromSeconds(30))) return;
+        if (!pump.Join(TimeSpan.FromSeconds(30)))
+            return;
         outbox.Dispose();
         posted.Dispose();
     }
@@ -66,18 +72,21 @@ internal sealed class MpiWorld : IDisposable
         }
         started.SetResult((mpi.Rank, mpi.Size));
         int[] peers = mpi.Rank == 0 ? [.. Enumerable.Range(1, mpi.Size - 1)] : [0];
-        int listening = peers.Length, idleRounds = 0;
+        int listening = peers.Length,
+            idleRounds = 0;
         bool hungUp = false;
         while (!hungUp || listening > 0 || sends.Count > 0)
         {
-            for (; outbox.TryTake(out var next); idleRounds = 0) Send(mpi, peers, next.Rank, next.Bytes);
+            for (; outbox.TryTake(out var next); idleRounds = 0)
+                Send(mpi, peers, next.Rank, next.Bytes);
             if (outbox.IsCompleted && !hungUp)
             {
                 sends.AddRange(peers.Select(peer => mpi.StartSend([0], peer, HangUpTag)));
                 hungUp = true;
             }
             // The first probe may only drive the library's progress.
-            for (; (mpi.TryReceive() ?? mpi.TryReceive()) is var (rank, tag, bytes); idleRounds = 0) listening -= Receive(mpi, rank, tag, bytes) ? 0 : 1;
+            for (; (mpi.TryReceive() ?? mpi.TryReceive()) is var (rank, tag, bytes); idleRounds = 0)
+                listening -= Receive(mpi, rank, tag, bytes) ? 0 : 1;
             sends.RemoveAll(finished => finished());
             // Waking is dear, and during a long ticket the next one is queued already.
             posted.WaitOne(sends.Count > 0 ? 1 : Math.Clamp(++idleRounds / 3, 1, LongestRestMilliseconds));
@@ -112,13 +121,15 @@ internal sealed class MpiWorld : IDisposable
             return false;
         }
         var message = tag == BroadcastTag ? new byte[BitConverter.ToInt32(bytes)] : bytes[1..];
-        if (tag == BroadcastTag) mpi.Broadcast(message);
+        if (tag == BroadcastTag)
+            mpi.Broadcast(message);
         Inbox(rank).Writer.TryWrite(message);
         return true;
     }
 
     private sealed class Link<TOut, TIn>(MpiWorld world, int rank, MessageParser<TIn> parser) : ILink<TOut, TIn>
-        where TOut : IMessage where TIn : class, IMessage<TIn>
+        where TOut : IMessage
+        where TIn : class, IMessage<TIn>
     {
         public Task SendAsync(TOut message, CancellationToken cancellation)
         {

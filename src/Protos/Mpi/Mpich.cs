@@ -11,7 +11,9 @@ internal sealed class Mpich : IMpi
     public Mpich(nint library)
     {
         // MPI.NET asks for Microsoft's library, whose interface is MPICH's.
-        NativeLibrary.SetDllImportResolver(typeof(MPI.Environment).Assembly, (name, _, _) => name.Contains("mpi", StringComparison.OrdinalIgnoreCase) ? library : 0);
+        NativeLibrary.SetDllImportResolver(typeof(MPI.Environment).Assembly, (name, _, _) =>
+            name.Contains("mpi", StringComparison.OrdinalIgnoreCase) ? library : 0
+        );
         string[] arguments = [];
         environment = new(ref arguments, MPI.Threading.Funneled);
         world = MPI.Communicator.world;
@@ -29,7 +31,8 @@ internal sealed class Mpich : IMpi
 
     public (int Rank, int Tag, byte[] Bytes)? TryReceive()
     {
-        if (world.ImmediateProbe(MPI.Communicator.anySource, MPI.Communicator.anyTag) is not { } status) return null;
+        if (world.ImmediateProbe(MPI.Communicator.anySource, MPI.Communicator.anyTag) is not { } status)
+            return null;
         var bytes = new byte[status.Count(typeof(byte))!.Value];
         world.Receive(status.Source, status.Tag, ref bytes);
         return (status.Source, status.Tag, bytes);
