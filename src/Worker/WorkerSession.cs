@@ -126,7 +126,16 @@ internal sealed class WorkerSession(
                         Answers = new() { Ticket = tasks.Ticket, Outcomes = { outcomes.Select(outcome => outcome.ToWire()) } },
                     }
                 ),
-            Fail
+            error =>
+            {
+                log.Error("cannot do a job: {Cause}", error.Message);
+                master.Post(
+                    new()
+                    {
+                        Unable = new() { Job = tasks.Job, Cause = error.Message },
+                    }
+                );
+            }
         );
 
     private void Close(int job)

@@ -37,9 +37,23 @@ public class BatchTests : ServiceSandbox
     }
 
     [Fact]
+    public void A_changed_initial_pose_is_not_skipped_and_a_rows_preset_replaces_the_default()
+    {
+        File.WriteAllText(In("one.csv"), "fixed,moving,options\nfixed.nii,moving.nii,--initial start.txt --preset wells");
+        string Run(double shift)
+        {
+            File.WriteAllText(In("start.txt"), TransformFile.Writers["mrtrix"](Affine.Translation(new(shift, 0, 0)), null));
+            return Medreg("batch", "one.csv", "-o", "all", "--preset", "maes", "--effort", "quick", "--only-transform")
+                .Succeeded()
+                .Errors;
+        }
+        Assert.Equal([0, 1, 0], new[] { Run(1), Run(1), Run(2) }.Select(log => Count("skipped", log)));
+    }
+
+    [Fact]
     public void A_master_runs_a_batch()
     {
-        StartService();
+        StartService("--max-queue", "1");
         AssertCohort(Ask(Batch));
         Assert.Equal(2, Count("skipped", Ask(Batch).Finished().Errors));
     }

@@ -57,9 +57,18 @@ public class RetinaTests : ClusterSandbox
         ];
         string[] names = [.. cuts.Select((cut, i) => View($"v{i}.png", Eye.Value, new(cut), 0.7 + 0.15 * i))];
 
-        var run = Medreg(["mosaic", .. names, View("stranger.png", OtherEye.Value, new(cuts[2]), 1), "-o", "m"]).Succeeded();
+        var run = Medreg([
+                "mosaic",
+                .. names,
+                View("stranger.png", OtherEye.Value, new(cuts[2]), 1),
+                Save("blink.nii", Phantoms.Draw(Phantoms.T1Slice.Grid, _ => 0)),
+                "-o",
+                "m",
+            ])
+            .Succeeded();
 
         Assert.Contains("stranger.png fits none", run.Errors);
+        Assert.Contains("blink.nii fits none", run.Errors);
         var record = JsonNode.Parse(File.ReadAllText(In("m/mosaic.json")));
         Assert.Equal(
             (2, "doubtful", null),

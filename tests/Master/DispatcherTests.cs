@@ -66,19 +66,51 @@ public class DispatcherTests
     }
 
     [Fact]
+    public void A_job_that_no_worker_can_do_fails_and_the_workers_stay()
+    {
+        var world = new DispatcherSimulation();
+        var (first, second) = (world.Add(0, 1, 1e-3), world.Add(0, 1, 1e-3));
+        var job = world.Dispatcher.Open(AnyProblem(), true);
+        var answer = world.Dispatcher.Submit(job, Numbered(500));
+        world.RunUntil(() => world.Now > 0.02);
+        world.Dispatcher.Excuse(first, job.Id, "out of memory");
+        world.RunUntil(() => answer.IsCompleted);
+        Assert.True(answer.IsCompletedSuccessfully);
+
+        var next = world.Dispatcher.Submit(job, Numbered(500));
+        world.Dispatcher.Excuse(second, job.Id, "out of memory");
+        Assert.Contains("out of memory", next.Exception.Message);
+        Assert.Equal(2, world.Dispatcher.Workers.Length);
+    }
+
+    [Fact]
+    public void A_small_job_is_not_held_up_by_a_large_one()
+    {
+        var world = new DispatcherSimulation();
+        world.Add(0, 1, 1e-3);
+        var small = world.Dispatcher.Open(AnyProblem(), false);
+        world.Dispatcher.Submit(world.Dispatcher.Open(AnyProblem(), true), Numbered(8000));
+        world.RunUntil(() => world.Now > 0.1);
+        var answer = world.Dispatcher.Submit(small, Numbered(1));
+        world.RunUntil(() => answer.IsCompleted);
+        Assert.InRange(world.Now, 0.1, 0.3);
+    }
+
+    [Fact]
     public void Small_jobs_stay_whole_and_return_to_the_worker_that_holds_their_volumes()
     {
         var world = new DispatcherSimulation();
         Problem[] problems = [AnyProblem(), AnyProblem()];
-        var jobs = problems.Select(problem => world.Dispatcher.Open(problem, spread: false)).ToList();
         var (first, second) = (world.Add(0, 1, 1e-3), world.Add(0, 1, 1e-3));
         world.RunUntil(() => world.Now > 0);
+        var jobs = problems.Select(problem => world.Dispatcher.Open(problem, spread: false)).ToList();
+        var answers = jobs.Select(job => world.Dispatcher.Submit(job, Numbered(100))).ToList();
+        world.RunUntil(() => answers.TrueForAll(answer => answer.IsCompleted));
         jobs.ForEach(world.Dispatcher.Close);
-        first.Seen.RemoveAll(seen => ReferenceEquals(seen, problems[0]));
-        second.Seen.Clear();
-        second.Seen.Add(problems[0]);
+        Assert.Same(problems[0], Assert.Single(first.Seen));
+        Assert.Same(problems[1], Assert.Single(second.Seen));
 
-        var again = world.Dispatcher.Open(problems[0], spread: false);
+        var again = world.Dispatcher.Open(problems[1], spread: false);
 
         Assert.Same(second, again.Home.Port);
     }

@@ -57,10 +57,20 @@ internal sealed class BatchCommand : MedRegCommand
             var entries = Plan();
             using var client = new JobClient(master.Read(parsed), cancellation);
             client.List();
+            // One row at a time is read and uploaded, which bounds the memory and sends a shared image once.
+            var uploading = new Lock();
+            (string Id, string[] Files) Submit(RegisterRequest request, string name)
+            {
+                lock (uploading)
+                {
+                    using var submission = new Submission(request, name);
+                    return (client.Submit(submission, waitForRoom: true).Id, [.. submission.Files.Values]);
+                }
+            }
             return Finish(entries, SubmittedAtOnce, (request, name, rowFolder) =>
             {
-                using var submission = new Submission(request, name);
-                return client.Fetch(client.Wait(client.Submit(submission).Id, _ => { }), rowFolder, submission.Files.Values);
+                var (id, files) = Submit(request, name);
+                return client.Fetch(client.Wait(id, _ => { }), rowFolder, files);
             });
         }
         return farming.Run(

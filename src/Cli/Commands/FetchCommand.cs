@@ -29,6 +29,9 @@ internal sealed class FetchCommand : MedRegCommand
         var job = parsed.GetValue(wait)
             ? ProgressBar.While("Waiting", progress => client.Wait(wanted, progress))
             : client.Get(wanted);
-        return Summary.Print(client.Fetch(job, folder, []), folder, parsed.GetValue(strict));
+        var started = DateTime.UtcNow;
+        var result = client.Fetch(job, folder, []);
+        Logs.WarnOfLeftovers(folder, started, ResultFolder.AllNames);
+        return Summary.Print(result, folder, parsed.GetValue(strict));
     }
 }

@@ -52,9 +52,11 @@ internal sealed class MosaicCommand : MedRegCommand
                     parsed.GetValue(channel)
                 );
                 string folder = parsed.GetRequiredValue(output);
+                var started = DateTime.UtcNow;
                 var record = ProgressBar.While("Stitching", progress =>
                     run.Execute(folder, Invocation(parsed), farm, progress, cancellation)
                 );
+                Logs.WarnOfLeftovers(folder, started, "view-*.json");
                 return Summary.Print(
                     record.Verdict,
                     $"views:   {record.Views.Count(view => view.Result is not null)} of {record.Views.Length}",

@@ -12,7 +12,8 @@ internal sealed class GridObjective : IObjective
 
     public static readonly string[] Interpolations = [Nearest, Linear, PartialVolume];
 
-    private const int Unit = JointHistogram.Unit;
+    private const int Unit = JointHistogram.Unit,
+        LeastSamples = 4096;
 
     private readonly Scan target;
     private readonly LevelPlan plan;
@@ -29,6 +30,9 @@ internal sealed class GridObjective : IObjective
         var grid = source.Grid;
         int Size(int axis, double step) => (int)((grid.Size(axis) - 1) / step) + 1;
         double step = plan.Sampling > 0 ? plan.Sampling : 1;
+        // Fewer samples than this would leave the histogram to chance.
+        while (step > 1 && (double)Size(0, step) * Size(1, step) * Size(2, step) < LeastSamples)
+            step = Math.Max(1, step - 1);
         while ((double)Size(0, step) * Size(1, step) * Size(2, step) > plan.Samples)
             step = step < 1 ? step * 1.25 : step + 1;
         lattice = new(Size(0, step), Size(1, step), Size(2, step), grid.VoxelToWorld * Affine.Scaling(step, step, step));

@@ -51,7 +51,7 @@ internal sealed class PairTable(Vec3[] fixedPoints, Vec3[] movingPoints, KdTree 
             if (width is null)
                 partners.Add(movingTree.Nearest(map.Apply(fixedPoints[i])).Index);
             else
-                movingTree.Within(map.Apply(fixedPoints[i]), Reach * width.Value, partners, partners.Count + most);
+                AddNeighbours(map.Apply(fixedPoints[i]), Reach * width.Value, most);
             Starts[i + 1] = partners.Count;
         }
         if (costs.Length < partners.Count + 8)
@@ -60,6 +60,22 @@ internal sealed class PairTable(Vec3[] fixedPoints, Vec3[] movingPoints, KdTree 
                 new float[partners.Capacity + 8],
                 new float[partners.Capacity + 8]
             );
+    }
+
+    /// <summary>Where a point has too many neighbours, the radius shrinks, so that it is the nearest that are kept.</summary>
+    private void AddNeighbours(Vec3 point, double radius, int most)
+    {
+        int start = partners.Count;
+        movingTree.Within(point, radius, partners, start + most);
+        if (partners.Count - start < most)
+            return;
+        double nearest = movingTree.Nearest(point).Distance * 1.000001;
+        for (int attempt = 0; attempt < 12 && partners.Count - start == most; attempt++)
+        {
+            CollectionsMarshal.SetCount(partners, start);
+            radius = nearest + 0.6 * (radius - nearest);
+            movingTree.Within(point, radius, partners, start + most);
+        }
     }
 
     public void Measure(in Affine map, double width)

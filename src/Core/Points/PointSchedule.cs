@@ -76,7 +76,8 @@ internal static class PointSchedule
         levels.Add(Level(most > 2048 ? 0.015 : levels[^1].Spacing / radius, 65536, options.Transform, match.Method));
         rounds.Add(new(levels.Count - 1, Keep: 1, Steps: most > 2048 ? 0 : halvings));
 
-        var limits = options.Limits(new(Affine.Scaling(scale, scale, flat ? 1 : scale)));
+        var centre = Extent.Of(fixedPoints).Centre;
+        var limits = options.Limits(new(Affine.Scaling(scale, scale, flat ? 1 : scale).Pinned(centre, centre)));
         var problem = new PointProblem(
             fixedPoints,
             movingPoints,

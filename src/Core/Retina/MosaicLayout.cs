@@ -103,9 +103,12 @@ internal sealed record MosaicLayout(int Reference, Pose?[] Poses, IReadOnlyList<
 
     private static Dictionary<int, Pose> JointFit(Grid[] views, List<int> members, List<ViewLink> links, int terms)
     {
+        // This only starts the adjustment, so a large mosaic can spare most of its matches.
+        int each = Math.Max(24, 30_000 / links.Count);
         var matches = links
             .SelectMany(link =>
-                link.Matches.Select(match => new[] { (link.First, match.InFirst, 1.0), (link.Second, match.InSecond, -1.0) })
+                link.Matches.Where((_, i) => (long)i * each % link.Matches.Length < each)
+                    .Select(match => new[] { (link.First, match.InFirst, 1.0), (link.Second, match.InSecond, -1.0) })
             )
             .ToList();
         double unit = views[members[0]].Width;

@@ -48,7 +48,24 @@ internal sealed record SearchOptions
 
     public long Seed { get; init; } = 1;
 
-    public SearchOptions WithPreset(string? name) => name is null ? this : Presets[name](this) with { Preset = name };
+    /// <summary>What an earlier preset set is undone first.</summary>
+    public SearchOptions WithPreset(string? name)
+    {
+        if (name is null)
+            return this;
+        SearchOptions plain = new(),
+            earlier = Preset is null ? plain : Presets[Preset](plain);
+        return Presets[name]
+            (
+                this with
+                {
+                    Preset = name,
+                    Transform = earlier.Transform == plain.Transform ? Transform : plain.Transform,
+                    Optimizer = earlier.Optimizer == plain.Optimizer ? Optimizer : plain.Optimizer,
+                    Interpolation = earlier.Interpolation == plain.Interpolation ? Interpolation : plain.Interpolation,
+                }
+            );
+    }
 
     public PoseLimits Limits(Pose initial) =>
         new(
@@ -76,6 +93,8 @@ internal sealed record SearchOptions
             throw new BadInputException(
                 "--optimizer stochastic has its own estimate of mi, and takes no other --metric, --interpolation or --sampling"
             );
+        if (MetricCatalog.NeedsPrior(Metric) && Preset == Retina.RetinaSchedule.Preset)
+            throw new BadInputException("a prior describes raw intensities, which --preset retina evens out; use mi or nmi");
         if (MetricCatalog.NeedsPrior(Metric) && Feature is not ("auto" or "intensity"))
             throw new BadInputException("a prior describes intensities, so kld and ml take no other --feature");
         if (

@@ -96,6 +96,13 @@ internal sealed class BatchRunner(
                 && Same(result.Moving, request.Moving, request.MovingChoice)
                 && Same(result.FixedMask, request.FixedMask, null)
                 && Same(result.MovingMask, request.MovingMask, null)
+                && result.Prior?.Sha256
+                    == (request.Prior is null ? null : InputFile.Reading(request.Prior, () => InputFile.Sha256([request.Prior])))
+                && (
+                    request.Initial is null
+                    || TransformFile.Read(request.Initial, request.InitialFormat, TransformFrames.Of(result)).Map
+                        == Affine.FromMatrix(result.Initial)
+                )
                 ? result
                 : null;
         }

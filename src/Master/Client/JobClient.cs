@@ -37,19 +37,19 @@ internal sealed class JobClient : IDisposable
 
     public int Delete(Api.DeleteRequest request) => Retrying(() => jobs.Delete(request, Long)).Jobs;
 
-    public Api.Job Submit(Submission submission) =>
+    public Api.Job Submit(Submission submission, bool waitForRoom = false) =>
         Retrying(() =>
         {
             try
             {
-                return jobs.Submit(submission.Spec, Short);
+                return Enqueue(submission.Spec, waitForRoom);
             }
             catch (RpcException error) when (error.StatusCode == StatusCode.FailedPrecondition)
             {
                 answered = true;
                 foreach (var (sha256, path) in submission.Files.Where(file => !Has(file.Key)))
                     UploadAsync(path, sha256).GetAwaiter().GetResult();
-                return jobs.Submit(submission.Spec, Short);
+                return Enqueue(submission.Spec, waitForRoom);
             }
         });
 
@@ -100,6 +100,22 @@ internal sealed class JobClient : IDisposable
 
     private CallOptions Within(TimeSpan limit) => new(address.Headers, DateTime.UtcNow + limit, cancellation);
 
+    private Api.Job Enqueue(Api.JobSpec spec, bool waitForRoom)
+    {
+        while (true)
+        {
+            try
+            {
+                return jobs.Submit(spec, Short);
+            }
+            catch (RpcException error)
+                when (waitForRoom && error.Status.Detail.StartsWith(Jobs.JobDesk.QueueIsFull, StringComparison.Ordinal))
+            {
+                cancellation.WaitHandle.WaitOne(500);
+            }
+        }
+    }
+
     private bool Has(string sha256)
     {
         try
@@ -145,7 +161,7 @@ internal sealed class JobClient : IDisposable
 
     private T Retrying<T>(Func<T> call)
     {
-        for (var clock = Stopwatch.StartNew(); ; cancellation.WaitHandle.WaitOne(250))
+        for (var clock = new Stopwatch(); ; cancellation.WaitHandle.WaitOne(250))
         {
             try
             {
@@ -156,6 +172,8 @@ internal sealed class JobClient : IDisposable
             catch (RpcException error)
             {
                 cancellation.ThrowIfCancellationRequested();
+                // Patience runs from the first failure, however long the call had worked.
+                clock.Start();
                 bool lost =
                     error.StatusCode is StatusCode.Unavailable or StatusCode.DeadlineExceeded
                     || error.Status.DebugException is not null;

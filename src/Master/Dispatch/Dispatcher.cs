@@ -14,7 +14,8 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     /// <summary>Keeps a message far below the protocol's limit.</summary>
     private const int MostPerTicket = 2048;
 
-    private const double LongJobSeconds = 2,
+    private const double SharedTicketSeconds = 0.03,
+        LongJobSeconds = 2,
         StalledSeconds = 3,
         AbandonedSeconds = 1800;
 
@@ -89,6 +90,24 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     /// <summary>Ends a job's batch with an error that no other worker would avoid.</summary>
     public void Fail(int job, Exception error) =>
         Change(() => jobs.Find(open => open.Id == job)?.Batch?.Completion.TrySetException(error));
+
+    /// <summary>Gives a job to the others when one worker cannot do it. When none can, the job fails and the workers stay.</summary>
+    public void Excuse(IWorkerPort port, int jobId, string cause) => ChangeSeat(port, seat =>
+        {
+            if (jobs.Find(open => open.Id == jobId) is not { } job || !seat.Jobs.Remove(job))
+                return;
+            log.Warning("worker {Worker} cannot do a job: {Cause}", port.Name, cause);
+            foreach (var ticket in seat.Tickets.Where(ticket => ticket.Job == job))
+                ticket.Batch.PutBack(ticket.Indices);
+            seat.Tickets.RemoveAll(ticket => ticket.Job == job);
+            port.Close(jobId);
+            job.Excused.Add(seat);
+            (job.Threads, job.Spread) = (job.Threads - port.Threads, true);
+            if (seats.TrueForAll(job.Excused.Contains))
+                job.Batch?.Completion.TrySetException(
+                    new RunFailedException($"no worker could do the job; {port.Name} said: {cause}")
+                );
+        });
 
     public OpenJob Open(Problem problem, bool spread)
     {
@@ -188,9 +207,11 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
         // A second ticket near the end of a batch would wait here while another worker idles.
         if (seat.Tickets.Count > 0 && batch.Waiting < allThreads - threads)
             return;
-        int[] indices = batch.Take(
-            (int)Math.Clamp((long)batch.Waiting * threads / (4 * allThreads), Math.Min(threads, MostPerTicket), MostPerTicket)
-        );
+        double size = (double)batch.Waiting * threads / (4 * allThreads);
+        // Other jobs wait behind this ticket, so it must be short.
+        if (seat.Jobs.Count > 1)
+            size = Math.Min(size, threads * (SharedTicketSeconds / batch.SecondsEach ?? 1));
+        int[] indices = batch.Take((int)Math.Clamp(size, Math.Min(threads, MostPerTicket), MostPerTicket));
         if (indices.Length == 0)
             return;
         seat.Tickets.Add(new(++lastTicket, job, batch, indices, clock.GetTimestamp()));

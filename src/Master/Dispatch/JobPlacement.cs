@@ -55,7 +55,7 @@ internal static class JobPlacement
 
     private static void Introduce(Seat seat, OpenJob job)
     {
-        if (!seat.Jobs.TryAdd(job, false))
+        if (job.Excused.Contains(seat) || !seat.Jobs.TryAdd(job, false))
             return;
         job.Threads += seat.Port.Threads;
         seat.Port.Open(job.Id, job.Problem);

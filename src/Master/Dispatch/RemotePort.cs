@@ -64,6 +64,8 @@ internal sealed class RemotePort(
                 dispatcher.Ready(this, ready.Job);
             if (message.Answers is { } answers)
                 dispatcher.Deliver(this, answers.Ticket, [.. answers.Outcomes.Select(outcome => outcome.ToCore())]);
+            if (message.Unable is { } unable)
+                dispatcher.Excuse(this, unable.Job, WorkerHub.Printable(unable.Cause, 200));
             if (message.HasFailure)
                 dispatcher.Refuse(this, $"it failed: {WorkerHub.Printable(message.Failure, 200)}");
         }

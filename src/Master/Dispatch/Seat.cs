@@ -30,6 +30,9 @@ internal sealed class OpenJob(int id, Problem problem)
 
     public Problem Problem => problem;
 
+    /// <summary>The workers that have failed at it.</summary>
+    public HashSet<Seat> Excused { get; } = [];
+
     public long OpenedAt { get; init; }
 
     public Batch? Batch { get; set; }

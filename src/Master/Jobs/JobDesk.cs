@@ -14,6 +14,8 @@ internal sealed record ServiceLimits(int MaxQueue, long MaxUploadBytes, TimeSpan
 /// <summary>Everything that a client can ask of a master, whether over gRPC or from the web page. Refusals carry gRPC's codes.</summary>
 internal sealed class JobDesk : IDisposable
 {
+    public const string QueueIsFull = "the queue is full";
+
     private const int MostListed = 1000;
 
     private readonly StateFolder folder;
@@ -62,9 +64,7 @@ internal sealed class JobDesk : IDisposable
             if (spec.Inputs().FirstOrDefault(input => !Uploads.Has(input.Sha256)) is { } missing)
                 throw new RpcException(new(StatusCode.FailedPrecondition, $"the file {missing.Sha256} has not been uploaded"));
             if (store.Counts().GetValueOrDefault(State.Queued) >= limits.MaxQueue)
-                throw new RpcException(
-                    new(StatusCode.ResourceExhausted, $"the queue is full: its limit is {limits.MaxQueue} jobs")
-                );
+                throw new RpcException(new(StatusCode.ResourceExhausted, $"{QueueIsFull}: its limit is {limits.MaxQueue} jobs"));
             var job = store.Add(spec);
             log.Information("job {Job} accepted", job.Id);
             runner.Wake();

@@ -24,13 +24,16 @@ internal sealed class MosaicRun(string[] paths, SearchOptions options, string? c
         options.Validate();
         if (paths.Length is < 2 or > MaxViews)
             throw new BadInputException($"a mosaic takes from 2 to {MaxViews} views");
-        var inputs = Array.ConvertAll(paths, path => InputImage.Load(path, new() { Channel = channel }, null, retina: true));
-        using var outputs = new OutputSet(inputs.SelectMany(input => input.Files), cancellation);
+        var loaded = Array.ConvertAll(paths, LoadUnlessBlank);
+        // Views are numbered among the usable ones from here on; given[view] is the number that the user knows.
+        int[] given = [.. Enumerable.Range(0, paths.Length).Where(i => loaded[i] is not null)];
+        InputImage[] inputs = [.. loaded.OfType<InputImage>()];
+        using var outputs = new OutputSet(inputs.SelectMany(input => input.Files).Concat(paths), cancellation);
         outputs.Check(Path.Combine(folder, PictureName));
         MosaicView[] views = [.. inputs.Select(ViewOf)];
 
         // Pairs are oriented by content, so the order in which the views are given changes nothing.
-        int[] order = [.. Enumerable.Range(0, paths.Length).OrderBy(view => inputs[view].Record.Sha256, StringComparer.Ordinal)];
+        int[] order = [.. Enumerable.Range(0, inputs.Length).OrderBy(view => inputs[view].Record.Sha256, StringComparer.Ordinal)];
         var pairs = order.SelectMany((first, i) => order.Skip(i + 1).Select(second => (first, second))).ToList();
         var links = new List<ViewLink>();
         var registered = new Dictionary<ViewLink, ResultRecord>();
@@ -81,10 +84,12 @@ internal sealed class MosaicRun(string[] paths, SearchOptions options, string? c
             [painter.Canvas.Width, painter.Canvas.Height, 1],
             Affine.Identity.ToMatrix(3)
         );
-        string? WriteTransform(int view)
+        bool IsPlaced(int number) => Array.IndexOf(given, number) is >= 0 and var view && layout.Poses[view] is not null;
+        string? WriteTransform(int number)
         {
-            if (layout.Poses[view] is null)
+            if (!IsPlaced(number))
                 return null;
+            int view = Array.IndexOf(given, number);
             var best = registered[layout.Links.Where(link => link.Touches(view)).MaxBy(link => link.Matches.Length)!];
             var result = best.WithPose(painter.PoseOf(view)) with
             {
@@ -93,26 +98,26 @@ internal sealed class MosaicRun(string[] paths, SearchOptions options, string? c
                 Rivals = [],
                 Command = command,
             };
-            outputs.Write(Path.Combine(folder, $"view-{view}.json"), stream => ResultFile.Write(stream, result));
-            return $"view-{view}.json";
+            outputs.Write(Path.Combine(folder, $"view-{number}.json"), stream => ResultFile.Write(stream, result));
+            return $"view-{number}.json";
         }
         string[] reasons =
         [
             .. paths
-                .Where((_, view) => layout.Poses[view] is null)
+                .Where((_, number) => !IsPlaced(number))
                 .Select(path => $"{path} fits none of the views in the mosaic, and is left out."),
         ];
         var record = new MosaicRecord(
             MosaicRecord.CurrentVersion,
             reasons.Length == 0 ? "ok" : "doubtful",
             reasons,
-            layout.Reference,
+            given[layout.Reference],
             canvas.Size![..2],
-            [.. paths.Select((path, view) => new MosaicViewRecord(path, WriteTransform(view)))],
+            [.. paths.Select((path, number) => new MosaicViewRecord(path, WriteTransform(number)))],
             [
                 .. layout.Links.Select(link => new MosaicPairRecord(
-                    link.First,
-                    link.Second,
+                    given[link.First],
+                    given[link.Second],
                     registered[link].Score.Overlap,
                     layout.Misfit(link)
                 )),
@@ -125,6 +130,21 @@ internal sealed class MosaicRun(string[] paths, SearchOptions options, string? c
         outputs.Write(Path.Combine(folder, RecordName), stream => ResultFile.Write(stream, record));
         outputs.Commit();
         return record;
+    }
+
+    /// <summary>Null for a picture that can be read but shows nothing, such as a blink.</summary>
+    private InputImage? LoadUnlessBlank(string path)
+    {
+        try
+        {
+            return InputImage.Load(path, new() { Channel = channel }, null, retina: true);
+        }
+        catch (BadInputException)
+        {
+            if (ImageReader.ReadOne(path).File.Grid.Dimensions != 2)
+                throw;
+            return null;
+        }
     }
 
     private static Volume Bytes(Image image) => new(image.Grid.Flattened(), image.Voxels.Bytes(0, image.Grid.Count).ToArray());
