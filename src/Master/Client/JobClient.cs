@@ -134,10 +134,20 @@ internal sealed class JobClient : IDisposable
         using var call = jobs.Upload(Long);
         var buffer = new byte[1 << 16];
         for (int count; !call.ResponseAsync.IsCompleted && (count = await file.ReadAsync(buffer, cancellation)) > 0;)
-            await call.RequestStream.WriteAsync(
-                new() { Data = ByteString.CopyFrom(buffer, 0, count), TotalLength = file.Length },
-                cancellation
-            );
+        {
+            try
+            {
+                await call.RequestStream.WriteAsync(
+                    new() { Data = ByteString.CopyFrom(buffer, 0, count), TotalLength = file.Length },
+                    cancellation
+                );
+            }
+            catch (Exception error) when (error is IOException or HttpRequestException or InvalidOperationException)
+            {
+                // A write can see the line drop before the call does, and then fails with the transport's own exception.
+                throw new RpcException(new(StatusCode.Unavailable, error.Message, error));
+            }
+        }
         await call.RequestStream.CompleteAsync();
         if ((await call).Sha256 != sha256)
             throw new BadInputException($"{path}: the file changed while it was being uploaded");
