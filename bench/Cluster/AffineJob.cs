@@ -1,3 +1,6 @@
+using MedReg.Bench.Support;
+using MedReg.Core.Search;
+
 namespace MedReg.Bench.Cluster;
 
 /// <summary>The job that the cluster benchmarks share.</summary>

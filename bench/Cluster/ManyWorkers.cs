@@ -1,4 +1,5 @@
-using MedReg.Protos.Links;
+using MedReg.Bench.Support;
+using MedReg.Transport.Links;
 using MedReg.Worker;
 
 namespace MedReg.Bench.Cluster;

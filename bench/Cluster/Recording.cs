@@ -1,5 +1,9 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using MedReg.Core.Evaluation;
+using MedReg.Core.Kernels;
+using MedReg.Core.Search;
+using MedReg.Master.Runs;
 
 namespace MedReg.Bench.Cluster;
 

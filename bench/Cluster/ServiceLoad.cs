@@ -1,6 +1,8 @@
 using System.Diagnostics;
+using MedReg.Bench.Support;
+using MedReg.Core.Imaging;
 using MedReg.Master.Client;
-using MedReg.Protos.Links;
+using MedReg.Transport.Links;
 
 namespace MedReg.Bench.Cluster;
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using MedReg.Core.Evaluation;
 
 namespace MedReg.Bench.Cluster;
 

@@ -1,3 +1,5 @@
+using MedReg.Bench.Support;
+
 namespace MedReg.Bench.Cluster;
 
 /// <summary>Times the master's whole process, with two cores' worth of threads in each arrangement but the one-worker one.</summary>

@@ -1,4 +1,9 @@
+using MedReg.Bench.Support;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 using MedReg.Core.Projection;
+using MedReg.Formats;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Papers;

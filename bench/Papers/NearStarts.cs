@@ -1,4 +1,11 @@
 using System.Diagnostics;
+using MedReg.Bench.Support;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Metrics;
+using MedReg.Core.Numerics;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Papers;

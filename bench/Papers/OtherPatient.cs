@@ -1,3 +1,8 @@
+using MedReg.Bench.Support;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Papers;

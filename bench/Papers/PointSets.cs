@@ -1,5 +1,10 @@
 using System.Diagnostics;
+using MedReg.Bench.Support;
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
 using MedReg.Core.Points;
+using MedReg.Core.Transforms;
+using MedReg.Formats;
 using MedReg.Formats.Points;
 using MedReg.Reports;
 using static MedReg.Bench.Support.Trials;

@@ -1,3 +1,11 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Metrics;
+using MedReg.Core.Numerics;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
 using MedReg.Reports;
 using static MedReg.Bench.Support.Trials;
 

@@ -1,3 +1,11 @@
+using MedReg.Bench.Support;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
+using MedReg.Core.Results;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+using MedReg.Formats.Images;
 using MedReg.Formats.Transforms;
 using static MedReg.Bench.Support.Trials;
 

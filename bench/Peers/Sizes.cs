@@ -1,3 +1,7 @@
+using MedReg.Bench.Support;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+
 namespace MedReg.Bench.Peers;
 
 /// <summary>Time and peak memory of whole processes, as the images grow.</summary>

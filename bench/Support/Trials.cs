@@ -1,3 +1,9 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+using MedReg.Formats.Images;
+
 namespace MedReg.Bench.Support;
 
 /// <summary>Loading, misplacing and scoring, for experiments that run in this process.</summary>

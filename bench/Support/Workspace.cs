@@ -2,6 +2,8 @@ using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using System.Text.Json.Nodes;
+using MedReg.Core.Imaging;
+using MedReg.Formats.Images;
 
 namespace MedReg.Bench.Support;
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using MedReg.Cli;
 using MedReg.Cli.Commands;
+using MedReg.Master.Runs;
 
 if (args is ["register", ..])
     Rehearsal.StartInBackground();

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MedReg.Cli.Commands;
+using MedReg.Core;
 
 namespace MedReg.Cli;
 

@@ -1,3 +1,5 @@
+using MedReg.Core.Results;
+
 namespace MedReg.Cli;
 
 /// <summary>What a finished registration prints.</summary>

@@ -1,3 +1,6 @@
+using MedReg.Formats.Files;
+using MedReg.Formats.Text;
+
 namespace MedReg.Formats;
 
 /// <summary>One row of a manifest. Its paths are as written. <paramref name="Fault"/> says why it cannot be used, if so.</summary>

@@ -1,5 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using MedReg.Core.Geometry;
+using MedReg.Core.Results;
 
 namespace MedReg.Formats;
 

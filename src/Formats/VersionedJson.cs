@@ -1,5 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
+using MedReg.Formats.Files;
+using MedReg.Formats.Text;
 
 namespace MedReg.Formats;
 

@@ -1,3 +1,8 @@
+using MedReg.Core.Imaging;
+using MedReg.Core.Results;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+
 namespace MedReg;
 
 /// <summary>One volume or picture, with its place in the world.</summary>

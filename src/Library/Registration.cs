@@ -1,4 +1,10 @@
 using System.Diagnostics;
+using MedReg.Core.Imaging;
+using MedReg.Core.Results;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+using MedReg.Formats;
+using MedReg.Formats.Files;
 
 namespace MedReg;
 

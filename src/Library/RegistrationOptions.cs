@@ -1,3 +1,5 @@
+using MedReg.Core.Search;
+
 namespace MedReg;
 
 /// <summary>The choices of <c>medreg register</c>, with the same names and defaults.</summary>

@@ -1,8 +1,14 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
 using MedReg.Core.Metrics;
 using MedReg.Core.Points;
 using MedReg.Core.Projection;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Protos;
 

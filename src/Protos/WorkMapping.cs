@@ -1,3 +1,8 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Transforms;
+using Wire = MedReg.Protos.Workers.V1;
+
 namespace MedReg.Protos;
 
 /// <summary>Poses, work and outcomes, to and from their messages. Doubles travel as their bits.</summary>

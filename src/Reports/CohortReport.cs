@@ -1,3 +1,6 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Results;
+
 namespace MedReg.Reports;
 
 /// <summary>How one registration of many ended. A failed one has no score.</summary>

@@ -1,4 +1,6 @@
+using MedReg.Core.Geometry;
 using MedReg.Core.Points;
+using MedReg.Core.Results;
 
 namespace MedReg.Reports;
 

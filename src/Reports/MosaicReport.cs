@@ -1,3 +1,6 @@
+using MedReg.Core.Imaging;
+using MedReg.Core.Results;
+
 namespace MedReg.Reports;
 
 internal static class MosaicReport

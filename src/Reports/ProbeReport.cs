@@ -1,3 +1,6 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Search;
+
 namespace MedReg.Reports;
 
 /// <summary>A metric along one parameter as a curve, or along two as a map.</summary>

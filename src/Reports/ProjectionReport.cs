@@ -1,5 +1,8 @@
+using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
 using MedReg.Core.Projection;
+using MedReg.Core.Results;
+using MedReg.Core.Transforms;
 
 namespace MedReg.Reports;
 

@@ -1,3 +1,12 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Metrics;
+using MedReg.Core.Numerics;
+using MedReg.Core.Results;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Reports;
 
 /// <summary>report.html for a pair of images.</summary>

@@ -1,3 +1,9 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Results;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Reports;
 
 /// <summary>The parts of a report that come from result.json alone, so that every kind of report can share them.</summary>

@@ -1,3 +1,6 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+
 namespace MedReg.Reports;
 
 /// <summary>Grey values in a <see cref="ViewPlane"/>, and the ways of showing two of them together.</summary>

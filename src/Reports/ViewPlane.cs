@@ -1,3 +1,7 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Reports;
 
 /// <summary>A rectangle in the fixed world, with what lies at its left and right sides.</summary>

@@ -1,4 +1,7 @@
 using Google.Protobuf;
+using MedReg.Core.Geometry;
+using MedReg.Protos;
+using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Worker;
 

@@ -1,6 +1,11 @@
 using System.Diagnostics;
 using Grpc.Core;
+using MedReg.Core;
+using MedReg.Core.Evaluation;
+using MedReg.Protos;
+using MedReg.Transport.Links;
 using Serilog;
+using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Worker;
 

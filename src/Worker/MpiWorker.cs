@@ -1,5 +1,8 @@
-using MedReg.Protos.Mpi;
+using MedReg.Core.Evaluation;
+using MedReg.Transport.Links;
+using MedReg.Transport.Mpi;
 using Serilog;
+using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Worker;
 

@@ -1,5 +1,11 @@
 using Google.Protobuf;
+using MedReg.Core;
+using MedReg.Core.Evaluation;
+using MedReg.Core.Imaging;
+using MedReg.Protos;
+using MedReg.Transport.Links;
 using Serilog;
+using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Worker;
 

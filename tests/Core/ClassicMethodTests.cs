@@ -1,3 +1,10 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Metrics;
+using MedReg.Core.Numerics;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
 using static MedReg.Tests.Support.Phantoms;
 
 namespace MedReg.Tests.Core;

@@ -1,3 +1,9 @@
+using MedReg.Core.Features;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
+using MedReg.Tests.Support;
+
 namespace MedReg.Tests.Core;
 
 public class ImagingTests

@@ -1,4 +1,12 @@
 using CsCheck;
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Numerics;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Core;
 

@@ -1,4 +1,7 @@
 using CsCheck;
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Core;
 

@@ -1,3 +1,10 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Metrics;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Tests.Core;
 
 public class MetricTests

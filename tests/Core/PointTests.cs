@@ -1,5 +1,8 @@
 using CsCheck;
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
 using MedReg.Core.Points;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Core;
 

@@ -1,3 +1,11 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Results;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+using MedReg.Formats;
 using static MedReg.Tests.Support.Phantoms;
 
 namespace MedReg.Tests.Core;

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Deploy;
 

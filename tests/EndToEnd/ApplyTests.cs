@@ -1,4 +1,8 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Formats.Images;
 using MedReg.Formats.Points;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;
 

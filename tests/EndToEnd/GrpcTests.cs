@@ -3,7 +3,8 @@ using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using Google.Protobuf;
 using Grpc.Core;
-using MedReg.Protos.Links;
+using MedReg.Tests.Support;
+using MedReg.Transport.Links;
 using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Tests.EndToEnd;

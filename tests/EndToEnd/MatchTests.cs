@@ -1,5 +1,10 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Transforms;
+using MedReg.Formats;
 using MedReg.Formats.Points;
 using MedReg.Tests.Core;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;
 

@@ -1,4 +1,8 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 using MedReg.Core.Projection;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;
 

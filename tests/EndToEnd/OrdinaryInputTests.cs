@@ -1,5 +1,9 @@
 using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Formats.Images;
+using MedReg.Tests.Support;
 using static MedReg.Tests.Support.Phantoms;
 
 namespace MedReg.Tests.EndToEnd;

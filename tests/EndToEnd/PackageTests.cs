@@ -1,3 +1,5 @@
+using MedReg.Tests.Support;
+
 namespace MedReg.Tests.EndToEnd;
 
 public class PackageTests : Sandbox

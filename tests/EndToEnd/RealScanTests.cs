@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using MedReg.Core.Imaging;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;
 

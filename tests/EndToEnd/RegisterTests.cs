@@ -1,5 +1,8 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;
 

@@ -1,5 +1,13 @@
 using System.Text.Json.Nodes;
+using MedReg.Core.Features;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+using MedReg.Formats;
+using MedReg.Formats.Images;
 using MedReg.Formats.Points;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;
 

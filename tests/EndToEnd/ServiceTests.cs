@@ -1,8 +1,14 @@
 using System.Text.Json.Nodes;
 using Google.Protobuf;
 using Grpc.Core;
+using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Formats.Transforms;
 using MedReg.Master.Client;
-using MedReg.Protos.Links;
+using MedReg.Tests.Support;
+using MedReg.Transport.Links;
 using Api = MedReg.Protos.Jobs.V1;
 
 namespace MedReg.Tests.EndToEnd;

@@ -1,4 +1,5 @@
 using System.Net;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;
 

@@ -1,5 +1,13 @@
 using CsCheck;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
+using MedReg.Core.Results;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
 using MedReg.Formats.Points;
+using MedReg.Formats.Transforms;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Formats;
 

@@ -1,5 +1,7 @@
 using System.Text;
+using MedReg.Core.Geometry;
 using MedReg.Formats.Points;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Formats;
 

@@ -1,3 +1,5 @@
+using MedReg.Tests.Support;
+
 namespace MedReg.Tests.Fuzz;
 
 public class FuzzTests : Sandbox

@@ -1,3 +1,6 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Search;
 using MedReg.Master.Dispatch;
 
 namespace MedReg.Tests.Master;

@@ -1,4 +1,7 @@
 using CsCheck;
+using MedReg.Core.Evaluation;
+using MedReg.Core.Numerics;
+using MedReg.Tests.Support;
 using static MedReg.Tests.Master.DispatcherSimulation;
 
 namespace MedReg.Tests.Master;

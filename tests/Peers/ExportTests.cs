@@ -1,3 +1,9 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Results;
+using MedReg.Formats.Transforms;
+using MedReg.Tests.Support;
+
 namespace MedReg.Tests.Peers;
 
 /// <summary>Other tools apply our transforms, and we read theirs.</summary>

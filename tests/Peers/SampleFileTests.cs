@@ -1,4 +1,9 @@
 using System.Text.Json.Nodes;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Peers;
 

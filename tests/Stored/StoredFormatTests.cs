@@ -1,3 +1,7 @@
+using MedReg.Core.Geometry;
+using MedReg.Formats;
+using MedReg.Tests.Support;
+
 namespace MedReg.Tests.Stored;
 
 /// <summary>What earlier releases wrote must open whole. Never regenerate these files: a new version gets a new folder.</summary>

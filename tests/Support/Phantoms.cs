@@ -1,3 +1,10 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Numerics;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Tests.Support;
 
 /// <summary>Small simulated scans, and registration without files.</summary>

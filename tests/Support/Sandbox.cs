@@ -1,4 +1,7 @@
 using System.Text.Json.Nodes;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Formats.Images;
 
 namespace MedReg.Tests.Support;
 

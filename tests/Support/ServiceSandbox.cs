@@ -1,6 +1,6 @@
 using MedReg.Master.Client;
 using MedReg.Master.Runs;
-using MedReg.Protos.Links;
+using MedReg.Transport.Links;
 
 namespace MedReg.Tests.Support;
 

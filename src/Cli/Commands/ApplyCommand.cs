@@ -1,4 +1,10 @@
 using System.CommandLine;
+using MedReg.Cli.Options;
+using MedReg.Core.Imaging;
+using MedReg.Core.Transforms;
+using MedReg.Formats;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
 using MedReg.Formats.Points;
 
 namespace MedReg.Cli.Commands;

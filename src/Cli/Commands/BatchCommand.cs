@@ -1,6 +1,10 @@
 using System.CommandLine;
+using MedReg.Cli.Options;
+using MedReg.Core.Results;
+using MedReg.Formats;
 using MedReg.Master.Batches;
 using MedReg.Master.Client;
+using MedReg.Master.Runs;
 using MedReg.Reports;
 
 namespace MedReg.Cli.Commands;

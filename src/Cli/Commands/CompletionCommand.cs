@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MedReg.Cli.Options;
 
 namespace MedReg.Cli.Commands;
 

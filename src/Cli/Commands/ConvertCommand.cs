@@ -1,4 +1,7 @@
 using System.CommandLine;
+using MedReg.Cli.Options;
+using MedReg.Formats;
+using MedReg.Formats.Files;
 using MedReg.Formats.Transforms;
 
 namespace MedReg.Cli.Commands;

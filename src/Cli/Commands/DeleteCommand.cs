@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MedReg.Cli.Options;
 using MedReg.Master.Client;
 
 namespace MedReg.Cli.Commands;

@@ -1,4 +1,10 @@
 using System.CommandLine;
+using MedReg.Cli.Options;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Master.Runs;
 
 namespace MedReg.Cli.Commands;
 

@@ -1,5 +1,7 @@
 using System.CommandLine;
+using MedReg.Cli.Options;
 using MedReg.Master.Client;
+using MedReg.Master.Runs;
 
 namespace MedReg.Cli.Commands;
 

@@ -1,7 +1,9 @@
 using System.CommandLine;
 using Grpc.Core;
 using Grpc.Health.V1;
-using MedReg.Protos.Links;
+using MedReg.Cli.Options;
+using MedReg.Core;
+using MedReg.Transport.Links;
 
 namespace MedReg.Cli.Commands;
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MedReg.Cli.Options;
 using MedReg.Master.Dispatch;
 using MedReg.Master.Hosting;
 using MedReg.Master.Jobs;

@@ -1,5 +1,9 @@
 using System.CommandLine;
+using MedReg.Cli.Options;
 using MedReg.Core.Retina;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+using MedReg.Master.Runs;
 
 namespace MedReg.Cli.Commands;
 

@@ -1,5 +1,9 @@
 using System.CommandLine;
+using MedReg.Cli.Options;
+using MedReg.Core.Search;
+using MedReg.Formats.Files;
 using MedReg.Formats.Text;
+using MedReg.Master.Runs;
 using MedReg.Reports;
 
 namespace MedReg.Cli.Commands;

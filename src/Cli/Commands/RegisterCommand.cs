@@ -1,4 +1,6 @@
 using System.CommandLine;
+using MedReg.Cli.Options;
+using MedReg.Master.Runs;
 
 namespace MedReg.Cli.Commands;
 

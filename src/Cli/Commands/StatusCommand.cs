@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Google.Protobuf;
+using MedReg.Cli.Options;
 using MedReg.Master.Client;
 using MedReg.Protos.Jobs.V1;
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MedReg.Formats.Images;
 
 namespace MedReg.Cli.Options;
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MedReg.Core.Evaluation;
 using MedReg.Core.Kernels;
 using MedReg.Worker;
 

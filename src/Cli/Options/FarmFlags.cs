@@ -1,7 +1,9 @@
 using System.CommandLine;
+using MedReg.Core.Evaluation;
 using MedReg.Master.Dispatch;
 using MedReg.Master.Hosting;
-using MedReg.Protos.Mpi;
+using MedReg.Master.Runs;
+using MedReg.Transport.Mpi;
 using MedReg.Worker;
 
 namespace MedReg.Cli.Options;

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using MedReg.Protos.Links;
+using MedReg.Transport.Links;
 
 namespace MedReg.Cli.Options;
 

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using MedReg.Formats.Files;
 
 namespace MedReg.Cli.Options;
 

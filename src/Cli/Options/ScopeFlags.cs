@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MedReg.Core.Search;
 
 namespace MedReg.Cli.Options;
 

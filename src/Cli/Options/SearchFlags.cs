@@ -1,7 +1,11 @@
 using System.CommandLine;
+using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
 using MedReg.Core.Metrics;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
 using MedReg.Formats.Transforms;
+using MedReg.Master.Runs;
 
 namespace MedReg.Cli.Options;
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MedReg.Formats.Files;
 
 namespace MedReg.Cli.Options;
 

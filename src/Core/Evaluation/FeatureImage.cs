@@ -1,3 +1,10 @@
+using MedReg.Core.Features;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Metrics;
+using MedReg.Core.Numerics;
+
 namespace MedReg.Core.Evaluation;
 
 /// <summary>One image's feature channels at one level, each with the tone curve that spaces its bins.</summary>

@@ -1,3 +1,6 @@
+using MedReg.Core.Metrics;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Evaluation;
 
 /// <param name="Value">The metric, over the overlap.</param>

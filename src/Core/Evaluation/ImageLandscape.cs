@@ -1,3 +1,10 @@
+using MedReg.Core.Features;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Metrics;
+using MedReg.Core.Numerics;
+using MedReg.Core.Search;
+
 namespace MedReg.Core.Evaluation;
 
 /// <summary>The feature pyramids and samples of an <see cref="ImageProblem"/>.</summary>

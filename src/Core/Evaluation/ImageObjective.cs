@@ -1,3 +1,7 @@
+using MedReg.Core.Kernels;
+using MedReg.Core.Metrics;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Evaluation;
 
 /// <summary>Feature-space agreement of two images at one level, with its analytic gradient. Measuring allocates nothing.</summary>

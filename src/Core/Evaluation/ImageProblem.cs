@@ -1,3 +1,8 @@
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Metrics;
+using MedReg.Core.Search;
+
 namespace MedReg.Core.Evaluation;
 
 /// <summary>Two scans, to be compared by a histogram metric of their features.</summary>

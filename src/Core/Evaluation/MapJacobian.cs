@@ -1,6 +1,9 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using MedReg.Core.Geometry;
+using MedReg.Core.Kernels;
+using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Evaluation;
 

@@ -1,3 +1,9 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Evaluation;
 
 /// <summary>Draws Wells et al.'s samples from two images. Poses are scored by a histogram, since the estimate is too noisy to rank by.</summary>

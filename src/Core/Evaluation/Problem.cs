@@ -1,3 +1,6 @@
+using MedReg.Core.Kernels;
+using MedReg.Core.Search;
+
 namespace MedReg.Core.Evaluation;
 
 /// <summary>Everything that a worker needs to know to score poses. Plain data, so that it can be sent.</summary>

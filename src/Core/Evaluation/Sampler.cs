@@ -1,3 +1,6 @@
+using MedReg.Core.Kernels;
+using MedReg.Core.Numerics;
+
 namespace MedReg.Core.Evaluation;
 
 /// <summary>

@@ -1,3 +1,5 @@
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Evaluation;
 
 /// <summary>The master's view of a level whose every evaluation is spread over the workers, and summed in share order.</summary>

@@ -1,3 +1,7 @@
+using MedReg.Core.Numerics;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Evaluation;
 
 /// <summary>A unit of work at one level of the schedule. Doing it twice gives the same bits, so it can be re-sent.</summary>

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using MedReg.Core.Kernels;
 
 namespace MedReg.Core.Evaluation;
 

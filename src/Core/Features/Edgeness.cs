@@ -1,5 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
 
 namespace MedReg.Core.Features;
 

@@ -1,3 +1,5 @@
+using MedReg.Core.Imaging;
+
 namespace MedReg.Core.Features;
 
 /// <summary>The length of the intensity gradient in world units, by central differences.</summary>

@@ -1,3 +1,5 @@
+using MedReg.Core.Imaging;
+
 namespace MedReg.Core.Features;
 
 /// <summary>What is measured at each voxel before the two images are compared: one channel, or two for a vector feature.</summary>

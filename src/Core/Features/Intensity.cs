@@ -1,3 +1,5 @@
+using MedReg.Core.Imaging;
+
 namespace MedReg.Core.Features;
 
 internal sealed class Intensity(bool local) : IFeature

@@ -1,3 +1,5 @@
+using MedReg.Core.Imaging;
+
 namespace MedReg.Core.Features;
 
 /// <summary>What is darker or brighter than its near surroundings: a band-pass at the level's own scale, which keeps lines.</summary>

@@ -1,3 +1,5 @@
+using MedReg.Core.Imaging;
+
 namespace MedReg.Core.Features;
 
 /// <summary>A vector feature: the intensity, and beside it a second, scalar feature.</summary>

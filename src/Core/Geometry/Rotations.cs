@@ -1,3 +1,5 @@
+using MedReg.Core.Numerics;
+
 namespace MedReg.Core.Geometry;
 
 /// <summary>Rotation matrices, all made through quaternions, which have no gimbal lock.</summary>

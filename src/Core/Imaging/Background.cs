@@ -1,3 +1,5 @@
+using MedReg.Core.Geometry;
+
 namespace MedReg.Core.Imaging;
 
 /// <summary>The value of empty space in an image, which is not zero in a CT or on a white slide.</summary>

@@ -1,3 +1,5 @@
+using MedReg.Core.Geometry;
+
 namespace MedReg.Core.Imaging;
 
 /// <summary>Burt and Adelson's pyramid, as Wells et al. use it: smooth by {1, 4, 6, 4, 1} and drop every other voxel.</summary>

@@ -1,3 +1,5 @@
+using MedReg.Core.Numerics;
+
 namespace MedReg.Core.Imaging;
 
 /// <summary>

@@ -1,3 +1,6 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
+
 namespace MedReg.Core.Imaging;
 
 /// <summary>A coarse map of where a scan has content. It places the samples and the search's starting poses.</summary>

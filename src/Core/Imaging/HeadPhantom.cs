@@ -1,3 +1,6 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
+
 namespace MedReg.Core.Imaging;
 
 internal enum Modality

@@ -1,3 +1,5 @@
+using MedReg.Core.Geometry;
+
 namespace MedReg.Core.Imaging;
 
 /// <summary>One volume or picture as its file stores it. A voxel's value is Slope * stored + Intercept.</summary>

@@ -1,3 +1,5 @@
+using MedReg.Core.Numerics;
+
 namespace MedReg.Core.Imaging;
 
 /// <summary>The range of values that matters in an image: without scanner padding and extreme outliers such as metal.</summary>

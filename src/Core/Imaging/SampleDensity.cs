@@ -1,3 +1,6 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
+
 namespace MedReg.Core.Imaging;
 
 /// <summary>Where an image is sampled: weighted cells along a Hilbert curve, so that any run of samples is a compact region.</summary>

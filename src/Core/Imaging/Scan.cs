@@ -1,3 +1,5 @@
+using MedReg.Core.Geometry;
+
 namespace MedReg.Core.Imaging;
 
 /// <summary>An image made ready for the search, and all that a worker ever sees of it.</summary>

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Imaging;
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Imaging;
 

@@ -1,3 +1,6 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Kernels;
 
 /// <summary>

@@ -1,3 +1,5 @@
+using MedReg.Core.Metrics;
+
 namespace MedReg.Core.Kernels;
 
 /// <summary>

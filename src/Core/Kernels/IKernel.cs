@@ -1,5 +1,8 @@
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using MedReg.Core.Imaging;
+using MedReg.Core.Metrics;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Kernels;
 

@@ -1,3 +1,6 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Metrics;
+
 namespace MedReg.Core.Kernels;
 
 /// <summary>

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using MedReg.Core.Metrics;
 
 namespace MedReg.Core.Kernels;
 

@@ -1,3 +1,5 @@
+using MedReg.Core.Metrics;
+
 namespace MedReg.Core.Kernels;
 
 /// <summary>The binner for features of two channels: a sample is shared bilinearly among four cells.</summary>

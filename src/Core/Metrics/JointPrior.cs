@@ -1,3 +1,7 @@
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Numerics;
+
 namespace MedReg.Core.Metrics;
 
 /// <summary>The joint distribution that aligned images are expected to have (Chung et al. 2002), and its stored form.</summary>

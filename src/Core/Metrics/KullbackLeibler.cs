@@ -1,3 +1,5 @@
+using MedReg.Core.Numerics;
+
 namespace MedReg.Core.Metrics;
 
 /// <summary>Minus D(observed || expected), Chung et al.'s eq. 2, so that higher is better.</summary>

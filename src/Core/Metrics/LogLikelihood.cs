@@ -1,3 +1,5 @@
+using MedReg.Core.Numerics;
+
 namespace MedReg.Core.Metrics;
 
 /// <summary>The sum over all samples of ln P(expected), Chung et al.'s eq. 4. Being a sum, it rises as the overlap shrinks.</summary>

@@ -1,3 +1,7 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Imaging;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Metrics;
 
 /// <summary>The two ways of Chung et al.'s section 2.1 to an expected joint distribution. Both give counts that sum to 1.</summary>

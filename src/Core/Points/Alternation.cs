@@ -1,3 +1,7 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Numerics;
+using MedReg.Core.Search;
+
 namespace MedReg.Core.Points;
 
 /// <summary>

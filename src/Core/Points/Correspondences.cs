@@ -1,3 +1,5 @@
+using MedReg.Core.Geometry;
+
 namespace MedReg.Core.Points;
 
 /// <summary>The half of an alternating algorithm that weighs the pairs. All methods share the other half, <see cref="PointFit"/>.</summary>

@@ -1,3 +1,6 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+
 namespace MedReg.Core.Points;
 
 /// <summary>A picture as a point set, as in the paper: Canny edges, clustered.</summary>

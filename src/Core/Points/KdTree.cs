@@ -1,3 +1,5 @@
+using MedReg.Core.Geometry;
+
 namespace MedReg.Core.Points;
 
 /// <summary>Points in the order of a balanced k-d tree. It finds neighbours, and its branches are clusters of equal weight.</summary>

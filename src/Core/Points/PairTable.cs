@@ -1,5 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Points;
 

@@ -1,3 +1,5 @@
+using MedReg.Core.Geometry;
+
 namespace MedReg.Core.Points;
 
 /// <summary>Who goes with whom. Points are counted from 0, in the order of their files.</summary>

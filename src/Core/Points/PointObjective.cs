@@ -1,3 +1,8 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Points;
 
 /// <summary>

@@ -1,3 +1,8 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Kernels;
+using MedReg.Core.Search;
+
 namespace MedReg.Core.Points;
 
 /// <summary>

@@ -1,3 +1,7 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Search;
+
 namespace MedReg.Core.Points;
 
 /// <summary>The choices that only point matching has.</summary>

@@ -1,3 +1,8 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Imaging;
+using MedReg.Core.Metrics;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Projection;
 
 /// <summary>Compares a picture with a projection. Climbs follow the chosen metric; optima are ranked and judged by MI, which has a zero.</summary>

@@ -1,3 +1,9 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Search;
+
 namespace MedReg.Core.Projection;
 
 /// <summary>

@@ -1,5 +1,8 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using MedReg.Core.Geometry;
+using MedReg.Core.Kernels;
+using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Projection;
 

@@ -1,3 +1,7 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Results;
 
 /// <summary>A search between two rounds, with enough about its job to tell whether it may be resumed.</summary>

@@ -1,3 +1,8 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Results;
 
 /// <summary>The content of result.json; docs/results.md describes each field. Fields may be added, never changed.</summary>

@@ -1,3 +1,6 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+
 namespace MedReg.Core.Retina;
 
 /// <summary>The part of a photograph that shows the retina, on a coarse grid, without the aperture's rim.</summary>

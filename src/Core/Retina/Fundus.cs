@@ -1,3 +1,5 @@
+using MedReg.Core.Imaging;
+
 namespace MedReg.Core.Retina;
 
 /// <summary>Makes a retinal photograph ready for the search: masked to its field of view, and evenly lit.</summary>

@@ -1,4 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
+using MedReg.Core.Geometry;
+using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Retina;
 

@@ -1,3 +1,7 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Retina;
 
 /// <summary>A view as it is painted: one channel or three, and its field of view.</summary>

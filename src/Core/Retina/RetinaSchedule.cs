@@ -1,3 +1,9 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Features;
+using MedReg.Core.Imaging;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Retina;
 
 /// <summary>

@@ -1,3 +1,7 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Search;
 
 /// <summary>The genetic operators. A genome is a pose: its linear part, and where it puts the smaller body's centre.</summary>

@@ -1,3 +1,7 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Search;
 
 /// <summary>A local optimum, and how many separate climbs have ended at it.</summary>

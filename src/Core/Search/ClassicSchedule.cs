@@ -1,3 +1,7 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Features;
+using MedReg.Core.Metrics;
+
 namespace MedReg.Core.Search;
 
 /// <summary>

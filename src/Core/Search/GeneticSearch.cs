@@ -1,3 +1,7 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Search;
 
 /// <summary>

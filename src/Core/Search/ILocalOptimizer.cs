@@ -1,3 +1,6 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Search;
 
 /// <summary>Climbs from one pose to the nearest optimum.</summary>

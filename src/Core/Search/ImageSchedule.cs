@@ -1,3 +1,10 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Features;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Search;
 
 /// <summary>Plans the search for two images. Every length follows from the size of their content and their voxels.</summary>

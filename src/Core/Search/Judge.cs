@@ -1,3 +1,8 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Search;
 
 /// <summary>Decides whether a finished search can be trusted. docs/results.md explains each test and its threshold.</summary>

@@ -1,4 +1,9 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Metrics;
 using MedReg.Core.Retina;
+using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Search;
 

@@ -1,3 +1,5 @@
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Search;
 
 /// <summary>Which poses a search may return.</summary>

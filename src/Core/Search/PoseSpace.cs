@@ -1,3 +1,7 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Search;
 
 /// <summary>The geometry of a search: which poses are allowed, how far apart two are, and how to draw one at random.</summary>

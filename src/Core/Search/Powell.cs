@@ -1,3 +1,7 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Search;
 
 /// <summary>Powell's direction-set method with Brent line searches. It needs no gradient.</summary>

@@ -1,3 +1,6 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Numerics;
+
 namespace MedReg.Core.Search;
 
 /// <summary>

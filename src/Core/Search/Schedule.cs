@@ -1,3 +1,5 @@
+using MedReg.Core.Evaluation;
+
 namespace MedReg.Core.Search;
 
 /// <summary>One batch of the search: a generation of the genetic algorithm, or the survivors' climb at a finer level.</summary>

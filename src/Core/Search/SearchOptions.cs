@@ -1,3 +1,10 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Features;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Metrics;
+using MedReg.Core.Transforms;
+
 namespace MedReg.Core.Search;
 
 /// <summary>Every choice that can change a result. The defaults here are the program's.</summary>

@@ -1,3 +1,5 @@
+using MedReg.Core.Geometry;
+
 namespace MedReg.Core.Transforms;
 
 /// <summary>An affine map in words a person uses: A = rotation * symmetric stretch. For reports; it steers no search.</summary>

@@ -1,3 +1,7 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Results;
+
 namespace MedReg.Core.Transforms;
 
 /// <summary>A result put to use: forwards it takes fixed points to moving ones, and so brings moving images to the fixed grid.</summary>

@@ -1,3 +1,5 @@
+using MedReg.Core.Geometry;
+
 namespace MedReg.Core.Transforms;
 
 /// <summary>Second-order terms in the plane: XX x^2 + XY x y + YY y^2.</summary>

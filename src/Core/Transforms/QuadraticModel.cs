@@ -1,3 +1,5 @@
+using MedReg.Core.Geometry;
+
 namespace MedReg.Core.Transforms;
 
 /// <summary>Twelve parameters in the plane: an affine map, then the factors of x^2, x y and y^2 about the pivot.</summary>

@@ -1,3 +1,8 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Results;
+using MedReg.Formats.Files;
+
 namespace MedReg.Formats.Images;
 
 /// <summary>An image file whose header has been read. Its voxels are read when <see cref="Volumes"/> is enumerated.</summary>

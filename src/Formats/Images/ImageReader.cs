@@ -1,3 +1,7 @@
+using MedReg.Core.Imaging;
+using MedReg.Formats.Files;
+using MedReg.Formats.Text;
+
 namespace MedReg.Formats.Images;
 
 /// <summary>Opens an image of any format, which it tells by the content.</summary>

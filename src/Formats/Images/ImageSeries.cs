@@ -1,3 +1,5 @@
+using MedReg.Core.Imaging;
+
 namespace MedReg.Formats.Images;
 
 /// <summary>Volumes to be written, all like the first in grid, type and scaling. <paramref name="Rest"/> is enumerated once.</summary>

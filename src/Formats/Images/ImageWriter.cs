@@ -1,3 +1,6 @@
+using MedReg.Core.Imaging;
+using MedReg.Formats.Files;
+
 namespace MedReg.Formats.Images;
 
 /// <summary>Writes an image in the format that its name asks for.</summary>

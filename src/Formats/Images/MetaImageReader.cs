@@ -1,3 +1,7 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Formats.Text;
+
 namespace MedReg.Formats.Images;
 
 /// <summary>MetaImage, .mha or .mhd. Its world is LPS, and TransformMatrix lists one axis's direction after another.</summary>

@@ -1,3 +1,7 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Formats.Files;
+
 namespace MedReg.Formats.Images;
 
 /// <summary>FreeSurfer's MGH and MGZ. The header places the volume by its centre, in RAS.</summary>

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using MedReg.Core.Imaging;
 
 namespace MedReg.Formats.Images;
 

@@ -1,3 +1,6 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+
 namespace MedReg.Formats.Images;
 
 /// <summary>The fields that NIfTI-1, NIfTI-2 and Analyze 7.5 share, wherever each keeps them.</summary>

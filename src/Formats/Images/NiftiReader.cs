@@ -1,3 +1,7 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Formats.Files;
+
 namespace MedReg.Formats.Images;
 
 /// <summary>NIfTI-1, NIfTI-2 and Analyze. The geometry follows nibabel: the sform, else the qform, else a guess.</summary>

@@ -1,5 +1,7 @@
 using System.IO.Compression;
 using System.Runtime.InteropServices;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
 
 namespace MedReg.Formats.Images;
 

@@ -1,4 +1,8 @@
 using System.Text.RegularExpressions;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Formats.Files;
+using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Images;
 

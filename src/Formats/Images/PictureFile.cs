@@ -1,3 +1,6 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Formats.Text;
 using NetVips;
 using Image = MedReg.Core.Imaging.Image;
 using Vips = NetVips.Image;

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
 using System.Runtime.InteropServices;
+using MedReg.Core.Imaging;
 
 namespace MedReg.Formats.Images;
 

@@ -1,6 +1,10 @@
 using System.Globalization;
 using System.IO.Compression;
 using ICSharpCode.SharpZipLib.BZip2;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Formats.Files;
+using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Images;
 

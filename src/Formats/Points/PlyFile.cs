@@ -1,5 +1,7 @@
 using System.Text;
+using MedReg.Core.Geometry;
 using MedReg.Formats.Images;
+using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Points;
 

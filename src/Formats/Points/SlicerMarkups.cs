@@ -1,5 +1,7 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using MedReg.Core.Geometry;
+using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Points;
 

@@ -1,4 +1,5 @@
 using System.Text;
+using MedReg.Formats.Files;
 
 namespace MedReg.Formats.Text;
 

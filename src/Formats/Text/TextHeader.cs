@@ -1,3 +1,5 @@
+using MedReg.Formats.Files;
+
 namespace MedReg.Formats.Text;
 
 /// <summary>The named fields at the start of an NRRD or MetaImage file. Names are compared without case or spaces.</summary>

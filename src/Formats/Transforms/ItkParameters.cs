@@ -1,3 +1,6 @@
+using MedReg.Core.Geometry;
+using MedReg.Formats.Text;
+
 namespace MedReg.Formats.Transforms;
 
 /// <summary>The linear transforms of ITK and elastix as lists of parameters: y = A (x - c) + c + t.</summary>

@@ -1,4 +1,6 @@
 using System.Text;
+using MedReg.Core.Geometry;
+using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Transforms;
 

@@ -1,3 +1,9 @@
+using MedReg.Core;
+using MedReg.Core.Geometry;
+using MedReg.Core.Results;
+using MedReg.Formats.Files;
+using MedReg.Formats.Text;
+
 namespace MedReg.Formats.Transforms;
 
 /// <summary>Transforms to and from other tools. docs/formats.md gives each convention.</summary>

@@ -1,3 +1,6 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Results;
+
 namespace MedReg.Formats.Transforms;
 
 /// <summary>The two inputs that a transform joins, which other tools' conventions depend on. Point sets have no grids.</summary>

@@ -1,3 +1,5 @@
+using MedReg.Formats;
+using MedReg.Formats.Text;
 using MedReg.Master.Runs;
 
 namespace MedReg.Master.Batches;

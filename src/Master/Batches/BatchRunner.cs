@@ -1,5 +1,14 @@
 using System.Collections.Concurrent;
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Results;
+using MedReg.Formats;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Formats.Text;
+using MedReg.Formats.Transforms;
 using MedReg.Master.Runs;
+using MedReg.Reports;
 using Serilog;
 
 namespace MedReg.Master.Batches;

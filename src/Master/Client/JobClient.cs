@@ -2,7 +2,13 @@ using System.Diagnostics;
 using Google.Protobuf;
 using Grpc.Core;
 using Grpc.Net.Client;
+using MedReg.Core;
+using MedReg.Core.Results;
+using MedReg.Formats;
+using MedReg.Formats.Files;
 using MedReg.Master.Runs;
+using MedReg.Transport.Links;
+using Api = MedReg.Protos.Jobs.V1;
 using State = MedReg.Protos.Jobs.V1.Job.Types.State;
 
 namespace MedReg.Master.Client;

@@ -1,5 +1,10 @@
+using MedReg.Core.Geometry;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Formats.Transforms;
 using MedReg.Master.Jobs;
 using MedReg.Master.Runs;
+using Api = MedReg.Protos.Jobs.V1;
 
 namespace MedReg.Master.Client;
 

@@ -1,3 +1,5 @@
+using MedReg.Core.Evaluation;
+
 namespace MedReg.Master.Dispatch;
 
 /// <summary>One batch on its way through the workers: what waits, and what has been answered.</summary>

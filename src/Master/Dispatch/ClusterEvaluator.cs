@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using MedReg.Core;
+using MedReg.Core.Evaluation;
 using Serilog;
 
 namespace MedReg.Master.Dispatch;

@@ -1,3 +1,5 @@
+using MedReg.Core;
+using MedReg.Core.Evaluation;
 using Serilog;
 
 namespace MedReg.Master.Dispatch;

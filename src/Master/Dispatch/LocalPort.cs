@@ -1,3 +1,5 @@
+using MedReg.Core.Evaluation;
+
 namespace MedReg.Master.Dispatch;
 
 /// <summary>The master's own threads, as one more worker.</summary>

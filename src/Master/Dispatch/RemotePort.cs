@@ -1,5 +1,9 @@
 using System.Collections.Concurrent;
 using Google.Protobuf;
+using MedReg.Core.Evaluation;
+using MedReg.Protos;
+using MedReg.Transport.Links;
+using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Master.Dispatch;
 

@@ -1,3 +1,5 @@
+using MedReg.Core.Evaluation;
+
 namespace MedReg.Master.Dispatch;
 
 /// <summary>What the dispatcher knows of one worker.</summary>

@@ -1,5 +1,10 @@
 using Google.Protobuf;
+using MedReg.Core;
+using MedReg.Core.Evaluation;
+using MedReg.Protos;
+using MedReg.Transport.Links;
 using Serilog;
+using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Master.Dispatch;
 

@@ -1,5 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
+using MedReg.Core;
+using MedReg.Protos;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;

@@ -1,6 +1,7 @@
 using Google.Protobuf;
 using Grpc.Core;
 using MedReg.Master.Jobs;
+using Api = MedReg.Protos.Jobs.V1;
 
 namespace MedReg.Master.Hosting;
 

@@ -1,6 +1,9 @@
 using Google.Protobuf;
+using MedReg.Core.Evaluation;
 using MedReg.Master.Dispatch;
-using MedReg.Protos.Mpi;
+using MedReg.Protos;
+using MedReg.Transport.Mpi;
+using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Master.Hosting;
 

@@ -1,5 +1,8 @@
 using Grpc.Core;
 using MedReg.Master.Dispatch;
+using MedReg.Protos;
+using MedReg.Transport.Links;
+using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Master.Hosting;
 

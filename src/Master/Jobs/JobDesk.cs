@@ -2,6 +2,7 @@ using Grpc.Core;
 using MedReg.Master.Dispatch;
 using MedReg.Master.Runs;
 using Serilog;
+using Api = MedReg.Protos.Jobs.V1;
 using State = MedReg.Protos.Jobs.V1.Job.Types.State;
 
 namespace MedReg.Master.Jobs;

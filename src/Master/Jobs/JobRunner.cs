@@ -1,6 +1,11 @@
 using System.Collections.Concurrent;
+using MedReg.Core;
+using MedReg.Core.Search;
+using MedReg.Formats;
+using MedReg.Formats.Files;
 using MedReg.Master.Runs;
 using Serilog;
+using Api = MedReg.Protos.Jobs.V1;
 using State = MedReg.Protos.Jobs.V1.Job.Types.State;
 
 namespace MedReg.Master.Jobs;

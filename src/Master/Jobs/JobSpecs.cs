@@ -1,4 +1,8 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Search;
+using MedReg.Formats.Images;
 using MedReg.Master.Runs;
+using Api = MedReg.Protos.Jobs.V1;
 
 namespace MedReg.Master.Jobs;
 

@@ -1,3 +1,4 @@
+using MedReg.Formats.Files;
 using Microsoft.Data.Sqlite;
 
 namespace MedReg.Master.Jobs;

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using Grpc.Core;
+using MedReg.Formats.Files;
 
 namespace MedReg.Master.Jobs;
 

@@ -1,4 +1,9 @@
 using System.Diagnostics;
+using MedReg.Core;
+using MedReg.Core.Results;
+using MedReg.Core.Search;
+using MedReg.Formats;
+using MedReg.Master.Jobs;
 
 namespace MedReg.Master.Runs;
 

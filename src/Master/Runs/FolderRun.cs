@@ -1,3 +1,8 @@
+using MedReg.Core;
+using MedReg.Core.Results;
+using MedReg.Formats;
+using MedReg.Formats.Files;
+
 namespace MedReg.Master.Runs;
 
 /// <summary>A registration into a folder, which also holds its checkpoint until the result is there.</summary>

@@ -1,3 +1,8 @@
+using MedReg.Core.Imaging;
+using MedReg.Core.Results;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+
 namespace MedReg.Master.Runs;
 
 /// <summary>One side of a registration, read and made ready for the search.</summary>

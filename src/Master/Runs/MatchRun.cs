@@ -1,6 +1,14 @@
 using System.Diagnostics;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
 using MedReg.Core.Points;
+using MedReg.Core.Results;
+using MedReg.Core.Search;
+using MedReg.Formats;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
 using MedReg.Formats.Points;
+using MedReg.Reports;
 
 namespace MedReg.Master.Runs;
 

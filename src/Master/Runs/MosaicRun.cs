@@ -1,4 +1,14 @@
+using MedReg.Core;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Results;
 using MedReg.Core.Retina;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+using MedReg.Formats;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Reports;
 
 namespace MedReg.Master.Runs;
 

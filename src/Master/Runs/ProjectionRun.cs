@@ -1,5 +1,12 @@
 using System.Diagnostics;
 using MedReg.Core.Projection;
+using MedReg.Core.Results;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+using MedReg.Formats;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Reports;
 
 namespace MedReg.Master.Runs;
 

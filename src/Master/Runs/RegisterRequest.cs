@@ -1,4 +1,7 @@
 using System.Globalization;
+using MedReg.Core.Geometry;
+using MedReg.Core.Search;
+using MedReg.Formats.Images;
 
 namespace MedReg.Master.Runs;
 

@@ -1,5 +1,12 @@
 using System.Diagnostics;
+using MedReg.Core.Geometry;
 using MedReg.Core.Metrics;
+using MedReg.Core.Results;
+using MedReg.Core.Search;
+using MedReg.Formats;
+using MedReg.Formats.Files;
+using MedReg.Formats.Text;
+using MedReg.Formats.Transforms;
 
 namespace MedReg.Master.Runs;
 

@@ -1,4 +1,10 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
+using MedReg.Core.Results;
+using MedReg.Core.Search;
+using MedReg.Core.Transforms;
+using MedReg.Formats;
 
 namespace MedReg.Master.Runs;
 

@@ -1,3 +1,12 @@
+using MedReg.Core.Imaging;
+using MedReg.Core.Results;
+using MedReg.Core.Transforms;
+using MedReg.Formats;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Formats.Transforms;
+using MedReg.Reports;
+
 namespace MedReg.Master.Runs;
 
 /// <summary>The files that a registration leaves.</summary>

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text;
 using MedReg.Master.Hosting;
+using MedReg.Transport.Links;
 using Microsoft.AspNetCore.Http;
 
 namespace MedReg.Master.Web;

@@ -1,14 +1,17 @@
 using System.Net;
 using Google.Protobuf;
 using Grpc.Core;
+using MedReg.Formats;
 using MedReg.Master.Hosting;
 using MedReg.Master.Jobs;
 using MedReg.Master.Runs;
+using MedReg.Reports;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Serilog;
+using Api = MedReg.Protos.Jobs.V1;
 
 namespace MedReg.Master.Web;
 

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace MedReg.Protos.Mpi;
+namespace MedReg.Transport.Mpi;
 
 /// <summary>MPICH and its relatives, through MPI.NET.</summary>
 internal sealed class Mpich : IMpi

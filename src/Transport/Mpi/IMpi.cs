@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using MedReg.Core;
 
-namespace MedReg.Protos.Mpi;
+namespace MedReg.Transport.Mpi;
 
 /// <summary>The few MPI calls that medreg needs. All are made from the thread that made the object; disposing it finalises MPI.</summary>
 internal interface IMpi : IDisposable

@@ -3,8 +3,9 @@ using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 using Grpc.Core;
 using Grpc.Net.Client;
+using MedReg.Protos;
 
-namespace MedReg.Protos.Links;
+namespace MedReg.Transport.Links;
 
 /// <summary>How a worker or a client reaches a master. A class, so that no generated ToString prints the token.</summary>
 /// <param name="url">http or https.</param>

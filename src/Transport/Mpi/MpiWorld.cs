@@ -1,9 +1,10 @@
 using System.Collections.Concurrent;
 using System.Threading.Channels;
 using Google.Protobuf;
-using MedReg.Protos.Links;
+using MedReg.Core.Imaging;
+using MedReg.Transport.Links;
 
-namespace MedReg.Protos.Mpi;
+namespace MedReg.Transport.Mpi;
 
 /// <summary>
 /// This process's place in an MPI job: links between rank 0 and every other rank. One thread makes all MPI calls. It

@@ -1,6 +1,6 @@
 using Grpc.Core;
 
-namespace MedReg.Protos.Links;
+namespace MedReg.Transport.Links;
 
 /// <summary>An ordered, reliable line to one peer. One send and one receive may be under way at a time.</summary>
 internal interface ILink<in TOut, TIn>

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace MedReg.Protos.Mpi;
+namespace MedReg.Transport.Mpi;
 
 /// <summary>Open MPI 3 to 5, whose handles are the addresses of its own globals. Its errors abort the job by themselves.</summary>
 internal sealed unsafe class OpenMpi : IMpi

@@ -1,6 +1,7 @@
 using System.Threading.Channels;
+using MedReg.Protos;
 
-namespace MedReg.Protos.Links;
+namespace MedReg.Transport.Links;
 
 /// <summary>Gives a link what both ends need: sends that never block, heartbeats, and a time-out on silence.</summary>
 internal sealed class Conversation<TOut, TIn> : IAsyncDisposable
