@@ -5,10 +5,11 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.NoEmit;
 using MedReg.Bench.Support;
 using MedReg.Core.Evaluation;
+using MedReg.Core.Features;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
-using MedReg.Core.Search;
+using MedReg.Core.Methods.Images;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Bench;
@@ -39,13 +40,11 @@ public class KernelBenchmark
         var problem = new ImageProblem(
             Head(Modality.T1),
             Head(Modality.T2),
-            "mi",
-            null,
-            [new(4, Samples, 32, "intensity", "rigid", true)],
+            [new FeatureLevel(Spacing: 4, TransformModels.Rigid, FeatureCatalog.Intensity, Samples, Bins: 32)],
             PoseLimits.None,
             1
         );
-        objective = problem.Prepare(KernelCatalog.All[Kernel]()).NewObjective(0, 0);
+        objective = problem.Prepare(KernelCatalog.All[Kernel]())[0](thread: 0).Objective;
     }
 
     [Benchmark(OperationsPerInvoke = Samples)]

@@ -1,5 +1,5 @@
 using MedReg.Bench.Support;
-using MedReg.Core.Search;
+using MedReg.Core.Optimisation;
 
 namespace MedReg.Bench.Cluster;
 

@@ -17,15 +17,15 @@ internal static class ManyWorkers
             using var workspace = new Workspace();
             using var stop = new CancellationTokenSource();
             string address = Workspace.FreeAddress();
-            var crews = Enumerable.Range(0, count).Select(_ => new StandInCrew(recording)).ToList();
-            foreach (var crew in crews)
-                _ = new GrpcWorker(new(MasterAddress.Parse(address), null), crew, new(1L << 30), Serilog.Core.Logger.None)
+            var executors = Enumerable.Range(0, count).Select(_ => new StandInExecutor(recording)).ToList();
+            foreach (var executor in executors)
+                _ = new GrpcWorker(new(MasterAddress.Parse(address), null), executor, new(1L << 30), Serilog.Core.Logger.None)
                 {
                     Name = "stand-in",
                 }.RunAsync(stop.Token);
             foreach (var (volumes, factor) in new[] { ("sent", 1), ("cached", 1), ("cached", count / 8) })
             {
-                crews.ForEach(crew => crew.CostFactor = factor);
+                executors.ForEach(executor => executor.CostFactor = factor);
                 workspace.Time([.. job.Command, "--listen", address, "--min-workers", $"{count}", "--no-compute"]);
                 double seconds = (double)workspace.Result("out")["timings"]!["searchSeconds"]!;
                 double alone = recording.Seconds + (factor - 1) * recording.Answers.Values.Sum(answer => answer.Seconds);
@@ -34,7 +34,7 @@ internal static class ManyWorkers
                 );
             }
             stop.Cancel();
-            crews.ForEach(crew => crew.Dispose());
+            executors.ForEach(executor => executor.Dispose());
         }
     }
 }

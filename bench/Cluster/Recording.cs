@@ -2,22 +2,31 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using MedReg.Core.Evaluation;
 using MedReg.Core.Kernels;
-using MedReg.Core.Search;
-using MedReg.Master.Runs;
+using MedReg.Core.Methods;
+using MedReg.Core.Optimisation;
+using MedReg.Core.Transforms;
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Jobs;
 
 namespace MedReg.Bench.Cluster;
 
 /// <summary>A real search on one thread, with the answer to each piece of work and what it cost.</summary>
 internal sealed class Recording : IEvaluator
 {
-    private readonly Workbench bench;
+    private readonly ThreadContext context;
 
     public Recording(AffineJob job)
     {
-        var run = new RegistrationRun(new(job.Fixed, job.Moving, new() { Transform = "affine", Effort = job.Effort }), 1);
+        var options = new SearchOptions { Transform = TransformModels.Affine, Effort = Effort.All[job.Effort] };
+        var plan = ImagePlanner.For(
+            InputImage.Load(new(job.Fixed)).Searched,
+            InputImage.Load(new(job.Moving)).Searched,
+            options,
+            Pose.Identity
+        );
         var clock = Stopwatch.StartNew();
-        bench = new(run.Registration.Problem.Prepare(KernelCatalog.Fastest()));
-        run.Registration.Run(this, SearchState.Start, null, default);
+        context = new(new(plan.Problem, KernelCatalog.Fastest()));
+        plan.Run(this, SearchState.Start, null, default);
         Seconds = clock.Elapsed.TotalSeconds;
     }
 
@@ -33,10 +42,10 @@ internal sealed class Recording : IEvaluator
             .. batch.Select(work =>
             {
                 var clock = Stopwatch.StartNew();
-                bench.Objective(work.Level);
+                context.SearchAt(work.Level);
                 Preparation.TryAdd(work.Level, clock.Elapsed.TotalSeconds);
                 clock.Restart();
-                return (Answers[work] = (work.Do(bench), clock.Elapsed.TotalSeconds)).Outcome;
+                return (Answers[work] = (work.Do(context, cancellation), clock.Elapsed.TotalSeconds)).Outcome;
             }),
         ];
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using MedReg.Bench.Support;
 using MedReg.Core.Imaging;
+using MedReg.Core.Optimisation;
 using MedReg.Master.Client;
 using MedReg.Transport.Links;
 
@@ -37,7 +38,7 @@ internal static class ServiceLoad
                 .Select(seed =>
                 {
                     using var submission = new Submission(
-                        new(fixedPath, movingPath, new() { Effort = "quick", Seed = seed }),
+                        new(fixedPath, movingPath) { Options = new() { Effort = Effort.Quick, Seed = seed } },
                         ""
                     );
                     return client.Submit(submission).Id;

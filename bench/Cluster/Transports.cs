@@ -16,7 +16,7 @@ internal static class Transports
             string found = workspace.Result("out")["fixedToMoving"]!.ToJsonString();
             string comparison = against is null ? "" : $"{against / seconds:F2} times as fast as {reference}";
             Console.WriteLine(
-                $"{name,-28}{seconds,8:F2} s  {((bits ??= found) == found ? "same bits" : "OTHER BITS")}  {comparison}"
+                $"{name, -28}{seconds, 8:F2} s  {((bits ??= found) == found ? "same bits" : "OTHER BITS")}  {comparison}"
             );
             return seconds;
         }

@@ -1,9 +1,10 @@
 using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Methods.Projection;
 using MedReg.Core.Numerics;
-using MedReg.Core.Projection;
 using MedReg.Formats;
+using MedReg.Formats.Stored;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Papers;

@@ -2,10 +2,12 @@ using System.Diagnostics;
 using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Methods;
+using MedReg.Core.Methods.Classic;
 using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
-using MedReg.Core.Search;
 using MedReg.Core.Transforms;
+using MedReg.Pipelines.Jobs;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Papers;
@@ -24,10 +26,11 @@ internal static class NearStarts
             90,
             (Rotations.About(new(1, 0, 1), 0.1) * Affine.Scaling(1.5, 1.5, 1.5)).Pinned(new(55, 65, 45), pd.Grid.Centre)
         );
-        Image Copy(Image image, int seed) =>
-            new Resampler(image, Interpolation.Linear).Onto(grid, point => point, 0, new()) is var copy
-                ? Draw(grid, i => Math.Abs(copy[i] + 5 * RandomStream.For(seed, 0, 0, i).Normal()))
-                : image;
+        Image Copy(Image image, int seed)
+        {
+            var copy = new Resampler(image, Interpolation.Linear).Onto(grid, point => point, 0, ComputePool.AllCores);
+            return Draw(grid, i => Math.Abs(copy[i] + 5 * RandomStream.For(seed, 0, 0, i).Normal()));
+        }
         Image first = Copy(t1, 1),
             second = Copy(pd, 2);
         return JointPrior.FromCounts(
@@ -45,32 +48,26 @@ internal static class NearStarts
             pd = Load("brainweb/pd.nii.gz");
         (string, SearchOptions)[] methods =
         [
-            ("--preset wells", new SearchOptions().WithPreset("wells")),
-            ("--preset maes", new SearchOptions().WithPreset("maes")),
-            ("--metric kld", new() { Metric = "kld" }),
-            ("--metric kld --optimizer powell", new() { Metric = "kld", Optimizer = "powell" }),
+            ("--preset wells", new SearchOptions().WithPreset(Preset.Wells)),
+            ("--preset maes", new SearchOptions().WithPreset(Preset.Maes)),
+            ("--metric kld", new() { Metric = MetricKind.KullbackLeibler }),
+            ("--metric kld --optimizer powell", new() { Metric = MetricKind.KullbackLeibler, Optimizer = OptimizerKind.Powell }),
         ];
         foreach (var (name, options) in methods)
         {
-            var prior = options.Metric == "kld" ? Prior(t1, pd) : null;
+            var prior = options.Metric.NeedsPrior() ? Prior(t1, pd) : null;
             var fixedScan = ScanOf(t1, prior?.FixedWindow);
             var results = InParallel(Count, trial =>
             {
                 var random = RandomStream.For(2, 0, 0, trial);
                 var (pose, clock) = (RandomPose(pd.Grid.Centre, 10, 10, ref random), Stopwatch.StartNew());
-                var found = PlannedSearch
-                    .ForImages(
-                        fixedScan,
-                        ScanOf(HeadPhantom.Misplaced(pd, pose), prior?.MovingWindow),
-                        options,
-                        Pose.Identity,
-                        prior
-                    )
+                var found = ImagePlanner
+                    .For(fixedScan, ScanOf(HeadPhantom.Misplaced(pd, pose), prior?.MovingWindow), options, Pose.Identity, prior)
                     .RunHere(1);
                 return (Error: MeanError(fixedScan, found.Pose, pose), clock.Elapsed.TotalSeconds);
             });
             Console.WriteLine(
-                $"{name,-33}{results.Count(r => r.Error <= 1)}/{Count}  median {results.Select(r => r.Error).Median():F2} mm  {results.Select(r => r.TotalSeconds).Median():F1} s on one thread"
+                $"{name, -33}{results.Count(r => r.Error <= 1)}/{Count}  median {results.Select(r => r.Error).Median():F2} mm  {results.Select(r => r.TotalSeconds).Median():F1} s on one thread"
             );
         }
     }

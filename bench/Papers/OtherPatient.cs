@@ -1,8 +1,9 @@
 using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
-using MedReg.Core.Search;
 using MedReg.Core.Transforms;
+using MedReg.Pipelines.Jobs;
+using MedReg.Pipelines.Options;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Papers;
@@ -20,14 +21,18 @@ internal static class OtherPatient
         {
             foreach (string feature in (string[])["intensity", "gradient", "auto"])
             {
-                var found = PlannedSearch
-                    .ForImages(ScanOf(ct), ScanOf(mr), new() { Transform = model, Feature = feature }, Pose.Identity)
+                var found = ImagePlanner
+                    .For(
+                        ScanOf(ct),
+                        ScanOf(mr),
+                        new GivenOptions { Transform = model, Feature = feature }.Over(new()),
+                        Pose.Identity
+                    )
                     .RunHere(Environment.ProcessorCount);
-                double[] distances = InParallel(ctScalp.Length, i =>
-                    found.Pose.Apply(ctScalp[i]) is var point ? mrScalp.Min(other => (other - point).Length) : 0
-                );
+                var mapped = Array.ConvertAll(ctScalp, found.Pose.Apply);
+                double[] distances = InParallel(mapped.Length, i => mrScalp.Min(other => (other - mapped[i]).Length));
                 Console.WriteLine(
-                    $"{model,-7}{feature,-10} scalp distance: mean {distances.Average():F2} mm, median {distances.Median():F2} mm  {(found.Doubts.Count == 0 ? "ok" : "doubtful")}"
+                    $"{model, -7}{feature, -10} scalp distance: mean {distances.Average():F2} mm, median {distances.Median():F2} mm  {(found.Doubts.Count == 0 ? "ok" : "doubtful")}"
                 );
             }
         }

@@ -1,11 +1,12 @@
 using System.Diagnostics;
 using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
+using MedReg.Core.Methods.Points;
 using MedReg.Core.Numerics;
-using MedReg.Core.Points;
 using MedReg.Core.Transforms;
 using MedReg.Formats;
 using MedReg.Formats.Points;
+using MedReg.Formats.Stored;
 using MedReg.Reports;
 using static MedReg.Bench.Support.Trials;
 
@@ -18,8 +19,8 @@ internal static class PointSets
     [
         ("default", new()),
         ("MI, paper's", new(Local: true, Kappa: 1)),
-        ("softassign", new("softassign", Local: true)),
-        ("ICP", new("icp", Local: true)),
+        ("softassign", new(PointMethod.Softassign, Local: true)),
+        ("ICP", new(PointMethod.ClosestPoints, Local: true)),
     ];
 
     /// <summary>The fish, in a unit square, stands in for the paper's contour. The error is its mean of 3 |error| / range.</summary>
@@ -48,7 +49,7 @@ internal static class PointSets
         foreach (var method in rows.GroupBy(row => row.Name))
         {
             Console.WriteLine(
-                $"{method.Key,-12} mean error {method.Average(row => row.Result.Error):F4}  ({string.Join(", ", method.GroupBy(row => row.Share).Select(group => $"{group.Average(row => row.Result.Error):F4}"))})"
+                $"{method.Key, -12} mean error {method.Average(row => row.Result.Error):F4}  ({string.Join(", ", method.GroupBy(row => row.Share).Select(group => $"{group.Average(row => row.Result.Error):F4}"))})"
                     + $"  {method.Select(row => row.Result.Milliseconds).Median():F2} ms"
             );
         }
@@ -88,7 +89,7 @@ internal static class PointSets
             {
                 var random = RandomStream.For(5, dimensions, 0, trial);
                 var truth = Rotations.Uniform(ref random, dimensions) with { Shift = random.InBall(dimensions) };
-                var found = PointSchedule
+                var found = PointPlan
                     .For(shape, Spoil(shape, dimensions, 0.2, 0.01, truth, random), dimensions, new() { Seed = trial }, new())
                     .RunHere(1);
                 return (
@@ -156,7 +157,10 @@ internal static class PointSets
         };
         var moving = Spoil(contour, 2, share, noise, truth, random);
         var clock = Stopwatch.StartNew();
-        var found = PointSchedule.For(contour, moving, 2, new() { Transform = "similarity" }, method).RunHere(1).Pose.Affine;
+        var found = PointPlan
+            .For(contour, moving, 2, new() { Transform = TransformModels.Similarity }, method)
+            .RunHere(1)
+            .Pose.Affine;
         double milliseconds = clock.Elapsed.TotalMilliseconds,
             turn = Math.IEEERemainder(Math.Atan2(found.X.Y, found.X.X) / Rotations.RadiansPerDegree - angle, 360);
         return (

@@ -1,10 +1,12 @@
 using MedReg.Core.Evaluation;
+using MedReg.Core.Features;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
+using MedReg.Core.Methods;
+using MedReg.Core.Methods.Classic;
 using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
-using MedReg.Core.Search;
 using MedReg.Core.Transforms;
 using MedReg.Reports;
 using static MedReg.Bench.Support.Trials;
@@ -35,7 +37,7 @@ internal static class Traces
                 Pose.Identity,
                 fill
             );
-            using var evaluator = new ThreadEvaluator(problem.Prepare(KernelCatalog.Fastest()), Environment.ProcessorCount);
+            using var evaluator = new ThreadEvaluator(problem, KernelCatalog.Fastest(), ComputePool.AllCores);
             double[] values = [.. Probe.Run(problem, [axis], evaluator, default).Select(row => row.Score.Value)];
             int top = Array.IndexOf(values, values.Max()),
                 left = top,
@@ -55,7 +57,7 @@ internal static class Traces
                 .DefaultIfEmpty()
                 .Max();
             Console.WriteLine(
-                $"{name,-34} best {axis.Name} = {axis.Values[top],4:G3}  basin {axis.Values[right] - axis.Values[left],4:G3}  other maxima {peaks.Length,3}, strongest {strongest:F2}"
+                $"{name, -34} best {axis.Name} = {axis.Values[top], 4:G3}  basin {axis.Values[right] - axis.Values[left], 4:G3}  other maxima {peaks.Length, 3}, strongest {strongest:F2}"
             );
             charts.Add(new LineChart(axis.Name, "value", [new(name, [.. axis.Values.Zip(values)])]).ToSvg());
         }
@@ -70,7 +72,7 @@ internal static class Traces
             (shuffled[a], shuffled[b]) = (shuffled[b], shuffled[a]);
         }
         foreach (var (name, image) in new[] { ("original", slice), ("shuffled", Draw(slice.Grid, i => shuffled[i])) })
-            Trace($"Maes: {name}", image, image, new() { Interpolation = GridObjective.PartialVolume }, new("rz", 30, 241));
+            Trace($"Maes: {name}", image, image, new() { Interpolation = GridInterpolation.PartialVolume }, new("rz", 30, 241));
 
         Image t1 = Load("brainweb/t1.nii.gz"),
             pd = Load("brainweb/pd.nii.gz");
@@ -89,7 +91,7 @@ internal static class Traces
                     $"Chung: {metric}, {(fill ? "filled" : "overlap only")}",
                     t1,
                     pd,
-                    new() { Metric = metric },
+                    new() { Metric = MetricCatalog.All[metric] },
                     axis,
                     metric == "mi" ? null : learnt,
                     fill
@@ -104,7 +106,7 @@ internal static class Traces
                 $"Butz: circles, {feature}",
                 Circles([250, 200, 150, 100, 50]),
                 Circles([100, 250, 50, 200, 150]),
-                new() { Feature = feature, Radius = 3 },
+                new() { Feature = FeatureCatalog.All[feature], Radius = 3 },
                 new("scale", 55, 111)
             );
 

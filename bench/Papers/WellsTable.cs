@@ -1,8 +1,9 @@
 using MedReg.Core.Imaging;
+using MedReg.Core.Methods;
 using MedReg.Core.Numerics;
-using MedReg.Core.Search;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Text;
+using MedReg.Pipelines.Jobs;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Papers;
@@ -24,14 +25,14 @@ internal static class WellsTable
                 {
                     var random = RandomStream.For(1, shift, degrees, trial);
                     var pose = RandomPose(mr.Grid.Centre, shift, degrees, ref random);
-                    var found = PlannedSearch
-                        .ForImages(ct, ScanOf(HeadPhantom.Misplaced(mr, pose)), options with { Seed = trial }, Pose.Identity)
+                    var found = ImagePlanner
+                        .For(ct, ScanOf(HeadPhantom.Misplaced(mr, pose)), options with { Seed = trial }, Pose.Identity)
                         .RunHere(1);
                     return (MeanError(ct, found.Pose, pose) <= 3, found.Doubts.Count == 0);
                 });
-            var wells = Row(new SearchOptions().WithPreset("wells"));
+            var wells = Row(new SearchOptions().WithPreset(Preset.Wells));
             Console.WriteLine(
-                $"{shift,5}{degrees,6}{paper,7}{100 * wells.Count(t => t.Passed) / trials,7}{wells.Count(t => t is (false, true)),18}{100 * Row(new()).Count(t => t.Passed) / trials,9}"
+                $"{shift, 5}{degrees, 6}{paper, 7}{100 * wells.Count(t => t.Passed) / trials, 7}{wells.Count(t => t is (false, true)), 18}{100 * Row(new()).Count(t => t.Passed) / trials, 9}"
             );
         }
     }

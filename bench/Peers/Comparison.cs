@@ -2,11 +2,11 @@ using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
-using MedReg.Core.Results;
-using MedReg.Core.Search;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Images;
+using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
+using MedReg.Pipelines.Jobs;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Peers;
@@ -28,8 +28,8 @@ internal static class Comparison
         var fixedScan = ScanOf(fixedImage);
         var reference =
             args.Length == 2
-                ? PlannedSearch
-                    .ForImages(fixedScan, ScanOf(moving), new(), Pose.Identity)
+                ? ImagePlanner
+                    .For(fixedScan, ScanOf(moving), new(), Pose.Identity)
                     .RunHere(Environment.ProcessorCount)
                     .Pose.Affine
                 : Affine.Identity;
@@ -86,7 +86,7 @@ internal static class Comparison
                     })
                     .ToList();
                 Console.WriteLine(
-                    $"{start,-5}{name,-12}{results.Select(r => r.Seconds).Median(),6:F2} s   mm: {string.Join(", ", results.Select(r => $"{r.Error:F2}"))}"
+                    $"{start, -5}{name, -12}{results.Select(r => r.Seconds).Median(), 6:F2} s   mm: {string.Join(", ", results.Select(r => $"{r.Error:F2}"))}"
                 );
             }
         }

@@ -1,8 +1,8 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
-using MedReg.Core.Search;
 using MedReg.Core.Transforms;
+using MedReg.Pipelines.Jobs;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Peers;
@@ -53,8 +53,8 @@ internal static class HardCases
                             Shift = random.InBall(3) * 100,
                         }
                     );
-                    var found = PlannedSearch
-                        .ForImages(scan, ScanOf(HeadPhantom.Misplaced(moving, pose)), new() { Seed = trial }, Pose.Identity)
+                    var found = ImagePlanner
+                        .For(scan, ScanOf(HeadPhantom.Misplaced(moving, pose)), new() { Seed = trial }, Pose.Identity)
                         .RunHere(1);
                     return (Error: MeanError(scan, found.Pose, pose * Reference(pair)), Trusted: found.Doubts.Count == 0);
                 });
@@ -64,7 +64,7 @@ internal static class HardCases
                     silent + results.Count(r => r.Error > tolerance && r.Trusted)
                 );
                 Console.WriteLine(
-                    $"{pair,-9}{name,-15}{string.Concat(results.Select(r => $"{r.Error,7:F2}{(r.Error > tolerance ? '!' : ' ')}{(r.Trusted ? ' ' : '?')}"))}"
+                    $"{pair, -9}{name, -15}{string.Concat(results.Select(r => $"{r.Error, 7:F2}{(r.Error > tolerance ? '!' : ' ')}{(r.Trusted ? ' ' : '?')}"))}"
                 );
             }
         }
@@ -135,7 +135,7 @@ internal static class HardCases
             ct.Grid.Depth,
             ct.Grid.VoxelToWorld * Affine.Translation(new(-50, -50, 0))
         );
-        var wide = new Resampler(ct, Interpolation.Nearest).Onto(grid, point => point, -1000, new());
+        var wide = new Resampler(ct, Interpolation.Nearest).Onto(grid, point => point, -1000, ComputePool.AllCores);
         return Draw(grid, i => (Place(grid, i) with { Z = 0 }) switch
             {
                 { Length: > 160 } => -3024,

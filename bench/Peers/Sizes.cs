@@ -1,6 +1,7 @@
 using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Bench.Peers;
 
@@ -17,14 +18,14 @@ internal static class Sizes
                 .Select(_ => workspace.Measure([Workspace.Medreg, "register", first, second, "-o", "out", .. options]))
                 .ToList();
             Console.WriteLine(
-                $"{name,-52}{runs.Select(run => run.Seconds).Median(),6:F2} s {runs.Max(run => run.Megabytes),6:F0} MB  {workspace.Result("out")["verdict"]}"
+                $"{name, -52}{runs.Select(run => run.Seconds).Median(), 6:F2} s {runs.Max(run => run.Megabytes), 6:F0} MB  {workspace.Result("out")["verdict"]}"
             );
         }
         string Resampled(string name, Func<Grid, Grid> resize) =>
             Trials.Load($"head/{name}.nii.gz") is var image
                 ? workspace.Save(
                     $"{name}.nii.gz",
-                    new Resampler(image, Interpolation.Linear).Onto(resize(image.Grid), point => point, 0, new())
+                    new Resampler(image, Interpolation.Linear).Onto(resize(image.Grid), point => point, 0, ComputePool.AllCores)
                 )
                 : "";
 

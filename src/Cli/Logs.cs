@@ -28,10 +28,12 @@ internal static class Logs
             )
             .CreateLogger();
 
+    public static void Warn(string warning) => Text.Warning("{Warning}", OneLine(warning));
+
     public static void Warn(IEnumerable<string> warnings)
     {
         foreach (string warning in warnings)
-            Text.Warning("{Warning}", OneLine(warning));
+            Warn(warning);
     }
 
     /// <summary>Warns of files in a results folder that are older than this run, and so do not match it.</summary>

@@ -1,10 +1,10 @@
 using System.CommandLine;
 using MedReg.Cli;
 using MedReg.Cli.Commands;
-using MedReg.Master.Runs;
+using MedReg.Pipelines.Jobs;
 
 if (args is ["register", ..])
-    Rehearsal.StartInBackground();
+    WarmUp.StartInBackground();
 
 RootCommand root = new(
     "Aligns medical images of different modalities from any starting pose. Research software, not a medical device."
@@ -31,4 +31,4 @@ RootCommand root = new(
     new HealthCommand(),
     new CompletionCommand(),
 };
-return Runner.Run(root, args);
+return CommandRunner.Run(root, args);

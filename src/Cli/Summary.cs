@@ -1,4 +1,4 @@
-using MedReg.Core.Results;
+using MedReg.Formats.Stored;
 
 namespace MedReg.Cli;
 

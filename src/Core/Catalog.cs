@@ -2,6 +2,7 @@ namespace MedReg.Core;
 
 /// <summary>The interchangeable parts of one kind, under the names that users give them.</summary>
 internal sealed class Catalog<T>(string kind, params (string Name, T Part)[] entries)
+    where T : notnull
 {
     public string[] Names => Array.ConvertAll(entries, entry => entry.Name);
 
@@ -16,5 +17,17 @@ internal sealed class Catalog<T>(string kind, params (string Name, T Part)[] ent
             }
             throw new BadInputException($"unknown {kind} '{name}'; choose from {string.Join(", ", Names)}");
         }
+    }
+
+    public string NameOf(T part) => entries[IndexOf(part)].Name;
+
+    public int IndexOf(T part)
+    {
+        for (int i = 0; i < entries.Length; i++)
+        {
+            if (entries[i].Part.Equals(part))
+                return i;
+        }
+        throw new ArgumentException($"This {kind} is not in the catalog.", nameof(part));
     }
 }

@@ -1,25 +1,34 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
-using MedReg.Core.Results;
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Inputs;
 
 namespace MedReg;
 
 /// <summary>One volume or picture, with its place in the world.</summary>
 public sealed class MedicalImage
 {
-    internal MedicalImage(Image image, InputRecord record, IReadOnlyList<string> warnings) =>
-        (Image, Record, Warnings) = (image, record, warnings);
+    private readonly ImageChoice choice;
+
+    internal MedicalImage(LoadedImage loaded, ImageChoice choice)
+    {
+        Loaded = loaded;
+        this.choice = choice;
+    }
 
     /// <summary>What had to be guessed while reading.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<string> Warnings => Loaded.File?.Warnings ?? [];
 
     /// <summary>The number of voxels along each axis. A picture has depth 1.</summary>
     public (int Width, int Height, int Depth) Size => (Image.Grid.Width, Image.Grid.Height, Image.Grid.Depth);
 
-    internal Image Image { get; }
+    internal LoadedImage Loaded { get; }
 
-    internal InputRecord Record { get; }
+    internal Image Image => Loaded.Image;
 
     /// <summary>The value of a voxel.</summary>
     public double this[int x, int y, int z] =>
@@ -31,11 +40,57 @@ public sealed class MedicalImage
     /// <param name="path">A file, or a DICOM folder of one series.</param>
     /// <param name="volume">Which volume of a 4-D series, from 0.</param>
     /// <exception cref="BadInputException">The file cannot be used; the message says why.</exception>
-    public static MedicalImage Load(string path, int? volume = null)
+    public static MedicalImage Load(string path, int? volume = null) => Read(path, new() { Volume = volume });
+
+    /// <summary>Reads one series of a DICOM folder, by its number or name.</summary>
+    /// <exception cref="BadInputException">The folder cannot be used; the message says why.</exception>
+    public static MedicalImage LoadSeries(string folder, string series) => Read(folder, new() { Series = series });
+
+    /// <summary>Reads one channel of a colour picture: grey, red, green or blue.</summary>
+    /// <exception cref="BadInputException">The file cannot be used; the message says why.</exception>
+    public static MedicalImage LoadChannel(string path, string channel) =>
+        ImageChoice.Channels.Contains(channel)
+            ? Read(path, new() { Channel = channel })
+            : throw new BadInputException($"the channel must be one of {string.Join(", ", ImageChoice.Channels)}");
+
+    /// <summary>Makes an image from a copy of some values. NaN marks a voxel that is to be left out.</summary>
+    /// <param name="values">With x running fastest, then y, then z.</param>
+    /// <param name="size">A picture has depth 1.</param>
+    /// <param name="voxelToWorld">The rows of a 4 x 4 matrix to RAS millimetres, or 3 x 3 in 2-D. Null for the identity.</param>
+    /// <exception cref="BadInputException">The size or the matrix cannot be used; the message says why.</exception>
+    public static MedicalImage FromArray(
+        ReadOnlySpan<float> values,
+        (int Width, int Height, int Depth) size,
+        double[][]? voxelToWorld = null
+    )
     {
-        var (file, image) = ImageReader.ReadOne(path, new() { Volume = volume });
-        return new(image, file.RecordAs(path), file.Warnings);
+        const string Name = "array";
+        var (width, height, depth) = size;
+        if (!Grid.Allows(width, height, depth) || values.Length != width * height * depth)
+            throw new BadInputException($"{values.Length} values cannot make an image of {width} x {height} x {depth} voxels");
+        var map = voxelToWorld is null
+            ? Affine.Identity
+            : Matrices.ToAffine(voxelToWorld, depth == 1 ? 2 : 3, nameof(voxelToWorld));
+        var image = Image.FromValues(ImageFile.CheckedGrid(width, height, depth, map), values.ToArray());
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        foreach (var (start, count) in image.Voxels.Blocks())
+            hash.AppendData(MemoryMarshal.AsBytes(values.Slice(start, count)));
+        string space = depth == 1 && voxelToWorld is null ? InputRecord.Pixels : InputRecord.Ras;
+        var record = InputRecord.Of(Name, Convert.ToHexStringLower(hash.GetHashAndReset()), space, image.Grid);
+        return new(new(image, record, File: null), ImageChoice.Default);
     }
+
+    /// <summary>A copy of the values, with x running fastest.</summary>
+    public float[] ToArray()
+    {
+        var values = new float[Image.Grid.Count];
+        for (int i = 0; i < values.Length; i++)
+            values[i] = (float)Image[i];
+        return values;
+    }
+
+    /// <summary>The rows of the 4 x 4 matrix from voxel indices to RAS millimetres, or for a picture to pixels.</summary>
+    public double[][] VoxelToWorld() => Image.Grid.VoxelToWorld.ToMatrix(3);
 
     /// <summary>Writes NIfTI, NRRD, MetaImage, PNG or TIFF, by the ending of the name. The file appears whole or not at all.</summary>
     public void Save(string path)
@@ -44,4 +99,8 @@ public sealed class MedicalImage
         ImageWriter.Write(outputs, path, ImageSeries.Of(Image));
         outputs.Commit();
     }
+
+    internal ImageSource ToSource() => new(Loaded.Record.Path, choice) { Loaded = Loaded };
+
+    private static MedicalImage Read(string path, ImageChoice choice) => new(new ImageSource(path, choice).Read(), choice);
 }

@@ -1,23 +1,44 @@
-using System.Diagnostics;
+using MedReg.Core.Evaluation;
 using MedReg.Core.Imaging;
-using MedReg.Core.Results;
-using MedReg.Core.Search;
+using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
-using MedReg.Formats;
 using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Formats.Stored;
+using MedReg.Formats.Transforms;
+using MedReg.Pipelines.Running;
 
 namespace MedReg;
 
-/// <summary>The alignment of two images: a transform from the fixed world to the moving world, and whether to trust it.</summary>
+/// <summary>The alignment of two inputs: a transform from the fixed world to the moving world, and whether to trust it.</summary>
 public sealed class Registration
 {
     private readonly ResultRecord result;
     private readonly Mapping mapping;
 
-    private Registration(ResultRecord result) => (this.result, mapping) = (result, new(result));
+    private Registration(ResultRecord result)
+    {
+        this.result = result;
+        mapping = result.ToMapping();
+    }
 
     /// <summary>Reasons not to trust the transform. The verdict is ok when there is none.</summary>
     public IReadOnlyList<string> Doubts => result.Reasons;
+
+    /// <summary>What had to be guessed or left out in the inputs.</summary>
+    public IReadOnlyList<string> Warnings => result.Warnings;
+
+    /// <summary>The metric's value at the finest level.</summary>
+    public double Score => result.Score.Value;
+
+    /// <summary>The fraction of the smaller input that lies inside the other.</summary>
+    public double Overlap => result.Score.Overlap;
+
+    /// <summary>The next best optima, strongest first.</summary>
+    public IReadOnlyList<RivalPose> Rivals => Array.ConvertAll(result.Rivals, rival => new RivalPose(rival));
+
+    /// <summary>Null unless the inputs were point sets.</summary>
+    public PointPartners? Partners => result.Matches is null ? null : new(result.Matches);
 
     /// <summary>Registers two images from any starting pose.</summary>
     /// <exception cref="BadInputException">An image or an option cannot be used; the message says why.</exception>
@@ -29,29 +50,21 @@ public sealed class Registration
     )
     {
         options ??= new();
-        ArgumentOutOfRangeException.ThrowIfLessThan(options.Threads, 1);
-        var search = new SearchOptions
-        {
-            Transform = options.Transform,
-            Feature = options.Feature,
-            Effort = options.Effort,
-            Seed = options.Seed,
-        };
-        search.Validate();
-        static Scan Prepare(MedicalImage input) =>
-            InputFile.Reading(input.Record.Path, () => Scan.From(input.Image, IntensityWindow.Of(input.Image), out _));
-        var clock = Stopwatch.StartNew();
-        var registration = PlannedSearch.ForImages(Prepare(fixedImage), Prepare(movingImage), search, Pose.Identity);
-        var alignment = registration.RunHere(options.Threads, cancellation: cancellation);
-        var record = ResultRecord.Of(
-            alignment,
-            fixedImage.Image.Grid.Dimensions,
-            registration.Problem,
-            search,
-            fixedImage.Record,
-            movingImage.Record
-        );
-        return new(record with { Timings = new(0, clock.Elapsed.TotalSeconds) });
+        return new(RunJob(options.ToJob(fixedImage, movingImage), options.Threads, options.Progress, cancellation));
+    }
+
+    /// <summary>Aligns two point sets without known correspondence.</summary>
+    /// <exception cref="BadInputException">A set or an option cannot be used; the message says why.</exception>
+    public static Registration Match(
+        PointSet fixedPoints,
+        PointSet movingPoints,
+        PointMatchOptions? options = null,
+        CancellationToken cancellation = default
+    )
+    {
+        options ??= new();
+        var sets = RunJob(options.ToJob(fixedPoints, movingPoints), options.Threads, options.Progress, cancellation);
+        return new(sets.Single().Result!);
     }
 
     /// <summary>Reads a result.json.</summary>
@@ -59,31 +72,49 @@ public sealed class Registration
     public static Registration Load(string path) => new(ResultFile.Read(path));
 
     /// <summary>The rows of the 4 x 4 matrix in RAS millimetres, or of the 3 x 3 one in 2-D.</summary>
-    public double[][] FixedToMoving() => Array.ConvertAll(result.FixedToMoving, row => (double[])[.. row]);
+    public double[][] FixedToMoving() => Matrices.Copy(result.FixedToMoving);
+
+    /// <summary>What a quadratic transform adds to x and to y: the factors of x², xy and y². Null for a linear one.</summary>
+    public double[][]? Quadratic() => result.Quadratic is null ? null : Matrices.Copy(result.Quadratic);
 
     /// <summary>Maps a fixed point to the moving world. In 2-D, z is 0.</summary>
-    public (double X, double Y, double Z) Apply(double x, double y, double z = 0) =>
-        mapping.Apply(new(x, y, z)) is var point ? (point.X, point.Y, point.Z) : default;
+    public (double X, double Y, double Z) Apply(double x, double y, double z = 0)
+    {
+        var point = mapping.Apply(new(x, y, z));
+        return (point.X, point.Y, point.Z);
+    }
 
     /// <summary>Resamples an image in the moving world onto the fixed grid.</summary>
     /// <param name="image">The moving image, or one aligned with it.</param>
     /// <param name="labels">Whether its values are labels, which must not be blended.</param>
-    public MedicalImage Apply(MedicalImage image, bool labels = false) =>
-        new(
-            mapping.Resample(image.Image, labels ? Interpolation.Label : Interpolation.Linear, null, new()),
-            result.Fixed with
-            {
-                Path = "resampled image",
-                Sha256 = "",
-            },
-            []
-        );
+    public MedicalImage Apply(MedicalImage image, bool labels = false)
+    {
+        var interpolation = labels ? Interpolation.Label : Interpolation.Linear;
+        var resampled = mapping.Resample(image.Image, interpolation, fill: null, ComputePool.AllCores, CancellationToken.None);
+        return new(new(resampled, result.Fixed with { Path = "resampled image", Sha256 = "" }, File: null), ImageChoice.Default);
+    }
 
     /// <summary>Writes a result.json, for <see cref="Load"/> and for the medreg program's apply and convert.</summary>
-    public void Save(string path)
+    public void Save(string path) => Write(outputs => outputs.Write(path, stream => ResultFile.Write(stream, result)));
+
+    /// <summary>Writes the transform for another tool.</summary>
+    /// <param name="path">The file to write.</param>
+    /// <param name="format">itk, which also serves ANTs, Slicer and plastimatch; elastix, fsl, niftyreg or mrtrix.</param>
+    /// <exception cref="BadInputException">The format is unknown, or cannot hold this transform.</exception>
+    public void Export(string path, string format) =>
+        Write(outputs => outputs.WriteText(path, TransformFile.Export(result, format)));
+
+    private static T RunJob<T>(IJob<T> job, int threads, IProgress<double>? progress, CancellationToken cancellation)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(threads, 1);
+        using var pool = new ComputePool(threads);
+        return new JobRunner(new(pool)) { Progress = now => progress?.Report(now.Fraction) }.Run(job, cancellation);
+    }
+
+    private void Write(Action<OutputSet> write)
     {
         using var outputs = new OutputSet([result.Fixed.Path, result.Moving.Path]);
-        outputs.Write(path, stream => ResultFile.Write(stream, result));
+        write(outputs);
         outputs.Commit();
     }
 }

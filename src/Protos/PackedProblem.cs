@@ -3,10 +3,10 @@ using System.Runtime.InteropServices;
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Methods.Images;
+using MedReg.Core.Methods.Points;
+using MedReg.Core.Methods.Projection;
 using MedReg.Core.Metrics;
-using MedReg.Core.Points;
-using MedReg.Core.Projection;
-using MedReg.Core.Search;
 using MedReg.Core.Transforms;
 using Wire = MedReg.Protos.Workers.V1;
 
@@ -25,7 +25,7 @@ internal sealed class PackedProblem
         var limits = problem.Limits;
         message = new()
         {
-            Levels = { problem.Levels.Select(ToWire) },
+            Levels = { problem.AllLevels.Select(level => level.ToWire()) },
             Initial = limits.Initial.ToWire(),
             MaxRotation = limits.MaxRotation,
             MaxShift = limits.MaxShift,
@@ -39,7 +39,7 @@ internal sealed class PackedProblem
                 {
                     Fixed = Pack(images.Fixed),
                     Moving = Pack(images.Moving),
-                    Metric = images.Metric,
+                    Metric = MetricCatalog.All.NameOf(images.Metric),
                 };
                 if (images.Radius is { } radius)
                     message.Images.Radius = radius;
@@ -57,7 +57,7 @@ internal sealed class PackedProblem
                     Picture = Pack(view.Picture),
                     Volume = Pack(view.Volume),
                     Rays = new Pose(view.Rays).ToWire(),
-                    Metric = view.Metric,
+                    Metric = MetricCatalog.All.NameOf(view.Metric),
                 };
                 break;
             case PointProblem sets:
@@ -86,28 +86,29 @@ internal sealed class PackedProblem
     /// <param name="blobs">The content of each blob that it lists.</param>
     public static Problem Unpack(Wire.Problem message, IReadOnlyList<byte[]> blobs)
     {
-        LevelPlan[] levels = [.. message.Levels.Select(ToCore)];
         var limits = new PoseLimits(message.Initial.ToCore(), message.MaxRotation, message.MaxShift, message.Reflections);
         return message switch
         {
             { Images: { } images } => new ImageProblem(
                 Unpack(images.Fixed, blobs),
                 Unpack(images.Moving, blobs),
-                images.Metric,
-                images.HasRadius ? images.Radius : null,
-                levels,
+                [.. message.Levels.Select(LevelMapping.ToImageLevel)],
                 limits,
-                message.Seed,
-                images.Prior is { } prior
-                    ? new(JointPrior.CurrentVersion, prior.Bins, prior.Sigma, default, default, [.. prior.Probabilities])
-                    : null
-            ),
+                message.Seed
+            )
+            {
+                Metric = MetricCatalog.All[images.Metric],
+                Radius = images.HasRadius ? images.Radius : null,
+                Prior = images.Prior is { } prior
+                    ? new(prior.Bins, prior.Sigma, default, default, [.. prior.Probabilities])
+                    : null,
+            },
             { Projection: { } view } => new ProjectionProblem(
                 Unpack(view.Picture, blobs),
                 Unpack(view.Volume, blobs),
                 view.Rays.ToCore().Affine,
-                view.Metric,
-                levels,
+                MetricCatalog.All[view.Metric],
+                [.. message.Levels.Select(LevelMapping.ToProjectionLevel)],
                 limits,
                 message.Seed
             ),
@@ -117,7 +118,7 @@ internal sealed class PackedProblem
                 sets.Dimensions,
                 sets.Kappa,
                 sets.FinalKappa,
-                levels,
+                [.. message.Levels.Select(LevelMapping.ToPointLevel)],
                 limits,
                 message.Seed
             ),
@@ -126,56 +127,6 @@ internal sealed class PackedProblem
     }
 
     public Wire.Problem Message(int job) => new(message) { Job = job };
-
-    private static Wire.Level ToWire(LevelPlan level) =>
-        new()
-        {
-            Spacing = level.Spacing,
-            Samples = level.Samples,
-            Bins = level.Bins,
-            Feature = level.Feature,
-            Model = level.Model,
-            SamplesFixed = level.SamplesFixed,
-            Regions = level.Regions,
-            Shares = level.Shares,
-            Optimizer = level.Optimizer,
-            InsideOnly = level.InsideOnly,
-            Estimator = level.Estimator,
-            Sampling = level.Sampling,
-            Fill = level.Fill,
-        };
-
-    // The kernels index by these numbers without bounds checks.
-    private static LevelPlan ToCore(Wire.Level level) =>
-        level
-            is
-        {
-            Spacing: > 0,
-            Samples: > 0 and <= 1 << 22,
-            Bins: >= 8 and <= 256,
-            Regions: > 0 and <= 4096,
-            Shares: > 0 and <= 4096
-        }
-        && level.Bins % 8 == 0
-        && (long)level.Regions * level.Bins * level.Bins <= 1 << 20
-            ? new(
-                level.Spacing,
-                level.Samples,
-                level.Bins,
-                level.Feature,
-                level.Model,
-                level.SamplesFixed,
-                level.Regions,
-                level.Shares,
-                level.Optimizer,
-                level.InsideOnly
-            )
-            {
-                Estimator = level.Estimator,
-                Sampling = level.Sampling,
-                Fill = level.Fill,
-            }
-            : throw new ProtocolException("a level is out of range");
 
     private static Scan Unpack(Wire.Scan scan, IReadOnlyList<byte[]> blobs)
     {

@@ -7,7 +7,7 @@ namespace MedReg.Protos;
 /// <summary>What both ends of the worker protocol agree on.</summary>
 internal static class Protocol
 {
-    public const int Version = 1;
+    public const int Version = 2;
 
     public const int MaxMessageBytes = 16 << 20,
         ChunkBytes = 1 << 20;

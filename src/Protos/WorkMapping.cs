@@ -33,13 +33,13 @@ internal static class WorkMapping
                 Shifts = climb.Shifts,
                 Stream = climb.Stream,
             };
-        if (work is ShareWork { Pivot: var (centre, radius, dimensions) } share)
-            message.Share = new()
+        if (work is PartitionWork { Pivot: var (centre, radius, dimensions) } part)
+            message.Partition = new()
             {
-                Index = share.Share,
+                Index = part.Partition,
                 Pivot = { centre.X, centre.Y, centre.Z, radius },
                 Dimensions = dimensions,
-                Curvature = share.Curvature,
+                Curvature = part.Curvature,
             };
         return message;
     }
@@ -48,14 +48,14 @@ internal static class WorkMapping
         message switch
         {
             { Climb: { } climb } => new ClimbWork(message.Level, message.Pose.ToCore(), climb.Steps, climb.Shifts, climb.Stream),
-            { Share: { Pivot: [var x, var y, var z, var radius] } share } => new ShareWork(
+            { Partition: { Pivot: [var x, var y, var z, var radius] } part } => new PartitionWork(
                 message.Level,
                 message.Pose.ToCore(),
-                share.Index,
-                new(new(x, y, z), radius, share.Dimensions),
-                share.Curvature
+                part.Index,
+                new(new(x, y, z), radius, part.Dimensions),
+                part.Curvature
             ),
-            { Share: null } => new ScoreWork(message.Level, message.Pose.ToCore()),
+            { Partition: null } => new ScoreWork(message.Level, message.Pose.ToCore()),
             _ => throw new ProtocolException("a pivot has the wrong length"),
         };
 

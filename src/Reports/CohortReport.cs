@@ -1,10 +1,16 @@
 using MedReg.Core.Evaluation;
-using MedReg.Core.Results;
 
 namespace MedReg.Reports;
 
 /// <summary>How one registration of many ended. A failed one has no score.</summary>
-internal sealed record CohortRow(string Name, string Fixed, string Moving, string Verdict, ScoreRecord? Score, string Message)
+internal sealed record CohortRow(
+    string Name,
+    string Fixed,
+    string Moving,
+    string Verdict,
+    (double Value, double Overlap)? Score,
+    string Message
+)
 {
     public bool Failed => Score is null;
 }
@@ -35,17 +41,17 @@ internal static class CohortReport
                 $"""<figure style="width:200px">{picture}<figcaption><b class="{state}">{state}</b> {row.Name}<br>{row.Message}</figcaption></figure>"""
             );
         }
+        static int Urgency(CohortRow row) =>
+            row.Verdict == "doubtful" ? 0
+            : row.Failed ? 1
+            : 2;
         return Page.Of(
             "medreg: batch",
             Html.Of(
                 $"""
                 <h1>{Tally(rows)}</h1>
                 <p class="note">The registered image's edges on the fixed image. A picture opens its report.</p>
-                <div class="row">{rows.OrderBy(row =>
-                        row.Verdict == "doubtful" ? 0
-                        : row.Failed ? 1
-                        : 2
-                    ).Select(Card)}</div>
+                <div class="row">{rows.OrderBy(Urgency).Select(Card)}</div>
                 """
             )
         );

@@ -1,6 +1,5 @@
 using MedReg.Core.Geometry;
-using MedReg.Core.Points;
-using MedReg.Core.Results;
+using MedReg.Core.Methods.Points;
 
 namespace MedReg.Reports;
 
@@ -10,11 +9,11 @@ internal static class MatchReport
     private const int Side = 330,
         MatrixSide = 128;
 
-    public static string Render(ResultRecord result, PairTable table)
+    public static string Render(ResultView result, PointMatches matches, PairTable table)
     {
         var extent = Extent.Of(table.Moving);
         double zoom = 0.47 * Side / table.Moving.Max(point => (point - extent.Centre).Length);
-        var map = result.ToPose().Affine;
+        var map = result.Pose.Affine;
         Html Overlay(int across, int up)
         {
             var marks = new Colour?[Side * Side];
@@ -26,11 +25,7 @@ internal static class MatchReport
                     {
                         // A picture's rows run downwards.
                         double x = Side / 2 + point[across] + k % (2 * reach + 1) - reach;
-                        double y =
-                            Side / 2
-                            + (result.Moving.Space == InputRecord.Pixels ? point[up] : -point[up])
-                            + k / (2 * reach + 1)
-                            - reach;
+                        double y = Side / 2 + (result.InPixels.Moving ? point[up] : -point[up]) + k / (2 * reach + 1) - reach;
                         if (x is >= 0 and < Side && y is >= 0 and < Side)
                             marks[(int)y * Side + (int)x] = colour;
                     }
@@ -43,13 +38,13 @@ internal static class MatchReport
                 $"<figure>{new Picture(Side, Side, (x, y) => marks[y * Side + x] ?? new(250, 250, 250)).ToTag("Overlay")}<figcaption>{"xyz"[across].ToString()} and {"xyz"[up].ToString()}</figcaption></figure>"
             );
         }
-        (int, int)[] planes = result.Dimensions() == 2 ? [(0, 1)] : [(0, 1), (0, 2), (1, 2)];
+        (int, int)[] planes = result.Dimensions == 2 ? [(0, 1)] : [(0, 1), (0, 2), (1, 2)];
         return new ResultSections(result, "units").PageWith(
             Extent.Of(table.Fixed).Centre,
             Html.Of(
                 $"""
                 <h2>Overlay</h2>
-                <p class="note">Moving points in blue, mapped fixed points in orange. Outliers: {result.Matches!.FixedOutliers.Length} of {table.Fixed.Length} fixed, {result.Matches.MovingOutliers.Length} of {table.Moving.Length} moving.</p>
+                <p class="note">Moving points in blue, mapped fixed points in orange. Outliers: {matches.FixedOutliers.Length} of {table.Fixed.Length} fixed, {matches.MovingOutliers.Length} of {table.Moving.Length} moving.</p>
                 <div class="row">{planes.Select(plane => Overlay(plane.Item1, plane.Item2))}</div>
                 <h2>Joint probability</h2>
                 <p class="note">Fixed points downwards and moving points to the right, in the order of their files.</p>

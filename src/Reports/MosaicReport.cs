@@ -1,42 +1,47 @@
 using MedReg.Core.Imaging;
-using MedReg.Core.Results;
 
 namespace MedReg.Reports;
+
+/// <summary>What a report says of a mosaic. Views are known by their paths.</summary>
+internal sealed record MosaicSummary(
+    string Verdict,
+    string[] Reasons,
+    int Placed,
+    int Given,
+    string Reference,
+    MosaicOverlap[] Overlaps
+);
+
+internal sealed record MosaicOverlap(string First, string Second, double Overlap, double Misfit);
 
 internal static class MosaicReport
 {
     private const int Side = 1000;
 
-    public static string Render(MosaicRecord record, Volume[] mosaic, string[] command)
+    public static string Render(MosaicSummary summary, Volume[] mosaic, string[] command)
     {
-        var reduced = Array.ConvertAll(mosaic, channel =>
-            Pyramid
-                .Reduce(new(channel, null), Math.Max(1, Math.Max(channel.Grid.Width, channel.Grid.Height) / (double)Side))
-                .Intensity
-        );
+        double spacing = Math.Max(1, Math.Max(mosaic[0].Grid.Width, mosaic[0].Grid.Height) / (double)Side);
+        var reduced = Array.ConvertAll(mosaic, channel => Pyramid.Reduce(new(channel, valid: null), spacing).Intensity);
         var (width, height, _, _) = reduced[0].Grid;
         byte At(int channel, int x, int y) => reduced[Math.Min(channel, reduced.Length - 1)].Values[y * width + x];
-        string Name(int view) => record.Views[view].Path;
+        static Html Row(MosaicOverlap pair) =>
+            Html.Of(
+                $"<tr><td>{pair.First}</td><td>{pair.Second}</td><td>{100 * pair.Overlap:F0} %</td><td>{pair.Misfit:F2}</td></tr>"
+            );
         return Page.Of(
             "medreg: mosaic",
             Html.Of(
                 $"""
-                <section class="verdict {record.Verdict}">
-                <h1>Verdict: {record.Verdict}</h1>
-                {record.Reasons.Select(reason => Html.Of($"<p>{reason}</p>"))}
-                <p class="note">{record.Views.Count(view =>
-                    view.Result is not null
-                )} of {record.Views.Length} views, in the frame of {Name(record.Reference)}</p>
+                <section class="verdict {summary.Verdict}">
+                <h1>Verdict: {summary.Verdict}</h1>
+                {summary.Reasons.Select(reason => Html.Of($"<p>{reason}</p>"))}
+                <p class="note">{summary.Placed} of {summary.Given} views, in the frame of {summary.Reference}</p>
                 </section>
                 <h2>Mosaic</h2>
                 {new Picture(width, height, (x, y) => new(At(0, x, y), At(1, x, y), At(2, x, y))).ToTag("The mosaic")}
                 <h2>Overlaps</h2>
                 <table><tr><th>View</th><th>View</th><th>Overlap</th><th>Misfit after adjustment (px)</th></tr>
-                {record.Pairs.Select(pair =>
-                    Html.Of(
-                        $"<tr><td>{Name(pair.First)}</td><td>{Name(pair.Second)}</td><td>{100 * pair.Overlap:F0} %</td><td>{pair.Misfit:F2}</td></tr>"
-                    )
-                )}
+                {summary.Overlaps.Select(Row)}
                 </table>
                 <h2>To reproduce it</h2>
                 <pre>{ShellWords.Join(command)}</pre>

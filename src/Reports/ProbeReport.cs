@@ -1,5 +1,5 @@
 using MedReg.Core.Evaluation;
-using MedReg.Core.Search;
+using MedReg.Core.Methods.Classic;
 
 namespace MedReg.Reports;
 

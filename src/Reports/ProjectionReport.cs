@@ -1,7 +1,6 @@
 using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
-using MedReg.Core.Projection;
-using MedReg.Core.Results;
+using MedReg.Core.Methods.Projection;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Reports;
@@ -9,7 +8,7 @@ namespace MedReg.Reports;
 /// <summary>report.html for an angiogram and a volume.</summary>
 internal static class ProjectionReport
 {
-    public static string Render(ResultRecord result, ProjectionProblem problem, Scan angiogram)
+    public static string Render(ResultView result, ProjectionProblem problem, Scan angiogram)
     {
         var plane = ViewPlane.For(problem.Picture)[0];
         var picture = plane.Cut(angiogram.Intensity with { Grid = problem.Picture.Grid }, Pose.Identity);
@@ -36,7 +35,7 @@ internal static class ProjectionReport
                 $"""
                 <h2>The projected vessels' outlines on the angiogram</h2>
                 <p class="note">One view says little about the position along its rays.</p>
-                <div class="row">{Overlay(problem.Limits.Initial, "before")}{Overlay(result.ToPose(), "after")}</div>
+                <div class="row">{Overlay(problem.Limits.Initial, "before")}{Overlay(result.Pose, "after")}</div>
                 """
             )
         );

@@ -3,9 +3,8 @@ using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
 using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
-using MedReg.Core.Results;
-using MedReg.Core.Search;
 using MedReg.Core.Transforms;
+using MedReg.Core.Verdict;
 
 namespace MedReg.Reports;
 
@@ -14,10 +13,9 @@ internal static class RegistrationReport
 {
     private sealed record View(ViewPlane Plane, Slice Fixed, Slice Before, Slice After);
 
-    public static string Render(ResultRecord result, Scan fixedScan, Scan movingScan)
+    public static string Render(ResultView result, Pose before, Scan fixedScan, Scan movingScan)
     {
-        Pose before = new(Affine.FromMatrix(result.Initial)),
-            after = result.ToPose();
+        var after = result.Pose;
         var views = Array.ConvertAll(ViewPlane.For(fixedScan), plane => new View(
             plane,
             plane.Cut(fixedScan.Intensity, Pose.Identity),
@@ -43,7 +41,7 @@ internal static class RegistrationReport
                 """
             );
 
-        var sections = new ResultSections(result, result.Fixed.Space == InputRecord.Pixels ? "px" : "mm");
+        var sections = new ResultSections(result, result.InPixels.Fixed ? "px" : "mm");
         return sections.PageWith(
             fixedScan.Foreground.Body.Extent.Centre,
             Html.Of(

@@ -1,18 +1,18 @@
+using MedReg.Core;
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
-using MedReg.Core.Results;
-using MedReg.Core.Search;
 using MedReg.Core.Transforms;
+using MedReg.Core.Verdict;
 
 namespace MedReg.Reports;
 
-/// <summary>The parts of a report that come from result.json alone, so that every kind of report can share them.</summary>
-internal sealed class ResultSections(ResultRecord result, string unit)
+/// <summary>The parts of a report that come from the result alone, so that every kind of report can share them.</summary>
+internal sealed class ResultSections(ResultView result, string unit)
 {
     /// <summary>The verdict, then the pictures, then the figures. The shift is given at <paramref name="centre"/>, in the fixed world.</summary>
     public string PageWith(Vec3 centre, Html pictures) =>
         Page.Of(
-            $"medreg: {Path.GetFileName(result.Moving.Path)} to {Path.GetFileName(result.Fixed.Path)}",
+            $"medreg: {Path.GetFileName(result.Moving)} to {Path.GetFileName(result.Fixed)}",
             Html.Join([Verdict(), pictures, Convergence(), Rivals(), Transform(centre), Command()])
         );
 
@@ -26,7 +26,7 @@ internal sealed class ResultSections(ResultRecord result, string unit)
                     ? Html.Of($"<p>One optimum stands clear of its rivals. Check the pictures all the same.</p>")
                     : List(result.Reasons)
             )}
-            <p class="note">Fixed: {result.Fixed.Path}<br>Moving: {result.Moving.Path}</p>
+            <p class="note">Fixed: {result.Fixed}<br>Moving: {result.Moving}</p>
             {List(result.Warnings.Select(warning => "Warning: " + warning))}
             </section>
             """
@@ -34,8 +34,8 @@ internal sealed class ResultSections(ResultRecord result, string unit)
 
     private Html Convergence()
     {
-        var rounds = result.Rounds;
-        if (rounds.Length < 2)
+        var rounds = result.Alignment.History;
+        if (rounds.Count < 2)
             return Html.Empty;
         var chart = new LineChart(
             $"rounds, by the spacing of their level ({unit})",
@@ -60,7 +60,7 @@ internal sealed class ResultSections(ResultRecord result, string unit)
         return Html.Of(
             $"""
             <h2>Convergence by level</h2>
-            <p class="note">{result.Evaluations} evaluations in {result.Timings.SearchSeconds} s. Fitness is comparable only within a level.</p>
+            <p class="note">{result.Alignment.Evaluations} evaluations in {result.SearchSeconds} s. Fitness is comparable only within a level.</p>
             {chart.ToSvg()}
             """
         );
@@ -70,9 +70,9 @@ internal sealed class ResultSections(ResultRecord result, string unit)
         Html.Of(
             $"""
         <h2>Rival optima</h2>
-        {(result.Rivals.Length == 0 ? Html.Of($"<p>No other optimum survived.</p>") : Html.Of($"""
+        {(result.Alignment.Rivals.Count == 0 ? Html.Of($"<p>No other optimum survived.</p>") : Html.Of($"""
         <table><tr><th>Strength, of the winner's</th><th>Distance ({unit})</th><th>Rotation (degrees)</th></tr>
-        {result.Rivals.Select(rival => Html.Of($"<tr><td>{100 * rival.Strength:F0} %</td><td>{rival.Distance:G3}</td><td>{rival.Degrees:F0}</td></tr>"))}
+        {result.Alignment.Rivals.Select(rival => Html.Of($"<tr><td>{100 * rival.Strength:F0} %</td><td>{rival.Distance:G3}</td><td>{rival.Degrees:F0}</td></tr>"))}
         </table>
         """))}
         """
@@ -80,13 +80,13 @@ internal sealed class ResultSections(ResultRecord result, string unit)
 
     private Html Transform(Vec3 centre)
     {
-        int dimensions = result.Dimensions();
-        var pose = result.ToPose();
+        int dimensions = result.Dimensions;
+        var pose = result.Pose;
         var parts = Decomposition.Of(pose.TangentAt(centre), dimensions);
         string Numbers(Vec3 vector) => string.Join(", ", Enumerable.Range(0, dimensions).Select(axis => $"{vector[axis]:F2}"));
         return Html.Of(
             $"""
-            <h2>Transform, fixed to moving ({result.Options.Transform})</h2>
+            <h2>Transform, fixed to moving ({result.Model})</h2>
             <table>
             <tr><th>Rotation</th><td>{(
                 dimensions == 2
@@ -97,15 +97,15 @@ internal sealed class ResultSections(ResultRecord result, string unit)
             <tr><th>Principal scales</th><td>{string.Join(", ", parts.Scales.Select(scale => $"{scale:F3}"))}{(
                 parts.Mirrored ? "; mirrored" : ""
             )}</td></tr>
-            <tr><th>Score</th><td>{result.Score.Metric} {result.Score.Value:F4}, over {100
-                * result.Score.Overlap:F0} % of the smaller input</td></tr>
+            <tr><th>Score</th><td>{result.Metric} {result.Alignment.Score.Value:F4}, over {100
+                * result.Alignment.Score.Overlap:F0} % of the smaller input</td></tr>
             </table>
             <pre>{string.Join(
                 '\n',
-                result.FixedToMoving.Select(row => string.Concat(row.Select(value => $"{value,13:F6}")))
+                pose.Affine.ToMatrix(dimensions).Select(row => string.Concat(row.Select(value => $"{value,13:F6}")))
             )}</pre>
             {(
-                result.Quadratic is null
+                !pose.IsBent
                     ? Html.Empty
                     : Html.Of($"<p class=\"note\">Second-order terms are added to this matrix; result.json has them.</p>")
             )}
@@ -116,7 +116,7 @@ internal sealed class ResultSections(ResultRecord result, string unit)
     private Html Command() =>
         Html.Of(
             $"""
-            <h2>To reproduce it, with medreg {result.ProgramVersion}</h2>
+            <h2>To reproduce it, with medreg {Release.Version}</h2>
             <pre>{ShellWords.Join(result.Command)}</pre>
             """
         );

@@ -10,7 +10,7 @@ using Wire = MedReg.Protos.Workers.V1;
 namespace MedReg.Worker;
 
 /// <summary>Dials a master, serves it, and dials again when the line drops.</summary>
-internal sealed class GrpcWorker(MasterAddress address, IWorkCrew crew, BlobCache cache, ILogger log)
+internal sealed class GrpcWorker(MasterAddress address, IWorkExecutor executor, BlobCache cache, ILogger log)
 {
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(50),
         LongestPause = TimeSpan.FromSeconds(5);
@@ -21,7 +21,7 @@ internal sealed class GrpcWorker(MasterAddress address, IWorkCrew crew, BlobCach
     public bool Once { get; init; }
 
     /// <summary>How long to go on without a master.</summary>
-    public TimeSpan Patience { get; init; } = TimeSpan.MaxValue;
+    public TimeSpan Timeout { get; init; } = TimeSpan.MaxValue;
 
     public async Task RunAsync(CancellationToken cancellation)
     {
@@ -38,8 +38,8 @@ internal sealed class GrpcWorker(MasterAddress address, IWorkCrew crew, BlobCach
                 (pause, reported) = (FirstPause, null);
                 alone.Restart();
             }
-            if (alone.Elapsed > Patience)
-                throw new RunFailedException($"no master at {address.Url} for {Patience.TotalSeconds} s: {trouble}");
+            if (alone.Elapsed > Timeout)
+                throw new RunFailedException($"no master at {address.Url} for {Timeout.TotalSeconds} s: {trouble}");
             if (trouble != reported)
                 log.Information("waiting for the master at {Master}: {Cause}", address.Url, trouble);
             reported = trouble;
@@ -53,12 +53,12 @@ internal sealed class GrpcWorker(MasterAddress address, IWorkCrew crew, BlobCach
     {
         using var channel = address.Dial();
         using var call = new Wire.Workers.WorkersClient(channel).Serve(address.Headers, cancellationToken: cancellation);
-        await using var master = new Conversation<Wire.WorkerMessage, Wire.MasterMessage>(
+        await using var master = new Connection<Wire.WorkerMessage, Wire.MasterMessage>(
             new GrpcLink<Wire.WorkerMessage, Wire.MasterMessage>(call.RequestStream, call.ResponseStream),
             Protocol.Silence,
             cancellation
         );
-        var session = new WorkerSession(master, crew, cache, log);
+        var session = new WorkerSession(master, executor, cache, log);
         try
         {
             bool finished = await session.RunAsync(Name);

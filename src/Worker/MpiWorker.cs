@@ -11,17 +11,17 @@ internal static class MpiWorker
 {
     public static async Task RunAsync(
         MpiWorld world,
-        IWorkCrew crew,
+        IWorkExecutor executor,
         BlobCache cache,
         ILogger log,
         CancellationToken cancellation
     )
     {
-        await using var master = new Conversation<Wire.WorkerMessage, Wire.MasterMessage>(
+        await using var master = new Connection<Wire.WorkerMessage, Wire.MasterMessage>(
             world.LinkTo<Wire.WorkerMessage, Wire.MasterMessage>(0, Wire.MasterMessage.Parser),
             MpiWorld.Silence,
             cancellation
         );
-        await new WorkerSession(master, crew, cache, log).RunAsync($"rank {world.Rank}");
+        await new WorkerSession(master, executor, cache, log).RunAsync($"rank {world.Rank}");
     }
 }

@@ -11,8 +11,8 @@ namespace MedReg.Worker;
 
 /// <summary>A worker's side of one connection, whatever carries it.</summary>
 internal sealed class WorkerSession(
-    Conversation<Wire.WorkerMessage, Wire.MasterMessage> master,
-    IWorkCrew crew,
+    Connection<Wire.WorkerMessage, Wire.MasterMessage> master,
+    IWorkExecutor executor,
     BlobCache cache,
     ILogger log
 )
@@ -34,7 +34,7 @@ internal sealed class WorkerSession(
                 {
                     ProtocolVersion = Protocol.Version,
                     Name = name,
-                    Threads = crew.Threads,
+                    Threads = executor.Threads,
                     Release = Release.Version,
                 },
             }
@@ -55,7 +55,7 @@ internal sealed class WorkerSession(
         finally
         {
             foreach (int job in jobs)
-                crew.Close(job);
+                executor.Close(job);
             cache.DropUnfinished();
         }
     }
@@ -115,14 +115,14 @@ internal sealed class WorkerSession(
         foreach (var (problem, blobs) in waiting.Values.Where(job => !job.Blobs.Contains(null)).ToList())
         {
             waiting.Remove(problem.Job);
-            crew.Open(problem.Job, PackedProblem.Unpack(problem, blobs!));
+            executor.Open(problem.Job, PackedProblem.Unpack(problem, blobs!));
             jobs.Add(problem.Job);
             master.Post(new() { Ready = new() { Job = problem.Job } });
         }
     }
 
     private void Start(Wire.Tasks tasks) =>
-        crew.Post(
+        executor.Post(
             tasks.Job,
             [.. tasks.Work.Select(work => work.ToCore())],
             outcomes =>
@@ -147,7 +147,7 @@ internal sealed class WorkerSession(
     private void Close(int job)
     {
         jobs.Remove(job);
-        crew.Close(job);
+        executor.Close(job);
         if (!waiting.Remove(job))
             return;
         // The master ignores requests for a closed job, so other jobs that need the same volumes must ask again.

@@ -1,10 +1,14 @@
 using MedReg.Core.Evaluation;
+using MedReg.Core.Features;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Methods;
+using MedReg.Core.Methods.Classic;
 using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
-using MedReg.Core.Search;
+using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
+using MedReg.Core.Verdict;
 using static MedReg.Tests.Support.Phantoms;
 
 namespace MedReg.Tests.Core;
@@ -18,9 +22,11 @@ public class ClassicMethodTests
     {
         // A smooth image that covers every sample, since the estimate jumps where one leaves the image.
         var grid = new Grid(40, 40, 40, Affine.Scaling(8, 8, 8).Pinned(new(20, 20, 20), default));
-        var waves = Draw(grid, i => grid.Voxel(i) is var v ? Math.Sin(v.X / 4) + Math.Cos(v.Y / 5) + Math.Sin(v.Z / 3) : 0);
+        var waves = Draw(grid, i =>
+            Math.Sin(grid.Voxel(i).X / 4) + Math.Cos(grid.Voxel(i).Y / 5) + Math.Sin(grid.Voxel(i).Z / 3)
+        );
         var objective = new ParzenObjective(ScanOf(T1), ScanOf(waves), null);
-        var chart = new Chart(ModelCatalog.All["affine"], new(default, 65, 3));
+        var chart = new Chart(TransformModels.Affine, new(default, 65, 3));
         double Estimate(double[] step, double[] gradient)
         {
             var random = new RandomStream(4);
@@ -63,7 +69,10 @@ public class ClassicMethodTests
         var objective = new GridObjective(
             point,
             step,
-            new(1, 256, 8, "intensity", "rigid", true) { Estimator = interpolation },
+            new(1, TransformModels.Rigid, FeatureCatalog.Intensity, 256, 8)
+            {
+                Interpolation = SearchOptions.Interpolations[interpolation],
+            },
             new MutualInformation()
         );
         objective.Measure(new(Affine.Translation(new(0.25, 0, 0))));
@@ -83,7 +92,7 @@ public class ClassicMethodTests
         var found = Register(
             T1,
             HeadPhantom.Misplaced(T2, NearPose),
-            new SearchOptions { Sampling = sampling, Effort = "quick" }.WithPreset(preset)
+            new SearchOptions { Sampling = sampling, Effort = Effort.Quick }.WithPreset(SearchOptions.Presets[preset])
         );
         Assert.InRange(Error(found.Pose.Affine, NearPose), 0, 1);
         Assert.Empty(found.Doubts);
@@ -92,8 +101,12 @@ public class ClassicMethodTests
     [Fact]
     public void A_local_method_that_misses_says_so() =>
         Assert.Contains(
-            Register(T1, HeadPhantom.Misplaced(T2, FarPose), new SearchOptions { Effort = "quick" }.WithPreset("wells")).Doubts,
-            doubt => doubt.Contains("global search")
+            Register(
+                T1,
+                HeadPhantom.Misplaced(T2, FarPose),
+                new SearchOptions { Effort = Effort.Quick }.WithPreset(Preset.Wells)
+            ).Doubts,
+            doubt => doubt is MissedOptimum
         );
 
     [Fact]

@@ -1,10 +1,12 @@
 using CsCheck;
 using MedReg.Core.Evaluation;
+using MedReg.Core.Features;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
+using MedReg.Core.Methods.Images;
+using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
-using MedReg.Core.Search;
 using MedReg.Core.Transforms;
 using MedReg.Tests.Support;
 
@@ -85,20 +87,15 @@ public class KernelTests
     private static (ISmoothObjective, Chart, Pose) Objective(string feature, string metric)
     {
         var wide = HeadPhantom.Scan(Modality.T2, new(70, 80, 70, Affine.Scaling(4, 4, 4).Pinned(new(35, 40, 35), default)));
-        LevelPlan[] levels = [new(6, 32768, 16, feature, "affine", SamplesFixed: true)];
-        var landscape = new ImageProblem(
-            Phantoms.ScanOf(Phantoms.T1),
-            Phantoms.ScanOf(wide),
-            metric,
-            null,
-            levels,
-            PoseLimits.None,
-            1
-        ).Prepare(KernelCatalog.Fastest());
+        ImageLevel[] levels = [new FeatureLevel(6, TransformModels.Affine, FeatureCatalog.All[feature], 32768, 16)];
+        var problem = new ImageProblem(Phantoms.ScanOf(Phantoms.T1), Phantoms.ScanOf(wide), levels, PoseLimits.None, 1)
+        {
+            Metric = MetricCatalog.All[metric],
+        };
         var pose = new Pose(Rotations.About(new(1, 2, 3), 0.06) with { Shift = new(2, -3, 1) });
         return (
-            (ISmoothObjective)landscape.NewObjective(0, 0),
-            new(ModelCatalog.All["affine"], landscape.Space.PivotOf(pose)),
+            (ISmoothObjective)problem.Prepare(KernelCatalog.Fastest())[0](thread: 0).Objective,
+            new(TransformModels.Affine, problem.NewSpace().PivotOf(pose)),
             pose
         );
     }

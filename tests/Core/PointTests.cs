@@ -1,7 +1,8 @@
 using CsCheck;
 using MedReg.Core.Geometry;
+using MedReg.Core.Methods.Points;
 using MedReg.Core.Numerics;
-using MedReg.Core.Points;
+using MedReg.Core.Transforms;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Core;
@@ -80,7 +81,9 @@ public class PointTests
                 .Select(truth.Apply),
         ];
 
-        var found = PointSchedule.For(shape, moving, dimensions, new() { Transform = model }, new(method)).RunHere(2);
+        var found = PointPlan
+            .For(shape, moving, dimensions, new() { Transform = TransformModels.All[model] }, new(MatchOptions.Methods[method]))
+            .RunHere(2);
 
         Assert.InRange(Extent.Of(shape).Distance(found.Pose.Affine, truth) / Extent.Of(moving).Radius, 0, 0.005);
         Assert.Empty(found.Doubts);
@@ -93,6 +96,6 @@ public class PointTests
     {
         var random = new RandomStream(1);
         Vec3[] Cloud() => [.. Enumerable.Range(0, 150).Select(_ => random.InBall(dimensions))];
-        Assert.NotEmpty(PointSchedule.For(Cloud(), Cloud(), dimensions, new(), new()).RunHere(2).Doubts);
+        Assert.NotEmpty(PointPlan.For(Cloud(), Cloud(), dimensions, new(), new()).RunHere(2).Doubts);
     }
 }

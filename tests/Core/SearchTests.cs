@@ -2,10 +2,15 @@ using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
-using MedReg.Core.Results;
-using MedReg.Core.Search;
+using MedReg.Core.Methods;
+using MedReg.Core.Numerics;
+using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
+using MedReg.Core.Verdict;
 using MedReg.Formats;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Jobs;
+using MedReg.Pipelines.Options;
 using static MedReg.Tests.Support.Phantoms;
 
 namespace MedReg.Tests.Core;
@@ -24,7 +29,7 @@ public class SearchTests
     [InlineData("neighbours", "nmi")]
     public void Every_feature_finds_a_far_pose(string feature, string metric)
     {
-        var found = Register(T1, FarT2, new() { Feature = feature, Metric = metric });
+        var found = Register(T1, FarT2, new GivenOptions { Feature = feature, Metric = metric }.Over(new()));
         Assert.InRange(Error(found.Pose.Affine, FarPose), 0, 0.6);
         Assert.Empty(found.Doubts);
     }
@@ -51,7 +56,11 @@ public class SearchTests
             "scaled" => pose * Affine.Scaling(1.15, 0.9, flat ? 1 : 1.05),
             _ => pose * new Affine(new(1.1, 0.08, 0), new(-0.03, 0.92, flat ? 0 : 0.07), Vec3.Axis(2), default),
         };
-        var found = Register(flat ? T1Slice : T1, HeadPhantom.Misplaced(flat ? T2Slice : T2, truth), new() { Transform = model });
+        var found = Register(
+            flat ? T1Slice : T1,
+            HeadPhantom.Misplaced(flat ? T2Slice : T2, truth),
+            new() { Transform = TransformModels.All[model] }
+        );
         Assert.InRange(Error(found.Pose.Affine, truth, dimensions), 0, 0.6);
         Assert.Empty(found.Doubts);
     }
@@ -59,7 +68,7 @@ public class SearchTests
     [Fact]
     public void Threads_and_kernels_give_the_same_bits()
     {
-        var options = new SearchOptions { Transform = "affine", Effort = "quick" };
+        var options = new SearchOptions { Transform = TransformModels.Affine, Effort = Effort.Quick };
         var expected = Register(T1, FarT2, options, threads: 1, kernel: "scalar");
         foreach (var (threads, kernel) in new[] { (2, "vector128"), (1, "avx2"), (5, "avx512") })
         {
@@ -73,17 +82,17 @@ public class SearchTests
     [Fact]
     public void A_search_resumed_from_any_checkpoint_reaches_the_same_bits()
     {
-        var options = new SearchOptions { Effort = "quick" };
-        var registration = PlannedSearch.ForImages(ScanOf(T1), ScanOf(FarT2), options, Pose.Identity);
-        using var evaluator = new ThreadEvaluator(registration.Problem.Prepare(KernelCatalog.Fastest()), 2);
+        var options = new SearchOptions { Effort = Effort.Quick };
+        var registration = ImagePlanner.For(ScanOf(T1), ScanOf(FarT2), options, Pose.Identity);
+        using var evaluator = new ThreadEvaluator(registration.Problem, KernelCatalog.Fastest(), ComputePool.AllCores);
         var saved = new List<string>();
         var expected = registration.Run(
             evaluator,
             SearchState.Start,
-            state => saved.Add(CheckpointFile.ToJson(Checkpoint.Of("", options, state))),
+            state => saved.Add(CheckpointFile.ToJson(CheckpointRecord.Of("", options, [state]))),
             default
         );
-        Assert.Equal(registration.Schedule.Rounds.Length, saved.Count);
+        Assert.Equal(registration.Rounds, saved.Count);
         Assert.All(saved, json =>
             Assert.Equivalent(
                 expected.Rivals.Select(rival => rival.Strength),
@@ -91,7 +100,8 @@ public class SearchTests
             )
         );
         Assert.All(saved, json => Assert.Equal(expected.Pose, Resumed(json).Pose));
-        Alignment Resumed(string json) => registration.Run(evaluator, CheckpointFile.Parse(json).ToState(), null, default);
+        Alignment Resumed(string json) =>
+            registration.Run(evaluator, CheckpointFile.Parse(json).ToStates().Single(), null, default);
     }
 
     [Theory]
@@ -122,7 +132,7 @@ public class SearchTests
         var moving = HeadPhantom.Misplaced(T2, Rotations.About(Vec3.Axis(0), 0.2) with { Shift = new(4, 0, 0) });
         var found = Register(T1, moving, new() { MaxRotation = 9, MaxShift = 10 });
         Assert.InRange(Decomposition.Of(found.Pose.Affine, 3).Degrees, 8, 9.001);
-        Assert.Contains(found.Doubts, doubt => doubt.Contains("--max-rotation"));
+        Assert.Contains(found.Doubts, doubt => doubt is AtRotationLimit);
         Assert.Empty(Register(T1, moving, new() { MaxRotation = 20, MaxShift = 10 }).Doubts);
     }
 
@@ -140,14 +150,18 @@ public class SearchTests
         var ellipsoid = Draw(T1.Grid, i =>
             (Affine.Scaling(1 / 50.0, 1 / 80.0, 1 / 35.0) * T1.Grid.VoxelToWorld).Apply(T1.Grid.Voxel(i)).Length < 1 ? 100 : 0
         );
-        Assert.Contains(Register(ellipsoid, HeadPhantom.Misplaced(ellipsoid, FarPose)).Doubts, doubt => doubt.Contains("rival"));
+        Assert.Contains(Register(ellipsoid, HeadPhantom.Misplaced(ellipsoid, FarPose)).Doubts, doubt => doubt is StrongRival);
     }
 
     [Fact]
     public void An_implausible_scale_is_doubted()
     {
-        var found = Register(T1, HeadPhantom.Misplaced(T2, Affine.Scaling(2, 2, 2)), new() { Transform = "similarity" });
+        var found = Register(
+            T1,
+            HeadPhantom.Misplaced(T2, Affine.Scaling(2, 2, 2)),
+            new() { Transform = TransformModels.Similarity }
+        );
         Assert.Equal(8, found.Pose.Affine.Determinant, 0.2);
-        Assert.Contains(found.Doubts, doubt => doubt.Contains("scale"));
+        Assert.Contains(found.Doubts, doubt => doubt is ImplausibleScale);
     }
 }

@@ -3,6 +3,7 @@ using MedReg.Core.Imaging;
 using MedReg.Core.Transforms;
 using MedReg.Formats;
 using MedReg.Formats.Points;
+using MedReg.Formats.Stored;
 using MedReg.Tests.Core;
 using MedReg.Tests.Support;
 

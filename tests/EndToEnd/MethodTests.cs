@@ -1,7 +1,7 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Methods.Projection;
 using MedReg.Core.Numerics;
-using MedReg.Core.Projection;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;

@@ -7,6 +7,7 @@ using MedReg.Core.Transforms;
 using MedReg.Formats;
 using MedReg.Formats.Images;
 using MedReg.Formats.Points;
+using MedReg.Formats.Stored;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;
@@ -167,7 +168,7 @@ public class RetinaTests : ClusterSandbox
     private string View(string name, Image eye, Pose toEye, double gamma)
     {
         var grid = new Grid(Side, Side, 1, Affine.Identity);
-        var cut = new Resampler(eye, Interpolation.Cubic).Onto(grid, toEye.Apply, 0.7, new());
+        var cut = new Resampler(eye, Interpolation.Cubic).Onto(grid, toEye.Apply, 0.7, ComputePool.AllCores);
         byte Pixel(int i)
         {
             double radius = (grid.Voxel(i) - grid.Centre).Length / 176,

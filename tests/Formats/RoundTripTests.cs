@@ -2,10 +2,10 @@ using CsCheck;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
-using MedReg.Core.Results;
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Formats.Points;
+using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
 using MedReg.Tests.Support;
 

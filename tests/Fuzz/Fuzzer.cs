@@ -1,9 +1,9 @@
 using System.Text;
 using MedReg.Core.Geometry;
 using MedReg.Core.Numerics;
-using MedReg.Core.Results;
 using MedReg.Formats.Images;
 using MedReg.Formats.Points;
+using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
 
 namespace MedReg.Tests.Fuzz;

@@ -1,6 +1,7 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
-using MedReg.Core.Search;
+using MedReg.Core.Methods.Images;
+using MedReg.Core.Transforms;
 using MedReg.Master.Dispatch;
 
 namespace MedReg.Tests.Master;
@@ -29,7 +30,7 @@ internal sealed class DispatcherSimulation : TimeProvider
 
     public override long TimestampFrequency => 1_000_000_000;
 
-    public static Problem AnyProblem() => new ImageProblem(null, null, "mi", null, [], PoseLimits.None, 1);
+    public static Problem AnyProblem() => new ImageProblem(null, null, [], PoseLimits.None, 1);
 
     public static Outcome AnswerTo(Work work) => new(work.Pose, new(work.Pose.Affine.Shift.X, 1, 0), 1);
 

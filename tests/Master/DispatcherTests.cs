@@ -76,12 +76,12 @@ public class DispatcherTests
         var job = world.Dispatcher.Open(AnyProblem(), true);
         var answer = world.Dispatcher.Submit(job, Numbered(500));
         world.RunUntil(() => world.Now > 0.02);
-        world.Dispatcher.Excuse(first, job.Id, "out of memory");
+        world.Dispatcher.Exclude(first, job.Id, "out of memory");
         world.RunUntil(() => answer.IsCompleted);
         Assert.True(answer.IsCompletedSuccessfully);
 
         var next = world.Dispatcher.Submit(job, Numbered(500));
-        world.Dispatcher.Excuse(second, job.Id, "out of memory");
+        world.Dispatcher.Exclude(second, job.Id, "out of memory");
         Assert.Contains("out of memory", next.Exception.Message);
         Assert.Equal(2, world.Dispatcher.Workers.Length);
     }

@@ -1,6 +1,6 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
-using MedReg.Core.Results;
+using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
 using MedReg.Tests.Support;
 

@@ -94,7 +94,7 @@ public class SampleFileTests : Sandbox
                 new(pixels.Count, 1, 1, Affine.Identity),
                 at => pixels[(int)at.X] is var p ? new Vec3(p[0], p[1], p[2]) + shift : default,
                 -1000,
-                new()
+                ComputePool.AllCores
             );
             return pixels.Select((pixel, i) => Math.Abs(found[i] - pixel[3])).Average();
         }

@@ -1,5 +1,6 @@
 using MedReg.Core.Geometry;
 using MedReg.Formats;
+using MedReg.Formats.Stored;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Stored;
@@ -35,7 +36,7 @@ public class StoredFormatTests : Sandbox
     [Fact]
     public void A_checkpoint_is_resumed()
     {
-        Assert.NotEmpty(CheckpointFile.Read(In("checkpoint.json")).ToState().Population);
+        Assert.NotEmpty(CheckpointFile.Read(In("checkpoint.json")).ToStates().Single().Population);
         Directory.CreateDirectory(In("out"));
         File.Move(In("checkpoint.json"), In("out/checkpoint.json"));
         Register("--effort", "quick", "--resume");
@@ -57,8 +58,7 @@ public class StoredFormatTests : Sandbox
         Medreg(["register", "fixed.nii.gz", "moving.nii.gz", "-o", "out", "--only-transform", .. options]).Succeeded();
 
     private void AssertNearTheStoredResult() =>
-        Assert.All(
-            (Vec3[])[new(50, 0, 0), new(0, 50, 0), new(0, 0, 50)],
-            point => Assert.InRange((Found("out").Apply(point) - Found(".").Apply(point)).Length, 0, ToleranceMm)
+        Assert.All((Vec3[])[new(50, 0, 0), new(0, 50, 0), new(0, 0, 50)], point =>
+            Assert.InRange((Found("out").Apply(point) - Found(".").Apply(point)).Length, 0, ToleranceMm)
         );
 }

@@ -1,9 +1,11 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
+using MedReg.Core.Methods;
 using MedReg.Core.Numerics;
-using MedReg.Core.Search;
 using MedReg.Core.Transforms;
+using MedReg.Core.Verdict;
+using MedReg.Pipelines.Jobs;
 
 namespace MedReg.Tests.Support;
 
@@ -32,8 +34,8 @@ internal static class Phantoms
         int threads = 2,
         string kernel = "auto"
     ) =>
-        PlannedSearch
-            .ForImages(ScanOf(fixedImage), ScanOf(moving), options ?? new(), Pose.Identity)
+        ImagePlanner
+            .For(ScanOf(fixedImage), ScanOf(moving), options ?? new(), Pose.Identity)
             .RunHere(threads, KernelCatalog.All[kernel]());
 
     public static Image Draw(Grid grid, Func<int, double> value) =>

@@ -1,5 +1,6 @@
+using MedReg.Core.Optimisation;
 using MedReg.Master.Client;
-using MedReg.Master.Runs;
+using MedReg.Pipelines.Inputs;
 using MedReg.Transport.Links;
 
 namespace MedReg.Tests.Support;
@@ -41,5 +42,5 @@ public abstract class ServiceSandbox : ClusterSandbox
     internal JobClient Client() => new(new MasterAddress(new(Address), Token), default);
 
     internal RegisterRequest Request(long seed) =>
-        new(In("fixed.nii"), In("moving.nii"), new() { Seed = seed, Effort = "quick" }) { OnlyTransform = true };
+        new(In("fixed.nii"), In("moving.nii")) { Options = new() { Seed = seed, Effort = Effort.Quick }, OnlyTransform = true };
 }

@@ -6,6 +6,9 @@ using MedReg.Formats;
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Formats.Points;
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Jobs;
+using MedReg.Pipelines.Running;
 
 namespace MedReg.Cli.Commands;
 
@@ -49,66 +52,27 @@ internal sealed class ApplyCommand : MedRegCommand
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        string path = ResultFile.Locate(parsed.GetRequiredValue(resultPath)),
-            outputPath = parsed.GetRequiredValue(output);
-        if (parsed.GetValue(image) is null == parsed.GetValue(points) is null)
-            throw new BadInputException("give either --image or --points");
-        var result = ResultFile.Read(path);
-        var mapping = new Mapping(result, parsed.GetValue(inverse));
-        if (parsed.GetValue(points) is { } pointsPath)
-            MapPoints(mapping, pointsPath, outputPath, path);
-        else
-            MapImage(parsed, mapping, outputPath, path, cancellation);
-        if (result.Reasons.Length > 0)
-            Logs.Warn([$"{path}: this registration was doubtful"]);
+        RunHere(JobOf(parsed), cancellation);
         return ExitCode.Done;
     }
 
-    private static void MapPoints(Mapping mapping, string path, string outputPath, string resultPath)
+    private IJob<string> JobOf(ParseResult parsed)
     {
-        var list = PointReader.Read(path);
-        if (list.Dimensions != mapping.Dimensions)
-            throw new BadInputException(
-                $"{path}: the points are {list.Dimensions}-D but the transform is {mapping.Dimensions}-D; if a column is no coordinate, add a header line such as id,x,y"
-            );
-        var mapped = Array.ConvertAll(list.Points, mapping.Apply);
-        if (Array.FindIndex(mapped, point => !point.IsFinite) is >= 0 and var lost)
-            throw new BadInputException($"{path}: point {lost + 1} lies too far outside the images to be mapped");
-        using var outputs = new OutputSet([resultPath, path]);
-        outputs.WriteText(outputPath, (list with { Points = mapped }).ToCsv());
-        outputs.Commit();
-    }
-
-    private void MapImage(
-        ParseResult parsed,
-        Mapping mapping,
-        string outputPath,
-        string resultPath,
-        CancellationToken cancellation
-    )
-    {
-        string path = parsed.GetValue(image)!;
-        if (ImageWriter.IsPicture(outputPath) && parsed.GetValue(headerOnly))
-            throw new BadInputException($"{outputPath}: a picture has no header to hold its place");
-        var file = ImageReader.Open(path, choice.Read(parsed, parsed.GetValue(channel) ?? ImageChoice.AllChannels));
-        using var outputs = new OutputSet([resultPath, .. file.Files], cancellation);
-        outputs.Check(outputPath);
-        var method = Enum.Parse<Interpolation>(parsed.GetValue(interpolation) ?? "linear", ignoreCase: true);
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = Worker.Granted.Cores, CancellationToken = cancellation };
-        ImageWriter.Write(
-            outputs,
-            outputPath,
-            ImageSeries
-                .Of(file)
-                .Select(volume =>
-                    InputFile.Reading(path, () =>
-                        parsed.GetValue(headerOnly)
-                            ? mapping.Realign(volume)
-                            : mapping.Resample(volume, method, parsed.GetValue(fill), parallel)
-                    )
-                )
-        );
-        outputs.Commit();
-        Logs.Warn(file.Warnings.Select(warning => $"{path}: {warning}"));
+        string result = parsed.GetRequiredValue(resultPath);
+        string outputPath = parsed.GetRequiredValue(output);
+        string? imagePath = parsed.GetValue(image);
+        string? pointsPath = parsed.GetValue(points);
+        if (pointsPath is not null && imagePath is null)
+            return new ApplyToPointsJob(result, pointsPath, outputPath) { Inverse = parsed.GetValue(inverse) };
+        if (pointsPath is not null || imagePath is null)
+            throw new BadInputException("give either --image or --points");
+        var source = new ImageSource(imagePath, choice.Read(parsed, parsed.GetValue(channel) ?? ImageChoice.AllChannels));
+        return new ApplyToImageJob(result, source, outputPath)
+        {
+            Inverse = parsed.GetValue(inverse),
+            Interpolation = Enum.Parse<Interpolation>(parsed.GetValue(interpolation) ?? "linear", ignoreCase: true),
+            Fill = parsed.GetValue(fill),
+            HeaderOnly = parsed.GetValue(headerOnly),
+        };
     }
 }

@@ -1,10 +1,12 @@
 using System.CommandLine;
 using MedReg.Cli.Options;
-using MedReg.Core.Results;
 using MedReg.Formats;
+using MedReg.Formats.Stored;
 using MedReg.Master.Batches;
 using MedReg.Master.Client;
-using MedReg.Master.Runs;
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Jobs;
+using MedReg.Pipelines.Running;
 using MedReg.Reports;
 
 namespace MedReg.Cli.Commands;
@@ -18,7 +20,7 @@ internal sealed class BatchCommand : MedRegCommand
     private readonly Option<string> output;
     private readonly Option<bool> strict;
     private readonly SearchFlags search;
-    private readonly FarmFlags farming;
+    private readonly ClusterFlags cluster;
     private readonly MasterFlags master;
 
     public BatchCommand()
@@ -33,15 +35,15 @@ internal sealed class BatchCommand : MedRegCommand
         output = this.Output("DIR", "Gets a folder for each row, summary.csv and index.html.");
         search = new(this);
         strict = this.Strict();
-        farming = new(this);
-        master = new(this, farming.Token);
+        cluster = new(this);
+        master = new(this, cluster.Token);
     }
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
         string path = parsed.GetRequiredValue(manifest),
             folder = parsed.GetRequiredValue(output);
-        var defaults = search.Read(parsed, new("", "", new()));
+        var defaults = search.Read(parsed, new("", ""));
         BatchEntry[] Plan() => BatchPlan.Read(path, (row, locate) => RowRequest(row, locate, defaults));
         int Finish(BatchEntry[] entries, int atOnce, Func<RegisterRequest, string, string, ResultRecord> register)
         {
@@ -56,7 +58,7 @@ internal sealed class BatchCommand : MedRegCommand
 
         if (master.IsGiven(parsed))
         {
-            if (farming.IsGiven(parsed))
+            if (cluster.IsGiven(parsed))
                 throw new BadInputException("--master cannot be combined with --listen or --mpi");
             var entries = Plan();
             using var client = new JobClient(master.Read(parsed), cancellation);
@@ -77,18 +79,14 @@ internal sealed class BatchCommand : MedRegCommand
                 return client.Fetch(client.Wait(id, _ => { }), rowFolder, files);
             });
         }
-        return farming.Run(
+        return cluster.Run(
             parsed,
-            farm =>
+            resources =>
             {
                 var entries = Plan();
-                int atOnce = Math.Min(farm.Slots(), entries.Length);
-                var share = farm with { Threads = Math.Max(1, farm.Threads / atOnce) };
-                return Finish(entries, atOnce, (request, _, rowFolder) =>
-                    new FolderRun(request, rowFolder) { Spread = entries.Length == 1, CheckpointOnStop = () => false }.Execute(
-                        share,
-                        cancellation
-                    )
+                var runner = new JobRunner(resources) { Spread = entries.Length == 1 };
+                return Finish(entries, resources.Slots(), (request, _, rowFolder) =>
+                    runner.Run(new RegisterJob(request, rowFolder), cancellation)
                 );
             },
             cancellation
@@ -106,6 +104,8 @@ internal sealed class BatchCommand : MedRegCommand
         );
         if (parsed.Errors is [var error, ..])
             throw new BadInputException($"in its options: {error.Message}");
-        return flags.Read(parsed, defaults with { Fixed = locate(row.Fixed), Moving = locate(row.Moving) }, locate);
+        var fixedImage = defaults.Fixed with { Path = locate(row.Fixed) };
+        var movingImage = defaults.Moving with { Path = locate(row.Moving) };
+        return flags.Read(parsed, defaults with { Fixed = fixedImage, Moving = movingImage }, locate);
     }
 }

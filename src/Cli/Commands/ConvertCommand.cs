@@ -3,6 +3,7 @@ using MedReg.Cli.Options;
 using MedReg.Formats;
 using MedReg.Formats.Files;
 using MedReg.Formats.Transforms;
+using MedReg.Pipelines.Jobs;
 
 namespace MedReg.Cli.Commands;
 
@@ -27,16 +28,10 @@ internal sealed class ConvertCommand : MedRegCommand
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        string path = ResultFile.Locate(parsed.GetRequiredValue(resultPath));
-        var result = ResultFile.Read(path);
-        using var outputs = new OutputSet([path, result.Fixed.Path, result.Moving.Path], cancellation);
-        outputs.WriteText(
-            parsed.GetRequiredValue(output),
-            InputFile.Reading(path, () => TransformFile.Export(result, parsed.GetValue(format)!))
+        RunHere(
+            new ConvertJob(parsed.GetRequiredValue(resultPath), parsed.GetValue(format)!, parsed.GetRequiredValue(output)),
+            cancellation
         );
-        outputs.Commit();
-        if (result.Reasons.Length > 0)
-            Logs.Warn([$"{path}: this registration was doubtful"]);
         return ExitCode.Done;
     }
 }

@@ -4,7 +4,7 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
-using MedReg.Master.Runs;
+using MedReg.Pipelines.Jobs;
 
 namespace MedReg.Cli.Commands;
 
@@ -25,22 +25,11 @@ internal sealed class DemoCommand : MedRegCommand
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
         string folder = parsed.GetValue(output) ?? "medreg-demo";
-        string fixedPath = Path.Combine(folder, "phantom-mr.nii.gz"),
-            movingPath = Path.Combine(folder, "phantom-ct.nii.gz");
         var truth = Rotations.About(new(1, 2, -1.5), Degrees * Rotations.RadiansPerDegree) with { Shift = new(62, -48, 35) };
-        using (var scans = new OutputSet([], cancellation))
-        {
-            void Save(string path, Image image) => ImageWriter.Write(scans, path, ImageSeries.Of(image));
-            Save(fixedPath, HeadPhantom.Scan(Modality.T1, HeadPhantom.Box(1.5, 1.5)));
-            Save(movingPath, HeadPhantom.Misplaced(HeadPhantom.Scan(Modality.CT, HeadPhantom.Box(1.2, 3)), truth));
-            scans.Commit();
-        }
+        var request = RunHere(new PhantomJob(folder, truth), cancellation);
         Console.WriteLine($"Simulated head: the CT is turned by {Degrees} degrees and shifted by {truth.Shift.Length:F0} mm.");
 
-        var result = new FolderRun(new(fixedPath, movingPath, new()), folder) { CheckpointOnStop = () => false }.Execute(
-            new(Worker.Granted.Cores),
-            cancellation
-        );
+        var result = RunHere(new RegisterJob(request, folder), cancellation);
         Summary.Print(result, folder, strict: false);
         var head = new Extent(default, new(33, 0, 0), new(0, 42, 0), new(0, 0, 35));
         double error = head.Distance(result.ToPose().Affine, truth);

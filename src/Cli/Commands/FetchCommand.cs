@@ -1,7 +1,7 @@
 using System.CommandLine;
 using MedReg.Cli.Options;
 using MedReg.Master.Client;
-using MedReg.Master.Runs;
+using MedReg.Pipelines.Results;
 
 namespace MedReg.Cli.Commands;
 

@@ -6,12 +6,14 @@ using MedReg.Formats;
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Formats.Text;
-using MedReg.Master.Runs;
+using MedReg.Pipelines.Jobs;
 
 namespace MedReg.Cli.Commands;
 
 internal sealed class LearnCommand : MedRegCommand
 {
+    private static readonly string[] Sides = ["fixed", "moving"];
+
     private readonly Argument<string[]> images = new("FIXED MOVING")
     {
         Description = "One pair, or several one after another.",
@@ -34,74 +36,24 @@ internal sealed class LearnCommand : MedRegCommand
         Arguments.Add(images);
         output = this.Output("PRIOR", "The file to write.");
         bins = this.Flag<int?>("--bins", "N", $"A multiple of 8, up to 256. Default: {JointPrior.DefaultBins}.");
-        sigma = this.Flag<double?>("--sigma", "BINS", "The Gaussian smoothing. Default: 1.");
-        string[] sides = ["fixed", "moving"];
-        labels = Array.ConvertAll(sides, side =>
+        sigma = this.Flag<double?>("--sigma", "BINS", $"The Gaussian smoothing. Default: {LearnJob.DefaultSigma}.");
+        labels = Array.ConvertAll(Sides, side =>
             this.Flag<string?>($"--{side}-labels", "FILE", $"A label image of the {side} image's structures.")
         );
-        ranges = Array.ConvertAll(sides, side =>
+        ranges = Array.ConvertAll(Sides, side =>
             this.Flag<string?>($"--{side}-ranges", "LOW:HIGH,...", "Or their intensities, as labels 0, 1, 2 and so on.")
         );
     }
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        string[] paths = parsed.GetRequiredValue(images);
-        var (count, smoothing) = (parsed.GetValue(bins) ?? JointPrior.DefaultBins, parsed.GetValue(sigma) ?? 1);
-        if (paths.Length % 2 != 0)
-            throw new BadInputException("give the images in pairs: FIXED MOVING [FIXED MOVING ...]");
-        if (count is < 8 or > 256 || count % 8 != 0 || smoothing is not (>= 0 and <= 64))
-            throw new BadInputException("--bins must be a multiple of 8 up to 256, and --sigma from 0 to 64");
-        bool segmented = labels.Concat(ranges).Any(option => parsed.GetValue(option) is not null);
-        if (segmented && paths.Length > 2)
-            throw new BadInputException("labels and ranges describe one pair");
-
-        var counts = new double[count * count];
-        var windows = new IntensityWindow?[2];
-        var inputs = new List<string>();
-        foreach (string[] pair in paths.Chunk(2))
+        Structures Side(int side) => new(Sides[side], parsed.GetValue(labels[side]), parsed.GetValue(ranges[side]));
+        var job = new LearnJob(parsed.GetRequiredValue(images), Side(0), Side(1), parsed.GetRequiredValue(output))
         {
-            InputImage[] sides =
-            [
-                .. pair.Select((path, side) => InputImage.Load(path, ImageChoice.Default, null, windows[side])),
-            ];
-            (windows[0], windows[1]) = (windows[0] ?? sides[0].Window, windows[1] ?? sides[1].Window);
-            inputs.AddRange(sides.SelectMany(side => side.Files));
-            Logs.Warn(sides.SelectMany(side => side.Warnings));
-            double[] ofPair = segmented
-                ? PriorLearning.FromStructures(
-                    sides[0].Scan.Intensity,
-                    Structures(parsed, 0, sides[0].Image, inputs),
-                    sides[1].Scan.Intensity,
-                    Structures(parsed, 1, sides[1].Image, inputs),
-                    count
-                )
-                : InputFile.Reading(pair[1], () => PriorLearning.FromAligned(sides[0].Scan, sides[1].Scan, count));
-            for (int i = 0; i < counts.Length; i++)
-                counts[i] += ofPair[i];
-        }
-        using var outputs = new OutputSet(inputs, cancellation);
-        outputs.WriteText(
-            parsed.GetRequiredValue(output),
-            MethodFiles.ToJson(JointPrior.FromCounts(counts, count, smoothing, windows[0]!.Value, windows[1]!.Value))
-        );
-        outputs.Commit();
+            Bins = parsed.GetValue(bins) ?? JointPrior.DefaultBins,
+            Sigma = parsed.GetValue(sigma) ?? LearnJob.DefaultSigma,
+        };
+        RunHere(job, cancellation);
         return ExitCode.Done;
-    }
-
-    private Func<int, double?> Structures(ParseResult parsed, int side, Image image, List<string> inputs)
-    {
-        if (parsed.GetValue(labels[side]) is { } path)
-        {
-            var (file, stored) = ImageReader.ReadOne(path);
-            inputs.AddRange(file.Files);
-            var onGrid = new Resampler(stored, Interpolation.Nearest).Onto(image.Grid, point => point, 0, new());
-            return i => double.IsFinite(onGrid[i]) ? onGrid[i] : null;
-        }
-        string text = parsed.GetValue(ranges[side])
-            ?? throw new BadInputException($"give {labels[side].Name} or {ranges[side].Name} too");
-        double[][] bounds = [.. text.Split(',').Select(range => Numbers.List(range.Replace(':', ' '), ranges[side].Name, 2))];
-        return i =>
-            Array.FindIndex(bounds, range => image[i] >= range[0] && image[i] < range[1]) is >= 0 and var index ? index : null;
     }
 }

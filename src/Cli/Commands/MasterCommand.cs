@@ -71,19 +71,19 @@ internal sealed class MasterCommand : MedRegCommand
         );
 
         using var folder = new StateFolder(parsed.GetRequiredValue(state));
-        using var crew = compute.Crew(parsed);
-        using var hub = new WorkerHub(parsed.GetValue(noCompute) ? null : crew, log);
+        using var executor = compute.Executor(parsed);
+        using var hub = new WorkerHub(parsed.GetValue(noCompute) ? null : executor, log);
         int? slots = parsed.GetValue(jobs);
-        using var desk = new JobDesk(
+        using var queue = new JobQueue(
             folder,
             limits,
             hub,
-            new(crew.Threads, hub.Open) { Slots = () => slots ?? hub.JobSlots },
+            new(executor.Pool, hub.Open) { Slots = () => slots ?? hub.JobSlots },
             log
         );
-        using var page = webAddress is null ? null : WebServer.Start(webAddress, security, desk, log);
-        using var server = GrpcServer.Start(address, security, hub, log, desk);
-        desk.Serve(cancellation);
+        using var page = webAddress is null ? null : WebServer.Start(webAddress, security, queue, log);
+        using var server = GrpcServer.Start(address, security, hub, log, queue);
+        queue.Serve(cancellation);
         log.Information("stopped; unfinished jobs go on at the next start");
         hub.Dispose();
         return ExitCode.Done;

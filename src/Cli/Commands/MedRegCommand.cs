@@ -1,4 +1,7 @@
 using System.CommandLine;
+using MedReg.Core.Numerics;
+using MedReg.Pipelines.Running;
+using MedReg.Worker;
 
 namespace MedReg.Cli.Commands;
 
@@ -12,6 +15,13 @@ internal abstract class MedRegCommand : Command
 
     /// <summary>Returns the exit code.</summary>
     public abstract int Run(ParseResult parsed, CancellationToken cancellation);
+
+    /// <summary>Runs a job that needs no cluster and no checkpoint.</summary>
+    protected static T RunHere<T>(IJob<T> job, CancellationToken cancellation)
+    {
+        using var pool = new ComputePool(ResourceLimits.Cores);
+        return new JobRunner(new(pool)) { Warn = Logs.Warn }.Run(job, cancellation);
+    }
 
     /// <summary>The command line as it was typed.</summary>
     protected static string[] Invocation(ParseResult parsed) => ["medreg", .. parsed.Tokens.Select(token => token.Value)];

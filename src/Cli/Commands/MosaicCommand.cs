@@ -1,9 +1,9 @@
 using System.CommandLine;
 using MedReg.Cli.Options;
-using MedReg.Core.Retina;
-using MedReg.Core.Search;
+using MedReg.Core.Methods;
 using MedReg.Core.Transforms;
-using MedReg.Master.Runs;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Jobs;
 
 namespace MedReg.Cli.Commands;
 
@@ -11,15 +11,14 @@ internal sealed class MosaicCommand : MedRegCommand
 {
     private readonly Argument<string[]> views = new("VIEW")
     {
-        Description = $"From 2 to {MosaicRun.MaxViews} pictures, in any order.",
+        Description = $"From 2 to {MosaicJob.MaxViews} pictures, in any order.",
         Arity = ArgumentArity.OneOrMore,
     };
     private readonly Option<string> output;
     private readonly Option<string?> transform,
         channel;
-    private readonly Option<bool> strict;
     private readonly ScopeFlags scope;
-    private readonly FarmFlags farming;
+    private readonly RunFlags running;
 
     public MosaicCommand()
         : base(
@@ -30,45 +29,28 @@ internal sealed class MosaicCommand : MedRegCommand
     {
         Arguments.Add(views);
         output = this.Output("DIR", "Gets mosaic.png, each view's transform and a report.");
-        transform = this.Choice(
-            "--transform",
-            ["affine", QuadraticModel.Name],
-            "Default: quadratic, where the overlaps call for it."
-        );
+        transform = this.Choice("--transform", ["affine", "quadratic"], "Default: quadratic, where the overlaps call for it.");
         channel = ChoiceFlags.Channel(this, "green");
         scope = new(this);
-        strict = this.Strict();
-        farming = new(this);
+        running = new(this);
     }
 
-    public override int Run(ParseResult parsed, CancellationToken cancellation) =>
-        farming.Run(
-            parsed,
-            farm =>
-            {
-                var options = scope.Read(parsed, new SearchOptions().WithPreset(RetinaSchedule.Preset));
-                var run = new MosaicRun(
-                    parsed.GetRequiredValue(views),
-                    options with
-                    {
-                        Transform = parsed.GetValue(transform) ?? options.Transform,
-                    },
-                    parsed.GetValue(channel)
-                );
-                string folder = parsed.GetRequiredValue(output);
-                var started = DateTime.UtcNow;
-                var record = ProgressBar.While("Stitching", progress =>
-                    run.Execute(folder, Invocation(parsed), farm, progress, cancellation)
-                );
-                Logs.WarnOfLeftovers(folder, started, "view-*.json");
-                return Summary.Print(
-                    record.Verdict,
-                    $"views:   {record.Views.Count(view => view.Result is not null)} of {record.Views.Length}",
-                    record.Reasons,
-                    folder,
-                    parsed.GetValue(strict)
-                );
-            },
-            cancellation
-        );
+    public override int Run(ParseResult parsed, CancellationToken cancellation)
+    {
+        var given = scope.Read(parsed) with { Transform = parsed.GetValue(transform) };
+        string folder = parsed.GetRequiredValue(output);
+        var job = new MosaicJob(parsed.GetRequiredValue(views), given.Over(new SearchOptions().WithPreset(Preset.Retina)), folder)
+        {
+            Channel = parsed.GetValue(channel),
+            Command = Invocation(parsed),
+        };
+        var started = DateTime.UtcNow;
+        int Summarise(MosaicRecord record, bool strict)
+        {
+            Logs.WarnOfLeftovers(folder, started, "view-*.json");
+            string detail = $"views:   {record.Views.Count(view => view.Result is not null)} of {record.Views.Length}";
+            return Summary.Print(record.Verdict, detail, record.Reasons, folder, strict);
+        }
+        return running.Run(parsed, job, folder, Summarise, cancellation);
+    }
 }

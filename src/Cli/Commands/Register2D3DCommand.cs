@@ -1,7 +1,7 @@
 using System.CommandLine;
 using MedReg.Cli.Options;
-using MedReg.Core.Projection;
-using MedReg.Master.Runs;
+using MedReg.Core.Methods.Projection;
+using MedReg.Pipelines.Jobs;
 
 namespace MedReg.Cli.Commands;
 
@@ -14,9 +14,8 @@ internal sealed class Register2D3DCommand : MedRegCommand
     private readonly Option<string?> metric,
         optimizer,
         initial;
-    private readonly Option<bool> strict;
     private readonly ScopeFlags scope;
-    private readonly FarmFlags farming;
+    private readonly RunFlags running;
 
     public Register2D3DCommand()
         : base(
@@ -34,36 +33,24 @@ internal sealed class Register2D3DCommand : MedRegCommand
         optimizer = this.Choice("--optimizer", ["genetic", "powell"], "Default: genetic, within 25 degrees and 30 mm.");
         initial = this.Flag<string?>("--initial", "RESULT", "A result.json to start from.");
         scope = new(this);
-        strict = this.Strict();
-        farming = new(this);
+        running = new(this);
     }
 
-    public override int Run(ParseResult parsed, CancellationToken cancellation) =>
-        farming.Run(
-            parsed,
-            farm =>
-            {
-                var defaults = ProjectionSchedule.Defaults;
-                var options = scope.Read(
-                    parsed,
-                    defaults with
-                    {
-                        Metric = parsed.GetValue(metric) ?? defaults.Metric,
-                        Optimizer = parsed.GetValue(optimizer) ?? defaults.Optimizer,
-                    }
-                );
-                var run = new ProjectionRun(
-                    parsed.GetRequiredValue(picture),
-                    parsed.GetRequiredValue(volume),
-                    parsed.GetRequiredValue(geometry),
-                    parsed.GetValue(initial),
-                    options
-                );
-                string folder = parsed.GetRequiredValue(output);
-                var result = run.Execute(folder, Invocation(parsed), farm, cancellation);
-                Logs.Warn(result.Warnings);
-                return Summary.Print(result, folder, parsed.GetValue(strict));
-            },
-            cancellation
-        );
+    public override int Run(ParseResult parsed, CancellationToken cancellation)
+    {
+        var given = scope.Read(parsed) with { Metric = parsed.GetValue(metric), Optimizer = parsed.GetValue(optimizer) };
+        string folder = parsed.GetRequiredValue(output);
+        var job = new ProjectionJob(
+            parsed.GetRequiredValue(picture),
+            parsed.GetRequiredValue(volume),
+            parsed.GetRequiredValue(geometry),
+            given.Over(ProjectionPlan.Defaults),
+            folder
+        )
+        {
+            Initial = parsed.GetValue(initial),
+            Command = Invocation(parsed),
+        };
+        return running.Run(parsed, job, folder, (result, strict) => Summary.Print(result, folder, strict), cancellation);
+    }
 }

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using MedReg.Cli.Options;
-using MedReg.Master.Runs;
+using MedReg.Pipelines.Jobs;
 
 namespace MedReg.Cli.Commands;
 
@@ -9,10 +9,8 @@ internal sealed class RegisterCommand : MedRegCommand
     private readonly Argument<string> fixedPath,
         movingPath;
     private readonly Option<string> output;
-    private readonly Option<bool> strict,
-        resume;
     private readonly SearchFlags search;
-    private readonly FarmFlags farming;
+    private readonly RunFlags running;
 
     public RegisterCommand()
         : base(
@@ -26,28 +24,18 @@ internal sealed class RegisterCommand : MedRegCommand
         movingPath = this.Positional("MOVING", "The image that is aligned to it.");
         output = this.Output("DIR", "The folder for the results.");
         search = new(this);
-        strict = this.Strict();
-        resume = this.Switch("--resume", "Go on from the checkpoint in DIR, if there is one.");
-        farming = new(this);
+        running = new(this);
     }
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        var request = search.Read(parsed, new(parsed.GetRequiredValue(fixedPath), parsed.GetRequiredValue(movingPath), new()));
-        var run = new FolderRun(request, parsed.GetRequiredValue(output))
-        {
-            Resume = parsed.GetValue(resume),
-            CheckpointOnStop = () => StopSignals.Terminated || parsed.GetValue(resume),
-            Warn = warning => Logs.Warn([warning]),
-        };
-        return farming.Run(
+        var request = search.Read(parsed, new(parsed.GetRequiredValue(fixedPath), parsed.GetRequiredValue(movingPath)));
+        string folder = parsed.GetRequiredValue(output);
+        return running.Run(
             parsed,
-            farm =>
-                Summary.Print(
-                    ProgressBar.While("Registering", progress => (run with { Progress = progress }).Execute(farm, cancellation)),
-                    run.Folder,
-                    parsed.GetValue(strict)
-                ),
+            new RegisterJob(request, folder),
+            folder,
+            (result, strict) => Summary.Print(result, folder, strict),
             cancellation
         );
     }

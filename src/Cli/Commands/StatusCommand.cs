@@ -25,7 +25,7 @@ internal sealed class StatusCommand : MedRegCommand
     {
         string detail = job.State == Job.Types.State.Running ? $"{100 * job.Progress:F0} %" : job.Verdict;
         return Logs.OneLine(
-            $"{job.Id}  {job.State.ToString().ToLowerInvariant(),-9}  {detail,-8}  {job.Name}  {job.Message}".TrimEnd()
+            $"{job.Id}  {job.State.ToString().ToLowerInvariant(), -9}  {detail, -8}  {job.Name}  {job.Message}".TrimEnd()
         );
     }
 

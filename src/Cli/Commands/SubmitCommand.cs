@@ -34,7 +34,7 @@ internal sealed class SubmitCommand : MedRegCommand
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        var request = search.Read(parsed, new(parsed.GetRequiredValue(fixedPath), parsed.GetRequiredValue(movingPath), new()));
+        var request = search.Read(parsed, new(parsed.GetRequiredValue(fixedPath), parsed.GetRequiredValue(movingPath)));
         using var submission = new Submission(request, parsed.GetValue(name) ?? "", parsed.GetValue(requestId) ?? "");
         Logs.Warn(submission.Warnings);
         using var client = new JobClient(master.Read(parsed), cancellation);

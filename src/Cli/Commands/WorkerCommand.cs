@@ -28,17 +28,17 @@ internal sealed class WorkerCommand : MedRegCommand
     {
         if (parsed.GetValue(cache) < 0 || parsed.GetValue(giveUp) is < 0 or > 1e9 or double.NaN)
             throw new BadInputException("--cache and --give-up must not be negative");
-        using var crew = compute.Crew(parsed);
+        using var executor = compute.Executor(parsed);
         var worker = new GrpcWorker(
             master.Read(parsed),
-            crew,
-            new((long?)parsed.GetValue(cache) << 20 ?? Granted.MemoryBytes / 4),
+            executor,
+            new((long?)parsed.GetValue(cache) << 20 ?? ResourceLimits.MemoryBytes / 4),
             Logs.Text
         )
         {
             Name = parsed.GetValue(name) ?? $"{Environment.MachineName}-{Environment.ProcessId}",
             Once = parsed.GetValue(once),
-            Patience = parsed.GetValue(giveUp) is { } seconds ? TimeSpan.FromSeconds(seconds) : TimeSpan.MaxValue,
+            Timeout = parsed.GetValue(giveUp) is { } seconds ? TimeSpan.FromSeconds(seconds) : TimeSpan.MaxValue,
         };
         worker.RunAsync(cancellation).GetAwaiter().GetResult();
         return ExitCode.Done;

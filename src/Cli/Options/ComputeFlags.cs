@@ -24,12 +24,12 @@ internal sealed class ComputeFlags(Command command)
     public int Threads(ParseResult parsed) =>
         parsed.GetValue(threads) switch
         {
-            null => Granted.Cores,
+            null => ResourceLimits.Cores,
             >= 1 and <= MaxThreads and var count => count,
             _ => throw new BadInputException($"--threads must be from 1 to {MaxThreads}"),
         };
 
-    public WorkCrew Crew(ParseResult parsed) => new(Threads(parsed), Kernel(parsed));
+    public WorkExecutor Executor(ParseResult parsed) => new(new(Threads(parsed)), Kernel(parsed));
 
     public IKernel Kernel(ParseResult parsed) => KernelCatalog.All[parsed.GetValue(kernel) ?? "auto"]();
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
-using MedReg.Core.Search;
+using MedReg.Core.Optimisation;
+using MedReg.Pipelines.Options;
 
 namespace MedReg.Cli.Options;
 
@@ -23,12 +24,12 @@ internal sealed class ScopeFlags(Command command)
     );
     private readonly Option<long?> seed = command.Flag<long?>("--seed", "N", "The same seed gives the same bits. Default: 1.");
 
-    public SearchOptions Read(ParseResult parsed, SearchOptions basis) =>
-        basis with
+    public GivenOptions Read(ParseResult parsed) =>
+        new()
         {
-            Effort = parsed.GetValue(effort) ?? basis.Effort,
-            MaxRotation = parsed.GetValue(maxRotation) ?? basis.MaxRotation,
-            MaxShift = parsed.GetValue(maxShift) ?? basis.MaxShift,
-            Seed = parsed.GetValue(seed) ?? basis.Seed,
+            Effort = parsed.GetValue(effort),
+            MaxRotation = parsed.GetValue(maxRotation),
+            MaxShift = parsed.GetValue(maxShift),
+            Seed = parsed.GetValue(seed),
         };
 }

@@ -1,11 +1,11 @@
 using System.CommandLine;
 using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
+using MedReg.Core.Methods;
 using MedReg.Core.Metrics;
-using MedReg.Core.Search;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Transforms;
-using MedReg.Master.Runs;
+using MedReg.Pipelines.Inputs;
 
 namespace MedReg.Cli.Options;
 
@@ -15,12 +15,12 @@ internal sealed class SearchFlags(Command command)
     private readonly Option<string?> preset = command.Choice("--preset", SearchOptions.Presets.Names, "A method's own defaults.");
     private readonly Option<string?> transform = command.Choice(
         "--transform",
-        ModelCatalog.All.Names,
+        TransformModels.All.Names,
         "The kind of transform. Default: rigid."
     );
     private readonly Option<string?> feature = command.Choice(
         "--feature",
-        ["auto", .. FeatureCatalog.All.Names],
+        [SearchOptions.AutoFeature, .. FeatureCatalog.All.Names],
         "What is compared. Default: auto."
     );
     private readonly Option<double?> radius = command.Flag<double?>(
@@ -35,13 +35,13 @@ internal sealed class SearchFlags(Command command)
     );
     private readonly Option<string?> optimizer = command.Choice(
         "--optimizer",
-        OptimizerCatalog.Searches,
+        SearchOptions.Optimizers.Names,
         "How the best pose is sought. Default: genetic."
     );
     private readonly Option<string?> prior = command.Flag<string?>("--prior", "FILE", "From 'medreg learn', for kld and ml.");
     private readonly Option<string?> interpolation = command.Choice(
         "--interpolation",
-        GridObjective.Interpolations,
+        SearchOptions.Interpolations.Names,
         "Finish on Maes et al.'s grid histogram."
     );
     private readonly Option<double?> sampling = command.Flag<double?>(
@@ -70,8 +70,8 @@ internal sealed class SearchFlags(Command command)
         TransformFile.BareFormats,
         "Whose it is, if it is a bare matrix."
     );
-    private readonly ChoiceFlags fixedChoice = new(command, "--fixed-"),
-        movingChoice = new(command, "--moving-");
+    private readonly ChoiceFlags fixedChoice = new(command, RegisterRequest.FixedPrefix),
+        movingChoice = new(command, RegisterRequest.MovingPrefix);
     private readonly Option<string?> channel = ChoiceFlags.Channel(command);
     private readonly Option<bool> allowReflection = command.Switch("--allow-reflection", "Search mirror images too.");
     private readonly Option<bool> onlyTransform = command.Switch("--only-transform", "Write no resampled image and no report.");
@@ -80,28 +80,29 @@ internal sealed class SearchFlags(Command command)
     public RegisterRequest Read(ParseResult parsed, RegisterRequest basis, Func<string, string>? locate = null)
     {
         string? PathOf(Option<string?> option) => parsed.GetValue(option) is { } path ? locate?.Invoke(path) ?? path : null;
-        var defaults = basis.Options.WithPreset(parsed.GetValue(preset));
-        var options = scope.Read(parsed, defaults) with
+        ImageSource? MaskOf(Option<string?> option) => PathOf(option) is { } path ? new(path) : null;
+        var given = scope.Read(parsed) with
         {
-            Transform = parsed.GetValue(transform) ?? defaults.Transform,
-            Feature = parsed.GetValue(feature) ?? defaults.Feature,
-            Radius = parsed.GetValue(radius) ?? defaults.Radius,
-            Metric = parsed.GetValue(metric) ?? defaults.Metric,
-            Optimizer = parsed.GetValue(optimizer) ?? defaults.Optimizer,
-            Interpolation = parsed.GetValue(interpolation) ?? defaults.Interpolation,
-            Sampling = parsed.GetValue(sampling) ?? defaults.Sampling,
-            AllowReflection = parsed.GetValue(allowReflection) || defaults.AllowReflection,
+            Preset = parsed.GetValue(preset),
+            Transform = parsed.GetValue(transform),
+            Feature = parsed.GetValue(feature),
+            Radius = parsed.GetValue(radius),
+            Metric = parsed.GetValue(metric),
+            Optimizer = parsed.GetValue(optimizer),
+            Interpolation = parsed.GetValue(interpolation),
+            Sampling = parsed.GetValue(sampling),
+            AllowReflection = parsed.GetValue(allowReflection),
         };
         return basis with
         {
-            Options = options,
-            FixedMask = PathOf(fixedMask) ?? basis.FixedMask,
-            MovingMask = PathOf(movingMask) ?? basis.MovingMask,
+            Options = given.Over(basis.Options),
+            FixedMask = MaskOf(fixedMask) ?? basis.FixedMask,
+            MovingMask = MaskOf(movingMask) ?? basis.MovingMask,
             Prior = PathOf(prior) ?? basis.Prior,
             Initial = PathOf(initial) ?? basis.Initial,
             InitialFormat = parsed.GetValue(initialFormat) ?? basis.InitialFormat,
-            FixedChoice = fixedChoice.Read(parsed, parsed.GetValue(channel), basis.FixedChoice),
-            MovingChoice = movingChoice.Read(parsed, parsed.GetValue(channel), basis.MovingChoice),
+            Fixed = basis.Fixed with { Choice = fixedChoice.Read(parsed, parsed.GetValue(channel), basis.Fixed.Choice) },
+            Moving = basis.Moving with { Choice = movingChoice.Read(parsed, parsed.GetValue(channel), basis.Moving.Choice) },
             OnlyTransform = parsed.GetValue(onlyTransform) || basis.OnlyTransform,
         };
     }

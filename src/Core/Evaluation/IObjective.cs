@@ -36,3 +36,9 @@ internal interface ISmoothObjective : IObjective
     /// </summary>
     Score Measure(in Pose pose, in Chart chart, Span<double> gradient, Span<double> curvature);
 }
+
+internal interface IPartialObjective
+{
+    /// <summary>As <see cref="ISmoothObjective"/>, over one partition of the samples. The derivatives of all add up.</summary>
+    Score MeasurePartition(int partition, in Pose pose, in Chart chart, Span<double> gradient, Span<double> curvature);
+}

@@ -1,32 +1,51 @@
-using System.Runtime.ExceptionServices;
+using MedReg.Core.Kernels;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Evaluation;
 
-/// <summary>Works through a batch on threads that share one copy of the volumes. One batch at a time.</summary>
-internal sealed class ThreadEvaluator(ILandscape landscape, int threads) : IEvaluator
+/// <summary>Does work on the threads of a pool, which use one copy of the volumes.</summary>
+internal sealed class ThreadEvaluator(Problem problem, IKernel kernel, ComputePool pool) : IEvaluator
 {
-    private readonly Workbench[] benches = [.. Enumerable.Range(0, threads).Select(thread => new Workbench(landscape, thread))];
+    private readonly ThreadContext?[] contexts = new ThreadContext?[pool.Threads];
+    private Lazy<PreparedProblem>? prepared = new(() => new(problem, kernel));
 
     public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation)
     {
         var outcomes = new Outcome[batch.Count];
-        int taken = -1;
-        try
-        {
-            Parallel.For(0, Math.Min(threads, batch.Count), thread =>
-            {
-                benches[thread].Cancellation = cancellation;
-                for (int i; !cancellation.IsCancellationRequested && (i = Interlocked.Increment(ref taken)) < batch.Count;)
-                    outcomes[i] = batch[i].Do(benches[thread]);
-            });
-        }
-        catch (AggregateException failures)
-        {
-            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
-        }
-        cancellation.ThrowIfCancellationRequested();
+        pool.For(batch.Count, (i, thread) => outcomes[i] = batch[i].Do(ContextOf(thread), cancellation), cancellation);
         return outcomes;
     }
 
-    public void Dispose() => Array.Clear(benches);
+    /// <summary>Returns at once. One of the two actions is called later, unless the work is cancelled first.</summary>
+    public void Start(Work[] batch, Action<Outcome[]> done, Action<Exception> failed, CancellationToken cancellation)
+    {
+        var outcomes = new Outcome[batch.Length];
+        void Finish(Exception? failure)
+        {
+            if (cancellation.IsCancellationRequested)
+                return;
+            try
+            {
+                if (failure is null)
+                    done(outcomes);
+            }
+            catch (Exception error)
+            {
+                failure = error;
+            }
+            if (failure is not null)
+                failed(failure);
+        }
+        pool.Start(batch.Length, (i, thread) => outcomes[i] = batch[i].Do(ContextOf(thread), cancellation), Finish, cancellation);
+    }
+
+    /// <summary>Lets go of the pyramids, so that their memory can serve the outputs.</summary>
+    public void Dispose()
+    {
+        prepared = null;
+        Array.Clear(contexts);
+    }
+
+    private ThreadContext ContextOf(int thread) =>
+        contexts[thread] ??= new(prepared?.Value ?? throw new ObjectDisposedException(nameof(ThreadEvaluator)), thread);
 }

@@ -20,16 +20,17 @@ internal readonly record struct FeatureScale(double Spacing, double? Radius);
 
 internal static class FeatureCatalog
 {
-    /// <summary>What auto means.</summary>
-    public const string Default = "local-intensity";
+    public static readonly IFeature LocalIntensity = new Intensity(local: true);
+    public static readonly IFeature Intensity = new Intensity(local: false);
+    public static readonly IFeature Vessels = new Vessels();
 
     public static readonly Catalog<IFeature> All = new(
         "feature",
-        (Default, new Intensity(local: true)),
-        ("intensity", new Intensity(local: false)),
+        ("local-intensity", LocalIntensity),
+        ("intensity", Intensity),
         ("gradient", new GradientNorm()),
         ("edgeness", new Edgeness()),
-        ("vessels", new Vessels()),
+        ("vessels", Vessels),
         ("intensity-gradient", new WithIntensity(new GradientNorm())),
         ("neighbours", new WithIntensity(new NeighbourMean()))
     );

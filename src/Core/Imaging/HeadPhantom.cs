@@ -50,7 +50,7 @@ internal static class HeadPhantom
             new(0.25, -0.25, -quarter),
             new(-0.25, 0.25, -quarter),
         ];
-        Parallel.For(0, grid.Height * grid.Depth, row =>
+        ComputePool.AllCores.For(grid.Height * grid.Depth, (row, _) =>
         {
             var random = RandomStream.For(seed, (int)modality, 0, row);
             for (int i = row * grid.Width; i < (row + 1) * grid.Width; i++)

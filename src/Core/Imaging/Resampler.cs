@@ -1,4 +1,5 @@
 using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Imaging;
 
@@ -17,28 +18,43 @@ internal enum Interpolation
 /// <summary>Looks an image up on another grid. It works on the stored numbers, so type and scaling are kept.</summary>
 internal sealed class Resampler(Image source, Interpolation interpolation)
 {
+    /// <summary>Rows that a thread takes at once, so that threads seldom write to the same cache line.</summary>
+    private const int RowsPerBlock = 32;
+
     private readonly Grid grid = source.Grid;
     private readonly Voxels voxels = source.Voxels;
 
     /// <param name="target">The grid of the result.</param>
     /// <param name="toSource">From the target's world to the source's; a point that is not finite lies outside.</param>
     /// <param name="fill">The value outside the source.</param>
-    /// <param name="parallel">Threads and cancellation.</param>
-    public Image Onto(Grid target, Func<Vec3, Vec3> toSource, double fill, ParallelOptions parallel)
+    /// <param name="pool">The threads to use.</param>
+    /// <param name="cancellation">Checked between blocks of rows.</param>
+    public Image Onto(
+        Grid target,
+        Func<Vec3, Vec3> toSource,
+        double fill,
+        ComputePool pool,
+        CancellationToken cancellation = default
+    )
     {
         var output = Voxels.Allocate(voxels.Type, target.Count);
         Affine toWorld = target.Flattened().VoxelToWorld,
             toVoxel = grid.Flattened().VoxelToWorld.Inverse();
         double storedFill = (fill - source.Intercept) / source.Slope;
-        Parallel.For(0, target.Height * target.Depth, parallel, row =>
+        int rows = target.Height * target.Depth;
+        void FillBlock(int block, int thread)
         {
-            var start = toWorld.Apply(new(0, row % target.Height, row / target.Height));
-            for (int x = 0; x < target.Width; x++)
+            for (int row = block * RowsPerBlock; row < Math.Min(rows, (block + 1) * RowsPerBlock); row++)
             {
-                var voxel = toVoxel.Apply(toSource(start + toWorld.X * x));
-                output[row * target.Width + x] = grid.Contains(voxel) ? At(voxel) : storedFill;
+                var start = toWorld.Apply(new(0, row % target.Height, row / target.Height));
+                for (int x = 0; x < target.Width; x++)
+                {
+                    var voxel = toVoxel.Apply(toSource(start + toWorld.X * x));
+                    output[row * target.Width + x] = grid.Contains(voxel) ? At(voxel) : storedFill;
+                }
             }
-        });
+        }
+        pool.For((rows + RowsPerBlock - 1) / RowsPerBlock, FillBlock, cancellation);
         return source with { Grid = target, Voxels = output };
     }
 
@@ -46,8 +62,12 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
     {
         if (interpolation == Interpolation.Nearest)
             return voxels[grid.Nearest(voxel)];
-        if (interpolation == Interpolation.Linear && Trilinear(voxel) is var value && double.IsFinite(value))
-            return value;
+        if (interpolation == Interpolation.Linear)
+        {
+            double value = Trilinear(voxel);
+            if (double.IsFinite(value))
+                return value;
+        }
         int taps = interpolation == Interpolation.Cubic ? 4 : 2;
         Span<double> weights = stackalloc double[12];
         Span<int> offsets = stackalloc int[12];

@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using MedReg.Core.Geometry;
-using MedReg.Core.Search;
 
 namespace MedReg.Core.Imaging;
 

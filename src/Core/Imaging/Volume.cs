@@ -9,6 +9,9 @@ internal sealed record Volume(Grid Grid, byte[] Values)
     /// <summary>The greatest value; the kernels keep 255 for "no data".</summary>
     public const int Top = 254;
 
+    /// <summary>Which of so many equal bins a value falls in.</summary>
+    public static int BinOf(double value, int bins) => (int)(value * bins) / (Top + 1);
+
     /// <summary>Trilinear interpolation, with the edge voxels continued outwards.</summary>
     public double At(Vec3 voxel) => At(voxel, out _);
 
@@ -55,13 +58,17 @@ internal sealed record Volume(Grid Grid, byte[] Values)
     /// <summary>Spreads non-negative feature values over the byte range, clipping the top half percent.</summary>
     public static Volume Stretching(Grid grid, float[] values)
     {
+        const double Unclipped = 0.995;
         var sample = IntensityWindow.SortedSample(values.Length, i => values[i]);
         int positive = Array.FindIndex(sample, value => value > 0);
-        double high = positive < 0 ? values.Max() : sample[positive + (int)(0.995 * (sample.Length - 1 - positive))];
+        double high = positive < 0 ? values.Max() : sample[positive + (int)(Unclipped * (sample.Length - 1 - positive))];
         float scale = high > 0 ? (float)(Top / high) : 0;
         var bytes = new byte[values.Length];
         for (int i = 0; i < bytes.Length; i++)
-            bytes[i] = values[i] * scale + 0.5f is var level && level < Top ? (byte)(int)level : (byte)Top;
+        {
+            float level = values[i] * scale + 0.5f;
+            bytes[i] = level < Top ? (byte)(int)level : (byte)Top;
+        }
         return new(grid, bytes);
     }
 }

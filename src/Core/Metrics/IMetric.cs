@@ -20,18 +20,33 @@ internal interface ISmoothMetric : IMetric
     void Slopes(JointHistogram histogram, double value, Span<float> slopes);
 }
 
+internal enum MetricKind
+{
+    MutualInformation,
+    NormalisedMutualInformation,
+    KullbackLeibler,
+    LogLikelihood,
+}
+
 internal static class MetricCatalog
 {
-    public static readonly Catalog<Func<JointPrior?, IMetric>> All = new(
+    public static readonly Catalog<MetricKind> All = new(
         "metric",
-        ("mi", _ => new MutualInformation()),
-        ("nmi", _ => new NormalisedMutualInformation()),
-        ("kld", prior => new KullbackLeibler(Required(prior))),
-        ("ml", prior => new LogLikelihood(Required(prior)))
+        ("mi", MetricKind.MutualInformation),
+        ("nmi", MetricKind.NormalisedMutualInformation),
+        ("kld", MetricKind.KullbackLeibler),
+        ("ml", MetricKind.LogLikelihood)
     );
 
-    public static bool NeedsPrior(string name) => name is "kld" or "ml";
+    public static bool NeedsPrior(this MetricKind kind) => kind is MetricKind.KullbackLeibler or MetricKind.LogLikelihood;
 
-    private static JointPrior Required(JointPrior? prior) =>
-        prior ?? throw new BadInputException("the metrics kld and ml need --prior FILE; make one with 'medreg learn'");
+    public static IMetric NewMetric(this MetricKind kind, JointPrior? prior) =>
+        (kind, prior) switch
+        {
+            (MetricKind.MutualInformation, _) => new MutualInformation(),
+            (MetricKind.NormalisedMutualInformation, _) => new NormalisedMutualInformation(),
+            (MetricKind.KullbackLeibler, not null) => new KullbackLeibler(prior),
+            (MetricKind.LogLikelihood, not null) => new LogLikelihood(prior),
+            _ => throw new ArgumentNullException(nameof(prior)),
+        };
 }

@@ -4,15 +4,13 @@ using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Metrics;
 
-/// <summary>The joint distribution that aligned images are expected to have (Chung et al. 2002), and its stored form.</summary>
-/// <param name="FormatVersion">Of this record.</param>
+/// <summary>The joint distribution that aligned images are expected to have (Chung et al. 2002).</summary>
 /// <param name="Bins">Along each axis; a multiple of eight.</param>
 /// <param name="Sigma">The Gaussian that smoothed it, in bins.</param>
 /// <param name="FixedWindow">The fixed intensities that the rows span, in equal bins.</param>
 /// <param name="MovingWindow">The same for the moving image and the columns.</param>
 /// <param name="Probabilities">Row after row. None is zero.</param>
 internal sealed record JointPrior(
-    int FormatVersion,
     int Bins,
     double Sigma,
     IntensityWindow FixedWindow,
@@ -20,8 +18,7 @@ internal sealed record JointPrior(
     double[] Probabilities
 )
 {
-    public const int CurrentVersion = 1,
-        DefaultBins = 32;
+    public const int DefaultBins = 32;
 
     /// <summary>The share of all probability that is spread evenly, so that an unforeseen pair costs a finite amount.</summary>
     private const double Floor = 1e-4;
@@ -32,7 +29,7 @@ internal sealed record JointPrior(
         double sigma,
         IntensityWindow fixedWindow = default,
         IntensityWindow movingWindow = default
-    ) => new(CurrentVersion, bins, sigma, fixedWindow, movingWindow, Distribution(counts, bins, sigma));
+    ) => new(bins, sigma, fixedWindow, movingWindow, Distribution(counts, bins, sigma));
 
     /// <summary>Smooths and normalises counts. The observed histogram gets the same treatment, or blur would be rewarded.</summary>
     public static double[] Distribution(double[] counts, int bins, double sigma)

@@ -1,4 +1,4 @@
-using MedReg.Core.Search;
+using MedReg.Core.Methods.Classic;
 
 namespace MedReg.Core.Numerics;
 

@@ -29,17 +29,4 @@ internal struct RandomStream(ulong state)
     public double Between(double low, double high) => low + (high - low) * NextDouble();
 
     public double Normal() => Math.Sqrt(-2 * PortableMath.Log(1 - NextDouble())) * PortableMath.Sin(Between(-Math.PI, Math.PI));
-
-    /// <summary>Uniform in the unit ball, or in the unit disc when <paramref name="dimensions"/> is 2.</summary>
-    public Vec3 InBall(int dimensions)
-    {
-        while (true)
-        {
-            var point = new Vec3(Between(-1, 1), Between(-1, 1), dimensions == 2 ? 0 : Between(-1, 1));
-            if (point.Dot(point) is > 1e-12 and <= 1)
-                return point;
-        }
-    }
-
-    public Vec3 Direction(int dimensions) => InBall(dimensions).Normalised();
 }

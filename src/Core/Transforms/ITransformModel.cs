@@ -30,16 +30,27 @@ internal readonly record struct Chart(ITransformModel Model, Pivot Pivot)
     public Pose Move(in Pose pose, ReadOnlySpan<double> step) => Model.Move(pose, step, Pivot);
 }
 
-internal static class ModelCatalog
+internal static class TransformModels
 {
+    public static readonly ITransformModel Translation = new LinearModel(rotates: false, Stretch.None);
+    public static readonly ITransformModel Rigid = new LinearModel(rotates: true, Stretch.None);
+    public static readonly ITransformModel Similarity = new LinearModel(rotates: true, Stretch.Uniform);
+    public static readonly ITransformModel Scaled = new LinearModel(rotates: true, Stretch.AlongAxes);
+    public static readonly ITransformModel Affine = new LinearModel(rotates: true, Stretch.Any);
+    public static readonly ITransformModel Quadratic = new QuadraticModel();
+
     /// <summary>From the least freedom to the most.</summary>
     public static readonly Catalog<ITransformModel> All = new(
         "transform",
-        ("translation", new LinearModel(rotates: false, Stretch.None)),
-        ("rigid", new LinearModel(rotates: true, Stretch.None)),
-        ("similarity", new LinearModel(rotates: true, Stretch.Uniform)),
-        ("scaled", new LinearModel(rotates: true, Stretch.AlongAxes)),
-        ("affine", new LinearModel(rotates: true, Stretch.Any)),
-        (QuadraticModel.Name, new QuadraticModel())
+        ("translation", Translation),
+        ("rigid", Rigid),
+        ("similarity", Similarity),
+        ("scaled", Scaled),
+        ("affine", Affine),
+        ("quadratic", Quadratic)
     );
+
+    /// <summary>Whichever of the two has less freedom.</summary>
+    public static ITransformModel AtMost(this ITransformModel model, ITransformModel limit) =>
+        All.IndexOf(model) < All.IndexOf(limit) ? model : limit;
 }

@@ -1,47 +1,51 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
-using MedReg.Core.Results;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Transforms;
 
-/// <summary>A result put to use: forwards it takes fixed points to moving ones, and so brings moving images to the fixed grid.</summary>
-internal sealed class Mapping(ResultRecord result, bool inverse = false)
+/// <summary>
+/// A transform put to use. It takes points from one world to another, and so brings images of the other world onto a grid
+/// of the first.
+/// </summary>
+/// <param name="Transform">From the first world to the other.</param>
+/// <param name="Dimensions">Of both worlds.</param>
+/// <param name="Target">The first world's grid; null for point sets.</param>
+/// <param name="Source">The other's.</param>
+internal sealed record Mapping(ITransform Transform, int Dimensions, Grid? Target, Grid? Source)
 {
-    private readonly Pose pose = result.ToPose();
-    private readonly Affine undoLinear = result.ToPose().TangentAt(result.Fixed.ToGrid()?.Centre ?? default).Inverse();
+    public Mapping Inverse() => new(Transform.Inverse(Target?.Centre ?? default), Dimensions, Source, Target);
 
-    public int Dimensions => result.Dimensions();
+    public Vec3 Apply(Vec3 point) => Transform.Apply(point);
 
-    public Vec3 Apply(Vec3 point) =>
-        !inverse ? pose.Apply(point)
-        : pose.IsBent ? pose.Undo(point, undoLinear.Apply(point))
-        : undoLinear.Apply(point);
-
-    /// <param name="image">In the moving world, or for the inverse in the fixed one.</param>
-    /// <param name="interpolation">How to look between voxels.</param>
-    /// <param name="fill">The value outside the image; null for its own background.</param>
-    /// <param name="parallel">Threads and cancellation.</param>
-    public Image Resample(Image image, Interpolation interpolation, double? fill, ParallelOptions parallel)
+    /// <summary>Outside the image the value is <paramref name="fill"/>, or if that is null the image's background.</summary>
+    public Image Resample(
+        Image image,
+        Interpolation interpolation,
+        double? fill,
+        ComputePool pool,
+        CancellationToken cancellation
+    )
     {
-        var target = (inverse ? result.Moving : result.Fixed).ToGrid()
-            ?? throw new BadInputException("this result has no grid to resample onto");
-        return new Resampler(Checked(image), interpolation).Onto(target, Apply, fill ?? Background.Of(image), parallel);
+        if (Target is null)
+            throw new BadInputException("this result has no grid to resample onto");
+        CheckDimensions(image);
+        return new Resampler(image, interpolation).Onto(Target, Apply, fill ?? Background.Of(image), pool, cancellation);
     }
 
-    /// <summary>The same voxels under a header that puts them in the other world.</summary>
-    public Image Realign(Image image) =>
-        pose.IsBent
-            ? throw new BadInputException("a header is linear, and cannot hold a quadratic transform")
-            : Checked(image) with
-            {
-                Grid = image.Grid with
-                {
-                    VoxelToWorld = (inverse ? pose.Affine : undoLinear) * image.Grid.Flattened().VoxelToWorld,
-                },
-            };
+    /// <summary>The same voxels under a header that puts them in the first world.</summary>
+    public Image Realign(Image image)
+    {
+        if (Transform.AsAffine() is not { } matrix)
+            throw new BadInputException("a header is linear, and cannot hold a quadratic transform");
+        CheckDimensions(image);
+        var voxelToWorld = matrix.Inverse() * image.Grid.Flattened().VoxelToWorld;
+        return image with { Grid = image.Grid with { VoxelToWorld = voxelToWorld } };
+    }
 
-    private Image Checked(Image image) =>
-        image.Grid.Dimensions == Dimensions
-            ? image
-            : throw new BadInputException($"the image is {image.Grid.Dimensions}-D but the transform is {Dimensions}-D");
+    private void CheckDimensions(Image image)
+    {
+        if (image.Grid.Dimensions != Dimensions)
+            throw new BadInputException($"the image is {image.Grid.Dimensions}-D but the transform is {Dimensions}-D");
+    }
 }

@@ -13,13 +13,18 @@ internal readonly record struct Bend(Vec3 XX, Vec3 XY, Vec3 YY)
 }
 
 /// <summary>A map from fixed world to moving world: affine, plus a bend that only the quadratic model uses.</summary>
-internal readonly record struct Pose(Affine Affine, Bend Bend = default)
+internal readonly record struct Pose(Affine Affine, Bend Bend = default) : ITransform
 {
     public static Pose Identity => new(Affine.Identity);
 
     public bool IsBent => Bend != default;
 
     public Vec3 Apply(Vec3 point) => Affine.Apply(point) + Bend.At(point);
+
+    public Affine? AsAffine() => IsBent ? null : Affine;
+
+    public ITransform Inverse(Vec3 centre) =>
+        IsBent ? new BentInverse(this, TangentAt(centre).Inverse()) : new Pose(Affine.Inverse());
 
     /// <summary>This map applied after an affine map of the plane.</summary>
     public Pose After(in Affine first) =>
@@ -28,28 +33,37 @@ internal readonly record struct Pose(Affine Affine, Bend Bend = default)
             new(Bend.At(first.X), Bend.At(first.X + first.Y) - Bend.At(first.X) - Bend.At(first.Y), Bend.At(first.Y))
         );
 
-    /// <summary>The point that lands on <paramref name="target"/>, by Newton's method from <paramref name="near"/>; NaN if there is none.</summary>
+    /// <summary>The point that lands on <paramref name="target"/>, by Newton's method; NaN if there is none.</summary>
     public Vec3 Undo(Vec3 target, Vec3 near)
     {
-        for (int i = 0; i < 30; i++)
+        const int MostSteps = 30;
+        const double Precision = 1e-7;
+        for (int i = 0; i < MostSteps; i++)
         {
-            var (previous, tangent) = (near, TangentAt(near));
-            near = tangent.Inverse().Apply(target);
-            if (!IsBent || (near - previous).Length < 1e-7)
+            var previous = near;
+            near = TangentAt(previous).Inverse().Apply(target);
+            if (!IsBent || (near - previous).Length < Precision)
                 return near;
         }
         return new(double.NaN, double.NaN, double.NaN);
     }
 
     /// <summary>The affine map that agrees with this one to first order at a point.</summary>
-    public Affine TangentAt(Vec3 p) =>
-        !IsBent
-            ? Affine
-            : (
-                Affine with
-                {
-                    X = Affine.X + Bend.XX * (2 * p.X) + Bend.XY * p.Y,
-                    Y = Affine.Y + Bend.XY * p.X + Bend.YY * (2 * p.Y),
-                }
-            ).Pinned(p, Apply(p));
+    public Affine TangentAt(Vec3 p)
+    {
+        if (!IsBent)
+            return Affine;
+        var alongX = Affine.X + Bend.XX * (2 * p.X) + Bend.XY * p.Y;
+        var alongY = Affine.Y + Bend.XY * p.X + Bend.YY * (2 * p.Y);
+        return new Affine(alongX, alongY, Affine.Z, default).Pinned(p, Apply(p));
+    }
+
+    private sealed class BentInverse(Pose forward, Affine firstGuess) : ITransform
+    {
+        public Affine? AsAffine() => null;
+
+        public Vec3 Apply(Vec3 point) => forward.Undo(point, firstGuess.Apply(point));
+
+        public ITransform Inverse(Vec3 centre) => forward;
+    }
 }

@@ -5,8 +5,6 @@ namespace MedReg.Core.Transforms;
 /// <summary>Twelve parameters in the plane: an affine map, then the factors of x^2, x y and y^2 about the pivot.</summary>
 internal sealed class QuadraticModel : ITransformModel
 {
-    public const string Name = "quadratic";
-
     public bool Rotates => true;
 
     public bool Scales => true;

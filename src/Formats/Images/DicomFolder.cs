@@ -9,7 +9,7 @@ internal static class DicomFolder
     private const int MaxFiles = 200_000,
         SearchDepth = 5;
 
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(30);
+    private static readonly TimeSpan Timeout = TimeSpan.FromMinutes(30);
 
     public static ImageFile Open(string folder, ImageChoice choice)
     {
@@ -91,7 +91,7 @@ internal static class DicomFolder
             using var process = Process.Start(start)!;
             Task<string> log = process.StandardOutput.ReadToEndAsync(),
                 errors = process.StandardError.ReadToEndAsync();
-            if (!process.WaitForExit(Patience))
+            if (!process.WaitForExit(Timeout))
                 process.Kill();
             process.WaitForExit();
             // 2 means no DICOM files, and 8 that some series of several failed.

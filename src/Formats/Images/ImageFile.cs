@@ -1,7 +1,7 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
-using MedReg.Core.Results;
 using MedReg.Formats.Files;
+using MedReg.Formats.Stored;
 
 namespace MedReg.Formats.Images;
 
@@ -38,13 +38,7 @@ internal sealed record ImageFile(
     public string Space => IsPicture ? InputRecord.Pixels : InputRecord.Ras;
 
     public InputRecord RecordAs(string path) =>
-        new(
-            path,
-            InputFile.Reading(path, () => InputFile.Sha256(Files)),
-            Space,
-            [Grid.Width, Grid.Height, Grid.Depth],
-            Grid.VoxelToWorld.ToMatrix(3)
-        );
+        InputRecord.Of(path, InputFile.Reading(path, () => InputFile.Sha256(Files)), Space, Grid);
 
     /// <summary>Refuses sizes beyond the limit before anything is allocated.</summary>
     public static Grid CheckedGrid(long width, long height, long depth, Affine voxelToWorld)

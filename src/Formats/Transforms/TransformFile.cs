@@ -1,7 +1,7 @@
 using MedReg.Core;
 using MedReg.Core.Geometry;
-using MedReg.Core.Results;
 using MedReg.Formats.Files;
+using MedReg.Formats.Stored;
 using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Transforms;

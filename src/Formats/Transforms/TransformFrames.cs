@@ -1,5 +1,5 @@
 using MedReg.Core.Geometry;
-using MedReg.Core.Results;
+using MedReg.Formats.Stored;
 
 namespace MedReg.Formats.Transforms;
 

@@ -1,6 +1,6 @@
 using MedReg.Formats;
 using MedReg.Formats.Text;
-using MedReg.Master.Runs;
+using MedReg.Pipelines.Inputs;
 
 namespace MedReg.Master.Batches;
 

@@ -1,13 +1,14 @@
 using System.Collections.Concurrent;
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
-using MedReg.Core.Results;
 using MedReg.Formats;
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
+using MedReg.Formats.Stored;
 using MedReg.Formats.Text;
 using MedReg.Formats.Transforms;
-using MedReg.Master.Runs;
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Results;
 using MedReg.Reports;
 using Serilog;
 
@@ -97,14 +98,14 @@ internal sealed class BatchRunner(
         try
         {
             var result = ResultFile.Read(path);
-            bool Same(InputRecord? record, string? input, ImageChoice? choice) =>
-                record?.Sha256 == (input is null ? null : ImageReader.Open(input, choice).RecordAs(input).Sha256);
+            static bool Same(InputRecord? record, ImageSource? input) =>
+                record?.Sha256 == (input is null ? null : ImageReader.Open(input.Path, input.Choice).RecordAs(input.Path).Sha256);
             return
                 result.Command.SequenceEqual(request.Command())
-                && Same(result.Fixed, request.Fixed, request.FixedChoice)
-                && Same(result.Moving, request.Moving, request.MovingChoice)
-                && Same(result.FixedMask, request.FixedMask, null)
-                && Same(result.MovingMask, request.MovingMask, null)
+                && Same(result.Fixed, request.Fixed)
+                && Same(result.Moving, request.Moving)
+                && Same(result.FixedMask, request.FixedMask)
+                && Same(result.MovingMask, request.MovingMask)
                 && result.Prior?.Sha256
                     == (request.Prior is null ? null : InputFile.Reading(request.Prior, () => InputFile.Sha256([request.Prior])))
                 && (
@@ -139,7 +140,7 @@ internal sealed class BatchRunner(
             return row with
             {
                 Verdict = result.Verdict,
-                Score = result.Score,
+                Score = (result.Score.Value, result.Score.Overlap),
                 Message = string.Join(' ', result.Reasons.Concat(result.Warnings)),
             };
         }

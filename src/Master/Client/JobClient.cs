@@ -3,10 +3,10 @@ using Google.Protobuf;
 using Grpc.Core;
 using Grpc.Net.Client;
 using MedReg.Core;
-using MedReg.Core.Results;
 using MedReg.Formats;
 using MedReg.Formats.Files;
-using MedReg.Master.Runs;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Results;
 using MedReg.Transport.Links;
 using Api = MedReg.Protos.Jobs.V1;
 using State = MedReg.Protos.Jobs.V1.Job.Types.State;
@@ -85,7 +85,7 @@ internal sealed class JobClient : IDisposable
             using var outputs = new OutputSet(inputs, cancellation);
             using var call = jobs.Fetch(new() { Id = job.Id }, Long);
             bool Next() => call.ResponseStream.MoveNext(cancellation).GetAwaiter().GetResult();
-            for (bool more = Next(); more;)
+            for (bool more = Next(); more; )
             {
                 string name = call.ResponseStream.Current.Name;
                 if (!ResultFolder.AllNames.Contains(name))
@@ -115,7 +115,7 @@ internal sealed class JobClient : IDisposable
                 return jobs.Submit(spec, Short);
             }
             catch (RpcException error)
-                when (waitForRoom && error.Status.Detail.StartsWith(Jobs.JobDesk.QueueIsFull, StringComparison.Ordinal))
+                when (waitForRoom && error.Status.Detail.StartsWith(Jobs.JobQueue.QueueIsFull, StringComparison.Ordinal))
             {
                 cancellation.WaitHandle.WaitOne(500);
             }
@@ -139,7 +139,7 @@ internal sealed class JobClient : IDisposable
         await using var file = InputFile.Open(path);
         using var call = jobs.Upload(Long);
         var buffer = new byte[1 << 16];
-        for (int count; !call.ResponseAsync.IsCompleted && (count = await file.ReadAsync(buffer, cancellation)) > 0;)
+        for (int count; !call.ResponseAsync.IsCompleted && (count = await file.ReadAsync(buffer, cancellation)) > 0; )
         {
             try
             {
@@ -188,7 +188,7 @@ internal sealed class JobClient : IDisposable
             catch (RpcException error)
             {
                 cancellation.ThrowIfCancellationRequested();
-                // Patience runs from the first failure, however long the call had worked.
+                // The time limit runs from the first failure, however long the call had worked.
                 clock.Start();
                 bool lost =
                     error.StatusCode is StatusCode.Unavailable or StatusCode.DeadlineExceeded

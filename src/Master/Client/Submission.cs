@@ -3,7 +3,8 @@ using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Formats.Transforms;
 using MedReg.Master.Jobs;
-using MedReg.Master.Runs;
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Options;
 using Api = MedReg.Protos.Jobs.V1;
 
 namespace MedReg.Master.Client;
@@ -17,15 +18,15 @@ internal sealed class Submission : IDisposable
     {
         try
         {
-            request.Options.Validate();
-            var (fixedInput, fixedFile) = Add(request.Fixed, request.FixedChoice);
-            var (movingInput, movingFile) = Add(request.Moving, request.MovingChoice);
+            OptionRules.Check(request.Options);
+            var (fixedInput, fixedFile) = Add(request.Fixed);
+            var (movingInput, movingFile) = Add(request.Moving);
             Affine? initial = null;
             if (request.Initial is { } path)
             {
                 var frames = new TransformFrames(
-                    fixedFile.RecordAs(request.Fixed),
-                    movingFile.RecordAs(request.Moving),
+                    fixedFile.RecordAs(request.Fixed.Path),
+                    movingFile.RecordAs(request.Moving.Path),
                     fixedFile.Grid.Dimensions
                 );
                 (initial, string? warning) = TransformFile.Read(path, request.InitialFormat, frames);
@@ -36,8 +37,8 @@ internal sealed class Submission : IDisposable
             {
                 Fixed = fixedInput,
                 Moving = movingInput,
-                FixedMask = request.FixedMask is null ? null : Add(request.FixedMask, null).Input,
-                MovingMask = request.MovingMask is null ? null : Add(request.MovingMask, null).Input,
+                FixedMask = request.FixedMask is null ? null : Add(request.FixedMask).Input,
+                MovingMask = request.MovingMask is null ? null : Add(request.MovingMask).Input,
                 Prior = request.Prior is null ? null : Upload(request.Prior, request.Prior),
                 Options = JobSpecs.ToApi(request, initial),
                 Name = name,
@@ -71,8 +72,9 @@ internal sealed class Submission : IDisposable
         return new() { Sha256 = sha256, Name = name };
     }
 
-    private (Api.Input Input, ImageFile File) Add(string path, ImageChoice? choice)
+    private (Api.Input Input, ImageFile File) Add(ImageSource source)
     {
+        var (path, choice) = source;
         var file = ImageReader.OpenOne(path, choice);
         Warnings.AddRange(file.Warnings.Select(warning => $"{path}: {warning}"));
         string upload = path;
@@ -83,7 +85,7 @@ internal sealed class Submission : IDisposable
             Nifti2Writer.Write(stream, file.Volumes.First());
         }
         var input = Upload(upload, path);
-        if (single && choice?.Volume is { } volume)
+        if (single && choice.Volume is { } volume)
             input.Volume = volume;
         return (input, file);
     }

@@ -6,23 +6,23 @@ using Serilog;
 namespace MedReg.Master.Dispatch;
 
 /// <summary>The evaluator whose batches go through a dispatcher.</summary>
-internal sealed class ClusterEvaluator(Dispatcher dispatcher, OpenJob job, TimeSpan patience, ILogger log) : IEvaluator
+internal sealed class ClusterEvaluator(Dispatcher dispatcher, OpenJob job, TimeSpan timeout, ILogger log) : IEvaluator
 {
     private const int TickMilliseconds = 25;
 
     public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation)
     {
         var answers = dispatcher.Submit(job, batch);
-        Stopwatch? deserted = null;
+        Stopwatch? withoutWorkers = null;
         while (Task.WaitAny([answers], TickMilliseconds, cancellation) < 0)
         {
             dispatcher.Tick();
             bool alone = dispatcher.Workers.Length == 0;
-            if (alone && deserted is null)
+            if (alone && withoutWorkers is null)
                 log.Warning("no worker is left; waiting for one to join");
-            deserted = alone ? deserted ?? Stopwatch.StartNew() : null;
-            if (deserted?.Elapsed > patience)
-                throw new RunFailedException($"no worker for {patience.TotalSeconds} s; start one, or raise --worker-timeout");
+            withoutWorkers = alone ? withoutWorkers ?? Stopwatch.StartNew() : null;
+            if (withoutWorkers?.Elapsed > timeout)
+                throw new RunFailedException($"no worker for {timeout.TotalSeconds} s; start one, or raise --worker-timeout");
         }
         return answers.GetAwaiter().GetResult();
     }

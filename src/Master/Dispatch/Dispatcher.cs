@@ -22,7 +22,7 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
         AbandonedSeconds = 1800;
 
     private readonly Lock gate = new();
-    private readonly List<Seat> seats = [];
+    private readonly List<WorkerState> workers = [];
     private readonly List<OpenJob> jobs = [];
     private long lastTicket;
     private int lastJob;
@@ -34,11 +34,11 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
             lock (gate)
                 return
                 [
-                    .. seats.Select(seat => new WorkerStatus(
-                        seat.Port.Name,
-                        seat.Port.Threads,
-                        seat.Port.IsLocal,
-                        seat.Evaluations
+                    .. workers.Select(worker => new WorkerStatus(
+                        worker.Port.Name,
+                        worker.Port.Threads,
+                        worker.Port.IsLocal,
+                        worker.Evaluations
                     )),
                 ];
         }
@@ -47,32 +47,32 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     public void Join(IWorkerPort port) =>
         Change(() =>
         {
-            seats.Add(new(port));
+            workers.Add(new(port));
             if (!port.IsLocal)
                 log.Information("worker {Worker} joined with {Threads} thread(s)", port.Name, port.Threads);
         });
 
-    public void Leave(IWorkerPort port, string reason) => ChangeSeat(port, seat =>
+    public void Leave(IWorkerPort port, string reason) => ChangeWorker(port, worker =>
         {
-            Remove(seat);
+            Remove(worker);
             log.Warning("worker {Worker} left: {Reason}", port.Name, reason);
         });
 
-    public void Refuse(IWorkerPort port, string reason) => ChangeSeat(port, seat => Expel(seat, reason));
+    public void Refuse(IWorkerPort port, string reason) => ChangeWorker(port, worker => Disconnect(worker, reason));
 
-    public void Ready(IWorkerPort port, int job) => ChangeSeat(port, seat =>
+    public void Ready(IWorkerPort port, int job) => ChangeWorker(port, worker =>
         {
-            if (seat.Jobs.Keys.FirstOrDefault(known => known.Id == job) is { } open)
-                seat.Jobs[open] = true;
+            if (worker.Jobs.Keys.FirstOrDefault(known => known.Id == job) is { } open)
+                worker.Jobs[open] = true;
         });
 
-    public void Deliver(IWorkerPort port, long ticketId, Outcome[] outcomes) => ChangeSeat(port, seat =>
+    public void Deliver(IWorkerPort port, long ticketId, Outcome[] outcomes) => ChangeWorker(port, worker =>
         {
-            if (seat.Tickets.Find(held => held.Id == ticketId) is not { } ticket)
+            if (worker.Tickets.Find(held => held.Id == ticketId) is not { } ticket)
             {
                 // An old ticket is a late duplicate, or belongs to a job that has been closed.
                 if (ticketId < 1 || ticketId > lastTicket)
-                    Expel(seat, "it answered a ticket that was never issued");
+                    Disconnect(worker, "it answered a ticket that was never issued");
                 return;
             }
             if (
@@ -80,13 +80,13 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
                 || outcomes.Where((outcome, i) => !ticket.Batch[ticket.Indices[i]].Accepts(outcome, ticket.Job.Problem)).Any()
             )
             {
-                Expel(seat, "its reply was malformed");
+                Disconnect(worker, "its reply was malformed");
                 return;
             }
-            ticket.Batch.Answer(ticket.Indices, outcomes, Age(seat, ticket) * Math.Min(port.Threads, outcomes.Length));
-            seat.Tickets.Remove(ticket);
-            seat.Evaluations += outcomes.Sum(outcome => (long)outcome.Evaluations);
-            seat.LastAnswer = ticket.Job.LastProgress = clock.GetTimestamp();
+            ticket.Batch.Answer(ticket.Indices, outcomes, Age(worker, ticket) * Math.Min(port.Threads, outcomes.Length));
+            worker.Tickets.Remove(ticket);
+            worker.Evaluations += outcomes.Sum(outcome => (long)outcome.Evaluations);
+            worker.LastAnswer = ticket.Job.LastProgress = clock.GetTimestamp();
         });
 
     /// <summary>Ends a job's batch with an error that no other worker would avoid.</summary>
@@ -94,18 +94,18 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
         Change(() => jobs.Find(open => open.Id == job)?.Batch?.Completion.TrySetException(error));
 
     /// <summary>Gives a job to the others when one worker cannot do it. When none can, the job fails and the workers stay.</summary>
-    public void Excuse(IWorkerPort port, int jobId, string cause) => ChangeSeat(port, seat =>
+    public void Exclude(IWorkerPort port, int jobId, string cause) => ChangeWorker(port, worker =>
         {
-            if (jobs.Find(open => open.Id == jobId) is not { } job || !seat.Jobs.Remove(job))
+            if (jobs.Find(open => open.Id == jobId) is not { } job || !worker.Jobs.Remove(job))
                 return;
             log.Warning("worker {Worker} cannot do a job: {Cause}", port.Name, cause);
-            foreach (var ticket in seat.Tickets.Where(ticket => ticket.Job == job))
+            foreach (var ticket in worker.Tickets.Where(ticket => ticket.Job == job))
                 ticket.Batch.PutBack(ticket.Indices);
-            seat.Tickets.RemoveAll(ticket => ticket.Job == job);
+            worker.Tickets.RemoveAll(ticket => ticket.Job == job);
             port.Close(jobId);
-            job.Excused.Add(seat);
+            job.Excluded.Add(worker);
             (job.Threads, job.Spread) = (job.Threads - port.Threads, true);
-            if (seats.TrueForAll(job.Excused.Contains))
+            if (workers.TrueForAll(job.Excluded.Contains))
                 job.Batch?.Completion.TrySetException(
                     new RunFailedException($"no worker could do the job; {port.Name} said: {cause}")
                 );
@@ -131,10 +131,10 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
         Change(() =>
         {
             jobs.Remove(job);
-            foreach (var seat in seats.Where(seat => seat.Jobs.Remove(job)))
+            foreach (var worker in workers.Where(worker => worker.Jobs.Remove(job)))
             {
-                seat.Tickets.RemoveAll(ticket => ticket.Job == job);
-                seat.Port.Close(job.Id);
+                worker.Tickets.RemoveAll(ticket => ticket.Job == job);
+                worker.Port.Close(job.Id);
             }
         });
 
@@ -142,15 +142,15 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     public void Tick() =>
         Change(() =>
         {
-            foreach (var seat in seats.Where(seat => seat.Tickets.Count > 0).ToList())
+            foreach (var worker in workers.Where(worker => worker.Tickets.Count > 0).ToList())
             {
-                var oldest = seat.Tickets[0];
-                double age = Age(seat, oldest),
-                    rounds = Math.Ceiling((double)oldest.Indices.Length / seat.Port.Threads);
-                if (age > AbandonedSeconds && !seat.Port.IsLocal)
-                    Expel(seat, "it stopped answering");
+                var oldest = worker.Tickets[0];
+                double age = Age(worker, oldest),
+                    rounds = Math.Ceiling((double)oldest.Indices.Length / worker.Port.Threads);
+                if (age > AbandonedSeconds && !worker.Port.IsLocal)
+                    Disconnect(worker, "it stopped answering");
                 else if (age > (0.03 + 3 * rounds * oldest.Batch.SecondsEach ?? StalledSeconds))
-                    Reissue(seat, onlyTails: age < StalledSeconds);
+                    Reissue(worker, onlyTails: age < StalledSeconds);
             }
             foreach (var job in jobs.Where(job => job.Batch is { Completion.Task.IsCompleted: false }))
                 job.Spread |=
@@ -159,10 +159,10 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
                     && IsStalled(home, job);
         });
 
-    private static void Reissue(Seat seat, bool onlyTails)
+    private static void Reissue(WorkerState worker, bool onlyTails)
     {
         foreach (
-            var ticket in seat.Tickets.Where(ticket => !ticket.Reissued && (!onlyTails || ticket.Batch.Waiting == 0)).ToList()
+            var ticket in worker.Tickets.Where(ticket => !ticket.Reissued && (!onlyTails || ticket.Batch.Waiting == 0)).ToList()
         )
         {
             ticket.Reissued = true;
@@ -170,70 +170,71 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
         }
     }
 
-    private bool IsStalled(Seat home, OpenJob job) =>
+    private bool IsStalled(WorkerState home, OpenJob job) =>
         !home.Jobs.GetValueOrDefault(job) || clock.GetElapsedTime(home.LastAnswer).TotalSeconds > StalledSeconds;
 
-    private double Age(Seat seat, Ticket ticket) => clock.GetElapsedTime(Math.Max(ticket.SentAt, seat.LastAnswer)).TotalSeconds;
+    private double Age(WorkerState worker, Ticket ticket) =>
+        clock.GetElapsedTime(Math.Max(ticket.SentAt, worker.LastAnswer)).TotalSeconds;
 
     private void Change(Action change)
     {
         lock (gate)
         {
             change();
-            JobPlacement.Settle(seats, jobs, job => clock.GetElapsedTime(job.OpenedAt).TotalSeconds > LongJobSeconds);
+            JobPlacement.Settle(workers, jobs, job => clock.GetElapsedTime(job.OpenedAt).TotalSeconds > LongJobSeconds);
             // Breadth first, so that a small batch reaches every worker before any gets a second ticket.
             for (int depth = 0; depth < QueueDepth; depth++)
             {
-                foreach (var seat in seats)
+                foreach (var worker in workers)
                 {
-                    if (seat.Tickets.Count <= depth)
-                        Feed(seat);
+                    if (worker.Tickets.Count <= depth)
+                        Assign(worker);
                 }
             }
         }
     }
 
-    private void ChangeSeat(IWorkerPort port, Action<Seat> change) =>
+    private void ChangeWorker(IWorkerPort port, Action<WorkerState> change) =>
         Change(() =>
         {
-            if (seats.Find(seat => seat.Port == port) is { } seat)
-                change(seat);
+            if (workers.Find(worker => worker.Port == port) is { } worker)
+                change(worker);
         });
 
-    private void Feed(Seat seat)
+    private void Assign(WorkerState worker)
     {
-        if (seat.Tickets is [{ Reissued: true }, ..] || JobPlacement.NextJob(seat, jobs) is not { Batch: { } batch } job)
+        if (worker.Tickets is [{ Reissued: true }, ..] || JobPlacement.NextJob(worker, jobs) is not { Batch: { } batch } job)
             return;
-        int threads = seat.Port.Threads,
+        int threads = worker.Port.Threads,
             allThreads = job.Threads;
         // A second ticket near the end of a batch would wait here while another worker idles.
-        if (seat.Tickets.Count > 0 && batch.Waiting < allThreads - threads)
+        if (worker.Tickets.Count > 0 && batch.Waiting < allThreads - threads)
             return;
         double size = (double)batch.Waiting * threads / (4 * allThreads);
         // Other jobs wait behind this ticket, so it must be short.
-        if (seat.Jobs.Count > 1)
+        if (worker.Jobs.Count > 1)
             size = Math.Min(size, threads * (SharedTicketSeconds / batch.SecondsEach ?? 1));
         int[] indices = batch.Take((int)Math.Clamp(size, Math.Min(threads, MostPerTicket), MostPerTicket));
         if (indices.Length == 0)
             return;
-        seat.Tickets.Add(new(++lastTicket, job, batch, indices, clock.GetTimestamp()));
-        seat.Port.Send(lastTicket, job.Id, Array.ConvertAll(indices, index => batch[index]));
+        worker.Tickets.Add(new(++lastTicket, job, batch, indices, clock.GetTimestamp()));
+        worker.Port.Send(lastTicket, job.Id, Array.ConvertAll(indices, index => batch[index]));
     }
 
-    private void Expel(Seat seat, string reason)
+    private void Disconnect(WorkerState worker, string reason)
     {
-        Remove(seat);
-        log.Warning("worker {Worker} refused: {Reason}", seat.Port.Name, reason);
-        seat.Port.Refuse(reason);
+        Remove(worker);
+        log.Warning("worker {Worker} refused: {Reason}", worker.Port.Name, reason);
+        worker.Port.Refuse(reason);
     }
 
-    private void Remove(Seat seat)
+    private void Remove(WorkerState worker)
     {
-        seats.Remove(seat);
-        Reissue(seat, onlyTails: false);
-        foreach (var job in seat.Jobs.Keys)
-            job.Threads -= seat.Port.Threads;
-        foreach (var job in jobs.Where(job => job.Home == seat))
+        workers.Remove(worker);
+        Reissue(worker, onlyTails: false);
+        foreach (var job in worker.Jobs.Keys)
+            job.Threads -= worker.Port.Threads;
+        foreach (var job in jobs.Where(job => job.Home == worker))
             job.Home = null;
     }
 }

@@ -7,45 +7,46 @@ namespace MedReg.Master.Dispatch;
 /// </summary>
 internal static class JobPlacement
 {
-    public static void Settle(List<Seat> seats, List<OpenJob> jobs, Func<OpenJob, bool> wantsHelp)
+    public static void Settle(List<WorkerState> workers, List<OpenJob> jobs, Func<OpenJob, bool> wantsHelp)
     {
-        if (seats.Count == 0 || jobs.Count == 0)
+        if (workers.Count == 0 || jobs.Count == 0)
             return;
         foreach (var job in jobs)
         {
             // Holding the volumes is worth half a job in the queue.
-            job.Home ??= seats.MinBy(seat =>
+            job.Home ??= workers.MinBy(worker =>
                 (
-                    (jobs.Count(other => other.Home == seat) - (seat.Port.Holds(job.Problem) ? 0.5 : 0)) / seat.Port.Threads,
-                    seat.Port.IsLocal,
-                    -seat.Port.Threads
+                    (jobs.Count(other => other.Home == worker) - (worker.Port.Holds(job.Problem) ? 0.5 : 0))
+                        / worker.Port.Threads,
+                    worker.Port.IsLocal,
+                    -worker.Port.Threads
                 )
             );
-            Introduce(job.Home!, job);
+            Enrol(job.Home!, job);
             if (!job.Spread)
                 continue;
-            foreach (var seat in seats)
-                Introduce(seat, job);
+            foreach (var worker in workers)
+                Enrol(worker, job);
         }
-        foreach (var seat in seats)
+        foreach (var worker in workers)
         {
             if (
-                seat.Jobs.Count == 0
-                && jobs.Where(wantsHelp).MinBy(job => seats.Count(other => other.Jobs.ContainsKey(job))) is { } needy
+                worker.Jobs.Count == 0
+                && jobs.Where(wantsHelp).MinBy(job => workers.Count(other => other.Jobs.ContainsKey(job))) is { } slowJob
             )
-                Introduce(seat, needy);
+                Enrol(worker, slowJob);
         }
     }
 
     /// <summary>Of the jobs that have work for this worker, the one that has waited longest for progress.</summary>
-    public static OpenJob? NextJob(Seat seat, List<OpenJob> jobs)
+    public static OpenJob? NextJob(WorkerState worker, List<OpenJob> jobs)
     {
         OpenJob? next = null;
         foreach (var job in jobs)
         {
             if (
                 job.Batch is { Waiting: > 0 }
-                && seat.Jobs.GetValueOrDefault(job)
+                && worker.Jobs.GetValueOrDefault(job)
                 && (next is null || job.LastProgress < next.LastProgress)
             )
                 next = job;
@@ -53,11 +54,11 @@ internal static class JobPlacement
         return next;
     }
 
-    private static void Introduce(Seat seat, OpenJob job)
+    private static void Enrol(WorkerState worker, OpenJob job)
     {
-        if (job.Excused.Contains(seat) || !seat.Jobs.TryAdd(job, false))
+        if (job.Excluded.Contains(worker) || !worker.Jobs.TryAdd(job, false))
             return;
-        job.Threads += seat.Port.Threads;
-        seat.Port.Open(job.Id, job.Problem);
+        job.Threads += worker.Port.Threads;
+        worker.Port.Open(job.Id, job.Problem);
     }
 }

@@ -3,11 +3,11 @@ using MedReg.Core.Evaluation;
 namespace MedReg.Master.Dispatch;
 
 /// <summary>The master's own threads, as one more worker.</summary>
-internal sealed class LocalPort(Dispatcher dispatcher, IWorkCrew crew) : IWorkerPort
+internal sealed class LocalPort(Dispatcher dispatcher, IWorkExecutor executor) : IWorkerPort
 {
     public string Name => "master";
 
-    public int Threads => crew.Threads;
+    public int Threads => executor.Threads;
 
     public bool IsLocal => true;
 
@@ -15,15 +15,15 @@ internal sealed class LocalPort(Dispatcher dispatcher, IWorkCrew crew) : IWorker
 
     public void Open(int job, Problem problem)
     {
-        crew.Open(job, problem);
+        executor.Open(job, problem);
         // Not at once: the dispatcher is in the middle of a change.
         ThreadPool.QueueUserWorkItem(_ => dispatcher.Ready(this, job));
     }
 
     public void Send(long ticket, int job, Work[] work) =>
-        crew.Post(job, work, outcomes => dispatcher.Deliver(this, ticket, outcomes), error => dispatcher.Fail(job, error));
+        executor.Post(job, work, outcomes => dispatcher.Deliver(this, ticket, outcomes), error => dispatcher.Fail(job, error));
 
-    public void Close(int job) => crew.Close(job);
+    public void Close(int job) => executor.Close(job);
 
     public void Refuse(string reason) => throw new InvalidOperationException($"the master's own threads failed: {reason}");
 }

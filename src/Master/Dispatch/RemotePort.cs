@@ -10,7 +10,7 @@ namespace MedReg.Master.Dispatch;
 /// <summary>A worker at the far end of a link: turns the dispatcher's calls into messages, and messages into calls.</summary>
 internal sealed class RemotePort(
     Dispatcher dispatcher,
-    Conversation<Wire.MasterMessage, Wire.WorkerMessage> worker,
+    Connection<Wire.MasterMessage, Wire.WorkerMessage> worker,
     string name,
     int threads
 ) : IWorkerPort
@@ -69,7 +69,7 @@ internal sealed class RemotePort(
             if (message.Answers is { } answers)
                 dispatcher.Deliver(this, answers.Ticket, [.. answers.Outcomes.Select(outcome => outcome.ToCore())]);
             if (message.Unable is { } unable)
-                dispatcher.Excuse(this, unable.Job, WorkerHub.Printable(unable.Cause, 200));
+                dispatcher.Exclude(this, unable.Job, WorkerHub.Printable(unable.Cause, 200));
             if (message.HasFailure)
                 dispatcher.Refuse(this, $"it failed: {WorkerHub.Printable(message.Failure, 200)}");
         }

@@ -16,19 +16,19 @@ internal sealed class WorkerHub : IDisposable
     private readonly ILogger log;
     private readonly TaskCompletionSource closing = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <param name="ownCrew">Null if the master is not to compute.</param>
+    /// <param name="ownExecutor">Null if the master is not to compute.</param>
     /// <param name="log">Where workers' coming and going is told.</param>
-    public WorkerHub(IWorkCrew? ownCrew, ILogger log)
+    public WorkerHub(IWorkExecutor? ownExecutor, ILogger log)
     {
         (this.log, Dispatcher) = (log, new(TimeProvider.System, log));
-        if (ownCrew is not null)
-            Dispatcher.Join(new LocalPort(Dispatcher, ownCrew));
+        if (ownExecutor is not null)
+            Dispatcher.Join(new LocalPort(Dispatcher, ownExecutor));
     }
 
     public Dispatcher Dispatcher { get; }
 
     /// <summary>How long to wait for workers that are needed.</summary>
-    public TimeSpan Patience { get; init; } = TimeSpan.MaxValue;
+    public TimeSpan Timeout { get; init; } = TimeSpan.MaxValue;
 
     /// <summary>Two jobs a worker, so that one is being read or written while the other is searched.</summary>
     public int JobSlots => SlotsFor(Dispatcher.Workers.Sum(worker => Math.Max(1, worker.Threads / 4)));
@@ -45,7 +45,7 @@ internal sealed class WorkerHub : IDisposable
         // Hashed here rather than inside the dispatcher's lock.
         if (Dispatcher.Workers.Any(worker => !worker.IsLocal))
             PackedProblem.Of(problem);
-        return new ClusterEvaluator(Dispatcher, Dispatcher.Open(problem, spread), Patience, log);
+        return new ClusterEvaluator(Dispatcher, Dispatcher.Open(problem, spread), Timeout, log);
     }
 
     /// <summary>Returns how many there are.</summary>
@@ -57,9 +57,9 @@ internal sealed class WorkerHub : IDisposable
             log.Information("waiting for {Wanted} worker(s)", wanted);
         while (Joined() < wanted)
         {
-            if (TimeProvider.System.GetElapsedTime(started) > Patience)
+            if (TimeProvider.System.GetElapsedTime(started) > Timeout)
                 throw new RunFailedException(
-                    $"only {Joined()} of {wanted} workers joined within {Patience.TotalSeconds} s; start more, or raise --worker-timeout"
+                    $"only {Joined()} of {wanted} workers joined within {Timeout.TotalSeconds} s; start more, or raise --worker-timeout"
                 );
             cancellation.WaitHandle.WaitOne(5);
             cancellation.ThrowIfCancellationRequested();
@@ -75,7 +75,7 @@ internal sealed class WorkerHub : IDisposable
         CancellationToken cancellation
     )
     {
-        await using var worker = new Conversation<Wire.MasterMessage, Wire.WorkerMessage>(link, silence, cancellation);
+        await using var worker = new Connection<Wire.MasterMessage, Wire.WorkerMessage>(link, silence, cancellation);
         RemotePort? port = null;
         try
         {
@@ -111,7 +111,7 @@ internal sealed class WorkerHub : IDisposable
     /// <summary>Says goodbye to every worker.</summary>
     public void Dispose() => closing.TrySetResult();
 
-    private RemotePort? Admit(Wire.Hello? hello, Conversation<Wire.MasterMessage, Wire.WorkerMessage> worker)
+    private RemotePort? Admit(Wire.Hello? hello, Connection<Wire.MasterMessage, Wire.WorkerMessage> worker)
     {
         string name = Printable(hello?.Name ?? "(unnamed)", 80);
         string? objection = hello switch

@@ -20,7 +20,7 @@ internal static class GrpcServer
         ServerSecurity security,
         WorkerHub hub,
         ILogger log,
-        Jobs.JobDesk? desk = null
+        Jobs.JobQueue? queue = null
     )
     {
         security.CheckExposure(address, log);
@@ -34,8 +34,8 @@ internal static class GrpcServer
             {
                 services.AddGrpc(options => options.MaxReceiveMessageSize = Protocol.MaxMessageBytes);
                 services.AddSingleton(health).AddSingleton(new WorkersService(hub));
-                if (desk is not null)
-                    services.AddGrpcReflection().AddSingleton(new JobsService(desk));
+                if (queue is not null)
+                    services.AddGrpcReflection().AddSingleton(new JobsService(queue));
             },
             app =>
             {
@@ -48,7 +48,7 @@ internal static class GrpcServer
                 );
                 app.MapGrpcService<HealthServiceImpl>();
                 app.MapGrpcService<WorkersService>();
-                if (desk is null)
+                if (queue is null)
                     return;
                 app.MapGrpcService<JobsService>();
                 app.MapGrpcReflectionService();

@@ -66,8 +66,8 @@ internal sealed class HttpServer : IDisposable
     public void Dispose()
     {
         // A frozen peer never closes its connection.
-        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(1.5));
-        app.StopAsync(patience.Token).GetAwaiter().GetResult();
+        using var timeout = new CancellationTokenSource(TimeSpan.FromSeconds(1.5));
+        app.StopAsync(timeout.Token).GetAwaiter().GetResult();
         ((IDisposable)app).Dispose();
     }
 

@@ -5,7 +5,7 @@ using Api = MedReg.Protos.Jobs.V1;
 
 namespace MedReg.Master.Hosting;
 
-internal sealed class JobsService(JobDesk desk) : Api.Jobs.JobsBase
+internal sealed class JobsService(JobQueue queue) : Api.Jobs.JobsBase
 {
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(100),
         Heartbeat = TimeSpan.FromSeconds(5);
@@ -21,7 +21,7 @@ internal sealed class JobsService(JobDesk desk) : Api.Jobs.JobsBase
                 received = 0;
             await foreach (var chunk in requestStream.ReadAllAsync(context.CancellationToken))
             {
-                desk.Uploads.CheckLength(announced = Math.Max(announced, chunk.TotalLength));
+                queue.Uploads.CheckLength(announced = Math.Max(announced, chunk.TotalLength));
                 received += chunk.Data.Length;
                 yield return chunk.Data.Memory;
             }
@@ -30,9 +30,9 @@ internal sealed class JobsService(JobDesk desk) : Api.Jobs.JobsBase
         }
         try
         {
-            return new() { Sha256 = await desk.Uploads.StoreAsync(Chunks(), context.CancellationToken) };
+            return new() { Sha256 = await queue.Uploads.StoreAsync(Chunks(), context.CancellationToken) };
         }
-        catch (Exception error) when (JobDesk.RefusalFor(error) is { } refusal)
+        catch (Exception error) when (JobQueue.RefusalFor(error) is { } refusal)
         {
             throw refusal;
         }
@@ -40,29 +40,29 @@ internal sealed class JobsService(JobDesk desk) : Api.Jobs.JobsBase
 
     public override Task<Api.StoredFile> FindFile(Api.StoredFile request, ServerCallContext context) =>
         Answer(() =>
-            desk.Uploads.Has(request.Sha256)
+            queue.Uploads.Has(request.Sha256)
                 ? request
                 : throw new RpcException(new(StatusCode.NotFound, "the master does not have this file"))
         );
 
-    public override Task<Api.Job> Submit(Api.JobSpec request, ServerCallContext context) => Answer(() => desk.Submit(request));
+    public override Task<Api.Job> Submit(Api.JobSpec request, ServerCallContext context) => Answer(() => queue.Submit(request));
 
-    public override Task<Api.Job> Get(Api.JobId request, ServerCallContext context) => Answer(() => desk.Get(request.Id));
+    public override Task<Api.Job> Get(Api.JobId request, ServerCallContext context) => Answer(() => queue.Get(request.Id));
 
     public override Task<Api.Overview> List(Api.ListRequest request, ServerCallContext context) =>
-        Answer(() => desk.List(request.Limit, request.Offset));
+        Answer(() => queue.List(request.Limit, request.Offset));
 
-    public override Task<Api.Job> Cancel(Api.JobId request, ServerCallContext context) => Answer(() => desk.Cancel(request.Id));
+    public override Task<Api.Job> Cancel(Api.JobId request, ServerCallContext context) => Answer(() => queue.Cancel(request.Id));
 
     public override Task<Api.Deleted> Delete(Api.DeleteRequest request, ServerCallContext context) =>
-        Answer(() => new Api.Deleted { Jobs = desk.Delete(request) });
+        Answer(() => new Api.Deleted { Jobs = queue.Delete(request) });
 
     public override async Task Watch(Api.JobId request, IServerStreamWriter<Api.Job> responseStream, ServerCallContext context)
     {
         Api.Job? sent = null;
         for (var quiet = TimeSpan.Zero; ; quiet += Poll)
         {
-            var job = desk.Get(request.Id);
+            var job = queue.Get(request.Id);
             if (!job.Equals(sent) || quiet >= Heartbeat)
             {
                 await responseStream.WriteAsync(sent = job, context.CancellationToken);
@@ -81,10 +81,10 @@ internal sealed class JobsService(JobDesk desk) : Api.Jobs.JobsBase
     )
     {
         var buffer = new byte[1 << 16];
-        foreach (string path in desk.FilesOf(request.Id))
+        foreach (string path in queue.FilesOf(request.Id))
         {
             await using var file = File.OpenRead(path);
-            for (int count; (count = await file.ReadAsync(buffer, context.CancellationToken)) > 0;)
+            for (int count; (count = await file.ReadAsync(buffer, context.CancellationToken)) > 0; )
                 await responseStream.WriteAsync(
                     new() { Name = Path.GetFileName(path), Data = ByteString.CopyFrom(buffer, 0, count) },
                     context.CancellationToken
@@ -98,7 +98,7 @@ internal sealed class JobsService(JobDesk desk) : Api.Jobs.JobsBase
         {
             return Task.FromResult(answer());
         }
-        catch (Exception error) when (JobDesk.RefusalFor(error) is { } refusal)
+        catch (Exception error) when (JobQueue.RefusalFor(error) is { } refusal)
         {
             throw refusal;
         }

@@ -1,7 +1,9 @@
 using MedReg.Core.Geometry;
-using MedReg.Core.Search;
+using MedReg.Core.Methods;
 using MedReg.Formats.Images;
-using MedReg.Master.Runs;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Options;
 using Api = MedReg.Protos.Jobs.V1;
 
 namespace MedReg.Master.Jobs;
@@ -19,7 +21,7 @@ internal static class JobSpecs
 
     public static Api.Options ToApi(RegisterRequest request, Affine? initial)
     {
-        var given = request.Options;
+        var given = OptionsRecord.Of(request.Options);
         var options = new Api.Options
         {
             Transform = given.Transform,
@@ -44,7 +46,7 @@ internal static class JobSpecs
             options.MaxRotation = degrees;
         if (given.MaxShift is { } shift)
             options.MaxShift = shift;
-        if (request.FixedChoice.Channel is { } channel)
+        if (request.Fixed.Choice.Channel is { } channel)
             options.Channel = channel;
         return options;
     }
@@ -78,14 +80,15 @@ internal static class JobSpecs
                 FlagPrefix = prefix,
                 SelfContained = true,
             };
-        return new(pathOf(spec.Fixed.Sha256), pathOf(spec.Moving.Sha256), OptionsOf(given))
+        ImageSource? Mask(Api.Input? input) => input is null ? null : new(pathOf(input.Sha256), new() { SelfContained = true });
+        var fixedImage = new ImageSource(pathOf(spec.Fixed.Sha256), Choice(spec.Fixed, RegisterRequest.FixedPrefix));
+        var movingImage = new ImageSource(pathOf(spec.Moving.Sha256), Choice(spec.Moving, RegisterRequest.MovingPrefix));
+        return new(fixedImage, movingImage, OptionsOf(given))
         {
-            FixedMask = spec.FixedMask is null ? null : pathOf(spec.FixedMask.Sha256),
-            MovingMask = spec.MovingMask is null ? null : pathOf(spec.MovingMask.Sha256),
+            FixedMask = Mask(spec.FixedMask),
+            MovingMask = Mask(spec.MovingMask),
             Prior = spec.Prior is null ? null : pathOf(spec.Prior.Sha256),
             InitialPose = given.Initial.Count > 0 ? Affine.FromRows([.. given.Initial]) : null,
-            FixedChoice = Choice(spec.Fixed, "--fixed-"),
-            MovingChoice = Choice(spec.Moving, "--moving-"),
             OnlyTransform = given.OnlyTransform,
             Thumbnail = true,
             ShownNames =
@@ -97,23 +100,24 @@ internal static class JobSpecs
 
     private static SearchOptions OptionsOf(Api.Options given)
     {
-        var defaults = new SearchOptions().WithPreset(given.HasPreset ? given.Preset : null);
-        var options = defaults with
+        var named = new GivenOptions
         {
-            Transform = given.HasTransform ? given.Transform : defaults.Transform,
-            Feature = given.HasFeature ? given.Feature : defaults.Feature,
-            Metric = given.HasMetric ? given.Metric : defaults.Metric,
-            Optimizer = given.HasOptimizer ? given.Optimizer : defaults.Optimizer,
-            Effort = given.HasEffort ? given.Effort : defaults.Effort,
-            Seed = given.HasSeed ? given.Seed : defaults.Seed,
-            Interpolation = given.HasInterpolation ? given.Interpolation : defaults.Interpolation,
+            Preset = given.HasPreset ? given.Preset : null,
+            Transform = given.HasTransform ? given.Transform : null,
+            Feature = given.HasFeature ? given.Feature : null,
+            Metric = given.HasMetric ? given.Metric : null,
+            Optimizer = given.HasOptimizer ? given.Optimizer : null,
+            Effort = given.HasEffort ? given.Effort : null,
+            Seed = given.HasSeed ? given.Seed : null,
+            Interpolation = given.HasInterpolation ? given.Interpolation : null,
             Sampling = given.HasSampling ? given.Sampling : null,
             Radius = given.HasRadius ? given.Radius : null,
             MaxRotation = given.HasMaxRotation ? given.MaxRotation : null,
             MaxShift = given.HasMaxShift ? given.MaxShift : null,
             AllowReflection = given.AllowReflection,
         };
-        options.Validate();
+        var options = named.Over(new());
+        OptionRules.Check(options);
         return options;
     }
 }

@@ -47,7 +47,7 @@ internal sealed class StateFolder : IDisposable
     public string ResultsOf(string job) => Path.Combine(Results, job);
 
     /// <summary>Makes a change that must get through even on a full disk, such as recording that a job failed for that reason.</summary>
-    public T Urgently<T>(Func<T> change)
+    public T UsingReserve<T>(Func<T> change)
     {
         try
         {

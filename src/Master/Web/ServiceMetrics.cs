@@ -5,13 +5,13 @@ using Prometheus;
 namespace MedReg.Master.Web;
 
 /// <summary>The Prometheus page, made afresh at each scrape so that workers that have left drop out of it.</summary>
-internal sealed class ServiceMetrics(JobDesk desk)
+internal sealed class ServiceMetrics(JobQueue queue)
 {
     public Task Write(HttpContext context)
     {
         var registry = Metrics.NewCustomRegistry();
         var metrics = Metrics.WithCustomRegistry(registry);
-        var overview = desk.List(limit: 1);
+        var overview = queue.List(limit: 1);
         var jobs = metrics.CreateGauge("medreg_jobs", "Stored jobs, by state.", "state");
         foreach (var (state, count) in overview.Counts)
             jobs.WithLabels(state).Set(count);

@@ -2,9 +2,10 @@ using System.Net;
 using Google.Protobuf;
 using Grpc.Core;
 using MedReg.Formats;
+using MedReg.Formats.Stored;
 using MedReg.Master.Hosting;
 using MedReg.Master.Jobs;
-using MedReg.Master.Runs;
+using MedReg.Pipelines.Results;
 using MedReg.Reports;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -16,14 +17,14 @@ using Api = MedReg.Protos.Jobs.V1;
 namespace MedReg.Master.Web;
 
 /// <summary>The master's web page, and the routes behind it. Their JSON is that of the gRPC API's messages.</summary>
-internal sealed class WebServer(JobDesk desk)
+internal sealed class WebServer(JobQueue queue)
 {
     private const int JobsShown = 200,
         MaxSpecBytes = 64 << 10;
 
     private static readonly JsonFormatter Formatter = new(JsonFormatter.Settings.Default.WithFormatDefaultValues(true));
 
-    public static HttpServer Start(IPEndPoint address, ServerSecurity security, JobDesk desk, ILogger log)
+    public static HttpServer Start(IPEndPoint address, ServerSecurity security, JobQueue queue, ILogger log)
     {
         security.CheckExposure(address, log);
         var server = new HttpServer(
@@ -35,7 +36,7 @@ internal sealed class WebServer(JobDesk desk)
             {
                 app.Use(new WebGuard(security, IPAddress.IsLoopback(address.Address)).Check);
                 app.Use(ExplainRefusals);
-                new WebServer(desk).Map(app);
+                new WebServer(queue).Map(app);
             }
         );
         log.Information("web page at {Address}", server.Url);
@@ -52,7 +53,7 @@ internal sealed class WebServer(JobDesk desk)
         {
             await WebGuard.Refuse(context, StatusCodes.Status400BadRequest, error.Message);
         }
-        catch (Exception error) when (JobDesk.RefusalFor(error) is { Status: var status })
+        catch (Exception error) when (JobQueue.RefusalFor(error) is { Status: var status })
         {
             await WebGuard.Refuse(
                 context,
@@ -89,22 +90,22 @@ internal sealed class WebServer(JobDesk desk)
 
     private void Map(WebApplication app)
     {
-        var metrics = new ServiceMetrics(desk);
+        var metrics = new ServiceMetrics(queue);
         app.MapGet(WebGuard.HealthPath, context => Send(context, "text/plain", "serving"));
         app.MapGet("/", context => Send(context, "text/html", Asset("index.html")));
         app.MapGet("/app.js", context => Send(context, "text/javascript", Asset("app.js")));
         app.MapGet("/app.css", context => Send(context, "text/css", Page.Style + Asset("app.css")));
         app.MapGet("/metrics", metrics.Write);
-        app.MapGet("/api/overview", context => Send(context, desk.List(JobsShown)));
+        app.MapGet("/api/overview", context => Send(context, queue.List(JobsShown)));
         app.MapGet("/jobs/{id}/{file}", SendResult);
         app.MapPost("/api/files", Upload);
         app.MapPost("/api/jobs", Submit);
-        app.MapPost("/api/jobs/{id}/cancel", context => Send(context, desk.Cancel(Route(context, "id"))));
+        app.MapPost("/api/jobs/{id}/cancel", context => Send(context, queue.Cancel(Route(context, "id"))));
     }
 
     private Task SendResult(HttpContext context)
     {
-        string path = Array.Find(desk.FilesOf(Route(context, "id")), path => Path.GetFileName(path) == Route(context, "file"))
+        string path = Array.Find(queue.FilesOf(Route(context, "id")), path => Path.GetFileName(path) == Route(context, "file"))
             ?? throw new RpcException(new(StatusCode.NotFound, "the job has no such file"));
         context.Response.Headers.ContentSecurityPolicy = Page.Policy + "; sandbox allow-scripts; frame-ancestors 'none'";
         context.Response.ContentType = Path.GetFileName(path) switch
@@ -118,21 +119,21 @@ internal sealed class WebServer(JobDesk desk)
 
     private async Task Upload(HttpContext context)
     {
-        desk.Uploads.CheckLength(context.Request.ContentLength ?? 0);
+        queue.Uploads.CheckLength(context.Request.ContentLength ?? 0);
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = null;
         async IAsyncEnumerable<ReadOnlyMemory<byte>> Chunks()
         {
             var buffer = new byte[1 << 16];
-            for (int count; (count = await context.Request.Body.ReadAsync(buffer, context.RequestAborted)) > 0;)
+            for (int count; (count = await context.Request.Body.ReadAsync(buffer, context.RequestAborted)) > 0; )
                 yield return buffer.AsMemory(0, count);
         }
-        await Send(context, new Api.StoredFile { Sha256 = await desk.Uploads.StoreAsync(Chunks(), context.RequestAborted) });
+        await Send(context, new Api.StoredFile { Sha256 = await queue.Uploads.StoreAsync(Chunks(), context.RequestAborted) });
     }
 
     private async Task Submit(HttpContext context)
     {
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MaxSpecBytes;
         using var reader = new StreamReader(context.Request.Body);
-        await Send(context, desk.Submit(Api.JobSpec.Parser.ParseJson(await reader.ReadToEndAsync(context.RequestAborted))));
+        await Send(context, queue.Submit(Api.JobSpec.Parser.ParseJson(await reader.ReadToEndAsync(context.RequestAborted))));
     }
 }

@@ -1,0 +1,38 @@
+using System.CommandLine;
+using MedReg.Pipelines.Running;
+
+namespace MedReg.Cli.Options;
+
+/// <summary>How a command runs a search into a folder: where it computes, whether it resumes, and what a doubt means.</summary>
+internal sealed class RunFlags(Command command)
+{
+    private readonly Option<bool> strict = command.Strict();
+    private readonly Option<bool> resume = command.Switch("--resume", "Go on from the checkpoint in DIR, if there is one.");
+    private readonly ClusterFlags cluster = new(command);
+
+    /// <summary>Returns the exit code that <paramref name="summarise"/> gives, which is told whether to be strict.</summary>
+    public int Run<T>(
+        ParseResult parsed,
+        IJob<T> job,
+        string folder,
+        Func<T, bool, int> summarise,
+        CancellationToken cancellation
+    )
+    {
+        int RunOn(ComputeResources resources)
+        {
+            var runner = new JobRunner(resources)
+            {
+                Checkpoints = new FolderCheckpoints(folder),
+                Resume = parsed.GetValue(resume),
+                CheckpointOnStop = () => StopSignals.Terminated || parsed.GetValue(resume),
+                Warn = Logs.Warn,
+            };
+            var result = ProgressBar.While("Registering", show =>
+                (runner with { Progress = progress => show(progress.Fraction) }).Run(job, cancellation)
+            );
+            return summarise(result, parsed.GetValue(strict));
+        }
+        return cluster.Run(parsed, RunOn, cancellation);
+    }
+}

@@ -1,0 +1,24 @@
+using MedReg.Core.Kernels;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Evaluation;
+
+/// <summary>A problem made ready for work, in the form that all threads use together.</summary>
+internal sealed class PreparedProblem(Problem problem, IKernel kernel)
+{
+    public IReadOnlyList<Level> Levels => problem.AllLevels;
+
+    public PoseSpace Space { get; } = problem.NewSpace();
+
+    public LocalSearchSource[] Sources { get; } = problem.Prepare(kernel);
+}
+
+/// <summary>One thread's objectives for a problem, each made when first used.</summary>
+internal sealed class ThreadContext(PreparedProblem problem, int thread = 0)
+{
+    private readonly ILocalSearch?[] searches = new ILocalSearch?[problem.Levels.Count];
+
+    public PreparedProblem Problem => problem;
+
+    public ILocalSearch SearchAt(int level) => searches[level] ??= problem.Sources[level](thread);
+}

@@ -1,0 +1,49 @@
+using System.Collections.Concurrent;
+using MedReg.Core.Kernels;
+using MedReg.Core.Numerics;
+
+namespace MedReg.Core.Evaluation;
+
+/// <summary>Does a worker's work for any number of jobs, in the order it is posted, without waiting between batches.</summary>
+internal interface IWorkExecutor
+{
+    int Threads { get; }
+
+    void Open(int job, Problem problem);
+
+    /// <summary>Calls one of the two actions on another thread, unless the job is closed first.</summary>
+    void Post(int job, Work[] work, Action<Outcome[]> done, Action<Exception> failed);
+
+    void Close(int job);
+}
+
+/// <summary>Owns its pool.</summary>
+internal sealed class WorkExecutor(ComputePool pool, IKernel kernel) : IWorkExecutor, IDisposable
+{
+    private readonly ConcurrentDictionary<int, (ThreadEvaluator Evaluator, CancellationTokenSource Closed)> jobs = new();
+
+    public ComputePool Pool => pool;
+
+    public int Threads => pool.Threads;
+
+    public void Open(int job, Problem problem) => jobs[job] = (new(problem, kernel, pool), new());
+
+    public void Post(int job, Work[] work, Action<Outcome[]> done, Action<Exception> failed)
+    {
+        var (evaluator, closed) = jobs[job];
+        evaluator.Start(work, done, failed, closed.Token);
+    }
+
+    public void Close(int job)
+    {
+        if (jobs.TryRemove(job, out var open))
+            open.Closed.Cancel();
+    }
+
+    public void Dispose()
+    {
+        foreach (int job in jobs.Keys)
+            Close(job);
+        pool.Dispose();
+    }
+}

@@ -1,0 +1,47 @@
+using MedReg.Core.Features;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Metrics;
+using MedReg.Core.Numerics;
+
+namespace MedReg.Core.Methods.Images;
+
+/// <summary>One image's feature channels at one level, each with the tone curve that spaces its bins.</summary>
+internal sealed class FeatureImage
+{
+    private const int ToneSamples = 2048;
+
+    private readonly Volume[] channels;
+    private readonly Volume? valid;
+    private readonly float[][] tones;
+    private readonly Affine worldToVoxel;
+
+    public FeatureImage(Scan level, Foreground foreground, bool insideOnly, IFeature feature, FeatureScale scale)
+    {
+        (channels, valid) = (feature.Extract(level.Intensity, scale), level.Valid);
+        (Density, Centre) = (insideOnly ? foreground.Inside : foreground.Around, foreground.Body.Extent.Centre);
+        worldToVoxel = level.Grid.VoxelToWorld.Inverse();
+        var random = new RandomStream(0);
+        var places = Array.ConvertAll(Density.Scatter(ToneSamples, ref random), worldToVoxel.Apply);
+        tones = Array.ConvertAll(channels, channel => ToneCurve.Fit(Array.ConvertAll(places, channel.At)));
+    }
+
+    public SampleDensity Density { get; }
+
+    public Vec3 Centre { get; }
+
+    public int Channels => channels.Length;
+
+    public CellVolume[] ToCells() => [.. channels.Select((channel, i) => new CellVolume(channel, valid, tones[i]))];
+
+    public bool HasDataAt(Vec3 world) => valid is null || valid.At(worldToVoxel.Apply(world)) >= Volume.Top / 2;
+
+    public int BinAt(Vec3 world, Bins bins)
+    {
+        var voxel = worldToVoxel.Apply(world);
+        int Bin(int channel, int count) =>
+            (int)(ToneCurve.Apply(tones[channel], channels[channel].At(voxel)) * count / (Volume.Top + 0.01));
+        return Bin(0, bins.First) + (Channels == 1 ? 0 : bins.First * Bin(1, bins.Second));
+    }
+}

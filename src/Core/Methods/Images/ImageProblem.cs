@@ -1,0 +1,62 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Metrics;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Methods.Images;
+
+/// <summary>Two scans, to be compared by a histogram metric of their features.</summary>
+internal sealed record ImageProblem(Scan Fixed, Scan Moving, ImageLevel[] Levels, PoseLimits Limits, long Seed)
+    : Problem(Limits, Seed)
+{
+    public MetricKind Metric { get; init; }
+
+    /// <summary>The user's reach for features that have one, in world units.</summary>
+    public double? Radius { get; init; }
+
+    public JointPrior? Prior { get; init; }
+
+    public override IReadOnlyList<Level> AllLevels => Levels;
+
+    public static ImageProblem For(Scan fixedScan, Scan movingScan, ImageLevel[] levels, SearchOptions options, Pose initial) =>
+        new(fixedScan, movingScan, levels, options.Limits(initial), options.Seed)
+        {
+            Metric = options.Metric,
+            Radius = options.Radius,
+        };
+
+    public override PoseSpace NewSpace() => new(Fixed.Foreground.Body, Moving.Foreground.Body, Fixed.Grid.Dimensions, Limits);
+
+    public override LocalSearchSource[] Prepare(IKernel kernel)
+    {
+        var images = new ImagePyramids(this, kernel);
+        return [.. Levels.Select((level, index) => level.Prepare(images, index))];
+    }
+}
+
+/// <summary>What the levels of one <see cref="ImageProblem"/> are built from.</summary>
+internal sealed class ImagePyramids
+{
+    private readonly List<double> spacings;
+    private readonly Pyramid fixedPyramid;
+    private readonly Pyramid movingPyramid;
+
+    public ImagePyramids(ImageProblem problem, IKernel kernel)
+    {
+        Problem = problem;
+        Kernel = kernel;
+        spacings = [.. problem.Levels.OfType<FeatureLevel>().Select(level => level.Spacing).Distinct().OrderDescending()];
+        fixedPyramid = new(problem.Fixed, spacings);
+        movingPyramid = new(problem.Moving, spacings);
+    }
+
+    public ImageProblem Problem { get; }
+
+    public IKernel Kernel { get; }
+
+    public Scan Whole(bool ofFixed) => ofFixed ? Problem.Fixed : Problem.Moving;
+
+    /// <summary>The spacing is that of a <see cref="FeatureLevel"/>.</summary>
+    public Scan Reduced(bool ofFixed, double spacing) => (ofFixed ? fixedPyramid : movingPyramid)[spacings.IndexOf(spacing)];
+}

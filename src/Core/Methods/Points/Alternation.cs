@@ -1,0 +1,60 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Numerics;
+using MedReg.Core.Optimisation;
+
+namespace MedReg.Core.Methods.Points;
+
+/// <summary>
+/// Weighs the pairs and fits the transform in turn, while the kernel narrows. A climb's steps are the halvings of alpha
+/// that it starts above the level's own width. At the last level it goes on narrowing until it meets the noise.
+/// </summary>
+internal sealed class Alternation(PointMethod kind) : ILocalOptimizer<PointObjective>
+{
+    /// <summary>A fit that moves less than this fraction of the width has settled: on the way, and at the very end.</summary>
+    private const double Settled = 0.05,
+        FinallySettled = 0.005;
+
+    /// <summary>The very last width gets this many times the alternations.</summary>
+    private const int FinalRepeats = 4;
+
+    /// <summary>A method without a kernel settles as if its width were the level's over this.</summary>
+    private const int SpacingsPerWidth = 10;
+
+    public Outcome Maximise(PointObjective objective, Climb climb)
+    {
+        var method = ICorrespondence.For(kind);
+        bool anneals = method.Cooling > 0;
+        var map = climb.Start.Affine;
+        double first = climb.Level.Spacing * PortableMath.Pow(2, climb.Steps / 2.0);
+        // Heavy noise calls for a wider kernel than was planned.
+        if (objective.IsFinal)
+            first = Math.Clamp(objective.NoiseWidth(map), first, 2 * first);
+        double width = first;
+        int evaluations = 1;
+        for (bool last = false; !last; width *= method.Cooling)
+        {
+            double floor = objective.IsFinal && anneals ? objective.NoiseWidth(map) : climb.Level.Spacing;
+            // The slack keeps rounding from dropping the width that should equal the floor.
+            last = width * method.Cooling < 0.99 * floor;
+            bool finishes = last && objective.IsFinal;
+            double progress = PortableMath.Log(first / width) / PortableMath.Log(Math.Max(1.01, first / floor));
+            double kappa = objective.Kappa(Math.Clamp(progress, 0, 1));
+            double unit = anneals ? width : Math.Min(width, climb.Level.Spacing / SpacingsPerWidth);
+            double tolerance = (finishes ? FinallySettled : Settled) * unit;
+            int repeats = method.Repeats * (finishes ? FinalRepeats : 1);
+            for (int repeat = 0; repeat < repeats; repeat++, evaluations++)
+            {
+                climb.Cancellation.ThrowIfCancellationRequested();
+                method.Weigh(objective.Table, map, width, kappa, fresh: repeat % method.Repeats == 0);
+                var fitted = PointFit.Solve(objective.Table, map, climb.Level.Model, climb.Space.Dimensions);
+                if (!climb.Space.Allows(new(fitted)))
+                    break;
+                double moved = climb.Space.Fixed.Extent.Distance(map, fitted);
+                map = fitted;
+                if (moved < tolerance)
+                    break;
+            }
+        }
+        return new(new(map), objective.Measure(new(map)), evaluations);
+    }
+}

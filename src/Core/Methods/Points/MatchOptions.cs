@@ -1,0 +1,32 @@
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Methods.Points;
+
+/// <summary>The choices that only point matching has.</summary>
+/// <param name="Method">What finishes the search.</param>
+/// <param name="Local">Whether to start from the matched centroids alone, as the paper does, without the genetic search.</param>
+/// <param name="Kappa">The weight of the MI prior. At the paper's 1, no point can become an outlier.</param>
+/// <param name="FinalKappa">What it is annealed to; null keeps it.</param>
+internal sealed record MatchOptions(
+    PointMethod Method = PointMethod.MutualInformation,
+    bool Local = false,
+    double Kappa = 0.4,
+    double? FinalKappa = null
+)
+{
+    public const double GreatestKappa = 2;
+
+    public static readonly ITransformModel[] Transforms =
+    [
+        TransformModels.Rigid,
+        TransformModels.Similarity,
+        TransformModels.Affine,
+    ];
+
+    public static readonly Catalog<PointMethod> Methods = new(
+        "method",
+        ("mi", PointMethod.MutualInformation),
+        ("softassign", PointMethod.Softassign),
+        ("icp", PointMethod.ClosestPoints)
+    );
+}

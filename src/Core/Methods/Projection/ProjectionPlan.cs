@@ -1,0 +1,74 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Features;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Optimisation;
+using MedReg.Core.Transforms;
+using MedReg.Core.Verdict;
+
+namespace MedReg.Core.Methods.Projection;
+
+/// <summary>Plans the search for a volume's pose under an angiogram.</summary>
+internal static class ProjectionPlan
+{
+    /// <summary>One view cannot tell every pose apart, and a C-arm's readings are roughly right, so the search stays near them.</summary>
+    public static readonly SearchOptions Defaults = new()
+    {
+        Feature = FeatureCatalog.Intensity,
+        MaxRotation = 25,
+        MaxShift = 30,
+    };
+
+    /// <summary>Rays across the picture at each level. The time grows with their cube.</summary>
+    private static readonly int[] RaysAcross = [40, 80, 150];
+
+    /// <summary>The picture may have dark vessels or bright ones.</summary>
+    public static ProjectionProblem ProblemFor(Scan picture, Scan volume, CArm arm, SearchOptions options, Pose initial)
+    {
+        byte[] values = picture.Intensity.Values;
+        double[] sample = IntensityWindow.SortedSample(values.Length, i => values[i]);
+        bool darkVessels = sample[sample.Length / 2] > Volume.Top / 2;
+        if (darkVessels)
+            values = Array.ConvertAll(values, value => (byte)(Volume.Top - value));
+        var bright = new Scan(new(picture.Grid with { VoxelToWorld = Affine.Identity }, values), valid: null);
+        var problem = new ProjectionProblem(
+            bright,
+            volume,
+            arm.Rays(),
+            options.Metric,
+            Levels: [],
+            options.Limits(initial),
+            options.Seed
+        );
+        if (!(problem.Footprint() > 0))
+            throw new BadInputException("with this geometry the volume lies behind the source");
+
+        double view = problem.Footprint() * Math.Sqrt(picture.Grid.Count);
+        ProjectionLevel Level(int rays) => new(Math.Max(view / rays, volume.Grid.FinestSpacing), Bins: 16);
+        return problem with { Levels = Array.ConvertAll(RaysAcross, Level) };
+    }
+
+    public static RegistrationPlan For(ProjectionProblem problem, SearchOptions options)
+    {
+        int size = (int)Math.Ceiling(16 * options.Effort.Population);
+        IStage[] start =
+            options.Optimizer == OptimizerKind.Genetic
+                ?
+                [
+                    new GeneticStage(Level: 0, Keep: 6, Steps: 3) { Immigrants = size, Shifts = 40 },
+                    new GeneticStage(Level: 0, Keep: 4, Steps: 3) { Children = size / 2 },
+                ]
+                : [new LocalStage(Level: 0, Steps: 8) { Restarts = true }];
+        // The peak is a long ridge along the rays.
+        var verdict = new VerdictPlan(Level: 1, ProbeShift: 2 * problem.Levels[0].Spacing)
+        {
+            LeastSharpness = 0.45,
+            SlopeReach = 2,
+        };
+        return new(
+            problem,
+            [.. start, new LocalStage(Level: 1, Steps: 5) { IsFinal = true }, new LocalStage(Level: 2, Steps: 4)],
+            verdict
+        );
+    }
+}

@@ -1,0 +1,74 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using MedReg.Core.Geometry;
+using MedReg.Core.Kernels;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Methods.Projection;
+
+/// <summary>
+/// Maximum-intensity projection on the vector kernel. At one depth the rays' points are an affine image of their pixels,
+/// so one set of samples serves every step, and stays in the cache. One thread's scratch.
+/// </summary>
+internal sealed class RayCaster
+{
+    private readonly CellVolume volume;
+    private readonly Extent content;
+    private readonly Vec3[] hull;
+    private readonly Affine rays;
+    private readonly IKernel kernel;
+    private readonly SampleSet pixels;
+    private readonly Lookups lookups;
+    private readonly int[] brightest;
+
+    /// <param name="volume">What is projected.</param>
+    /// <param name="body">Its content; rays are followed only through the depths that this reaches.</param>
+    /// <param name="rays">See <see cref="CArm.Rays"/>.</param>
+    /// <param name="picture">A grid whose world is the detector's pixels.</param>
+    /// <param name="kernel">Interpolates.</param>
+    public RayCaster(CellVolume volume, Body body, Affine rays, Grid picture, IKernel kernel)
+    {
+        (this.volume, content, this.rays, this.kernel) = (volume, body.Extent, rays, kernel);
+        hull =
+        [
+            .. Enumerable
+                .Range(0, 27)
+                .Select(i => new Vec3(i % 3 - 1, i / 3 % 3 - 1, i / 9 - 1))
+                .Select(direction => body.Points.MaxBy(direction.Dot))
+                .Distinct(),
+        ];
+        pixels = new((picture.Count + SampleSet.Block - 1) / SampleSet.Block * SampleSet.Block, default);
+        for (int i = 0; i < picture.Count; i++)
+            pixels.Set(i, picture.VoxelToWorld.Apply(picture.Voxel(i)) with { Z = 1 }, 0);
+        (lookups, brightest) = (new(pixels.Count), new int[pixels.Count]);
+    }
+
+    /// <summary>Each pixel's greatest value times <paramref name="scale"/>. The array is reused, and may have spare entries.</summary>
+    public int[] Project(in Pose pose, double step, float scale)
+    {
+        Affine toVolume = pose.Affine * rays,
+            fromVolume = toVolume.Inverse();
+        double middle = fromVolume.Apply(content.Centre).Z,
+            near = middle,
+            far = middle;
+        foreach (var point in hull)
+            (near, far) = (Math.Min(near, fromVolume.Apply(point).Z), Math.Max(far, fromVolume.Apply(point).Z));
+        Span<double> exact = stackalloc double[CellMap.Length];
+        Span<float> map = stackalloc float[CellMap.Length];
+        Span<Vector256<int>> best = MemoryMarshal.Cast<int, Vector256<int>>(brightest.AsSpan()),
+            found = MemoryMarshal.Cast<int, Vector256<int>>(lookups.Position.AsSpan());
+        best.Clear();
+        // The steps travel with the volume, so that a shift along the rays does not ripple the picture.
+        for (int k = (int)((near - middle) / step) - 3; k <= (int)((far - middle) / step) + 3; k++)
+        {
+            double depth = middle + k * step;
+            CellMap.Write(new(toVolume * Affine.Scaling(depth, depth, depth)), default, volume.WorldToCell, exact);
+            for (int i = 0; i < map.Length; i++)
+                map[i] = (float)exact[i];
+            kernel.Interpolate(pixels, volume, map, new(scale, 0), lookups, gradients: false);
+            for (int i = 0; i < best.Length; i++)
+                best[i] = Vector256.Max(best[i], found[i]);
+        }
+        return brightest;
+    }
+}

@@ -1,0 +1,71 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+
+namespace MedReg.Core.Methods.Retina;
+
+/// <summary>The part of a photograph that shows the retina, on a coarse grid, without the aperture's rim.</summary>
+internal sealed class FieldOfView
+{
+    /// <summary>Cells across, grey levels that still count as black or white, and cells of rim.</summary>
+    private const int Cells = 200,
+        Flat = 5,
+        Rim = 3;
+
+    private readonly Volume depth;
+    private readonly Affine toCell;
+
+    public FieldOfView(Scan scan)
+    {
+        Coarse = Pyramid.Reduce(scan, Math.Sqrt(scan.Grid.Count * scan.Grid.VoxelVolume) / Cells).Intensity;
+        var (grid, values) = Coarse;
+        toCell = grid.VoxelToWorld.Inverse();
+        bool OnBorder(int i) =>
+            i < grid.Width || i >= grid.Count - grid.Width || i % grid.Width == 0 || i % grid.Width == grid.Width - 1;
+        bool IsFlat(int i) => values[i] is <= Flat or >= Volume.Top - Flat;
+        // The surround is black, or white in a negative, or both where a negative has been turned.
+        int[] surround = Spread(i => OnBorder(i) && IsFlat(i), IsFlat).Steps,
+            fromSurround = Spread(i => surround[i] >= 0, _ => true).Steps;
+        bool IsInside(int i) => fromSurround[i] is < 0 or > Rim;
+        var (steps, _) = Spread(i => !IsInside(i) || OnBorder(i), _ => true);
+        depth = new(grid, [.. steps.Select((count, i) => (byte)(IsInside(i) ? Math.Min(count + 1, Volume.Top) : 0))]);
+        if (depth.Values.AsSpan().Count((byte)0) > 0.98 * grid.Count)
+            throw new BadInputException("no field of view was found in a picture: nearly all of it is black or white");
+        Coarse = new(grid, Array.ConvertAll(Spread(IsInside, _ => true).Source, i => values[i]));
+    }
+
+    /// <summary>The coarse picture, with the field's edge continued outwards so that smoothing meets no rim.</summary>
+    public Volume Coarse { get; }
+
+    /// <summary>How far inside a point lies, in coarse cells; 0 outside.</summary>
+    public double DepthAt(Vec3 world) =>
+        toCell.Apply(world) is var cell && depth.Grid.Contains(cell) ? Math.Max(0, depth.At(cell) - 0.9) : 0;
+
+    /// <summary>Breadth first from the seeds through passable cells: each cell's steps from its nearest seed, or -1, and that seed.</summary>
+    private (int[] Steps, int[] Source) Spread(Func<int, bool> isSeed, Func<int, bool> isPassable)
+    {
+        var (width, count) = (Coarse.Grid.Width, Coarse.Grid.Count);
+        int[] steps = new int[count],
+            source = new int[count],
+            queue = new int[count];
+        int queued = 0;
+        for (int i = 0; i < count; i++)
+        {
+            (steps[i], source[i]) = (isSeed(i) ? 0 : -1, i);
+            if (steps[i] == 0)
+                queue[queued++] = i;
+        }
+        for (int next = 0; next < queued; next++)
+        {
+            int from = queue[next];
+            foreach (
+                int to in (ReadOnlySpan<int>)
+                    [from % width > 0 ? from - 1 : from, from % width < width - 1 ? from + 1 : from, from - width, from + width]
+            )
+            {
+                if (to >= 0 && to < count && steps[to] < 0 && isPassable(to))
+                    (steps[to], source[to], queue[queued++]) = (steps[from] + 1, source[from], to);
+            }
+        }
+        return (steps, source);
+    }
+}

@@ -1,0 +1,121 @@
+using MedReg.Core.Features;
+using MedReg.Core.Geometry;
+using MedReg.Core.Metrics;
+using MedReg.Core.Optimisation;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Methods;
+
+internal enum Preset
+{
+    Wells,
+    Maes,
+    Retina,
+}
+
+internal enum OptimizerKind
+{
+    Genetic,
+    Powell,
+    Stochastic,
+}
+
+/// <summary>How Maes et al.'s histogram counts a sample that falls between voxels.</summary>
+internal enum GridInterpolation
+{
+    Nearest,
+    Linear,
+    PartialVolume,
+}
+
+/// <summary>Every choice that can change a result. The defaults here are the program's.</summary>
+internal sealed record SearchOptions
+{
+    /// <summary>The name that leaves the feature to the method.</summary>
+    public const string AutoFeature = "auto";
+
+    public static readonly Catalog<Preset> Presets = new(
+        "preset",
+        ("wells", Methods.Preset.Wells),
+        ("maes", Methods.Preset.Maes),
+        ("retina", Methods.Preset.Retina)
+    );
+
+    public static readonly Catalog<OptimizerKind> Optimizers = new(
+        "optimizer",
+        ("genetic", OptimizerKind.Genetic),
+        ("powell", OptimizerKind.Powell),
+        ("stochastic", OptimizerKind.Stochastic)
+    );
+
+    public static readonly Catalog<GridInterpolation> Interpolations = new(
+        "interpolation",
+        ("nearest", GridInterpolation.Nearest),
+        ("linear", GridInterpolation.Linear),
+        ("partial-volume", GridInterpolation.PartialVolume)
+    );
+
+    /// <summary>Set it with <see cref="WithPreset"/>, which also sets the defaults that go with it.</summary>
+    public Preset? Preset { get; private init; }
+
+    public ITransformModel Transform { get; init; } = TransformModels.Rigid;
+
+    /// <summary>Null leaves it to the method.</summary>
+    public IFeature? Feature { get; init; }
+
+    /// <summary>The reach of the edgeness and neighbours features, in world units; null suits each level.</summary>
+    public double? Radius { get; init; }
+
+    public MetricKind Metric { get; init; }
+
+    public OptimizerKind Optimizer { get; init; }
+
+    /// <summary>Set to finish on Maes et al.'s histogram.</summary>
+    public GridInterpolation? Interpolation { get; init; }
+
+    /// <summary>That histogram's step in voxels: above 1 it subsamples, below 1 it supersamples.</summary>
+    public double? Sampling { get; init; }
+
+    public Effort Effort { get; init; } = Effort.Normal;
+
+    /// <summary>In degrees from the initial pose; null allows all.</summary>
+    public double? MaxRotation { get; init; }
+
+    /// <summary>In world units from the initial pose; null allows all.</summary>
+    public double? MaxShift { get; init; }
+
+    public bool AllowReflection { get; init; }
+
+    public long Seed { get; init; } = 1;
+
+    /// <summary>What an earlier preset set is undone first.</summary>
+    public SearchOptions WithPreset(Preset preset)
+    {
+        var plain = Preset switch
+        {
+            Methods.Preset.Wells => this with { Optimizer = OptimizerKind.Genetic },
+            Methods.Preset.Maes => this with { Optimizer = OptimizerKind.Genetic, Interpolation = null },
+            Methods.Preset.Retina => this with { Transform = TransformModels.Rigid },
+            _ => this,
+        };
+        var named = plain with { Preset = preset };
+        return preset switch
+        {
+            Methods.Preset.Wells => named with { Optimizer = OptimizerKind.Stochastic },
+            Methods.Preset.Maes => named with
+            {
+                Optimizer = OptimizerKind.Powell,
+                Interpolation = GridInterpolation.PartialVolume,
+            },
+            _ => named with { Transform = TransformModels.Quadratic },
+        };
+    }
+
+    public PoseLimits Limits(Pose initial) =>
+        new(
+            initial,
+            MaxRotation is < 180 ? MaxRotation.Value * Rotations.RadiansPerDegree : Math.PI,
+            MaxShift ?? double.PositiveInfinity,
+            AllowReflection
+        );
+}

@@ -1,0 +1,20 @@
+using MedReg.Core.Evaluation;
+
+namespace MedReg.Core.Optimisation;
+
+/// <summary>Climbs from one pose to the nearest optimum. The type says what it needs of an objective.</summary>
+internal interface ILocalOptimizer<in TObjective>
+    where TObjective : IObjective
+{
+    Outcome Maximise(TObjective objective, Climb climb);
+}
+
+internal sealed class LocalSearch<TObjective>(TObjective objective, ILocalOptimizer<TObjective> optimizer) : ILocalSearch
+    where TObjective : IObjective
+{
+    public IObjective Objective => objective;
+
+    public IPartialObjective? Parts { get; init; }
+
+    public Outcome Maximise(Climb climb) => optimizer.Maximise(objective, climb);
+}

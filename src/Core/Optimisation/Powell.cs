@@ -1,0 +1,68 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Optimisation;
+
+/// <summary>Powell's direction-set method with Brent line searches. It needs no gradient.</summary>
+internal sealed class Powell : ILocalOptimizer<IObjective>
+{
+    /// <summary>The fraction of its first overlap that a climb must keep. Over a sliver, every metric is high by chance.</summary>
+    private const double LeastOverlapKept = 0.25;
+
+    public Outcome Maximise(IObjective objective, Climb climb)
+    {
+        int n = climb.Chart.Count,
+            evaluations = 2;
+        var pose = climb.Start;
+        var first = objective.Measure(pose);
+        double best = first.Value,
+            tolerance = climb.Level.Tolerance;
+        List<double[]> directions =
+        [
+            .. Enumerable.Range(0, n).Select(axis => Enumerable.Range(0, n).Select(i => i == axis ? 1.0 : 0).ToArray()),
+        ];
+
+        Pose Along(double[] direction, double distance) =>
+            climb.Chart.Move(pose, Array.ConvertAll(direction, component => component * distance));
+        double ValueAt(Pose trial)
+        {
+            climb.Cancellation.ThrowIfCancellationRequested();
+            if (!climb.Space.Allows(trial))
+                return double.NegativeInfinity;
+            evaluations++;
+            var score = objective.Measure(trial);
+            return score.Overlap > LeastOverlapKept * first.Overlap ? score.Value : double.NegativeInfinity;
+        }
+        double Search(double[] direction)
+        {
+            (double distance, best) = Brent.Maximise(at => ValueAt(Along(direction, at)), best, climb.Level.Spacing, tolerance);
+            pose = Along(direction, distance);
+            return distance;
+        }
+
+        for (int sweep = 0; sweep < climb.Steps; sweep++)
+        {
+            double[] travelled = new double[n],
+                gains = new double[n];
+            for (int k = 0; k < n; k++)
+            {
+                double before = best,
+                    distance = Search(directions[k]);
+                gains[k] = best - before;
+                for (int i = 0; i < n; i++)
+                    travelled[i] += distance * directions[k][i];
+            }
+            double length = Math.Sqrt(SmallMatrix.Dot(travelled, travelled));
+            if (length < 2 * tolerance)
+                break;
+            // The net move replaces the direction that it is most made of, which keeps the set from collapsing.
+            double[] net = Array.ConvertAll(travelled, component => component / length);
+            if (Math.Abs(Search(net)) < length / 4)
+                continue;
+            directions.RemoveAt(Array.IndexOf(gains, gains.Max()));
+            directions.Add(net);
+        }
+        return new(pose, objective.Measure(pose), evaluations);
+    }
+}

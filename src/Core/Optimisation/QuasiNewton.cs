@@ -1,0 +1,138 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Numerics;
+
+namespace MedReg.Core.Optimisation;
+
+/// <summary>
+/// BFGS in a trust region, started from the objective's own curvature. A step is judged by the gradients at its two
+/// ends rather than by the value, which jumps whenever samples cross the edge of the overlap.
+/// </summary>
+internal sealed class QuasiNewton : ILocalOptimizer<ISmoothObjective>
+{
+    /// <summary>As a fraction of the mean curvature. It guards flat directions, and slows the climb along them.</summary>
+    private const double Ridge = 0.01;
+
+    /// <summary>In spacings of the level. Longer steps arrive sooner, but can leap over a peak.</summary>
+    private const double LongestStep = 1.5;
+
+    /// <summary>Wolfe's curvature condition: a step teaches the curvature only if the slope falls below this fraction.</summary>
+    private const double SlopeKept = 0.9;
+
+    /// <summary>Noise inflates the curvature, so steps start this much longer, and grow so again while no top shows.</summary>
+    private const double StepGrowth = 3;
+
+    public Outcome Maximise(ISmoothObjective objective, Climb climb)
+    {
+        var chart = climb.Chart;
+        int n = chart.Count,
+            evaluations = 1;
+        Span<double> gradient = stackalloc double[n],
+            next = stackalloc double[n],
+            step = stackalloc double[n],
+            inverse = stackalloc double[n * n];
+        var pose = climb.Start;
+        var score = objective.Measure(pose, chart, gradient, inverse);
+        if (!TryInvert(inverse, n))
+            return new(pose, score, evaluations);
+
+        double reach = LongestStep * climb.Level.Spacing;
+        double trust = reach;
+        double tolerance = climb.Level.Tolerance;
+        bool calibrated = false;
+        for (int iteration = 0; iteration < climb.Steps; iteration++)
+        {
+            climb.Cancellation.ThrowIfCancellationRequested();
+            SmallMatrix.Multiply(inverse, gradient, step);
+            double length = Math.Sqrt(SmallMatrix.Dot(step, step));
+            if (!(length > 0) || (calibrated && length < tolerance) || trust < tolerance)
+                break;
+            if (length > trust)
+                Scale(step, trust / length);
+            length = Math.Min(length, trust);
+
+            var trial = chart.Move(pose, step);
+            if (!climb.Space.Allows(trial))
+            {
+                trust = length / 2;
+                continue;
+            }
+            var trialScore = objective.Measure(trial, chart, next, []);
+            evaluations++;
+            double slopeBefore = SmallMatrix.Dot(gradient, step),
+                slopeAfter = SmallMatrix.Dot(next, step);
+            if (slopeAfter < SlopeKept * slopeBefore)
+            {
+                Update(inverse, step, gradient, next, rescale: !calibrated);
+                calibrated = true;
+            }
+            else if (length < trust)
+            {
+                Scale(inverse, StepGrowth);
+            }
+            if (slopeBefore + slopeAfter > 0 && trialScore.Overlap > 0)
+            {
+                pose = trial;
+                score = trialScore;
+                trust = Math.Min(reach, 2 * trust);
+                next.CopyTo(gradient);
+            }
+            else
+            {
+                trust = length / 2;
+            }
+        }
+        return new(pose, score, evaluations);
+    }
+
+    private static bool TryInvert(Span<double> curvature, int n)
+    {
+        double trace = 0;
+        for (int i = 0; i < n; i++)
+            trace += curvature[i * n + i];
+        if (!(trace > 0))
+            return false;
+        for (int i = 0; i < n; i++)
+            curvature[i * n + i] += Ridge * trace / n;
+        SmallMatrix.InvertPositive(curvature, n);
+        Scale(curvature, StepGrowth);
+        return true;
+    }
+
+    /// <summary>H += ((1 + y'Hy / s'y) s s' - H y s' - s y'H) / s'y, for the step s and the gradient's fall y.</summary>
+    private static void Update(
+        Span<double> inverse,
+        ReadOnlySpan<double> step,
+        ReadOnlySpan<double> before,
+        ReadOnlySpan<double> after,
+        bool rescale
+    )
+    {
+        int n = step.Length;
+        Span<double> change = stackalloc double[n],
+            mapped = stackalloc double[n];
+        for (int i = 0; i < n; i++)
+            change[i] = before[i] - after[i];
+        SmallMatrix.Multiply(inverse, change, mapped);
+        double along = SmallMatrix.Dot(step, change),
+            expected = SmallMatrix.Dot(change, mapped);
+        if (rescale && along > expected)
+        {
+            Scale(inverse, along / expected);
+            Scale(mapped, along / expected);
+            expected = along;
+        }
+        double perAlong = 1 / along,
+            outer = 1 + expected * perAlong;
+        for (int i = 0; i < n; i++)
+        {
+            for (int j = 0; j < n; j++)
+                inverse[i * n + j] += (outer * step[i] * step[j] - mapped[i] * step[j] - step[i] * mapped[j]) * perAlong;
+        }
+    }
+
+    private static void Scale(Span<double> values, double factor)
+    {
+        foreach (ref double value in values)
+            value *= factor;
+    }
+}

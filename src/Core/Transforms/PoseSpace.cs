@@ -1,0 +1,111 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
+
+namespace MedReg.Core.Transforms;
+
+/// <summary>The geometry of a search: which poses are allowed, how far apart two are, and how to draw one at random.</summary>
+internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions, PoseLimits limits)
+{
+    /// <summary>No axis is ever stretched or shrunk by more than this.</summary>
+    public const double MaxScale = 3;
+
+    private readonly Affine undoInitial = limits.Initial.Affine.Inverse();
+    private readonly double leastCosine = PortableMath.Cos(limits.MaxRotation) - 1e-9;
+
+    public int Dimensions => dimensions;
+
+    public PoseLimits Limits => limits;
+
+    public Body Fixed => fixedBody;
+
+    public Body Moving => movingBody;
+
+    /// <summary>The smaller body lies mostly inside the larger, so it is the one that is sampled and tracked.</summary>
+    public bool FixedIsSmaller => fixedBody.Size <= movingBody.Size;
+
+    public Body Smaller => FixedIsSmaller ? fixedBody : movingBody;
+
+    /// <summary>The smaller body's radius in the other world, where distances between poses are measured.</summary>
+    public double Radius => Math.Max(Footprint(limits.Initial).Radius, Smaller.LeastRadius);
+
+    /// <summary>Where the smaller body's centre lies in the fixed world.</summary>
+    public Vec3 Anchor(in Pose pose) =>
+        FixedIsSmaller
+            ? fixedBody.Extent.Centre
+            : pose.TangentAt(fixedBody.Extent.Centre).Inverse().Apply(movingBody.Extent.Centre);
+
+    public Pivot PivotOf(in Pose pose) => new(Anchor(pose), Smaller.Radius, dimensions);
+
+    /// <summary>The smaller body as a pose lays it into the other world; distances between these are distances between poses.</summary>
+    public Extent Footprint(in Pose pose)
+    {
+        var tangent = pose.TangentAt(fixedBody.Extent.Centre);
+        return FixedIsSmaller ? fixedBody.Extent.Mapped(tangent) : movingBody.Extent.Mapped(tangent.Inverse());
+    }
+
+    public double Distance(in Pose first, in Pose second) => Footprint(first).DistanceTo(Footprint(second));
+
+    /// <summary>How far the pose moves the fixed content's centre from where the initial pose puts it.</summary>
+    public double ShiftOf(in Pose pose) =>
+        (pose.Apply(fixedBody.Extent.Centre) - limits.Initial.Apply(fixedBody.Extent.Centre)).Length;
+
+    public double RotationCosineOf(in Pose pose)
+    {
+        var change = pose.TangentAt(fixedBody.Extent.Centre) * undoInitial;
+        return Rotations.CosineOfAngle(Rotations.Nearest(change.Determinant < 0 ? change * Affine.Scaling(-1, 1, 1) : change));
+    }
+
+    public bool Allows(in Pose pose)
+    {
+        var change = undoInitial * pose.TangentAt(fixedBody.Extent.Centre);
+        static bool Sane(Vec3 axis) => axis.Dot(axis) is > 1 / (MaxScale * MaxScale) and < MaxScale * MaxScale;
+        double volume = limits.Reflections ? Math.Abs(change.Determinant) : change.Determinant;
+        return change.IsFinite
+            && Sane(change.X)
+            && Sane(change.Y)
+            && Sane(change.Z)
+            && volume > 1 / (MaxScale * MaxScale * MaxScale)
+            && (!pose.IsBent || StaysUnfolded(pose))
+            && (double.IsPositiveInfinity(limits.MaxShift) || ShiftOf(pose) <= limits.MaxShift + 1e-9)
+            && (limits.MaxRotation >= Math.PI || RotationCosineOf(pose) >= leastCosine);
+    }
+
+    /// <summary>The linear part with the two centroids matched, or as nearly as the limits allow.</summary>
+    public Pose Centred(in Affine linear) => Limited(linear.Pinned(fixedBody.Extent.Centre, movingBody.Extent.Centre));
+
+    /// <summary>
+    /// Lays a random point of one body on a random point of the other, which reaches every overlapping shift. Both
+    /// points are drawn towards their centroids by a random factor, since large overlaps are the likelier; but not in the
+    /// plane, where views often share only their edges.
+    /// </summary>
+    public Pose RandomlyPlaced(in Affine linear, ref RandomStream random)
+    {
+        double spread = dimensions == 2 ? 1 : random.NextDouble();
+        Vec3 Draw(Body body, ref RandomStream stream) =>
+            body.Extent.Centre + (body.Points[stream.Below(body.Points.Length)] - body.Extent.Centre) * spread;
+        var pose = new Pose(linear.Pinned(Draw(fixedBody, ref random), Draw(movingBody, ref random)));
+        if (ShiftOf(pose) <= limits.MaxShift)
+            return pose;
+        var centre = fixedBody.Extent.Centre;
+        return new(linear.Pinned(centre, limits.Initial.Apply(centre) + random.InBall(dimensions) * limits.MaxShift));
+    }
+
+    /// <summary>Whether areas keep within a factor of five of those at the centre, out to the corners of a square around the fixed content.</summary>
+    private bool StaysUnfolded(Pose pose)
+    {
+        var centre = fixedBody.Extent.Centre;
+        double area = pose.TangentAt(centre).Determinant,
+            reach = 1.5 * fixedBody.Radius;
+        return Enumerable
+            .Range(0, 9)
+            .All(i => pose.TangentAt(centre + new Vec3(i % 3 - 1, i / 3 - 1, 0) * reach).Determinant / area is > 0.2 and < 5);
+    }
+
+    private Pose Limited(in Affine map)
+    {
+        Vec3 centre = fixedBody.Extent.Centre,
+            home = limits.Initial.Apply(centre),
+            shift = map.Apply(centre) - home;
+        return new(shift.Length <= limits.MaxShift ? map : map.Pinned(centre, home + shift.Normalised() * limits.MaxShift));
+    }
+}

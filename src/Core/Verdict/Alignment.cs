@@ -1,0 +1,33 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Optimisation;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Verdict;
+
+/// <summary>What a search found.</summary>
+/// <param name="Pose">From fixed world to moving world.</param>
+/// <param name="Score">At the finest level.</param>
+/// <param name="Doubts">Reasons not to trust it; empty when the verdict is ok.</param>
+/// <param name="Rivals">The next best distinct optima.</param>
+/// <param name="Sharpness">The share of the evidence that is lost a short way from the pose.</param>
+/// <param name="History">One entry for each round.</param>
+internal sealed record Alignment(
+    Pose Pose,
+    Score Score,
+    IReadOnlyList<Doubt> Doubts,
+    IReadOnlyList<Rival> Rivals,
+    double Sharpness,
+    IReadOnlyList<RoundSummary> History
+)
+{
+    /// <summary>The whole map: the pose, after any deformation.</summary>
+    public required ITransform Transform { get; init; }
+
+    public long Evaluations => History.Sum(round => round.Evaluations);
+}
+
+/// <param name="Pose">From fixed world to moving world.</param>
+/// <param name="Strength">Its fitness over the winner's, at one level.</param>
+/// <param name="Distance">How far it moves the content from the winner's pose, root mean square.</param>
+/// <param name="Degrees">The rotation between the two.</param>
+internal sealed record Rival(Pose Pose, double Strength, double Distance, double Degrees);

@@ -1,0 +1,88 @@
+using MedReg.Core;
+using MedReg.Core.Geometry;
+using MedReg.Core.Methods;
+using MedReg.Core.Optimisation;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Formats.Stored;
+
+/// <summary>A job between two rounds, with enough about it to tell whether it may be resumed.</summary>
+/// <param name="FormatVersion">Of this record.</param>
+/// <param name="Inputs">Identifies the inputs, and any choices beyond the options.</param>
+/// <param name="Options">The job's options.</param>
+/// <param name="Release">The release that wrote it. Another may search differently, and starts afresh.</param>
+/// <param name="Population">Of the registration under way; see <see cref="SearchState"/>.</param>
+/// <param name="Judged">Its finalists.</param>
+/// <param name="History">Its rounds.</param>
+/// <param name="Earlier">In a job of many registrations, those that are finished.</param>
+internal sealed record CheckpointRecord(
+    int FormatVersion,
+    string Inputs,
+    OptionsRecord Options,
+    string Release,
+    CandidateRecord[] Population,
+    CandidateRecord[] Judged,
+    RoundRecord[] History,
+    SearchRecord[]? Earlier = null
+)
+{
+    public const int CurrentVersion = 1;
+
+    /// <summary>There must be at least one state.</summary>
+    public static CheckpointRecord Of(string inputs, SearchOptions options, IEnumerable<SearchState> states)
+    {
+        SearchRecord[] searches = [.. states.Select(SearchRecord.Of)];
+        var (population, judged, history) = searches[^1];
+        return new(
+            CurrentVersion,
+            inputs,
+            OptionsRecord.Of(options),
+            Core.Release.Version,
+            population,
+            judged,
+            history,
+            searches[..^1]
+        );
+    }
+
+    /// <summary>One for each registration that was begun, in order.</summary>
+    public SearchState[] ToStates() =>
+        [.. (Earlier ?? []).Append(new(Population, Judged, History)).Select(search => search.ToState())];
+}
+
+internal sealed record SearchRecord(CandidateRecord[] Population, CandidateRecord[] Judged, RoundRecord[] History)
+{
+    public static SearchRecord Of(SearchState state) =>
+        state.Deformation is null
+            ? new(
+                [.. state.Population.Select(CandidateRecord.Of)],
+                [.. state.Finalists.Select(CandidateRecord.Of)],
+                [.. state.History.Select(RoundRecord.Of)]
+            )
+            : throw new NotSupportedException("A deformation has no stored form.");
+
+    public SearchState ToState() =>
+        new(
+            Array.ConvertAll(Population, saved => saved.ToCandidate()),
+            Array.ConvertAll(Judged, saved => saved.ToCandidate()),
+            Array.ConvertAll(History, round => round.ToSummary())
+        );
+}
+
+/// <summary>The pose is three rows of four, then the x and y factors of x^2, of x y and of y^2.</summary>
+internal sealed record CandidateRecord(double[] Pose, double Value, double Overlap, double Evidence, int Hits)
+{
+    public static CandidateRecord Of(Candidate candidate) =>
+        new(
+            [.. candidate.Pose.Affine.ToRows(), .. candidate.Pose.Bend.ToFactors()],
+            candidate.Score.Value,
+            candidate.Score.Overlap,
+            candidate.Score.Evidence,
+            candidate.Hits
+        );
+
+    public Candidate ToCandidate() =>
+        Pose.Length == 18
+            ? new(new(Affine.FromRows(Pose), Bend.FromFactors(Pose.AsSpan(12))), new(Value, Overlap, Evidence), Hits)
+            : throw new BadInputException("the checkpoint is damaged");
+}

@@ -1,0 +1,77 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Features;
+using MedReg.Core.Kernels;
+using MedReg.Core.Methods;
+using MedReg.Core.Methods.Classic;
+using MedReg.Core.Methods.Images;
+using MedReg.Core.Methods.Points;
+using MedReg.Core.Methods.Projection;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Formats.Stored;
+
+/// <summary>One level of any method, as result.json describes it. A method leaves what it lacks at its default.</summary>
+internal sealed record LevelRecord(
+    double Spacing,
+    int Samples,
+    int Bins,
+    string Feature,
+    string Model,
+    bool SamplesFixed = true,
+    int Regions = 1,
+    int Shares = 1,
+    string Optimizer = "newton",
+    bool InsideOnly = false,
+    string Estimator = "kernel",
+    double Sampling = 0,
+    bool Fill = false
+)
+{
+    /// <summary>What version 1 gives as the bins of a point level, and as the samples of a projection.</summary>
+    private const int PointBins = 8,
+        ProjectionSamples = 256;
+
+    public static LevelRecord Of(Level level)
+    {
+        string model = TransformModels.All.NameOf(level.Model);
+        return level switch
+        {
+            ParzenLevel parzen => OfImages(parzen, model) with { Optimizer = "stochastic", Estimator = "parzen" },
+            GridLevel grid => OfImages(grid, model) with
+            {
+                Optimizer = "powell",
+                Estimator = SearchOptions.Interpolations.NameOf(grid.Interpolation),
+                Sampling = grid.Sampling ?? 0,
+            },
+            FeatureLevel features => OfImages(features, model) with
+            {
+                Regions = features.Regions,
+                InsideOnly = features.InsideOnly,
+            },
+            PointLevel points => new(
+                level.Spacing,
+                points.Clusters,
+                PointBins,
+                Feature: "",
+                model,
+                Optimizer: MatchOptions.Methods.NameOf(points.Method)
+            ),
+            ProjectionLevel view => new(
+                level.Spacing,
+                ProjectionSamples,
+                view.Bins,
+                Feature: "intensity",
+                model,
+                Optimizer: "powell"
+            ),
+            _ => throw new NotSupportedException($"{level.GetType().Name} has no stored form."),
+        };
+    }
+
+    private static LevelRecord OfImages(ImageLevel level, string model) =>
+        new(level.Spacing, level.Samples, level.Bins, FeatureCatalog.All.NameOf(level.Feature), model, level.SamplesFixed)
+        {
+            Shares = level.Partitions,
+            Fill = level.Fill,
+        };
+}

@@ -1,0 +1,62 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using MedReg.Core.Geometry;
+
+namespace MedReg.Formats.Stored;
+
+/// <summary>Reads and writes result.json.</summary>
+internal static class ResultFile
+{
+    public const string Name = "result.json";
+
+    public static void Write(Stream stream, ResultRecord result)
+    {
+        stream.Write(JsonSerializer.SerializeToUtf8Bytes(result, ResultWriting.Default.ResultRecord));
+        stream.WriteByte((byte)'\n');
+    }
+
+    public static void Write(Stream stream, MosaicRecord mosaic) =>
+        stream.Write(JsonSerializer.SerializeToUtf8Bytes(mosaic, ResultWriting.Default.MosaicRecord));
+
+    /// <summary>A results folder stands for the file in it.</summary>
+    public static string Locate(string path) => Directory.Exists(path) ? Path.Combine(path, Name) : path;
+
+    public static ResultRecord Read(string path)
+    {
+        var result = VersionedJson.Read(path, "a medreg result", ResultRecord.CurrentVersion, ResultJson.Default.ResultRecord);
+        static bool IsSquare(double[]?[]? rows, int size) =>
+            rows?.Length == size && Array.TrueForAll(rows, row => row?.Length == size);
+        static bool IsSound(InputRecord input) =>
+            input.Size is null
+            || (
+                input.Size is [var width, var height, var depth]
+                && Grid.Allows(width, height, depth)
+                && IsSquare(input.VoxelToWorld, 4)
+                && input.ToGrid()!.VoxelToWorld.IsInvertible
+            );
+        if (
+            !(IsSquare(result.FixedToMoving, 3) || IsSquare(result.FixedToMoving, 4))
+            || !Affine.FromMatrix(result.FixedToMoving).IsInvertible
+        )
+            throw new BadInputException($"{path}: fixedToMoving is not an invertible 3 x 3 or 4 x 4 matrix");
+        if (result.Quadratic is not (null or [{ Length: 3 }, { Length: 3 }]))
+            throw new BadInputException($"{path}: quadratic is not two rows of three");
+        return IsSound(result.Fixed) && IsSound(result.Moving)
+            ? result
+            : throw new BadInputException($"{path}: a grid in it is impossible");
+    }
+}
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true)]
+[JsonSerializable(typeof(ResultRecord))]
+internal sealed partial class ResultJson : JsonSerializerContext;
+
+/// <summary>Write-only code starts much faster than code that can also read, and every run writes.</summary>
+[JsonSourceGenerationOptions(
+    WriteIndented = true,
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    GenerationMode = JsonSourceGenerationMode.Serialization
+)]
+[JsonSerializable(typeof(ResultRecord))]
+[JsonSerializable(typeof(MosaicRecord))]
+internal sealed partial class ResultWriting : JsonSerializerContext;

@@ -1,0 +1,121 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Optimisation;
+using MedReg.Core.Transforms;
+using MedReg.Core.Verdict;
+
+namespace MedReg.Formats.Stored;
+
+/// <summary>
+/// The content of result.json; docs/results.md describes each field. Like every record in this folder it holds no working
+/// type, so that only a change here can change a file. Fields may be added, never changed.
+/// </summary>
+internal sealed record ResultRecord
+{
+    public const int CurrentVersion = 1;
+
+    public const string Ok = "ok",
+        Doubtful = "doubtful";
+
+    public required int FormatVersion { get; init; }
+
+    public required double[][] FixedToMoving { get; init; }
+
+    /// <summary>For a quadratic transform, what is added to x and to y: the factors of x^2, x y and y^2.</summary>
+    public double[][]? Quadratic { get; init; }
+
+    public required string Verdict { get; init; }
+
+    public required string[] Reasons { get; init; }
+
+    public required string[] Warnings { get; init; }
+
+    public required InputRecord Fixed { get; init; }
+
+    public required InputRecord Moving { get; init; }
+
+    public InputRecord? FixedMask { get; init; }
+
+    public InputRecord? MovingMask { get; init; }
+
+    /// <summary>Only for a 2-D/3-D registration.</summary>
+    public CArmRecord? Geometry { get; init; }
+
+    public InputRecord? Prior { get; init; }
+
+    public required double[][] Initial { get; init; }
+
+    public required OptionsRecord Options { get; init; }
+
+    public required LevelRecord[] Levels { get; init; }
+
+    public required ScoreRecord Score { get; init; }
+
+    public required RivalRecord[] Rivals { get; init; }
+
+    public required RoundRecord[] Rounds { get; init; }
+
+    public required long Evaluations { get; init; }
+
+    public required TimingsRecord Timings { get; init; }
+
+    public required string[] Command { get; init; }
+
+    public required string ProgramVersion { get; init; }
+
+    /// <summary>Only for point sets.</summary>
+    public MatchesRecord? Matches { get; init; }
+
+    public int Dimensions() => FixedToMoving.Length - 1;
+
+    public Pose ToPose()
+    {
+        var bend = Quadratic is [var x, var y] ? Bend.FromFactors([x[0], y[0], x[1], y[1], x[2], y[2]]) : default;
+        return new(Affine.FromMatrix(FixedToMoving), bend);
+    }
+
+    public Mapping ToMapping() => new(ToPose(), Dimensions(), Fixed.ToGrid(), Moving.ToGrid());
+
+    public ResultRecord WithPose(Pose pose)
+    {
+        var (xx, xy, yy) = pose.Bend;
+        double[] alongX = [xx.X, xy.X, yy.X];
+        double[] alongY = [xx.Y, xy.Y, yy.Y];
+        return this with
+        {
+            FixedToMoving = pose.Affine.ToMatrix(Dimensions()),
+            Quadratic = pose.IsBent ? [alongX, alongY] : null,
+        };
+    }
+}
+
+/// <summary>An input file. Size and VoxelToWorld (always 4x4) are null for a point set.</summary>
+internal sealed record InputRecord(string Path, string Sha256, string Space, int[]? Size = null, double[][]? VoxelToWorld = null)
+{
+    public const string Ras = "ras",
+        Pixels = "pixels";
+
+    public static InputRecord Of(string path, string sha256, string space, Grid grid) =>
+        new(path, sha256, space, [grid.Width, grid.Height, grid.Depth], grid.VoxelToWorld.ToMatrix(3));
+
+    public Grid? ToGrid() =>
+        Size is null || VoxelToWorld is null ? null : new(Size[0], Size[1], Size[2], Affine.FromMatrix(VoxelToWorld));
+}
+
+internal sealed record ScoreRecord(string Metric, double Value, double Overlap, double Sharpness);
+
+internal sealed record RivalRecord(double Strength, double Distance, double Degrees, double[][] FixedToMoving)
+{
+    public static RivalRecord Of(Rival rival, int dimensions) =>
+        new(rival.Strength, rival.Distance, rival.Degrees, rival.Pose.Affine.ToMatrix(dimensions));
+}
+
+internal sealed record RoundRecord(int Level, double Spacing, double Best, double RunnerUp, int Candidates, long Evaluations)
+{
+    public static RoundRecord Of(RoundSummary round) =>
+        new(round.Level, round.Spacing, round.Best, round.RunnerUp, round.Candidates, round.Evaluations);
+
+    public RoundSummary ToSummary() => new(Level, Spacing, Best, RunnerUp, Candidates, Evaluations);
+}
+
+internal sealed record TimingsRecord(double LoadSeconds, double SearchSeconds);

@@ -1,0 +1,55 @@
+using MedReg.Core.Evaluation;
+
+namespace MedReg.Master.Dispatch;
+
+/// <summary>What the dispatcher knows of one worker.</summary>
+internal sealed class WorkerState(IWorkerPort port)
+{
+    public IWorkerPort Port => port;
+
+    /// <summary>The jobs that it has been told of, and whether it is ready for each.</summary>
+    public Dictionary<OpenJob, bool> Jobs { get; } = [];
+
+    /// <summary>Oldest first.</summary>
+    public List<Ticket> Tickets { get; } = [];
+
+    public long Evaluations { get; set; }
+
+    /// <summary>When it last answered, and so when it could start on its oldest ticket.</summary>
+    public long LastAnswer { get; set; }
+}
+
+/// <summary>A share of a batch in one worker's hands.</summary>
+internal sealed record Ticket(long Id, OpenJob Job, Batch Batch, int[] Indices, long SentAt)
+{
+    /// <summary>Whether its work has been offered to other workers as well.</summary>
+    public bool Reissued { get; set; }
+}
+
+internal sealed class OpenJob(int id, Problem problem)
+{
+    public int Id => id;
+
+    public Problem Problem => problem;
+
+    /// <summary>The workers that have failed at it.</summary>
+    public HashSet<WorkerState> Excluded { get; } = [];
+
+    public long OpenedAt { get; init; }
+
+    public Batch? Batch { get; set; }
+
+    /// <summary>The threads of all workers that take part, ready or not, so that the first to be ready does not get too much.</summary>
+    public int Threads { get; set; }
+
+    /// <summary>The worker that does this job when there are jobs enough for all.</summary>
+    public WorkerState? Home { get; set; }
+
+    /// <summary>A large job, or one whose home has stalled, goes to every worker.</summary>
+    public bool Spread { get; set; }
+
+    /// <summary>When it last got a batch or an answer.</summary>
+    public long LastProgress { get; set; }
+}
+
+internal sealed record WorkerStatus(string Name, int Threads, bool IsLocal, long Evaluations);

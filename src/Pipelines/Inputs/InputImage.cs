@@ -1,0 +1,57 @@
+using MedReg.Core.Imaging;
+using MedReg.Core.Methods.Retina;
+using MedReg.Formats.Files;
+using MedReg.Formats.Stored;
+
+namespace MedReg.Pipelines.Inputs;
+
+/// <summary>One side of a registration, read and made ready for the search.</summary>
+internal sealed record InputImage(LoadedImage Source, LoadedImage? Mask, IntensityWindow Window, Scan Scan, string[] Warnings)
+{
+    /// <summary>What the search sees: <see cref="Scan"/>, unless a preset has prepared it further.</summary>
+    public required Scan Searched { get; init; }
+
+    public Image Image => Source.Image;
+
+    public InputRecord Record => Source.Record;
+
+    public string[] Files => [.. Source.Files, .. Mask?.Files ?? []];
+
+    /// <summary>A <paramref name="learnt"/> window, from a prior, is used unless the image is on quite another scale.</summary>
+    public static InputImage Load(
+        ImageSource source,
+        ImageSource? maskSource = null,
+        IntensityWindow? learnt = null,
+        bool retina = false
+    )
+    {
+        string path = source.Path;
+        // Vessels have most contrast in green.
+        var loaded = source.Read(retina ? "green" : null);
+        int nonFinite = 0;
+        var own = InputFile.Reading(path, () => IntensityWindow.Of(loaded.Image));
+        var window = learnt?.Resembles(own) == true ? learnt.Value : own;
+        var scan = InputFile.Reading(path, () => Scan.From(loaded.Image, window, out nonFinite));
+        List<string> warnings = [.. loaded.Warnings];
+        if (learnt is { } expected && expected != window)
+            warnings.Add(
+                $"{path}: its intensities ({own.Low:G4} to {own.High:G4}) are rescaled to the prior's "
+                    + $"({expected.Low:G4} to {expected.High:G4})"
+            );
+        if (nonFinite > 0)
+            warnings.Add($"{path}: {nonFinite} voxels are NaN or infinite and are left out");
+
+        var mask = maskSource?.Read();
+        if (mask is not null)
+        {
+            scan = InputFile.Reading(mask.Record.Path, () => scan.Masked(mask.Image));
+            warnings.AddRange(mask.Warnings);
+        }
+        if (retina && scan.Grid.Dimensions != 2)
+            throw new BadInputException($"{path}: --preset retina needs 2-D pictures");
+        var searched = retina ? InputFile.Reading(path, () => Fundus.Prepare(scan)) : scan;
+        // Built here, while the other image loads on another thread.
+        _ = searched.Foreground;
+        return new(loaded, mask, window, scan, [.. warnings]) { Searched = searched };
+    }
+}

@@ -1,0 +1,110 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Methods;
+using MedReg.Core.Metrics;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+using MedReg.Formats.Files;
+using MedReg.Formats.Stored;
+using MedReg.Formats.Text;
+using MedReg.Formats.Transforms;
+using MedReg.Pipelines.Options;
+
+namespace MedReg.Pipelines.Inputs;
+
+/// <summary>All that a <see cref="RegisterRequest"/> names, read and checked.</summary>
+internal sealed class RegistrationInputs
+{
+    private readonly RegisterRequest request;
+
+    public RegistrationInputs(RegisterRequest request, ComputePool pool)
+    {
+        this.request = request;
+        var options = request.Options;
+        OptionRules.Check(options);
+        if (request.Prior is { } priorPath)
+        {
+            if (!options.Metric.NeedsPrior())
+                throw new BadInputException("--prior needs --metric kld or ml");
+            Prior = MethodFiles.ReadPrior(priorPath);
+            PriorFile = new(priorPath, InputFile.Sha256([priorPath]), Space: "");
+        }
+        else if (options.Metric.NeedsPrior())
+        {
+            throw new BadInputException("the metrics kld and ml need --prior FILE; make one with 'medreg learn'");
+        }
+
+        bool retina = options.Preset == Preset.Retina;
+        var sides = new InputImage[2];
+        void Load(int side, int thread) =>
+            sides[side] =
+                side == 0
+                    ? InputImage.Load(request.Fixed, request.FixedMask, Prior?.FixedWindow, retina)
+                    : InputImage.Load(request.Moving, request.MovingMask, Prior?.MovingWindow, retina);
+        pool.For(sides.Length, Load);
+        Fixed = sides[0];
+        Moving = sides[1];
+        if (Dimensions != Moving.Image.Grid.Dimensions)
+            throw new BadInputException(
+                $"{request.Fixed.Path} is {Dimensions}-D but {request.Moving.Path} is {Moving.Image.Grid.Dimensions}-D"
+            );
+        if (options.Transform == TransformModels.Quadratic && Dimensions != 2)
+            throw new BadInputException("--transform quadratic and --preset retina need 2-D images");
+
+        List<string> warnings = [.. Fixed.Warnings, .. Moving.Warnings];
+        Initial = new(ReadInitial(warnings));
+        Warnings = [.. warnings];
+    }
+
+    public InputImage Fixed { get; }
+
+    public InputImage Moving { get; }
+
+    public JointPrior? Prior { get; }
+
+    public InputRecord? PriorFile { get; }
+
+    public Pose Initial { get; }
+
+    public string[] Warnings { get; }
+
+    public int Dimensions => Fixed.Image.Grid.Dimensions;
+
+    public string[] Files => [.. Fixed.Files, .. Moving.Files, request.Initial ?? "", request.Prior ?? ""];
+
+    /// <summary>Stored checkpoints hold this text, so its form must stay.</summary>
+    public string Fingerprint =>
+        string.Join(
+            ' ',
+            Fixed.Record.Sha256,
+            Moving.Record.Sha256,
+            Fixed.Mask?.Record.Sha256,
+            Moving.Mask?.Record.Sha256,
+            PriorFile?.Sha256,
+            request.Fixed.Choice.Channel,
+            request.Fixed.Choice.Volume,
+            request.Fixed.Choice.Series,
+            request.Moving.Choice.Volume,
+            request.Moving.Choice.Series,
+            Numbers.Join(Initial.Affine.ToRows())
+        );
+
+    private Affine ReadInitial(List<string> warnings)
+    {
+        var initial = request.InitialPose ?? Affine.Identity;
+        if (request.Initial is not null)
+        {
+            (initial, string? warning) = TransformFile.Read(
+                request.Initial,
+                request.InitialFormat,
+                new(Fixed.Record, Moving.Record, Dimensions)
+            );
+            if (warning is not null)
+                warnings.Add(warning);
+        }
+        if (Dimensions == 2 && initial is not { X.Z: 0, Y.Z: 0, Z: { X: 0, Y: 0 }, Shift.Z: 0 })
+            throw new BadInputException(
+                $"{request.Initial ?? "the initial pose"}: it is a 3-D transform, but the images are 2-D"
+            );
+        return initial;
+    }
+}

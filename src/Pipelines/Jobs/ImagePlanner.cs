@@ -1,0 +1,29 @@
+using MedReg.Core.Imaging;
+using MedReg.Core.Methods;
+using MedReg.Core.Methods.Classic;
+using MedReg.Core.Methods.Images;
+using MedReg.Core.Methods.Retina;
+using MedReg.Core.Metrics;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Pipelines.Jobs;
+
+/// <summary>Chooses the method for a pair of images.</summary>
+internal static class ImagePlanner
+{
+    /// <summary>Under the retina preset, the scans come from <see cref="Fundus.Prepare"/>.</summary>
+    public static RegistrationPlan For(
+        Scan fixedScan,
+        Scan movingScan,
+        SearchOptions options,
+        Pose initial,
+        JointPrior? prior = null
+    )
+    {
+        var global =
+            options.Preset == Preset.Retina
+                ? RetinaPlan.For(fixedScan, movingScan, options, initial)
+                : ImagePlan.For(fixedScan, movingScan, options, initial);
+        return ClassicPlan.IsWanted(options) ? ClassicPlan.Extend(global, options, prior) : global;
+    }
+}

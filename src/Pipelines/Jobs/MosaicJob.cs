@@ -1,0 +1,97 @@
+using MedReg.Core;
+using MedReg.Core.Methods;
+using MedReg.Core.Methods.Retina;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+using MedReg.Formats.Images;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Options;
+using MedReg.Pipelines.Results;
+using MedReg.Pipelines.Running;
+
+namespace MedReg.Pipelines.Jobs;
+
+/// <summary>Registers every pair of some views of a retina, and stitches those that fit.</summary>
+internal sealed record MosaicJob(string[] Paths, SearchOptions Options, string Folder) : IJob<MosaicRecord>
+{
+    /// <summary>Every pair is registered, so the work grows with the square.</summary>
+    public const int MaxViews = 64;
+
+    /// <summary>An overlap is described by a lattice of so many points across, of which so many must lie in both views.</summary>
+    private const int LatticeSide = 24,
+        LeastMatches = 12;
+
+    public string? Channel { get; init; }
+
+    public string[] Command { get; init; } = [];
+
+    public JobPlan<MosaicRecord> Plan(ComputePool pool)
+    {
+        OptionRules.Check(Options);
+        if (Paths.Length is < 2 or > MaxViews)
+            throw new BadInputException($"a mosaic takes from 2 to {MaxViews} views");
+        var loaded = new MosaicInput?[Paths.Length];
+        pool.For(Paths.Length, (number, _) => loaded[number] = LoadUnlessBlank(number));
+        MosaicInput[] inputs = [.. loaded.OfType<MosaicInput>()];
+        var files = new MosaicFiles(Paths, inputs, new(Folder), Command);
+        return new(context => Stitch(inputs, files, context))
+        {
+            Inputs = [.. inputs.SelectMany(input => input.Image.Files), .. Paths],
+            Outputs = [files.PicturePath],
+            Identity = new($"mosaic {string.Join(' ', inputs.Select(input => input.Image.Record.Sha256))} {Channel}", Options),
+            Registrations = inputs.Length * (inputs.Length - 1) / 2,
+        };
+    }
+
+    private MosaicRecord Stitch(MosaicInput[] inputs, MosaicFiles files, JobContext context)
+    {
+        // Pairs are oriented by content, so the order in which the views are given changes nothing.
+        int[] order =
+        [
+            .. Enumerable.Range(0, inputs.Length).OrderBy(view => inputs[view].Image.Record.Sha256, StringComparer.Ordinal),
+        ];
+        var links = new OrderedDictionary<ViewLink, ResultRecord>();
+        foreach (var (place, first) in order.Index())
+        {
+            foreach (int second in order.Skip(place + 1))
+            {
+                var (from, to) = (inputs[first], inputs[second]);
+                var plan = ImagePlanner.For(from.Image.Searched, to.Image.Searched, Options, Pose.Identity);
+                var (found, record) = FinishedRegistration.Run(
+                    context,
+                    plan,
+                    Options,
+                    new(from.Image.Record, to.Image.Record, Dimensions: 2)
+                );
+                var matches = from
+                    .View.Lattice(LatticeSide)
+                    .Select(point => (InFirst: point, InSecond: found.Pose.Apply(point)))
+                    .Where(match => to.View.Field.DepthAt(match.InSecond) > 0)
+                    .ToArray();
+                if (found.Doubts.Count == 0 && matches.Length >= LeastMatches)
+                    links.Add(new(first, second, matches), record);
+            }
+        }
+        if (links.Count == 0)
+            throw new RunFailedException("no two of the views could be matched; check that they show the same eye and overlap");
+        var grids = Array.ConvertAll(inputs, input => input.View.Grid);
+        var layout = MosaicLayout.Solve(grids, [.. links.Keys], mayBend: Options.Transform == TransformModels.Quadratic);
+        return files.Write(layout, links, context);
+    }
+
+    /// <summary>Null for a picture that can be read but shows nothing, such as a blink.</summary>
+    private MosaicInput? LoadUnlessBlank(int number)
+    {
+        try
+        {
+            return MosaicInput.Of(number, InputImage.Load(new(Paths[number], new() { Channel = Channel }), retina: true));
+        }
+        catch (BadInputException)
+        {
+            if (ImageReader.ReadOne(Paths[number]).File.Grid.Dimensions != 2)
+                throw;
+            return null;
+        }
+    }
+}

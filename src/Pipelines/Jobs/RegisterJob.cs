@@ -1,0 +1,56 @@
+using MedReg.Core.Methods;
+using MedReg.Core.Numerics;
+using MedReg.Formats.Stored;
+using MedReg.Formats.Transforms;
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Results;
+using MedReg.Pipelines.Running;
+
+namespace MedReg.Pipelines.Jobs;
+
+/// <summary>Registers two images. With no <paramref name="Folder"/> it writes nothing.</summary>
+internal sealed record RegisterJob(RegisterRequest Request, string? Folder) : IJob<ResultRecord>
+{
+    public JobPlan<ResultRecord> Plan(ComputePool pool)
+    {
+        var inputs = new RegistrationInputs(Request, pool);
+        var registration = ImagePlanner.For(
+            inputs.Fixed.Searched,
+            inputs.Moving.Searched,
+            Request.Options,
+            inputs.Initial,
+            inputs.Prior
+        );
+        var files = Folder is null ? null : new RegisteredFiles(Request, inputs, new(Folder));
+        ResultRecord Run(JobContext context)
+        {
+            var finished = Register(inputs, registration, context);
+            files?.Write(finished, context);
+            return finished.Record;
+        }
+        return new(Run)
+        {
+            Inputs = inputs.Files,
+            Outputs = files?.Paths ?? [],
+            Warnings = [.. inputs.Warnings, .. files?.LeftoverWarnings ?? []],
+            Identity = new(inputs.Fingerprint, Request.Options),
+        };
+    }
+
+    private FinishedRegistration Register(RegistrationInputs inputs, RegistrationPlan registration, JobContext context)
+    {
+        InputRecord? Shown(InputRecord? input) => input is null ? null : input with { Path = Request.Shown(input.Path) };
+        var frames = new TransformFrames(Shown(inputs.Fixed.Record)!, Shown(inputs.Moving.Record)!, inputs.Dimensions);
+        var finished = FinishedRegistration.Run(context, registration, Request.Options, frames);
+        return finished.With(record =>
+            record with
+            {
+                Prior = Shown(inputs.PriorFile),
+                FixedMask = Shown(inputs.Fixed.Mask?.Record),
+                MovingMask = Shown(inputs.Moving.Mask?.Record),
+                Warnings = Array.ConvertAll(inputs.Warnings, Request.Shown),
+                Command = Request.Command(),
+            }
+        );
+    }
+}

@@ -1,0 +1,65 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Methods;
+using MedReg.Core.Methods.Images;
+using MedReg.Core.Optimisation;
+using MedReg.Core.Transforms;
+using MedReg.Formats;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Results;
+
+namespace MedReg.Pipelines.Jobs;
+
+/// <summary>
+/// Plays through a tiny registration and throws it away. Kernels and generic code are compiled when first used; this has
+/// that done on a core that would be idle while the program starts and opens its files.
+/// </summary>
+internal static class WarmUp
+{
+    public static void StartInBackground()
+    {
+        if (Environment.ProcessorCount > 1)
+            new Thread(Run) { IsBackground = true, Name = "warm-up" }.Start();
+    }
+
+    private static void Run()
+    {
+        var grid = new Grid(20, 20, 1, Affine.Identity);
+        var values = new byte[grid.Count];
+        for (int i = 0; i < values.Length; i++)
+            values[i] = (byte)(i * i % 97);
+        var image = Image.FromBytes(grid, values);
+        var scan = Scan.From(image, IntensityWindow.Of(image), out _);
+        var options = new SearchOptions();
+        var plan = ImagePlanner.For(scan, scan, options, Pose.Identity);
+        if (plan.Problem is not ImageProblem problem)
+            return;
+        ImageLevel[] levels = [.. problem.Levels.OfType<FeatureLevel>().Select(Shrunk)];
+        plan = plan with { Problem = problem with { Levels = levels }, Stages = Array.ConvertAll(plan.Stages, Shrunk) };
+        var input = new InputRecord("", "", InputRecord.Ras);
+        var finished = FinishedRegistration.Of(plan.RunHere(threads: 1), problem, options, new(input, input, Dimensions: 2));
+        ResultFile.Write(Stream.Null, finished.Record);
+    }
+
+    private static FeatureLevel Shrunk(FeatureLevel level) =>
+        level with
+        {
+            Samples = SampleSet.Block,
+            Regions = 1,
+            Partitions = Math.Min(level.Partitions, 2),
+        };
+
+    private static IStage Shrunk(IStage stage) =>
+        stage switch
+        {
+            GeneticStage genetic => genetic with
+            {
+                Steps = 2,
+                Immigrants = Math.Min(genetic.Immigrants, 2),
+                Children = Math.Min(genetic.Children, 1),
+            },
+            LocalStage local => local with { Steps = 2 },
+            _ => stage,
+        };
+}

@@ -1,0 +1,63 @@
+using MedReg.Core;
+using MedReg.Core.Evaluation;
+using MedReg.Core.Methods;
+using MedReg.Core.Verdict;
+using MedReg.Formats.Stored;
+using MedReg.Formats.Transforms;
+using MedReg.Pipelines.Running;
+using MedReg.Reports;
+
+namespace MedReg.Pipelines.Results;
+
+/// <summary>What a search found, and the record of it. Each kind of job adds to the record what only it knows.</summary>
+internal sealed record FinishedRegistration(Alignment Alignment, ResultRecord Record)
+{
+    public static FinishedRegistration Of(Alignment alignment, Problem problem, SearchOptions options, TransformFrames frames)
+    {
+        var named = OptionsRecord.Of(options);
+        var record = new ResultRecord
+        {
+            FormatVersion = ResultRecord.CurrentVersion,
+            FixedToMoving = alignment.Pose.Affine.ToMatrix(frames.Dimensions),
+            Verdict = alignment.Doubts.Count == 0 ? ResultRecord.Ok : ResultRecord.Doubtful,
+            Reasons = [.. alignment.Doubts.Select(doubt => DoubtSentences.Of(doubt, problem))],
+            Warnings = [],
+            Fixed = frames.Fixed,
+            Moving = frames.Moving,
+            Initial = problem.Limits.Initial.Affine.ToMatrix(frames.Dimensions),
+            Options = named,
+            Levels = [.. problem.AllLevels.Select(LevelRecord.Of)],
+            Score = new(named.Metric, alignment.Score.Value, alignment.Score.Overlap, alignment.Sharpness),
+            Rivals = [.. alignment.Rivals.Select(rival => RivalRecord.Of(rival, frames.Dimensions))],
+            Rounds = [.. alignment.History.Select(RoundRecord.Of)],
+            Evaluations = alignment.Evaluations,
+            Timings = new(0, 0),
+            Command = [],
+            ProgramVersion = Release.Version,
+        };
+        return new(alignment, record.WithPose(alignment.Pose));
+    }
+
+    /// <summary>Runs a registration and records it.</summary>
+    public static FinishedRegistration Run(
+        JobContext context,
+        RegistrationPlan plan,
+        SearchOptions options,
+        TransformFrames frames
+    ) => Of(context.Register(plan), plan.Problem, options, frames).With(record => record with { Timings = context.Timings });
+
+    public FinishedRegistration With(Func<ResultRecord, ResultRecord> change) => this with { Record = change(Record) };
+
+    public ResultView ToView() =>
+        new(Alignment, Record.Dimensions(), Record.Fixed.Path, Record.Moving.Path)
+        {
+            Verdict = Record.Verdict,
+            Reasons = Record.Reasons,
+            Warnings = Record.Warnings,
+            Model = Record.Options.Transform,
+            Metric = Record.Score.Metric,
+            SearchSeconds = Record.Timings.SearchSeconds,
+            Command = Record.Command,
+            InPixels = (Record.Fixed.Space == InputRecord.Pixels, Record.Moving.Space == InputRecord.Pixels),
+        };
+}

@@ -1,0 +1,88 @@
+using System.Diagnostics;
+using MedReg.Core;
+using MedReg.Core.Methods;
+using MedReg.Core.Optimisation;
+using MedReg.Formats.Files;
+using MedReg.Formats.Stored;
+
+namespace MedReg.Pipelines.Running;
+
+/// <summary>Follows a job's registrations, and saves their states now and then. When it does so never changes the result.</summary>
+internal sealed class Checkpointing(SearchIdentity? identity, ICheckpointStore? store, string[] inputs, Action<string> warn)
+{
+    private readonly Stopwatch sinceSaved = Stopwatch.StartNew();
+
+    /// <summary>One for each registration that has been begun, in this run or in the one that it resumes.</summary>
+    private readonly List<SearchState> states = [];
+    private int current = -1;
+    private int restored;
+    private bool searching;
+
+    /// <summary>Whether a registration is unfinished, and the job has rounds that would be lost.</summary>
+    public bool IsUnderWay => searching && states[0].History.Count > 0;
+
+    public void Resume()
+    {
+        if (identity is null || store?.Load() is not { } saved)
+            return;
+        if (saved.Inputs != identity.Inputs || saved.Options != OptionsRecord.Of(identity.Options))
+            throw new BadInputException(
+                $"{store.Name}: the checkpoint belongs to other inputs or options; delete it, or leave out --resume"
+            );
+        if (saved.Release != Release.Version)
+        {
+            warn($"{store.Name} is from another release, so the search starts afresh");
+            return;
+        }
+        states.AddRange(InputFile.Reading(store.Name, saved.ToStates));
+        restored = states.Count;
+    }
+
+    /// <summary>The state that the job's next registration starts from.</summary>
+    public SearchState Begin(RegistrationPlan plan, int registrations)
+    {
+        current++;
+        searching = true;
+        if (current == states.Count)
+            states.Add(SearchState.Start);
+        var state = states[current];
+        if (!plan.CanResume(state))
+            throw new BadInputException($"{store?.Name}: the checkpoint is damaged");
+        if (current == restored - 1)
+        {
+            string which = registrations > 1 ? $", in registration {current + 1} of {registrations}" : "";
+            warn($"resuming after round {state.History.Count} of {plan.Rounds}{which}");
+        }
+        return state;
+    }
+
+    public void Reached(SearchState state)
+    {
+        states[current] = state;
+        if (sinceSaved.Elapsed >= store?.Interval)
+            Save();
+    }
+
+    public void End() => searching = false;
+
+    public void SaveForLater()
+    {
+        if (Save())
+            warn($"saved {store?.Name}; run the same command with --resume to go on");
+    }
+
+    public void Discard()
+    {
+        if (identity is not null)
+            store?.Delete();
+    }
+
+    private bool Save()
+    {
+        if (identity is null || store is null)
+            return false;
+        store.Save(CheckpointRecord.Of(identity.Inputs, identity.Options, states.DefaultIfEmpty(SearchState.Start)), inputs);
+        sinceSaved.Restart();
+        return true;
+    }
+}

@@ -1,0 +1,58 @@
+using System.Diagnostics;
+using MedReg.Core.Evaluation;
+using MedReg.Core.Methods;
+using MedReg.Core.Numerics;
+using MedReg.Core.Optimisation;
+using MedReg.Core.Verdict;
+using MedReg.Formats.Files;
+using MedReg.Formats.Stored;
+
+namespace MedReg.Pipelines.Running;
+
+/// <summary>What the runner lends a job while it runs.</summary>
+internal sealed class JobContext(JobRunner runner, Checkpointing searches, OutputSet outputs, CancellationToken cancellation)
+{
+    private int finished;
+    private TimeSpan searchTime;
+
+    public required int Registrations { get; init; }
+
+    public required bool Spread { get; init; }
+
+    public required TimeSpan LoadTime { get; init; }
+
+    /// <summary>The runner commits them when the job returns.</summary>
+    public OutputSet Outputs => outputs;
+
+    public ComputePool Pool => runner.Resources.Pool;
+
+    public CancellationToken Cancellation => cancellation;
+
+    /// <summary>Of reading the inputs, and of the latest registration.</summary>
+    public TimingsRecord Timings => new(Math.Round(LoadTime.TotalSeconds, 3), Math.Round(searchTime.TotalSeconds, 3));
+
+    public void Warn(string warning) => runner.Warn(warning);
+
+    public IEvaluator Open(Problem problem) => runner.Resources.Open(problem, Spread);
+
+    /// <summary>Runs the stages and gives the verdict. A job must ask for the same registrations in the same order each time.</summary>
+    public Alignment Register(RegistrationPlan plan)
+    {
+        void Report(SearchState state) =>
+            runner.Progress(new((finished + (double)state.History.Count / plan.Rounds) / Registrations, state.History));
+        void Reached(SearchState state)
+        {
+            searches.Reached(state);
+            Report(state);
+        }
+        var start = searches.Begin(plan, Registrations);
+        Report(start);
+        using var evaluator = Open(plan.Problem);
+        long started = Stopwatch.GetTimestamp();
+        var alignment = plan.Run(evaluator, start, Reached, cancellation);
+        searchTime = Stopwatch.GetElapsedTime(started);
+        searches.End();
+        finished++;
+        return alignment;
+    }
+}

@@ -1,0 +1,68 @@
+using System.Threading.Channels;
+using MedReg.Protos;
+
+namespace MedReg.Transport.Links;
+
+/// <summary>Gives a link what both ends need: sends that never block, heartbeats, and a time-out on silence.</summary>
+internal sealed class Connection<TOut, TIn> : IAsyncDisposable
+    where TOut : class, new()
+    where TIn : class
+{
+    private readonly ILink<TOut, TIn> link;
+    private readonly TimeSpan silence;
+    private readonly Channel<TOut> outbox = Channel.CreateUnbounded<TOut>(new() { SingleReader = true });
+    private readonly CancellationTokenSource ended,
+        deadline;
+    private readonly Timer heartbeat;
+    private readonly Task sending;
+
+    public Connection(ILink<TOut, TIn> link, TimeSpan silence, CancellationToken cancellation)
+    {
+        (this.link, this.silence) = (link, silence);
+        ended = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        deadline = CancellationTokenSource.CreateLinkedTokenSource(ended.Token);
+        heartbeat = new(_ => Post(new()), null, Protocol.Heartbeat, Protocol.Heartbeat);
+        sending = SendAllAsync();
+    }
+
+    public void Post(TOut message) => outbox.Writer.TryWrite(message);
+
+    /// <summary>Null when the peer has hung up; throws <see cref="TimeoutException"/> when it has gone silent.</summary>
+    public async Task<TIn?> ReceiveAsync()
+    {
+        deadline.CancelAfter(silence);
+        try
+        {
+            return await link.ReceiveAsync(deadline.Token);
+        }
+        catch (Exception) when (deadline.IsCancellationRequested && !ended.IsCancellationRequested)
+        {
+            throw new TimeoutException($"silent for {silence.TotalSeconds} s");
+        }
+    }
+
+    /// <summary>Gives the last messages a moment to leave.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await heartbeat.DisposeAsync();
+        outbox.Writer.TryComplete();
+        ended.CancelAfter(TimeSpan.FromSeconds(1));
+        await sending;
+        deadline.Dispose();
+        ended.Dispose();
+    }
+
+    private async Task SendAllAsync()
+    {
+        try
+        {
+            await foreach (var message in outbox.Reader.ReadAllAsync(ended.Token))
+                await link.SendAsync(message, ended.Token);
+        }
+        catch (Exception)
+        {
+            // A broken link shows on the receiving side too, which is where it is reported.
+            outbox.Writer.TryComplete();
+        }
+    }
+}
