@@ -14,7 +14,9 @@ using MedReg.Core.Transforms;
 
 namespace MedReg.Bench;
 
-/// <summary>One whole evaluation, a sample: transform, interpolate, count and take the entropies, on a volume that fits in the cache.</summary>
+/// <summary>
+/// One whole evaluation, a sample: transform, interpolate, count and take the entropies, on a volume that fits in the cache.
+/// </summary>
 [MemoryDiagnoser]
 public class KernelBenchmark
 {

@@ -30,7 +30,8 @@ internal static class ManyWorkers
                 double seconds = (double)workspace.Result("out")["timings"]!["searchSeconds"]!;
                 double alone = recording.Seconds + (factor - 1) * recording.Answers.Values.Sum(answer => answer.Seconds);
                 Console.WriteLine(
-                    $"SIMULATED {count} workers, volumes {volumes}, {factor} x the cost: {seconds:F2} s, efficiency {100 * alone / count / seconds:F0} %"
+                    $"SIMULATED {count} workers, volumes {volumes}, {factor} x the cost: {seconds:F2} s, "
+                        + $"efficiency {100 * alone / count / seconds:F0} %"
                 );
             }
             stop.Cancel();

@@ -7,7 +7,9 @@ using MedReg.Transport.Links;
 
 namespace MedReg.Bench.Cluster;
 
-/// <summary>Many small jobs, each with its own seed, through `medreg batch` and through `medreg master` on the same cores.</summary>
+/// <summary>
+/// Many small jobs, each with its own seed, through `medreg batch` and through `medreg master` on the same cores.
+/// </summary>
 internal static class ServiceLoad
 {
     private const int Clients = 8;
@@ -38,7 +40,10 @@ internal static class ServiceLoad
                 .Select(seed =>
                 {
                     using var submission = new Submission(
-                        new(fixedPath, movingPath) { Options = new() { Effort = Effort.Quick, Seed = seed } },
+                        new(fixedPath, movingPath)
+                        {
+                            Options = new() { Effort = Effort.Quick, Seed = seed },
+                        },
                         ""
                     );
                     return client.Submit(submission).Id;
@@ -47,7 +52,8 @@ internal static class ServiceLoad
             foreach (string id in ids)
             {
                 client.Fetch(client.Wait(id, _ => { }), workspace.In($"fetched/{id}"), []);
-                if (Interlocked.Increment(ref finished) is var count && count % Math.Max(1, jobs / 5) != 0)
+                int count = Interlocked.Increment(ref finished);
+                if (count % Math.Max(1, jobs / 5) != 0)
                     continue;
                 master.Refresh();
                 Console.WriteLine($"  after {count} jobs the master holds {master.WorkingSet64 >> 20} MB");
@@ -59,7 +65,8 @@ internal static class ServiceLoad
                 .Select(first => Task.Factory.StartNew(() => Client(first), TaskCreationOptions.LongRunning))
         );
         Console.WriteLine(
-            $"service: {finished} of {jobs} finished, {jobs / clock.Elapsed.TotalSeconds:F2} jobs a second, {100 * batch / clock.Elapsed.TotalSeconds:F0} % of the batch"
+            $"service: {finished} of {jobs} finished, {jobs / clock.Elapsed.TotalSeconds:F2} jobs a second, "
+                + $"{100 * batch / clock.Elapsed.TotalSeconds:F0} % of the batch"
         );
     }
 }

@@ -1,8 +1,11 @@
 using MedReg.Bench.Support;
+using static MedReg.Bench.Support.Columns;
 
 namespace MedReg.Bench.Cluster;
 
-/// <summary>Times the master's whole process, with two cores' worth of threads in each arrangement but the one-worker one.</summary>
+/// <summary>
+/// Times the master's whole process, with two cores' worth of threads in each arrangement but the one-worker one.
+/// </summary>
 internal static class Transports
 {
     public static void Run(string[] args)
@@ -16,7 +19,8 @@ internal static class Transports
             string found = workspace.Result("out")["fixedToMoving"]!.ToJsonString();
             string comparison = against is null ? "" : $"{against / seconds:F2} times as fast as {reference}";
             Console.WriteLine(
-                $"{name, -28}{seconds, 8:F2} s  {((bits ??= found) == found ? "same bits" : "OTHER BITS")}  {comparison}"
+                $"{Cell(name, -28)}{Cell(seconds, 8, "F2")} s  {((bits ??= found) == found ? "same bits" : "OTHER BITS")}  "
+                    + $"{comparison}"
             );
             return seconds;
         }

@@ -43,7 +43,8 @@ internal static class Angiograms
                 File.WriteAllText(
                     workspace.In("arm.json"),
                     $$"""
-                    {"formatVersion": 1, "sourceToDetector": 1100, "sourceToIsocentre": 750, "pixelSpacing": 0.6, "primaryAngle": {{arm.PrimaryAngle}}, "secondaryAngle": {{arm.SecondaryAngle}}}
+                    {"formatVersion": 1, "sourceToDetector": 1100, "sourceToIsocentre": 750, "pixelSpacing": 0.6,
+                     "primaryAngle": {{arm.PrimaryAngle}}, "secondaryAngle": {{arm.SecondaryAngle}}}
                     """
                 );
                 double seconds = workspace.Time([
@@ -67,12 +68,18 @@ internal static class Angiograms
             })
             .ToList();
         Console.WriteLine(
-            $"SIMULATED angiograms: {results.Count(r => r.Error <= 1)}/{trials} within 1 mm, median {results.Select(r => r.Error).Median():F2} mm, "
-                + $"slowest {results.Max(r => r.Seconds):F1} s; wrong, said ok: {results.Count(r => r.Error > 1 && r.Trusted)}; right, doubted: {results.Count(r => r.Error <= 1 && !r.Trusted)}"
+            $"SIMULATED angiograms: {results.Count(r => r.Error <= 1)}/{trials} within 1 mm, "
+                + $"median {results.Select(r => r.Error).Median():F2} mm, "
+                + $"slowest {results.Max(r => r.Seconds):F1} s; wrong, said ok: "
+                + $"{results.Count(r => r.Error > 1 && r.Trusted)}; right, doubted: "
+                + $"{results.Count(r => r.Error <= 1 && !r.Trusted)}"
         );
     }
 
-    /// <summary>Line integrals by splatting voxels, unlike the search's ray casting; dark vessels, noise, and three regions without contrast.</summary>
+    /// <summary>
+    /// Line integrals by splatting voxels, unlike the search's ray casting; dark vessels, noise, and three regions without
+    /// contrast.
+    /// </summary>
     private static Image Simulate((Vec3 At, double Value)[] vessels, Affine toPixels, ref RandomStream random)
     {
         Vec3[] missing =
@@ -93,7 +100,8 @@ internal static class Angiograms
                     integrals[y * Side + x] += value * Math.Exp(-(Math.Pow(x - pixel.X, 2) + Math.Pow(y - pixel.Y, 2)) / 1.3);
             }
         }
-        double thick = integrals.Where(value => value > 0).Order().ToArray() is var sorted ? sorted[sorted.Length * 9 / 10] : 0;
+        double[] sorted = [.. integrals.Where(value => value > 0).Order()];
+        double thick = sorted[sorted.Length * 9 / 10];
         var noise = random;
         return Draw(new(Side, Side, 1, Affine.Identity), i =>
             (200 + 12.0 * (i % Side) / Side) * Math.Exp(-integrals[i] / thick) + 8 * noise.Normal()

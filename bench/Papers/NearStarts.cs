@@ -8,6 +8,7 @@ using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
 using MedReg.Pipelines.Jobs;
+using static MedReg.Bench.Support.Columns;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Papers;
@@ -67,7 +68,9 @@ internal static class NearStarts
                 return (Error: MeanError(fixedScan, found.Pose, pose), clock.Elapsed.TotalSeconds);
             });
             Console.WriteLine(
-                $"{name, -33}{results.Count(r => r.Error <= 1)}/{Count}  median {results.Select(r => r.Error).Median():F2} mm  {results.Select(r => r.TotalSeconds).Median():F1} s on one thread"
+                $"{Cell(name, -33)}{results.Count(r => r.Error <= 1)}/{Count}  median "
+                    + $"{results.Select(r => r.Error).Median():F2} mm  {results.Select(r => r.TotalSeconds).Median():F1} s "
+                    + "on one thread"
             );
         }
     }

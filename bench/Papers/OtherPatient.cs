@@ -4,11 +4,14 @@ using MedReg.Core.Imaging;
 using MedReg.Core.Transforms;
 using MedReg.Pipelines.Jobs;
 using MedReg.Pipelines.Options;
+using static MedReg.Bench.Support.Columns;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Papers;
 
-/// <summary>Butz and Thiran's section 3.1, judged by the distance between the two scalps, which no metric here optimises.</summary>
+/// <summary>
+/// Butz and Thiran's section 3.1, judged by the distance between the two scalps, which no metric here optimises.
+/// </summary>
 internal static class OtherPatient
 {
     public static void Run(string[] args)
@@ -32,7 +35,8 @@ internal static class OtherPatient
                 var mapped = Array.ConvertAll(ctScalp, found.Pose.Apply);
                 double[] distances = InParallel(mapped.Length, i => mrScalp.Min(other => (other - mapped[i]).Length));
                 Console.WriteLine(
-                    $"{model, -7}{feature, -10} scalp distance: mean {distances.Average():F2} mm, median {distances.Median():F2} mm  {(found.Doubts.Count == 0 ? "ok" : "doubtful")}"
+                    $"{Cell(model, -7)}{Cell(feature, -10)} scalp distance: mean {distances.Average():F2} mm, "
+                        + $"median {distances.Median():F2} mm  {(found.Doubts.Count == 0 ? "ok" : "doubtful")}"
                 );
             }
         }

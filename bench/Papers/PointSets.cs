@@ -8,6 +8,7 @@ using MedReg.Formats;
 using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
 using MedReg.Reports;
+using static MedReg.Bench.Support.Columns;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Papers;
@@ -23,7 +24,9 @@ internal static class PointSets
         ("ICP", new(PointMethod.ClosestPoints, Local: true)),
     ];
 
-    /// <summary>The fish, in a unit square, stands in for the paper's contour. The error is its mean of 3 |error| / range.</summary>
+    /// <summary>
+    /// The fish, in a unit square, stands in for the paper's contour. The error is its mean of 3 |error| / range.
+    /// </summary>
     public static void Paper(string[] args)
     {
         int trials = int.Parse(args.FirstOrDefault("50"), null);
@@ -48,8 +51,10 @@ internal static class PointSets
         ).ToList();
         foreach (var method in rows.GroupBy(row => row.Name))
         {
+            var byOutliers = method.GroupBy(row => row.Share).Select(group => $"{group.Average(row => row.Result.Error):F4}");
             Console.WriteLine(
-                $"{method.Key, -12} mean error {method.Average(row => row.Result.Error):F4}  ({string.Join(", ", method.GroupBy(row => row.Share).Select(group => $"{group.Average(row => row.Result.Error):F4}"))})"
+                $"{Cell(method.Key, -12)} mean error {method.Average(row => row.Result.Error):F4}  "
+                    + $"({string.Join(", ", byOutliers)})"
                     + $"  {method.Select(row => row.Result.Milliseconds).Median():F2} ms"
             );
         }
@@ -98,12 +103,15 @@ internal static class PointSets
                 );
             });
             Console.WriteLine(
-                $"{name}: {results.Count(r => r.Passed)}/100 within 2 %; wrong, said ok: {results.Count(r => r is (false, true))}; right, doubted: {results.Count(r => r is (true, false))}"
+                $"{name}: {results.Count(r => r.Passed)}/100 within 2 %; wrong, said ok: "
+                    + $"{results.Count(r => r is (false, true))}; right, doubted: {results.Count(r => r is (true, false))}"
             );
         }
     }
 
-    /// <summary>Whole processes. The scans were taken 24 degrees apart on a turntable; the larger sets are jittered copies.</summary>
+    /// <summary>
+    /// Whole processes. The scans were taken 24 degrees apart on a turntable; the larger sets are jittered copies.
+    /// </summary>
     public static void Dragon(string[] args)
     {
         using var workspace = new Workspace();
@@ -133,7 +141,9 @@ internal static class PointSets
             var (seconds, megabytes) = workspace.Measure(Workspace.Medreg, "match", "a.csv", "b.csv", "-o", "out");
             var result = ResultFile.Read(workspace.In("out/result.json"));
             Console.WriteLine(
-                $"{copies * first.Length} points: turn {Decomposition.Of(pose.Inverse() * result.ToPose().Affine, 3).Degrees:F2} degrees, {result.Verdict}, {seconds:F2} s, {megabytes:F0} MB"
+                $"{copies * first.Length} points: turn "
+                    + $"{Decomposition.Of(pose.Inverse() * result.ToPose().Affine, 3).Degrees:F2} degrees, "
+                    + $"{result.Verdict}, {seconds:F2} s, {megabytes:F0} MB"
             );
         }
     }

@@ -9,6 +9,7 @@ using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
 using MedReg.Reports;
+using static MedReg.Bench.Support.Columns;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Papers;
@@ -57,7 +58,9 @@ internal static class Traces
                 .DefaultIfEmpty()
                 .Max();
             Console.WriteLine(
-                $"{name, -34} best {axis.Name} = {axis.Values[top], 4:G3}  basin {axis.Values[right] - axis.Values[left], 4:G3}  other maxima {peaks.Length, 3}, strongest {strongest:F2}"
+                $"{Cell(name, -34)} best {axis.Name} = {Cell(axis.Values[top], 4, "G3")}  basin "
+                    + $"{Cell(axis.Values[right] - axis.Values[left], 4, "G3")}  other maxima {Cell(peaks.Length, 3)}, "
+                    + $"strongest {strongest:F2}"
             );
             charts.Add(new LineChart(axis.Name, "value", [new(name, [.. axis.Values.Zip(values)])]).ToSvg());
         }

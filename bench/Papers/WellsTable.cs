@@ -4,6 +4,7 @@ using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Text;
 using MedReg.Pipelines.Jobs;
+using static MedReg.Bench.Support.Columns;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Papers;
@@ -31,8 +32,11 @@ internal static class WellsTable
                     return (MeanError(ct, found.Pose, pose) <= 3, found.Doubts.Count == 0);
                 });
             var wells = Row(new SearchOptions().WithPreset(Preset.Wells));
+            int found = 100 * wells.Count(t => t.Passed) / trials;
+            int silent = wells.Count(t => t is (false, true));
+            int byDefault = 100 * Row(new()).Count(t => t.Passed) / trials;
             Console.WriteLine(
-                $"{shift, 5}{degrees, 6}{paper, 7}{100 * wells.Count(t => t.Passed) / trials, 7}{wells.Count(t => t is (false, true)), 18}{100 * Row(new()).Count(t => t.Passed) / trials, 9}"
+                $"{Cell(shift, 5)}{Cell(degrees, 6)}{Cell(paper, 7)}{Cell(found, 7)}{Cell(silent, 18)}{Cell(byDefault, 9)}"
             );
         }
     }

@@ -7,6 +7,7 @@ using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Jobs;
+using static MedReg.Bench.Support.Columns;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Peers;
@@ -86,7 +87,8 @@ internal static class Comparison
                     })
                     .ToList();
                 Console.WriteLine(
-                    $"{start, -5}{name, -12}{results.Select(r => r.Seconds).Median(), 6:F2} s   mm: {string.Join(", ", results.Select(r => $"{r.Error:F2}"))}"
+                    $"{Cell(start, -5)}{Cell(name, -12)}{Cell(results.Select(r => r.Seconds).Median(), 6, "F2")} s   mm: "
+                        + $"{string.Join(", ", results.Select(r => $"{r.Error:F2}"))}"
                 );
             }
         }

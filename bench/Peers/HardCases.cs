@@ -3,11 +3,14 @@ using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
 using MedReg.Pipelines.Jobs;
+using static MedReg.Bench.Support.Columns;
 using static MedReg.Bench.Support.Trials;
 
 namespace MedReg.Bench.Peers;
 
-/// <summary>Real pairs, spoilt by simulation and registered from any pose. The tolerances are those of the unspoilt pairs.</summary>
+/// <summary>
+/// Real pairs, spoilt by simulation and registered from any pose. The tolerances are those of the unspoilt pairs.
+/// </summary>
 internal static class HardCases
 {
     private static readonly (string Name, string Fixed, string Moving, double Tolerance)[] Pairs =
@@ -63,9 +66,10 @@ internal static class HardCases
                     all + trials,
                     silent + results.Count(r => r.Error > tolerance && r.Trusted)
                 );
-                Console.WriteLine(
-                    $"{pair, -9}{name, -15}{string.Concat(results.Select(r => $"{r.Error, 7:F2}{(r.Error > tolerance ? '!' : ' ')}{(r.Trusted ? ' ' : '?')}"))}"
+                var marked = results.Select(r =>
+                    $"{Cell(r.Error, 7, "F2")}{(r.Error > tolerance ? '!' : ' ')}{(r.Trusted ? ' ' : '?')}"
                 );
+                Console.WriteLine($"{Cell(pair, -9)}{Cell(name, -15)}{string.Concat(marked)}");
             }
         }
         Console.WriteLine($"mm; ! wrong, ? doubted. SIMULATED damage: {passed}/{all} pass, {silent} wrong but said ok");

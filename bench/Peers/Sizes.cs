@@ -2,6 +2,7 @@ using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
+using static MedReg.Bench.Support.Columns;
 
 namespace MedReg.Bench.Peers;
 
@@ -18,16 +19,16 @@ internal static class Sizes
                 .Select(_ => workspace.Measure([Workspace.Medreg, "register", first, second, "-o", "out", .. options]))
                 .ToList();
             Console.WriteLine(
-                $"{name, -52}{runs.Select(run => run.Seconds).Median(), 6:F2} s {runs.Max(run => run.Megabytes), 6:F0} MB  {workspace.Result("out")["verdict"]}"
+                $"{Cell(name, -52)}{Cell(runs.Select(run => run.Seconds).Median(), 6, "F2")} s "
+                    + $"{Cell(runs.Max(run => run.Megabytes), 6, "F0")} MB  {workspace.Result("out")["verdict"]}"
             );
         }
-        string Resampled(string name, Func<Grid, Grid> resize) =>
-            Trials.Load($"head/{name}.nii.gz") is var image
-                ? workspace.Save(
-                    $"{name}.nii.gz",
-                    new Resampler(image, Interpolation.Linear).Onto(resize(image.Grid), point => point, 0, ComputePool.AllCores)
-                )
-                : "";
+        string Resampled(string name, Func<Grid, Grid> resize)
+        {
+            var image = Trials.Load($"head/{name}.nii.gz");
+            var resampler = new Resampler(image, Interpolation.Linear);
+            return workspace.Save($"{name}.nii.gz", resampler.Onto(resize(image.Grid), point => point, 0, ComputePool.AllCores));
+        }
 
         string t1 = Workspace.Data("head/t1.nii.gz"),
             pd = Workspace.Data("head/pd.nii.gz");

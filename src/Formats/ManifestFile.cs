@@ -3,7 +3,9 @@ using MedReg.Formats.Text;
 
 namespace MedReg.Formats;
 
-/// <summary>One row of a manifest. Its paths are as written. <paramref name="Fault"/> says why it cannot be used, if so.</summary>
+/// <summary>
+/// One row of a manifest. Its paths are as written. <paramref name="Fault"/> says why it cannot be used, if so.
+/// </summary>
 internal sealed record ManifestRow(int Line, string Fixed, string Moving, string Name, string Options, string? Fault);
 
 /// <summary>A table with the columns fixed and moving, and optionally name and options. Other columns are ignored.</summary>
@@ -15,10 +17,14 @@ internal static class ManifestFile
         TitleRows = 20;
 
     /// <summary>Null unless the file's code page had to be guessed.</summary>
-    public static string? EncodingWarning(string path) =>
-        File.ReadAllBytes(path) is var bytes && TextFile.WideEncoding(bytes) is null && !System.Text.Unicode.Utf8.IsValid(bytes)
+    public static string? EncodingWarning(string path)
+    {
+        byte[] bytes = File.ReadAllBytes(path);
+        bool guessed = TextFile.WideEncoding(bytes) is null && !System.Text.Unicode.Utf8.IsValid(bytes);
+        return guessed
             ? $"{path}: it is not UTF-8 and is read as Windows-1252; if names look wrong, save it as 'CSV UTF-8'"
             : null;
+    }
 
     public static ManifestRow[] Read(string path) => InputFile.Reading(path, () =>
         {

@@ -92,7 +92,9 @@ public sealed class MedicalImage
     /// <summary>The rows of the 4 x 4 matrix from voxel indices to RAS millimetres, or for a picture to pixels.</summary>
     public double[][] VoxelToWorld() => Image.Grid.VoxelToWorld.ToMatrix(3);
 
-    /// <summary>Writes NIfTI, NRRD, MetaImage, PNG or TIFF, by the ending of the name. The file appears whole or not at all.</summary>
+    /// <summary>
+    /// Writes NIfTI, NRRD, MetaImage, PNG or TIFF, by the ending of the name. The file appears whole or not at all.
+    /// </summary>
     public void Save(string path)
     {
         using var outputs = new OutputSet([]);

@@ -12,7 +12,9 @@ using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Protos;
 
-/// <summary>A problem as it travels: a small message, and blobs known by their hashes. It holds no names or header text.</summary>
+/// <summary>
+/// A problem as it travels: a small message, and blobs known by their hashes. It holds no names or header text.
+/// </summary>
 internal sealed class PackedProblem
 {
     private static readonly ConditionalWeakTable<Problem, PackedProblem> Packed = [];

@@ -22,7 +22,8 @@ internal static class CohortReport
     private const int MostThumbnails = 2000;
 
     public static string Tally(IReadOnlyList<CohortRow> rows) =>
-        $"{rows.Count(row => row.Verdict == "ok")} ok, {rows.Count(row => row.Verdict == "doubtful")} doubtful, {rows.Count(row => row.Failed)} failed";
+        $"{rows.Count(row => row.Verdict == "ok")} ok, {rows.Count(row => row.Verdict == "doubtful")} doubtful, "
+        + $"{rows.Count(row => row.Failed)} failed";
 
     /// <param name="rows">Each with a folder of its name beside the page.</param>
     /// <param name="thumbnail">The PNG for a name, if there is one.</param>
@@ -38,7 +39,10 @@ internal static class CohortReport
                     )
                     : Html.Empty;
             return Html.Of(
-                $"""<figure style="width:200px">{picture}<figcaption><b class="{state}">{state}</b> {row.Name}<br>{row.Message}</figcaption></figure>"""
+                $"""
+                <figure style="width:200px">{picture}
+                <figcaption><b class="{state}">{state}</b> {row.Name}<br>{row.Message}</figcaption></figure>
+                """
             );
         }
         static int Urgency(CohortRow row) =>

@@ -5,7 +5,9 @@ using System.Text;
 
 namespace MedReg.Reports;
 
-/// <summary>Markup that is safe to emit. Whatever is interpolated into it is escaped unless it is itself <see cref="Html"/>.</summary>
+/// <summary>
+/// Markup that is safe to emit. Whatever is interpolated into it is escaped unless it is itself <see cref="Html"/>.
+/// </summary>
 internal readonly record struct Html(string Markup)
 {
     public static Html Empty => new("");

@@ -35,16 +35,19 @@ internal sealed record LineChart(string XTitle, string YTitle, IReadOnlyList<Cha
                 <text x="{Left + 115 * i}" y="16" style="fill:{Colours[i % Colours.Length]}">{line.Name}</text>
                 """
             );
+        Html GridLine(double y) =>
+            Html.Of(
+                $"""
+                <path d="M{Left} {Y(y)}H{Width - Right}" stroke="#e3e7ec"/>
+                <text x="{Left - 6}" y="{Y(y) + 4}" text-anchor="end">{y:G4}</text>
+                """
+            );
         return Html.Of(
             $"""
             <svg xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{Height}" viewBox="0 0 {Width} {Height}" role="img"
               aria-label="{YTitle} against {XTitle}" font-family="sans-serif" font-size="12">
             <rect width="100%" height="100%" fill="#fff"/>
-            {ys.Select(y =>
-                Html.Of(
-                    $"""<path d="M{Left} {Y(y)}H{Width - Right}" stroke="#e3e7ec"/><text x="{Left - 6}" y="{Y(y) + 4}" text-anchor="end">{y:G4}</text>"""
-                )
-            )}
+            {ys.Select(GridLine)}
             {(XTicks ?? [.. xs.Select(x => (x, $"{x:G4}"))]).Select(tick =>
                 Html.Of($"""<text x="{X(tick.X)}" y="{Height - Bottom + 16}" text-anchor="middle">{tick.Label}</text>""")
             )}

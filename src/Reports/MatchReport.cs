@@ -34,9 +34,9 @@ internal static class MatchReport
             bool few = table.Moving.Length < 3000;
             Mark(table.Moving, new(27, 98, 176), few ? 2 : 0);
             Mark(table.Fixed.Where((_, i) => few || i % 3 == 0).Select(map.Apply), new(235, 120, 20), few ? 1 : 0);
-            return Html.Of(
-                $"<figure>{new Picture(Side, Side, (x, y) => marks[y * Side + x] ?? new(250, 250, 250)).ToTag("Overlay")}<figcaption>{"xyz"[across].ToString()} and {"xyz"[up].ToString()}</figcaption></figure>"
-            );
+            var picture = new Picture(Side, Side, (x, y) => marks[y * Side + x] ?? new(250, 250, 250));
+            string axes = $"{"xyz"[across]} and {"xyz"[up]}";
+            return Html.Of($"<figure>{picture.ToTag("Overlay")}<figcaption>{axes}</figcaption></figure>");
         }
         (int, int)[] planes = result.Dimensions == 2 ? [(0, 1)] : [(0, 1), (0, 2), (1, 2)];
         return new ResultSections(result, "units").PageWith(
@@ -44,7 +44,9 @@ internal static class MatchReport
             Html.Of(
                 $"""
                 <h2>Overlay</h2>
-                <p class="note">Moving points in blue, mapped fixed points in orange. Outliers: {matches.FixedOutliers.Length} of {table.Fixed.Length} fixed, {matches.MovingOutliers.Length} of {table.Moving.Length} moving.</p>
+                <p class="note">Moving points in blue, mapped fixed points in orange.
+                Outliers: {matches.FixedOutliers.Length} of {table.Fixed.Length} fixed,
+                {matches.MovingOutliers.Length} of {table.Moving.Length} moving.</p>
                 <div class="row">{planes.Select(plane => Overlay(plane.Item1, plane.Item2))}</div>
                 <h2>Joint probability</h2>
                 <p class="note">Fixed points downwards and moving points to the right, in the order of their files.</p>

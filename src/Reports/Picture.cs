@@ -19,7 +19,9 @@ internal sealed class Picture
 
     public Picture(int width, int height, Func<int, int, Colour> colourAt)
     {
-        (Width, Height, pixels) = (width, height, new byte[3 * width * height]);
+        Width = width;
+        Height = height;
+        pixels = new byte[3 * width * height];
         for (int i = 0; i < width * height; i++)
             (pixels[3 * i], pixels[3 * i + 1], pixels[3 * i + 2]) = colourAt(i % width, i / width);
     }

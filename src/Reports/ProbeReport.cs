@@ -18,7 +18,8 @@ internal static class ProbeReport
                 {new Picture(across.Steps, up.Steps, (x, y) =>
                     Colour.Heat((table[(up.Steps - 1 - y) * across.Steps + x].Score.Value - low) / (high - low))
                 ).ToTag(title, "pixels")}
-                <p class="note">{across.Name} from -{across.Range} to {across.Range} to the right; {up.Name} from -{up.Range} to {up.Range} upwards. Dark is {low:G4}, bright is {high:G4}.</p>
+                <p class="note">{across.Name} from -{across.Range} to {across.Range} to the right;
+                {up.Name} from -{up.Range} to {up.Range} upwards. Dark is {low:G4}, bright is {high:G4}.</p>
                 """
             );
         return Page.Of(

@@ -26,7 +26,8 @@ internal static class RegistrationReport
             Html.Of(
                 $"""
             <div class="row">{views.Select(view => Html.Of($"""
-            <figure><div class="view">{content(view)}<i class="left">{view.Plane.Left}</i><i class="right">{view.Plane.Right}</i></div>
+            <figure><div class="view">{content(view)}
+            <i class="left">{view.Plane.Left}</i><i class="right">{view.Plane.Right}</i></div>
             <figcaption>{view.Plane.Name}, {caption}</figcaption></figure>
             """))}</div>
             """
@@ -54,7 +55,8 @@ internal static class RegistrationReport
                 {Row("after", view => view.Fixed.WithEdgesOf(view.After).ToTag("Edges after registration"))}
                 <section>
                 <h2>Before and after</h2>
-                <p class="note">Fixed in green, moving in magenta: before registration left of the divide, after it on the right.</p>
+                <p class="note">Fixed in green, moving in magenta:
+                before registration left of the divide, after it on the right.</p>
                 {Row("before | after", view =>
                     Html.Join([
                         Blend(view.Fixed, view.After).ToTag("After"),
@@ -64,7 +66,8 @@ internal static class RegistrationReport
                 <label>Divide <input type="range" min="0" max="100" value="50"></label>
                 </section>
                 <h2>Joint histograms</h2>
-                <p class="note">Fixed intensity to the right, moving intensity upwards, logarithmic. Alignment draws the cloud together.</p>
+                <p class="note">Fixed intensity to the right, moving intensity upwards, logarithmic.
+                Alignment draws the cloud together.</p>
                 <div class="row">{Histogram(before, "before")}{Histogram(after, "after")}</div>
                 """
             )

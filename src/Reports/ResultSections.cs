@@ -9,7 +9,9 @@ namespace MedReg.Reports;
 /// <summary>The parts of a report that come from the result alone, so that every kind of report can share them.</summary>
 internal sealed class ResultSections(ResultView result, string unit)
 {
-    /// <summary>The verdict, then the pictures, then the figures. The shift is given at <paramref name="centre"/>, in the fixed world.</summary>
+    /// <summary>
+    /// The verdict, then the pictures, then the figures. The shift is given at <paramref name="centre"/>, in the fixed world.
+    /// </summary>
     public string PageWith(Vec3 centre, Html pictures) =>
         Page.Of(
             $"medreg: {Path.GetFileName(result.Moving)} to {Path.GetFileName(result.Fixed)}",
@@ -60,23 +62,28 @@ internal sealed class ResultSections(ResultView result, string unit)
         return Html.Of(
             $"""
             <h2>Convergence by level</h2>
-            <p class="note">{result.Alignment.Evaluations} evaluations in {result.SearchSeconds} s. Fitness is comparable only within a level.</p>
+            <p class="note">{result.Alignment.Evaluations} evaluations in {result.SearchSeconds} s.
+            Fitness is comparable only within a level.</p>
             {chart.ToSvg()}
             """
         );
     }
 
-    private Html Rivals() =>
-        Html.Of(
+    private Html Rivals()
+    {
+        if (result.Alignment.Rivals.Count == 0)
+            return Html.Of($"<h2>Rival optima</h2>\n<p>No other optimum survived.</p>");
+        static Html Row(Rival rival) =>
+            Html.Of($"<tr><td>{100 * rival.Strength:F0} %</td><td>{rival.Distance:G3}</td><td>{rival.Degrees:F0}</td></tr>");
+        return Html.Of(
             $"""
-        <h2>Rival optima</h2>
-        {(result.Alignment.Rivals.Count == 0 ? Html.Of($"<p>No other optimum survived.</p>") : Html.Of($"""
-        <table><tr><th>Strength, of the winner's</th><th>Distance ({unit})</th><th>Rotation (degrees)</th></tr>
-        {result.Alignment.Rivals.Select(rival => Html.Of($"<tr><td>{100 * rival.Strength:F0} %</td><td>{rival.Distance:G3}</td><td>{rival.Degrees:F0}</td></tr>"))}
-        </table>
-        """))}
-        """
+            <h2>Rival optima</h2>
+            <table><tr><th>Strength, of the winner's</th><th>Distance ({unit})</th><th>Rotation (degrees)</th></tr>
+            {result.Alignment.Rivals.Select(Row)}
+            </table>
+            """
         );
+    }
 
     private Html Transform(Vec3 centre)
     {
@@ -84,31 +91,28 @@ internal sealed class ResultSections(ResultView result, string unit)
         var pose = result.Pose;
         var parts = Decomposition.Of(pose.TangentAt(centre), dimensions);
         string Numbers(Vec3 vector) => string.Join(", ", Enumerable.Range(0, dimensions).Select(axis => $"{vector[axis]:F2}"));
+        string rotation =
+            dimensions == 2
+                ? $"{parts.EulerDegrees.Z:F2}°"
+                : $"{parts.Degrees:F2}° in all; about x, then y, then z: {Numbers(parts.EulerDegrees)}";
+        string scales = string.Join(", ", parts.Scales.Select(scale => $"{scale:F3}")) + (parts.Mirrored ? "; mirrored" : "");
+        var score = result.Alignment.Score;
+        var rows = pose.Affine.ToMatrix(dimensions).Select(row => string.Concat(row.Select(value => $"{value:F6}".PadLeft(13))));
+        var bendNote = pose.IsBent
+            ? Html.Of($"<p class=\"note\">Second-order terms are added to this matrix; result.json has them.</p>")
+            : Html.Empty;
         return Html.Of(
             $"""
             <h2>Transform, fixed to moving ({result.Model})</h2>
             <table>
-            <tr><th>Rotation</th><td>{(
-                dimensions == 2
-                    ? $"{parts.EulerDegrees.Z:F2}°"
-                    : $"{parts.Degrees:F2}° in all; about x, then y, then z: {Numbers(parts.EulerDegrees)}"
-            )}</td></tr>
+            <tr><th>Rotation</th><td>{rotation}</td></tr>
             <tr><th>Shift</th><td>{Numbers(pose.Apply(centre) - centre)} {unit}, at ({Numbers(centre)})</td></tr>
-            <tr><th>Principal scales</th><td>{string.Join(", ", parts.Scales.Select(scale => $"{scale:F3}"))}{(
-                parts.Mirrored ? "; mirrored" : ""
-            )}</td></tr>
-            <tr><th>Score</th><td>{result.Metric} {result.Alignment.Score.Value:F4}, over {100
-                * result.Alignment.Score.Overlap:F0} % of the smaller input</td></tr>
+            <tr><th>Principal scales</th><td>{scales}</td></tr>
+            <tr><th>Score</th>
+            <td>{result.Metric} {score.Value:F4}, over {100 * score.Overlap:F0} % of the smaller input</td></tr>
             </table>
-            <pre>{string.Join(
-                '\n',
-                pose.Affine.ToMatrix(dimensions).Select(row => string.Concat(row.Select(value => $"{value,13:F6}")))
-            )}</pre>
-            {(
-                !pose.IsBent
-                    ? Html.Empty
-                    : Html.Of($"<p class=\"note\">Second-order terms are added to this matrix; result.json has them.</p>")
-            )}
+            <pre>{string.Join('\n', rows)}</pre>
+            {bendNote}
             """
         );
     }

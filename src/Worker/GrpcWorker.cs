@@ -35,7 +35,8 @@ internal sealed class GrpcWorker(MasterAddress address, IWorkExecutor executor, 
                 return;
             if (heard)
             {
-                (pause, reported) = (FirstPause, null);
+                pause = FirstPause;
+                reported = null;
                 alone.Restart();
             }
             if (alone.Elapsed > Timeout)

@@ -105,7 +105,9 @@ public class MethodTests : ClusterSandbox
         );
         File.WriteAllText(
             In("arm.json"),
-            """{"formatVersion": 1, "sourceToDetector": 1000, "sourceToIsocentre": 700, "pixelSpacing": 1.1, "primaryAngle": 30}"""
+            """
+            {"formatVersion": 1, "sourceToDetector": 1000, "sourceToIsocentre": 700, "pixelSpacing": 1.1, "primaryAngle": 30}
+            """
         );
 
         AssertSameOnAWorker(

@@ -49,10 +49,12 @@ public class TextTests : Sandbox
 
     [Theory]
     [InlineData(
-        "Saved by hand\r\nndims=2\r\nDimSize = 2 2 \r\n\r\nElementSpacing = 0,5\t2\r\nElementType = MET_UCHAR\r\nElementDataFile = é.raw"
+        "Saved by hand\r\nndims=2\r\nDimSize = 2 2 \r\n\r\n"
+            + "ElementSpacing = 0,5\t2\r\nElementType = MET_UCHAR\r\nElementDataFile = é.raw"
     )]
     [InlineData(
-        "NRRD0004\r\nType: unsigned char\r\ndimension: 2\r\nsizes: 2 2\r\nspace directions: (0.5, 0) (0,2)\r\nencoding: raw\r\n\r\ndatafile: é.raw\r\n"
+        "NRRD0004\r\nType: unsigned char\r\ndimension: 2\r\nsizes: 2 2\r\n"
+            + "space directions: (0.5, 0) (0,2)\r\nencoding: raw\r\n\r\ndatafile: é.raw\r\n"
     )]
     public void Headers_are_read_as_people_save_them(string text)
     {

@@ -8,7 +8,9 @@ using MedReg.Formats.Transforms;
 
 namespace MedReg.Tests.Fuzz;
 
-/// <summary>Damages sample files and reads them. It is the test assembly's entry point, so that it can run under a memory cap.</summary>
+/// <summary>
+/// Damages sample files and reads them. It is the test assembly's entry point, so that it can run under a memory cap.
+/// </summary>
 internal static class Fuzzer
 {
     private static readonly string[] Tokens =
@@ -32,7 +34,9 @@ internal static class Fuzzer
         "LOCAL",
     ];
 
-    /// <summary>Arguments: how many damaged copies of each, then the samples. Any other end than a result or a refusal is fatal.</summary>
+    /// <summary>
+    /// Arguments: how many damaged copies of each, then the samples. Any other end than a result or a refusal is fatal.
+    /// </summary>
     public static void Main(string[] args)
     {
         var frames = new TransformFrames(

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Tests.Support;

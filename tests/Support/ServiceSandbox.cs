@@ -42,5 +42,9 @@ public abstract class ServiceSandbox : ClusterSandbox
     internal JobClient Client() => new(new MasterAddress(new(Address), Token), default);
 
     internal RegisterRequest Request(long seed) =>
-        new(In("fixed.nii"), In("moving.nii")) { Options = new() { Seed = seed, Effort = Effort.Quick }, OnlyTransform = true };
+        new(In("fixed.nii"), In("moving.nii"))
+        {
+            Options = new() { Seed = seed, Effort = Effort.Quick },
+            OnlyTransform = true,
+        };
 }

@@ -11,7 +11,8 @@ internal sealed class CompletionCommand : MedRegCommand
           local word=${COMP_WORDS[COMP_CWORD]} suggestion
           COMPREPLY=()
           while IFS= read -r suggestion; do
-            [[ $suggestion == "$word"* && $suggestion != /* && ($suggestion != -* || $word == -*) && -n $suggestion ]] && COMPREPLY+=("$suggestion")
+            [[ $suggestion == "$word"* && $suggestion != /* && ($suggestion != -* || $word == -*) && -n $suggestion ]] &&
+              COMPREPLY+=("$suggestion")
           done < <("${COMP_WORDS[0]}" "[suggest:$COMP_POINT]" "$COMP_LINE" 2>/dev/null)
           return 0
         }

@@ -30,22 +30,23 @@ internal sealed class InfoCommand : MedRegCommand
         string path = parsed.GetRequiredValue(image);
         var info = ImageSummary.Of(ImageReader.Open(path, choice.Read(parsed, parsed.GetValue(channel))));
         Logs.Warn(info.Warnings.Select(warning => $"{path}: {warning}"));
-        Console.WriteLine(
-            parsed.GetValue(json)
-                ? info.ToJson()
-                : $"""
-                format:       {info.Format}, {info.Type}
-                size:         {string.Join(" x ", info.Size[..info.Dimensions])}{(
-                    info.Volumes > 1 ? $", {info.Volumes} volumes" : ""
-                )}
-                spacing:      {string.Join(" x ", info.Spacing[..info.Dimensions].Select(step => $"{step:G5}"))} {(
-                    info.Orientation is null ? "px" : $"mm, axes towards {info.Orientation}"
-                )}
-                min, max:     {info.Min:G7}, {info.Max:G7}; mean {info.Mean:G7}; {info.NonFinite} not finite
-                voxelToWorld:
-                {string.Join('\n', info.VoxelToWorld.Select(row => string.Concat(row.Select(value => $"{value + 0.0,14:F6}"))))}
-                """
-        );
+        Console.WriteLine(parsed.GetValue(json) ? info.ToJson() : Describe(info));
         return ExitCode.Done;
+    }
+
+    private static string Describe(ImageSummary info)
+    {
+        string volumes = info.Volumes > 1 ? $", {info.Volumes} volumes" : "";
+        string unit = info.Orientation is null ? "px" : $"mm, axes towards {info.Orientation}";
+        // Adding zero turns -0 into 0.
+        var rows = info.VoxelToWorld.Select(row => string.Concat(row.Select(value => $"{value + 0.0:F6}".PadLeft(14))));
+        return $"""
+            format:       {info.Format}, {info.Type}
+            size:         {string.Join(" x ", info.Size[..info.Dimensions])}{volumes}
+            spacing:      {string.Join(" x ", info.Spacing[..info.Dimensions].Select(step => $"{step:G5}"))} {unit}
+            min, max:     {info.Min:G7}, {info.Max:G7}; mean {info.Mean:G7}; {info.NonFinite} not finite
+            voxelToWorld:
+            {string.Join('\n', rows)}
+            """;
     }
 }

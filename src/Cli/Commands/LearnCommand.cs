@@ -28,7 +28,8 @@ internal sealed class LearnCommand : MedRegCommand
     public LearnCommand()
         : base(
             "learn",
-            "Learn the joint distribution that --metric kld and ml expect, from aligned pairs or from the structures of an unaligned one.",
+            "Learn the joint distribution that --metric kld and ml expect, "
+                + "from aligned pairs or from the structures of an unaligned one.",
             "medreg learn t1.nii.gz pd.nii.gz -o t1-pd.json",
             "medreg learn ct.nii.gz t1.nii.gz -o ct-t1.json --fixed-ranges=-1100:-300,-300:200 --moving-ranges 0:40,40:900"
         )

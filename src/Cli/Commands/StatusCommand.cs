@@ -24,9 +24,8 @@ internal sealed class StatusCommand : MedRegCommand
     public static string Line(Job job)
     {
         string detail = job.State == Job.Types.State.Running ? $"{100 * job.Progress:F0} %" : job.Verdict;
-        return Logs.OneLine(
-            $"{job.Id}  {job.State.ToString().ToLowerInvariant(), -9}  {detail, -8}  {job.Name}  {job.Message}".TrimEnd()
-        );
+        string state = job.State.ToString().ToLowerInvariant();
+        return Logs.OneLine($"{job.Id}  {state.PadRight(9)}  {detail.PadRight(8)}  {job.Name}  {job.Message}".TrimEnd());
     }
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)

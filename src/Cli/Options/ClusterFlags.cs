@@ -59,7 +59,8 @@ internal sealed class ClusterFlags(Command command)
 
     private int OverGrpc(ParseResult parsed, Func<ComputeResources, int> job, CancellationToken cancellation)
     {
-        var (address, security) = (listen.Address(parsed)!, listen.Security(parsed));
+        var address = listen.Address(parsed)!;
+        var security = listen.Security(parsed);
         using var executor = compute.Executor(parsed);
         using var hub = NewHub(parsed, executor);
         // The port opens once the inputs have been found good.

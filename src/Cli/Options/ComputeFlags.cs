@@ -21,13 +21,11 @@ internal sealed class ComputeFlags(Command command)
         "The inner loop; all give the same bits. Default: auto."
     );
 
-    public int Threads(ParseResult parsed) =>
-        parsed.GetValue(threads) switch
-        {
-            null => ResourceLimits.Cores,
-            >= 1 and <= MaxThreads and var count => count,
-            _ => throw new BadInputException($"--threads must be from 1 to {MaxThreads}"),
-        };
+    public int Threads(ParseResult parsed)
+    {
+        int count = parsed.GetValue(threads) ?? Math.Min(MaxThreads, ResourceLimits.Cores);
+        return count is >= 1 and <= MaxThreads ? count : throw new BadInputException($"--threads must be from 1 to {MaxThreads}");
+    }
 
     public WorkExecutor Executor(ParseResult parsed) => new(new(Threads(parsed)), Kernel(parsed));
 

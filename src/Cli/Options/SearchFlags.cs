@@ -76,7 +76,9 @@ internal sealed class SearchFlags(Command command)
     private readonly Option<bool> allowReflection = command.Switch("--allow-reflection", "Search mirror images too.");
     private readonly Option<bool> onlyTransform = command.Switch("--only-transform", "Write no resampled image and no report.");
 
-    /// <summary>Lays the flags that were given over <paramref name="basis"/>. <paramref name="locate"/> resolves their paths.</summary>
+    /// <summary>
+    /// Lays the flags that were given over <paramref name="basis"/>. <paramref name="locate"/> resolves their paths.
+    /// </summary>
     public RegisterRequest Read(ParseResult parsed, RegisterRequest basis, Func<string, string>? locate = null)
     {
         string? PathOf(Option<string?> option) => parsed.GetValue(option) is { } path ? locate?.Invoke(path) ?? path : null;

@@ -4,7 +4,7 @@ using MedReg.Core.Transforms;
 namespace MedReg.Core.Evaluation;
 
 /// <param name="Value">The metric, over the overlap.</param>
-/// <param name="Overlap">The share of the samples that found data in the other image.</param>
+/// <param name="Overlap">The fraction of the samples that found data in the other image.</param>
 /// <param name="Evidence">The value on a scale where unrelated images give zero.</param>
 internal readonly record struct Score(double Value, double Overlap, double Evidence)
 {

@@ -11,7 +11,9 @@ internal abstract record Problem(PoseLimits Limits, long Seed)
 
     public abstract PoseSpace NewSpace();
 
-    /// <summary>One source for each level. Its pyramid level and samples are built when first used, and serve all threads.</summary>
+    /// <summary>
+    /// One source for each level. Its pyramid level and samples are built when first used, and serve all threads.
+    /// </summary>
     public abstract LocalSearchSource[] Prepare(IKernel kernel);
 }
 

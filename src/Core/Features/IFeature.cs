@@ -2,7 +2,9 @@ using MedReg.Core.Imaging;
 
 namespace MedReg.Core.Features;
 
-/// <summary>What is measured at each voxel before the two images are compared: one channel, or two for a vector feature.</summary>
+/// <summary>
+/// What is measured at each voxel before the two images are compared: one channel, or two for a vector feature.
+/// </summary>
 internal interface IFeature
 {
     int Channels => 1;

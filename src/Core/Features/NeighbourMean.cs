@@ -8,9 +8,12 @@ namespace MedReg.Core.Features;
 /// </summary>
 internal sealed class NeighbourMean : IFeature
 {
+    /// <summary>In spacings. A narrower mean would repeat the intensity.</summary>
+    private const double LeastSigma = 1.5;
+
     public Volume[] Extract(Volume intensity, FeatureScale scale)
     {
-        double sigma = Math.Max(scale.Radius ?? 0, 1.5 * scale.Spacing);
+        double sigma = Math.Max(scale.Radius ?? 0, LeastSigma * scale.Spacing);
         return [SeparableFilter.Gaussian(intensity, intensity.Grid, new(sigma, sigma, sigma))];
     }
 }

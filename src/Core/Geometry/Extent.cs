@@ -18,9 +18,13 @@ internal readonly record struct Extent(Vec3 Centre, Vec3 A, Vec3 B, Vec3 C)
         foreach (var point in points)
         {
             var d = point - centre;
-            (x, y, z) = (x + d * d.X, y + d * d.Y, z + d * d.Z);
+            x += d * d.X;
+            y += d * d.Y;
+            z += d * d.Z;
         }
-        (x, y, z) = (x / points.Length, y / points.Length, z / points.Length);
+        x /= points.Length;
+        y /= points.Length;
+        z /= points.Length;
         double negligible = 1e-12 * (x.X + y.Y + z.Z);
         // Cholesky factor of the covariance; a flat body leaves a zero column.
         var a = x.X > negligible ? x / Math.Sqrt(x.X) : default;

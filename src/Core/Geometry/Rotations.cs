@@ -20,7 +20,9 @@ internal static class Rotations
         );
     }
 
-    /// <summary>The unit quaternion with W not negative. It starts from its largest component, which is safe at any angle.</summary>
+    /// <summary>
+    /// The unit quaternion with W not negative. It starts from its largest component, which is safe at any angle.
+    /// </summary>
     public static (double W, Vec3 Vector) ToQuaternion(Affine r)
     {
         (double Size, double W, Vec3 V)[] multiples =

@@ -1,6 +1,8 @@
 namespace MedReg.Core.Imaging;
 
-/// <summary>Canny's edge detector for pictures: smooth, keep the ridges of the gradient, and follow strong ones through weak.</summary>
+/// <summary>
+/// Canny's edge detector for pictures: smooth, keep the ridges of the gradient, and follow strong ones through weak.
+/// </summary>
 internal static class CannyEdges
 {
     /// <param name="picture">A 2-D volume.</param>

@@ -8,6 +8,14 @@ namespace MedReg.Core.Imaging;
 /// </summary>
 internal sealed record FilterTaps(int[] First, float[] Weights, int Length)
 {
+    /// <summary>In voxels. A narrower blur does nothing; on another grid one under the second would shift the image.</summary>
+    private const double LeastSigma = 0.3,
+        LeastResamplingSigma = 0.6;
+
+    /// <summary>In sigmas, on the same grid and on another. A longer bell is truer and slower.</summary>
+    private const double Reach = 2.5,
+        ResamplingReach = 2.8;
+
     public ReadOnlySpan<float> WeightsOf(int output) => Weights.AsSpan(output * Length, Length);
 
     /// <param name="inputs">Voxels before.</param>
@@ -16,12 +24,11 @@ internal sealed record FilterTaps(int[] First, float[] Weights, int Length)
     public static FilterTaps Gaussian(int inputs, int outputs, double sigma)
     {
         bool sameGrid = inputs == outputs;
-        if (inputs == 1 || (sameGrid && sigma < 0.3))
+        if (inputs == 1 || (sameGrid && sigma < LeastSigma))
             return new([.. Enumerable.Range(0, outputs)], [.. Enumerable.Repeat(1f, outputs)], 1);
-        // A narrower bell, sampled off its centre, would shift the image.
         if (!sameGrid)
-            sigma = Math.Max(sigma, 0.6);
-        int length = sameGrid ? 2 * (int)Math.Max(1, 2.5 * sigma) + 1 : 2 * (int)Math.Ceiling(2.8 * sigma);
+            sigma = Math.Max(sigma, LeastResamplingSigma);
+        int length = sameGrid ? 2 * (int)Math.Max(1, Reach * sigma) + 1 : 2 * (int)Math.Ceiling(ResamplingReach * sigma);
         var taps = new FilterTaps(new int[outputs], new float[outputs * length], length);
         var bell = new double[length];
         for (int i = 0; i < outputs; i++)

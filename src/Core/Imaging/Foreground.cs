@@ -6,9 +6,13 @@ namespace MedReg.Core.Imaging;
 /// <summary>A coarse map of where a scan has content. It places the samples and the search's starting poses.</summary>
 internal sealed class Foreground
 {
+    /// <summary>More cells follow the outline better and cost start-up time. A wider margin spends samples on air.</summary>
     private const int CellsWanted3D = 60_000,
         CellsWanted2D = 8_000,
         MarginCells = 7;
+
+    /// <summary>A picture whose border is brighter than this has a white background, as stained sections do.</summary>
+    private const double White = 0.8 * Volume.Top;
 
     private readonly Lazy<SampleDensity> inside;
 
@@ -61,8 +65,7 @@ internal sealed class Foreground
 
     private static bool[] BodyCells(Volume volume, bool[] valid)
     {
-        // Pictures of stained sections have a white background.
-        bool whiteBackground = volume.Grid.Dimensions == 2 && BorderMedian(volume) > 0.8 * Volume.Top;
+        bool whiteBackground = volume.Grid.Dimensions == 2 && BorderMedian(volume) > White;
         var values = whiteBackground ? Array.ConvertAll(volume.Values, value => (byte)(Volume.Top - value)) : volume.Values;
         var counts = new int[Volume.Top + 1];
         for (int i = 0; i < values.Length; i++)
@@ -115,7 +118,9 @@ internal sealed class Foreground
             int contrast = 1;
             foreach (int neighbour in around)
                 contrast += Math.Abs(volume.Values[neighbour] - volume.Values[i]);
-            (weights[i], total, count) = (contrast, total + contrast, count + 1);
+            weights[i] = contrast;
+            total += contrast;
+            count += 1;
         }
         float even = (float)(total / count);
         for (int i = 0; i < weights.Length; i++)

@@ -20,7 +20,10 @@ internal sealed record Image(Grid Grid, Voxels Voxels, double Slope = 1, double 
         {
             double value = this[i];
             if (double.IsFinite(value))
-                (min, max) = (Math.Min(min, value), Math.Max(max, value));
+            {
+                min = Math.Min(min, value);
+                max = Math.Max(max, value);
+            }
         }
         return (min, max);
     }

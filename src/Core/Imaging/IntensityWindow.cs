@@ -7,6 +7,20 @@ internal readonly record struct IntensityWindow(double Low, double High)
 {
     private const int SampleSize = 16384;
 
+    /// <summary>
+    /// The quantiles that are kept. A narrower window resists more outliers, and clips more small bright structures.
+    /// </summary>
+    private const double Lowest = 0.002,
+        Highest = 0.997;
+
+    /// <summary>With fewer samples above the floor, the whole range is used.</summary>
+    private const int LeastAbove = 16;
+
+    /// <summary>Fractions of the range: the least gap under the air, the most that air spreads, and the rim under it.</summary>
+    private const double PaddingGap = 0.1,
+        AirSpread = 0.03,
+        RimDepth = 0.05;
+
     /// <summary>Throws when the image holds nothing to register by.</summary>
     public static IntensityWindow Of(Image image)
     {
@@ -14,11 +28,11 @@ internal readonly record struct IntensityWindow(double Low, double High)
         if (sorted.Length > 0)
         {
             sorted = WithoutPadding(sorted);
-            double low = Quantile(sorted, 0.002);
+            double low = Quantile(sorted, Lowest);
             // Only what rises above the floor sets the top, so that sparse images such as angiograms keep their contrast.
             var above = sorted[(sorted.LastIndexOf(low) + 1)..];
-            if (above.Length >= 16)
-                return new(low, Quantile(above, 0.997));
+            if (above.Length >= LeastAbove)
+                return new(low, Quantile(above, Highest));
         }
         var (min, max) = image.Range();
         if (min > max)
@@ -59,13 +73,13 @@ internal readonly record struct IntensityWindow(double Low, double High)
             return sorted;
         double air = Quantile(rest, 0.01),
             range = Quantile(rest, 0.99) - air;
-        bool farBelow = range > 0 && air - sorted[0] > 0.1 * range;
-        bool airIsCommon = Quantile(rest, 0.05) - air < 0.03 * range;
+        bool farBelow = range > 0 && air - sorted[0] > PaddingGap * range;
+        bool airIsCommon = Quantile(rest, 0.05) - air < AirSpread * range;
         if (!farBelow || !airIsCommon)
             return sorted;
         // Interpolation leaves a thin rim of values between the padding and the air.
         int rim = 0;
-        while (rest[rim] < air - 0.05 * range)
+        while (rest[rim] < air - RimDepth * range)
             rim++;
         return rest[rim..];
     }

@@ -12,6 +12,11 @@ internal sealed class Pyramid
     private const double LevelBlur = 0.5,
         VoxelBlur = 0.3;
 
+    /// <summary>
+    /// An axis that would keep more than this fraction of its voxels keeps them all: resampling it would only blur.
+    /// </summary>
+    private const double LeastShrinking = 0.75;
+
     private readonly Lazy<Scan>[] levels;
 
     /// <param name="scan">The full-resolution scan.</param>
@@ -44,7 +49,7 @@ internal sealed class Pyramid
             int size = grid.Size(axis),
                 wanted = (int)Math.Round(size * grid.Spacing[axis] / spacing);
             // A slab keeps two slices, or it would turn into a picture.
-            return wanted > 0.75 * size ? size : Math.Max(wanted, Math.Min(size, 2));
+            return wanted > LeastShrinking * size ? size : Math.Max(wanted, Math.Min(size, 2));
         }
         double Sigma(int axis)
         {

@@ -11,7 +11,8 @@ internal static class Quantiser
         double scale = Volume.Top / (window.High - window.Low),
             gain = image.Slope * scale,
             offset = (image.Intercept - window.Low) * scale + 0.5;
-        var (voxels, bytes) = (image.Voxels, GC.AllocateUninitializedArray<byte>(image.Grid.Count));
+        var voxels = image.Voxels;
+        var bytes = GC.AllocateUninitializedArray<byte>(image.Grid.Count);
         if (voxels.Type.Bytes() > 2)
             return ByArithmetic(voxels, gain, offset, bytes);
 

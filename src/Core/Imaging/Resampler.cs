@@ -96,7 +96,9 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
     /// <summary>The common case, without the general loops.</summary>
     private double Trilinear(Vec3 voxel)
     {
-        var (width, height, depth) = (grid.Width, grid.Height, grid.Depth);
+        var width = grid.Width;
+        var height = grid.Height;
+        var depth = grid.Depth;
         double px = Math.Clamp(voxel.X, 0, width - 1),
             py = Math.Clamp(voxel.Y, 0, height - 1),
             pz = Math.Clamp(voxel.Z, 0, depth - 1);
@@ -136,7 +138,8 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
             offsets[k] = stride * Math.Clamp(below + k + 1 - weights.Length / 2, 0, size - 1);
         if (weights.Length == 2)
         {
-            (weights[0], weights[1]) = (1 - t, t);
+            weights[0] = 1 - t;
+            weights[1] = t;
             return;
         }
         weights[0] = t * (t * (2 - t) - 1) / 2;

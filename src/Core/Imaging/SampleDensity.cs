@@ -3,7 +3,9 @@ using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Imaging;
 
-/// <summary>Where an image is sampled: weighted cells along a Hilbert curve, so that any run of samples is a compact region.</summary>
+/// <summary>
+/// Where an image is sampled: weighted cells along a Hilbert curve, so that any run of samples is a compact region.
+/// </summary>
 internal sealed class SampleDensity
 {
     private readonly Grid grid;
@@ -23,12 +25,11 @@ internal sealed class SampleDensity
         {
             if (weights[i] == 0)
                 continue;
-            (position[0], position[1], position[2]) = (
-                i % grid.Width,
-                i / grid.Width % grid.Height,
-                i / (grid.Width * grid.Height)
-            );
-            (places[next], cells[next++]) = (HilbertCurve.Index(position[..grid.Dimensions], bits), i);
+            position[0] = i % grid.Width;
+            position[1] = i / grid.Width % grid.Height;
+            position[2] = i / (grid.Width * grid.Height);
+            places[next] = HilbertCurve.Index(position[..grid.Dimensions], bits);
+            cells[next++] = i;
         }
         Array.Sort(places, cells);
         cumulativeWeight = new double[cells.Length];

@@ -12,7 +12,9 @@ internal sealed class Scan(Volume intensity, Volume? valid)
 
     public Volume Intensity => intensity;
 
-    /// <summary><see cref="Volume.Top"/> where a voxel counts, 0 where it is masked out or not finite; null if all count.</summary>
+    /// <summary>
+    /// <see cref="Volume.Top"/> where a voxel counts, 0 where it is masked out or not finite; null if all count.
+    /// </summary>
     public Volume? Valid => valid;
 
     public Grid Grid => intensity.Grid;
@@ -56,7 +58,9 @@ internal sealed class Scan(Volume intensity, Volume? valid)
         return new(intensity, new(Grid, valid));
     }
 
-    /// <summary>Gives each missing voxel the value before it, so that smoothing invents no edge, and returns the validity.</summary>
+    /// <summary>
+    /// Gives each missing voxel the value before it, so that smoothing invents no edge, and returns the validity.
+    /// </summary>
     private static byte[] FillGaps(byte[] values)
     {
         var valid = new byte[values.Length];
@@ -66,7 +70,10 @@ internal sealed class Scan(Volume intensity, Volume? valid)
             if (values[i] == byte.MaxValue)
                 values[i] = last;
             else
-                (last, valid[i]) = (values[i], Volume.Top);
+            {
+                last = values[i];
+                valid[i] = Volume.Top;
+            }
         }
         return valid;
     }

@@ -8,20 +8,27 @@ internal static class Thresholds
         double total = 0,
             sum = 0;
         for (int value = 0; value < counts.Length; value++)
-            (total, sum) = (total + counts[value], sum + (double)value * counts[value]);
+        {
+            total += counts[value];
+            sum += (double)value * counts[value];
+        }
         double below = 0,
             sumBelow = 0,
             best = -1;
         int threshold = 0;
         for (int value = 0; value < counts.Length; value++)
         {
-            (below, sumBelow) = (below + counts[value], sumBelow + (double)value * counts[value]);
+            below += counts[value];
+            sumBelow += (double)value * counts[value];
             if (below == 0 || below == total)
                 continue;
             double gap = sumBelow / below - (sum - sumBelow) / (total - below),
                 variance = below * (total - below) * gap * gap;
             if (variance > best)
-                (best, threshold) = (variance, value);
+            {
+                best = variance;
+                threshold = value;
+            }
         }
         return threshold;
     }

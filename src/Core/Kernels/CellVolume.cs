@@ -70,7 +70,8 @@ internal sealed class CellVolume
                 for (int x = 0; x < row.Length; x++)
                     row[x] |= (byte)((validity[x] - Volume.Top / 2) >> 8);
             }
-            (slice[y * RowStride], slice[y * RowStride + width + 1]) = (row[0], row[^1]);
+            slice[y * RowStride] = row[0];
+            slice[y * RowStride + width + 1] = row[^1];
         }
     }
 

@@ -14,7 +14,11 @@ internal sealed class SampleSet
     public SampleSet(int count, Vec3 centre)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(count % Block, 0);
-        (Centre, X, Y, Z, RowStart) = (centre, new float[count], new float[count], new float[count], new int[count]);
+        Centre = centre;
+        X = new float[count];
+        Y = new float[count];
+        Z = new float[count];
+        RowStart = new int[count];
     }
 
     public int Count => X.Length;
@@ -33,7 +37,9 @@ internal sealed class SampleSet
     public void Set(int index, Vec3 world, int firstCellOfRow)
     {
         var offset = world - Centre;
-        (X[index], Y[index], Z[index]) = ((float)offset.X, (float)offset.Y, (float)offset.Z);
+        X[index] = (float)offset.X;
+        Y[index] = (float)offset.Y;
+        Z[index] = (float)offset.Z;
         RowStart[index] = firstCellOfRow * JointHistogram.Unit;
     }
 }

@@ -6,7 +6,9 @@ using MedReg.Core.Verdict;
 
 namespace MedReg.Core.Methods;
 
-/// <summary>One registration of any kind: the problem for the workers, the stages in order, and what the verdict demands.</summary>
+/// <summary>
+/// One registration of any kind: the problem for the workers, the stages in order, and what the verdict demands.
+/// </summary>
 internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, VerdictPlan Verdict)
 {
     public int Rounds => Stages.Sum(stage => stage.Rounds);

@@ -18,6 +18,9 @@ internal sealed class JointHistogram(int bins, int regions = 1)
 
     private const int Lanes = 8;
 
+    /// <summary>The few samples of a region understate its entropy by about this much an occupied cell (Miller-Madow).</summary>
+    private const float BiasPerCell = 0.45f;
+
     private readonly int[] rowSums = new int[regions * bins],
         columnSums = new int[regions * bins];
     private readonly int[] regionSums = new int[(regions + Lanes - 1) / Lanes * Lanes];
@@ -82,8 +85,7 @@ internal sealed class JointHistogram(int bins, int regions = 1)
     {
         var sum = Vector256<float>.Zero;
         var perCount = Vector256.Create(1f / Math.Max(Total, 1));
-        // The few samples of a region understate its entropy by about this much for each occupied cell (Miller-Madow).
-        float bias = regions > 1 ? 0.45f : 0;
+        float bias = regions > 1 ? BiasPerCell : 0;
         var oneSample = perCount * Unit;
         foreach (var lanes in MemoryMarshal.Cast<int, Vector256<int>>(counts))
         {

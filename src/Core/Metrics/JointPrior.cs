@@ -20,7 +20,9 @@ internal sealed record JointPrior(
 {
     public const int DefaultBins = 32;
 
-    /// <summary>The share of all probability that is spread evenly, so that an unforeseen pair costs a finite amount.</summary>
+    /// <summary>
+    /// The fraction of all probability that is spread evenly, so that an unforeseen pair costs a finite amount.
+    /// </summary>
     private const double Floor = 1e-4;
 
     public static JointPrior FromCounts(
@@ -31,7 +33,9 @@ internal sealed record JointPrior(
         IntensityWindow movingWindow = default
     ) => new(bins, sigma, fixedWindow, movingWindow, Distribution(counts, bins, sigma));
 
-    /// <summary>Smooths and normalises counts. The observed histogram gets the same treatment, or blur would be rewarded.</summary>
+    /// <summary>
+    /// Smooths and normalises counts. The observed histogram gets the same treatment, or blur would be rewarded.
+    /// </summary>
     public static double[] Distribution(double[] counts, int bins, double sigma)
     {
         int reach = Math.Min(bins - 1, (int)Math.Ceiling(3 * sigma));

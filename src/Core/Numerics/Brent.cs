@@ -7,7 +7,9 @@ internal static class Brent
 {
     private const double Golden = 0.3819660112501051;
 
-    /// <summary>The maximum nearest to 0, where the value is <paramref name="atZero"/>. Minus infinity marks a forbidden place.</summary>
+    /// <summary>
+    /// The maximum nearest to 0, where the value is <paramref name="atZero"/>. Minus infinity marks a forbidden place.
+    /// </summary>
     public static (double At, double Value) Maximise(Func<double, double> function, double atZero, double step, double tolerance)
     {
         (double At, double Value) Probe(double at) => (at, function(at));

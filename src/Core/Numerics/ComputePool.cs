@@ -42,7 +42,9 @@ internal sealed class ComputePool(int threads) : IDisposable
             ExceptionDispatchInfo.Throw(failure);
     }
 
-    /// <summary>Returns at once. <paramref name="finished"/> is called on a thread of the pool, with the failure if any.</summary>
+    /// <summary>
+    /// Returns at once. <paramref name="finished"/> is called on a thread of the pool, with the failure if any.
+    /// </summary>
     public void Start(int count, Action<int, int> body, Action<Exception?> finished, CancellationToken cancellation)
     {
         lock (gate)

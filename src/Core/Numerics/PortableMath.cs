@@ -55,7 +55,9 @@ internal static class PortableMath
         return Math.ScaleB(series, (int)twos);
     }
 
-    /// <summary>For x up to 0, in single precision. Below -60 it gives 0, which keeps slow denormal numbers out of later sums.</summary>
+    /// <summary>
+    /// For x up to 0, in single precision. Below -60 it gives 0, which keeps slow denormal numbers out of later sums.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<float> Exp(Vector256<float> x)
     {

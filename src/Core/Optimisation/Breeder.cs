@@ -78,7 +78,9 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
         return new(linear.Pinned(anchor, landing));
     }
 
-    /// <summary>Bodies are nearly symmetric about their principal axes, so a wrong optimum is often one such turn from the right one.</summary>
+    /// <summary>
+    /// Bodies are nearly symmetric about their principal axes, so a wrong optimum is often one such turn from the right one.
+    /// </summary>
     private Affine RandomTurn(in Affine linear, ref RandomStream random)
     {
         double kind = random.NextDouble();

@@ -7,7 +7,9 @@ namespace MedReg.Core.Optimisation;
 /// <summary>Powell's direction-set method with Brent line searches. It needs no gradient.</summary>
 internal sealed class Powell : ILocalOptimizer<IObjective>
 {
-    /// <summary>The fraction of its first overlap that a climb must keep. Over a sliver, every metric is high by chance.</summary>
+    /// <summary>
+    /// The fraction of its first overlap that a climb must keep. Over a sliver, every metric is high by chance.
+    /// </summary>
     private const double LeastOverlapKept = 0.25;
 
     public Outcome Maximise(IObjective objective, Climb climb)

@@ -15,7 +15,9 @@ internal sealed record SearchState(
 {
     public static readonly SearchState Start = new([], [], []);
 
-    /// <summary>A map of the fixed world that comes before the best pose. A stage that finds a dense field puts it here.</summary>
+    /// <summary>
+    /// A map of the fixed world that comes before the best pose. A stage that finds a dense field puts it here.
+    /// </summary>
     public ITransform? Deformation { get; init; }
 
     /// <summary>The whole transform so far.</summary>

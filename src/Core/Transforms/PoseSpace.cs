@@ -36,7 +36,9 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
 
     public Pivot PivotOf(in Pose pose) => new(Anchor(pose), Smaller.Radius, dimensions);
 
-    /// <summary>The smaller body as a pose lays it into the other world; distances between these are distances between poses.</summary>
+    /// <summary>
+    /// The smaller body as a pose lays it into the other world; distances between these are distances between poses.
+    /// </summary>
     public Extent Footprint(in Pose pose)
     {
         var tangent = pose.TangentAt(fixedBody.Extent.Centre);
@@ -90,15 +92,23 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
         return new(linear.Pinned(centre, limits.Initial.Apply(centre) + random.InBall(dimensions) * limits.MaxShift));
     }
 
-    /// <summary>Whether areas keep within a factor of five of those at the centre, out to the corners of a square around the fixed content.</summary>
+    /// <summary>
+    /// Whether areas keep within a factor of five of those at the centre, out to the corners of a square around the fixed
+    /// content.
+    /// </summary>
     private bool StaysUnfolded(Pose pose)
     {
         var centre = fixedBody.Extent.Centre;
-        double area = pose.TangentAt(centre).Determinant,
-            reach = 1.5 * fixedBody.Radius;
-        return Enumerable
-            .Range(0, 9)
-            .All(i => pose.TangentAt(centre + new Vec3(i % 3 - 1, i / 3 - 1, 0) * reach).Determinant / area is > 0.2 and < 5);
+        const double GreatestChange = 5,
+            CornerRadii = 1.5;
+        double area = pose.TangentAt(centre).Determinant;
+        for (int i = 0; i < 9; i++)
+        {
+            var place = centre + new Vec3(i % 3 - 1, i / 3 - 1, 0) * (CornerRadii * fixedBody.Radius);
+            if (pose.TangentAt(place).Determinant / area is not (> 1 / GreatestChange and < GreatestChange))
+                return false;
+        }
+        return true;
     }
 
     private Pose Limited(in Affine map)

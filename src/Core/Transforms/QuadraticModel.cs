@@ -13,12 +13,15 @@ internal sealed class QuadraticModel : ITransformModel
 
     public Pose Move(in Pose pose, ReadOnlySpan<double> step, in Pivot pivot)
     {
-        var (c, unit) = (pivot.Centre, 1 / pivot.Radius);
+        var c = pivot.Centre;
+        var unit = 1 / pivot.Radius;
         Vec3 shift = new(step[0], step[1], 0),
             x = new Vec3(step[2], step[3], 0) * unit,
             y = new Vec3(step[4], step[5], 0) * unit;
         var (xx, xy, yy) = Bend.FromFactors(step[6..]);
-        (xx, xy, yy) = (xx * (unit * unit), xy * (unit * unit), yy * (unit * unit));
+        xx = xx * (unit * unit);
+        xy = xy * (unit * unit);
+        yy = yy * (unit * unit);
         // The step's polynomial in p - c, multiplied out.
         var (old, bend) = pose;
         return new(

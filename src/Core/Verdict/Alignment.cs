@@ -9,7 +9,7 @@ namespace MedReg.Core.Verdict;
 /// <param name="Score">At the finest level.</param>
 /// <param name="Doubts">Reasons not to trust it; empty when the verdict is ok.</param>
 /// <param name="Rivals">The next best distinct optima.</param>
-/// <param name="Sharpness">The share of the evidence that is lost a short way from the pose.</param>
+/// <param name="Sharpness">The fraction of the evidence that is lost a short way from the pose.</param>
 /// <param name="History">One entry for each round.</param>
 internal sealed record Alignment(
     Pose Pose,

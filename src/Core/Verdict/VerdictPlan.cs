@@ -8,18 +8,20 @@ namespace MedReg.Core.Verdict;
 /// <param name="CheckLevel">A level that samples the other image, to see whether it agrees.</param>
 internal sealed record VerdictPlan(int Level, double ProbeShift, int? CheckLevel = null)
 {
-    /// <summary>The fraction of the evidence that a shift must cost. Each of these limits trades misses for false alarms.</summary>
+    /// <summary>
+    /// The fraction of the evidence that a shift must cost. Each of these limits trades misses for false alarms.
+    /// </summary>
     public double LeastSharpness { get; init; } = 0.23;
 
-    /// <summary>As a share of the winner's fitness.</summary>
+    /// <summary>As a fraction of the winner's fitness.</summary>
     public double StrongestRival { get; init; } = 0.88;
 
-    /// <summary>How far the winner's own slope may reach, as a share of the smaller body's radius.</summary>
+    /// <summary>How far the winner's own slope may reach, as a fraction of the smaller body's radius.</summary>
     public double SlopeReach { get; init; } = 0.6;
 
     public double LeastOverlap { get; init; } = 0.25;
 
-    /// <summary>As a share of the smaller body's radius.</summary>
+    /// <summary>As a fraction of the smaller body's radius.</summary>
     public double GreatestDisagreement { get; init; } = 0.05;
 
     public double GreatestScale { get; init; } = 1.6;

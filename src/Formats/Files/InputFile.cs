@@ -59,7 +59,8 @@ internal static class InputFile
         foreach (string path in paths)
         {
             using var file = Open(path);
-            for (int count; (count = file.Read(buffer)) > 0; )
+            int count;
+            while ((count = file.Read(buffer)) > 0)
                 hash.AppendData(buffer, 0, count);
         }
         return Convert.ToHexStringLower(hash.GetHashAndReset());

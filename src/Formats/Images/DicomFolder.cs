@@ -67,12 +67,16 @@ internal static class DicomFolder
         );
         if (matches is [var only])
             return only;
-        string Describe(string name) =>
-            open(name).Grid is var grid ? $"{name} ({grid.Width} x {grid.Height} x {grid.Depth})" : name;
-        throw new BadInputException(
-            $"{(matches.Length == 0 ? $"there is no series '{choice.Series}'" : $"it holds {series.Length} series")}; "
-                + $"{(choice.FlagPrefix is null ? "put one in a folder of its own" : $"choose by number or name with {choice.FlagPrefix}series")}: {string.Join(", ", series.Select(Describe))}"
-        );
+        string Describe(string name)
+        {
+            var grid = open(name).Grid;
+            return $"{name} ({grid.Width} x {grid.Height} x {grid.Depth})";
+        }
+        string cause = matches.Length == 0 ? $"there is no series '{choice.Series}'" : $"it holds {series.Length} series";
+        string advice = choice.FlagPrefix is null
+            ? "put one in a folder of its own"
+            : $"choose by number or name with {choice.FlagPrefix}series";
+        throw new BadInputException($"{cause}; {advice}: {string.Join(", ", series.Select(Describe))}");
     }
 
     /// <summary>Returns dcm2niix's log.</summary>
@@ -98,7 +102,8 @@ internal static class DicomFolder
             return process.ExitCode is 0 or 2 or 8
                 ? log.Result
                 : throw new BadInputException(
-                    $"dcm2niix failed with exit code {process.ExitCode}: {(log.Result + errors.Result).Split('\n').LastOrDefault(line => line.Contains("Error"))}"
+                    $"dcm2niix failed with exit code {process.ExitCode}: "
+                        + $"{(log.Result + errors.Result).Split('\n').LastOrDefault(line => line.Contains("Error"))}"
                 );
         }
         catch (Win32Exception error)

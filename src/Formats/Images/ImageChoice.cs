@@ -15,10 +15,14 @@ internal sealed record ImageChoice
     /// <summary>One series of a DICOM folder, by number or by its listed name.</summary>
     public string? Series { get; init; }
 
-    /// <summary>Of a colour picture: one of <see cref="Channels"/>, or <see cref="AllChannels"/> for three volumes. Null means grey.</summary>
+    /// <summary>
+    /// Of a colour picture: one of <see cref="Channels"/>, or <see cref="AllChannels"/> for three volumes. Null means grey.
+    /// </summary>
     public string? Channel { get; init; }
 
-    /// <summary>What stands before "volume" and "series" in the flags that a message should suggest; null if there are none.</summary>
+    /// <summary>
+    /// What stands before "volume" and "series" in the flags that a message should suggest; null if there are none.
+    /// </summary>
     public string? FlagPrefix { get; init; }
 
     /// <summary>For uploads: refuses any file that refers to another.</summary>

@@ -47,7 +47,8 @@ internal sealed record ImageFile(
             throw new BadInputException($"the header gives an impossible size, {width} x {height} x {depth}");
         if (!Grid.Allows(width, height, depth))
             throw new BadInputException(
-                $"the header claims {width} x {height} x {depth} voxels; the limit is {Grid.MaxVoxels} in all and {Grid.MaxSide} a side"
+                $"the header claims {width} x {height} x {depth} voxels; "
+                    + $"the limit is {Grid.MaxVoxels} in all and {Grid.MaxSide} a side"
             );
         // A slice needs no thickness, and many writers leave it zero.
         if (depth == 1 && !voxelToWorld.IsInvertible)

@@ -52,16 +52,14 @@ internal static class ImageReader
     }
 
     /// <summary>Tells an image from a point list.</summary>
-    public static bool IsImage(string path) =>
-        InputFile.Reading(path, () =>
-            InputFile.Start(path, SniffBytes) is var start
-            && (
-                PictureFile.Recognise(start) is not null
+    public static bool IsImage(string path) => InputFile.Reading(path, () =>
+        {
+            var start = InputFile.Start(path, SniffBytes);
+            return PictureFile.Recognise(start) is not null
                 || NiftiHeader.Recognise(start) is not null
                 || start.AsSpan().StartsWith("NRRD"u8)
-                || start.AsSpan().IndexOf("NDims"u8) >= 0
-            )
-        );
+                || start.AsSpan().IndexOf("NDims"u8) >= 0;
+        });
 
     private static ImageFile OpenFile(string path, ImageChoice choice)
     {
@@ -87,7 +85,8 @@ internal static class ImageReader
         if (text.Contains("NDims", StringComparison.OrdinalIgnoreCase))
             return MetaImageReader.Open(path, choice);
         throw new BadInputException(
-            "this is not an image in a format that medreg reads (NIfTI, Analyze, NRRD, MetaImage, MGZ, PNG, JPEG, TIFF or a DICOM folder)"
+            "this is not an image in a format that medreg reads (NIfTI, Analyze, NRRD, MetaImage, MGZ, PNG, JPEG, "
+                + "TIFF or a DICOM folder)"
         );
     }
 

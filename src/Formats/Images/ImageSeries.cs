@@ -2,7 +2,9 @@ using MedReg.Core.Imaging;
 
 namespace MedReg.Formats.Images;
 
-/// <summary>Volumes to be written, all like the first in grid, type and scaling. <paramref name="Rest"/> is enumerated once.</summary>
+/// <summary>
+/// Volumes to be written, all like the first in grid, type and scaling. <paramref name="Rest"/> is enumerated once.
+/// </summary>
 internal sealed record ImageSeries(Image First, IEnumerable<Image> Rest, int Count, double TimeStep = 0, bool IsColour = false)
 {
     public IEnumerable<Image> Volumes => Rest.Prepend(First);

@@ -4,7 +4,9 @@ using MedReg.Core.Geometry;
 
 namespace MedReg.Formats.Images;
 
-/// <summary>What was understood of a file. The statistics cover the finite values of all volumes, and are null if there is none.</summary>
+/// <summary>
+/// What was understood of a file. The statistics cover the finite values of all volumes, and are null if there is none.
+/// </summary>
 internal sealed record ImageSummary(
     string Format,
     int Dimensions,
@@ -33,11 +35,18 @@ internal sealed record ImageSummary(
         {
             for (int i = 0; i < file.Grid.Count; i++)
             {
-                if (volume[i] is var value && double.IsFinite(value))
-                    (min, max, mean, finite) = (Math.Min(min, value), Math.Max(max, value), mean + value / all, finite + 1);
+                double value = volume[i];
+                if (double.IsFinite(value))
+                {
+                    min = Math.Min(min, value);
+                    max = Math.Max(max, value);
+                    mean += value / all;
+                    finite += 1;
+                }
             }
         }
-        var (grid, spacing) = (file.Grid, file.Grid.Spacing);
+        var grid = file.Grid;
+        var spacing = file.Grid.Spacing;
         double? IfAny(double value) => finite > 0 ? value : null;
         return new(
             file.Format,
@@ -59,8 +68,11 @@ internal sealed record ImageSummary(
 
     public string ToJson() => JsonSerializer.Serialize(this, SummaryJson.Default.ImageSummary);
 
-    private static char Towards(Vec3 step) =>
-        Enumerable.Range(0, 3).MaxBy(axis => Math.Abs(step[axis])) is var main && step[main] > 0 ? "RAS"[main] : "LPI"[main];
+    private static char Towards(Vec3 step)
+    {
+        int main = Enumerable.Range(0, 3).MaxBy(axis => Math.Abs(step[axis]));
+        return step[main] > 0 ? "RAS"[main] : "LPI"[main];
+    }
 }
 
 [JsonSourceGenerationOptions(WriteIndented = true, PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase)]

@@ -26,7 +26,9 @@ internal static class MghReader
         var axes = oriented
             ? new Affine(Triple(1) * Triple(0).X, Triple(2) * Triple(0).Y, Triple(3) * Triple(0).Z, default)
             : new Affine(new(-1, 0, 0), new(0, 0, -1), new(0, 1, 0), default);
-        var (width, height, depth) = (header.Int32(4), header.Int32(8), header.Int32(12));
+        var width = header.Int32(4);
+        var height = header.Int32(8);
+        var depth = header.Int32(12);
         var grid = ImageFile.CheckedGrid(
             width,
             height,

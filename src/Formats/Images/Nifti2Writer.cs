@@ -3,7 +3,9 @@ using MedReg.Core.Imaging;
 
 namespace MedReg.Formats.Images;
 
-/// <summary>NIfTI-2, whose doubles hold any image's geometry and scaling exactly. It turns a many-file image into one upload.</summary>
+/// <summary>
+/// NIfTI-2, whose doubles hold any image's geometry and scaling exactly. It turns a many-file image into one upload.
+/// </summary>
 internal static class Nifti2Writer
 {
     public static void Write(Stream stream, Image image)

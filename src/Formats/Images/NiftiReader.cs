@@ -73,11 +73,14 @@ internal static class NiftiReader
     private static string? Sibling(string path, string extension)
     {
         string stem = Path.GetFileNameWithoutExtension(IsZippedName(path) ? path[..^3] : path);
-        bool Matches(string file) =>
-            Path.GetFileName(file) is var name
-            && name.StartsWith(stem, StringComparison.Ordinal)
-            && name[stem.Length..].ToLowerInvariant() is var ending
-            && (ending == extension || ending == extension + ".gz");
+        bool Matches(string file)
+        {
+            string name = Path.GetFileName(file);
+            if (!name.StartsWith(stem, StringComparison.Ordinal))
+                return false;
+            string ending = name[stem.Length..].ToLowerInvariant();
+            return ending == extension || ending == extension + ".gz";
+        }
         return Directory
             .EnumerateFiles(Path.GetDirectoryName(Path.GetFullPath(path))!)
             .Where(Matches)
@@ -96,8 +99,11 @@ internal static class NiftiReader
             _ => 1,
         };
         var units = Affine.Scaling(toMillimetres, toMillimetres, toMillimetres);
-        double Spacing(int axis) =>
-            header.PixDim(axis) is var value && value != 0 && double.IsFinite(value) ? Math.Abs(value) : 1;
+        double Spacing(int axis)
+        {
+            double value = header.PixDim(axis);
+            return value != 0 && double.IsFinite(value) ? Math.Abs(value) : 1;
+        }
 
         var vector = new Vec3(header.Qform(0), header.Qform(1), header.Qform(2));
         var rotation = Rotations.FromQuaternion(1 - vector.Dot(vector) < 1e-7 ? 0 : Math.Sqrt(1 - vector.Dot(vector)), vector);
@@ -127,15 +133,12 @@ internal static class NiftiReader
             return qform;
 
         warnings.Add(
-            "its header gives no orientation, so the orientation is a guess (x runs from right to left) and the sides may be swapped"
+            "its header gives no orientation, so the orientation is a guess (x runs from right to left) and the sides may "
+                + "be swapped"
         );
-        var origin =
-            header.IsAnalyze
-            && header.Originator is var stated
-            && stated != default
-            && Enumerable.Range(0, 3).All(axis => stated[axis] > -size[axis] && stated[axis] < 2 * size[axis])
-                ? stated
-                : (size + new Vec3(1, 1, 1)) / 2;
+        var stated = header.IsAnalyze ? header.Originator : default;
+        bool plausible = Enumerable.Range(0, 3).All(axis => stated[axis] > -size[axis] && stated[axis] < 2 * size[axis]);
+        var origin = stated != default && plausible ? stated : (size + new Vec3(1, 1, 1)) / 2;
         return (units * Affine.Scaling(-Spacing(1), Spacing(2), Spacing(3))).Pinned(origin - new Vec3(1, 1, 1), default);
     }
 }

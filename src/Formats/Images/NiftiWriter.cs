@@ -26,7 +26,8 @@ internal static class NiftiWriter
         void Put<T>(int offset, params ReadOnlySpan<T> values)
             where T : struct => MemoryMarshal.AsBytes(values).CopyTo(header.AsSpan(offset));
         var (grid, voxels, slope, intercept) = series.First;
-        var (map, spacing) = (grid.VoxelToWorld, grid.Spacing);
+        var map = grid.VoxelToWorld;
+        var spacing = grid.Spacing;
         double handedness = map.Determinant < 0 ? -1 : 1;
         var axes = map * Affine.Scaling(1 / spacing.X, 1 / spacing.Y, handedness / spacing.Z);
         var rotation = Rotations.Nearest(axes);

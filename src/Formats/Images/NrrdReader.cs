@@ -27,7 +27,7 @@ internal static partial class NrrdReader
     public static ImageFile Open(string path, ImageChoice choice)
     {
         // A blank line ends the header, except in a detached one, where nothing else could follow.
-        bool detached = TextFile.Decode(InputFile.Start(path, 1 << 16)) is var start && DataFileField().IsMatch(start);
+        bool detached = DataFileField().IsMatch(TextFile.Decode(InputFile.Start(path, 1 << 16)));
         var header = new TextHeader(path, ':', (line, sofar) =>
             line.Length == 0 && !detached && sofar.Find("encoding") is not null
         );
@@ -55,7 +55,8 @@ internal static partial class NrrdReader
         );
 
         var (dataPath, offset) = header.Data(path, header.Find("data file"), choice);
-        var (type, encoding) = (TypeOf(header), EncodingOf(header));
+        var type = TypeOf(header);
+        var encoding = EncodingOf(header);
         bool bigEndian =
             type.Bytes() > 1
             && encoding != BodyEncoding.Text

@@ -7,7 +7,9 @@ using Vips = NetVips.Image;
 
 namespace MedReg.Formats.Images;
 
-/// <summary>PNG, JPEG and TIFF, through libvips. Pixels are taken as stored: resolution and EXIF rotation tags are ignored.</summary>
+/// <summary>
+/// PNG, JPEG and TIFF, through libvips. Pixels are taken as stored: resolution and EXIF rotation tags are ignored.
+/// </summary>
 internal static class PictureFile
 {
     public const string Png = "PNG",

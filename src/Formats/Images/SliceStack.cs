@@ -97,7 +97,8 @@ internal sealed partial record SliceStack(Vec3 Column, Vec3 Row, Vec3[] Corners)
     }
 
     [GeneratedRegex(
-        @"^ patient position \(0020,0032\)(?<position>.*)\n(?: patient position end.*\n)? orient \(0020,0037\)(?<orientation>.*)\n acq \d+ img -?\d+ ser (?<series>\d+) dim \S+ mm (?<spacing>\S+)",
+        @"^ patient position \(0020,0032\)(?<position>.*)\n(?: patient position end.*\n)?"
+            + @" orient \(0020,0037\)(?<orientation>.*)\n acq \d+ img -?\d+ ser (?<series>\d+) dim \S+ mm (?<spacing>\S+)",
         RegexOptions.Multiline
     )]
     private static partial Regex SliceEntry();

@@ -104,7 +104,8 @@ internal sealed record VoxelBody(string Path, long Offset, BodyEncoding Encoding
         using (var stream = Decoded())
         {
             var buffer = new byte[1 << 16];
-            for (int count; (count = stream.Read(buffer)) > 0; )
+            int count;
+            while ((count = stream.Read(buffer)) > 0)
                 length += count;
         }
         return RawVoxels.Skip(Decoded(), Math.Max(0, length - bytes));
@@ -114,8 +115,15 @@ internal sealed record VoxelBody(string Path, long Offset, BodyEncoding Encoding
     {
         var file = InputFile.Open(Path);
         file.Position = Math.Min(Offset, file.Length);
-        for (long lines = SkipLines; lines > 0 && file.ReadByte() is >= 0 and var next; )
-            lines -= next == '\n' ? 1 : 0;
+        long lines = SkipLines;
+        while (lines > 0)
+        {
+            int next = file.ReadByte();
+            if (next < 0)
+                break;
+            if (next == '\n')
+                lines--;
+        }
         if (Encoding == BodyEncoding.Bzip2)
             return Unbzip(file);
         if (Encoding != BodyEncoding.Deflate)

@@ -21,7 +21,8 @@ internal static class PointReader
                     ),
                     var text => PointTable.Parse(text),
                 };
-            if (Array.FindIndex(list.Points, point => !point.IsFinite) is >= 0 and var bad)
+            int bad = Array.FindIndex(list.Points, point => !point.IsFinite);
+            if (bad >= 0)
                 throw new BadInputException($"point {bad + 1} is NaN or infinite");
             if (list.Points.Length > PointList.MaxPoints)
                 throw new BadInputException($"it holds more than the limit of {PointList.MaxPoints} points");

@@ -38,7 +38,10 @@ internal static partial class PointTable
         if (headerAt >= 0)
             first = headerAt + 1;
         else if (header?.Cells.Any(IsNumber) == true)
-            (first, header) = (first - 1, null);
+        {
+            first -= 1;
+            header = null;
+        }
         var data = rows[first..];
         var (axes, lps) = (header is null ? null : NamedAxes(header)) ?? (NumericColumns(data), false);
         CheckShape(data, axes, header?.Cells.Length ?? data.Max(row => row.Cells.Length), named: headerAt >= 0);
@@ -98,7 +101,8 @@ internal static partial class PointTable
         return columns.Length is 2 or 3
             ? columns
             : throw new BadInputException(
-                $"its rows have {columns.Length} numbers; name the coordinates in a header line, such as id,x,y,z, and use decimal points beside commas"
+                $"its rows have {columns.Length} numbers; name the coordinates in a header line, such as id,x,y,z, "
+                    + "and use decimal points beside commas"
             );
     }
 
@@ -106,7 +110,8 @@ internal static partial class PointTable
     {
         if (data.Find(row => row.Cells.Length > width || (!named && row.Cells.Count(IsNumber) > axes.Length)) is { } wide)
             throw new BadInputException(
-                $"line {wide.Line} has more columns than the others or the header; a comma cannot be both separator and decimal mark"
+                $"line {wide.Line} has more columns than the others or the header; "
+                    + "a comma cannot be both separator and decimal mark"
             );
         if (data.Find(row => row.Cells.Length <= axes.Max()) is { } narrow)
             throw new BadInputException($"line {narrow.Line} has fewer than the {axes.Length} coordinates of the others");
@@ -116,7 +121,8 @@ internal static partial class PointTable
             data.Find(row => Array.Exists(axes, axis => row.Cells[axis].Contains(mark) && !row.Cells[axis].Contains(other)));
         if (With(',', '.') is { } comma && With('.', ',') is { } point)
             throw new BadInputException(
-                $"line {comma.Line} has a decimal comma and line {point.Line} a decimal point; use one of them, and no thousands separator"
+                $"line {comma.Line} has a decimal comma and line {point.Line} a decimal point; use one of them, "
+                    + "and no thousands separator"
             );
     }
 

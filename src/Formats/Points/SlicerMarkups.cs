@@ -17,30 +17,20 @@ internal static partial class SlicerMarkups
                 owner.TryGetProperty(name, out var value) && value.ValueKind == JsonValueKind.String
                     ? value.GetString()!
                     : otherwise;
-            return Labelled(
-                document
-                    .RootElement.GetProperty("markups")
-                    .EnumerateArray()
-                    .SelectMany(markup =>
-                    {
-                        double unit = Field(markup, "coordinateUnits", "mm") == "um" ? 1e-3 : 1;
-                        return markup
-                            .GetProperty("controlPoints")
-                            .EnumerateArray()
-                            .Where(point => Field(point, "positionStatus", "defined") == "defined")
-                            .Select(point =>
-                                (
-                                    point.GetProperty("position") is var p
-                                        ? ToRas(
-                                            new Vec3(p[0].GetDouble(), p[1].GetDouble(), p[2].GetDouble()) * unit,
-                                            Field(markup, "coordinateSystem", "LPS")
-                                        )
-                                        : default,
-                                    Field(point, "label", "")
-                                )
-                            );
-                    })
-            );
+            var points = new List<(Vec3, string)>();
+            foreach (var markup in document.RootElement.GetProperty("markups").EnumerateArray())
+            {
+                double unit = Field(markup, "coordinateUnits", "mm") == "um" ? 1e-3 : 1;
+                foreach (var point in markup.GetProperty("controlPoints").EnumerateArray())
+                {
+                    if (Field(point, "positionStatus", "defined") != "defined")
+                        continue;
+                    var position = point.GetProperty("position");
+                    var place = new Vec3(position[0].GetDouble(), position[1].GetDouble(), position[2].GetDouble()) * unit;
+                    points.Add((ToRas(place, Field(markup, "coordinateSystem", "LPS")), Field(point, "label", "")));
+                }
+            }
+            return Labelled(points);
         }
         catch (Exception error)
             when (error
@@ -59,16 +49,12 @@ internal static partial class SlicerMarkups
     public static PointList FromFcsv(string text)
     {
         string system = CoordinateSystem().Match(text) is { Success: true } stated ? stated.Groups[1].Value : "RAS";
-        return Labelled(
-            Table
-                .Rows(text, ',')
-                .Where(row => !row.Cells[0].StartsWith('#'))
-                .Select(row =>
-                    Numbers.List(string.Join(' ', row.Cells.Skip(1).Take(3)), $"line {row.Line}", 3) is var p
-                        ? (ToRas(new(p[0], p[1], p[2]), system), row.Cells.ElementAtOrDefault(11) ?? "")
-                        : default
-                )
-        );
+        (Vec3, string) Point(Row row)
+        {
+            double[] place = Numbers.List(string.Join(' ', row.Cells.Skip(1).Take(3)), $"line {row.Line}", 3);
+            return (ToRas(new(place[0], place[1], place[2]), system), row.Cells.ElementAtOrDefault(11) ?? "");
+        }
+        return Labelled(Table.Rows(text, ',').Where(row => !row.Cells[0].StartsWith('#')).Select(Point));
     }
 
     private static Vec3 ToRas(Vec3 point, string system) =>

@@ -17,5 +17,8 @@ internal sealed record MosaicRecord(
 /// <summary><paramref name="Result"/> names the file with its transform; null if the view was left out.</summary>
 internal sealed record MosaicViewRecord(string Path, string? Result);
 
-/// <summary>A pair that was used: the share of the first view that overlaps, and how far the layout departs from the pair's own registration.</summary>
+/// <summary>
+/// A pair that was used: the fraction of the first view that overlaps, and how far the layout departs from the pair's own
+/// registration.
+/// </summary>
 internal sealed record MosaicPairRecord(int First, int Second, double Overlap, double Misfit);

@@ -3,7 +3,9 @@ using MedReg.Formats.Files;
 
 namespace MedReg.Formats.Text;
 
-/// <summary>Text as people save it: with or without a byte-order mark, in UTF-16, in an old code page, with any line ending.</summary>
+/// <summary>
+/// Text as people save it: with or without a byte-order mark, in UTF-16, in an old code page, with any line ending.
+/// </summary>
 internal static class TextFile
 {
     public const int MaxBytes = 256 << 20;

@@ -73,9 +73,8 @@ internal sealed class TextHeader
         bool returnsOnly = firstEnd >= 0 && bytes.AsSpan(firstEnd) is [(byte)'\r', not ((byte)'\n' or (byte)'\r'), ..];
         for (int start = 0, end; start < bytes.Length; start = end)
         {
-            end = Array.IndexOf(bytes, returnsOnly ? (byte)'\r' : (byte)'\n', start) is >= 0 and var found
-                ? found + 1
-                : bytes.Length;
+            int found = Array.IndexOf(bytes, returnsOnly ? (byte)'\r' : (byte)'\n', start);
+            end = found < 0 ? bytes.Length : found + 1;
             yield return (TextFile.Decode(bytes.AsSpan(start..end)), end);
         }
     }

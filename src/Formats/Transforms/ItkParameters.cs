@@ -21,8 +21,11 @@ internal static class ItkParameters
     public static Affine ToAffine(string kind, double[] p, double[] centre, bool zyx, int dimensions)
     {
         static Affine Turn(int axis, double angle) => Rotations.About(Vec3.Axis(axis), angle);
-        Affine Versor() =>
-            new Vec3(p[0], p[1], p[2]) is var v ? Rotations.FromQuaternion(Math.Sqrt(Math.Max(0, 1 - v.Dot(v))), v) : default;
+        Affine Versor()
+        {
+            var vector = new Vec3(p[0], p[1], p[2]);
+            return Rotations.FromQuaternion(Math.Sqrt(Math.Max(0, 1 - vector.Dot(vector))), vector);
+        }
         string family = kind.Split('_')[0].Replace("Transform", "").Replace("2D", "").Replace("3D", "");
         var (linear, shiftAt) = (family, dimensions, p.Length) switch
         {
@@ -45,7 +48,8 @@ internal static class ItkParameters
             ("Similarity", 2, 4) => (Turn(2, p[1]) * Affine.Scaling(p[0], p[0], 1), 2),
             ("Translation", _, _) when p.Length == dimensions => (Affine.Identity, 0),
             _ => throw new BadInputException(
-                $"'{TextFile.Excerpt(kind)}' with {p.Length} parameters is not a linear {dimensions}-D transform that medreg knows"
+                $"'{TextFile.Excerpt(kind)}' with {p.Length} parameters is not a linear {dimensions}-D transform that "
+                    + "medreg knows"
             ),
         };
         Vec3 At(double[] values, int start) =>

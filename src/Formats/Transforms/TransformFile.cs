@@ -27,7 +27,8 @@ internal static class TransformFile
         result.Quadratic is null
             ? Writers[format](result.ToPose().Affine, TransformFrames.Of(result))
             : throw new BadInputException(
-                "the transform is quadratic, which other tools' linear formats cannot hold; use 'medreg apply', or register with --transform affine"
+                "the transform is quadratic, which other tools' linear formats cannot hold; use 'medreg apply', "
+                    + "or register with --transform affine"
             );
 
     /// <summary>The warning is null unless the convention had to be guessed.</summary>
@@ -42,7 +43,8 @@ internal static class TransformFile
 
     private static (Affine, string?) Parse(string path, string? bareFormat, TransformFrames frames)
     {
-        if (InputFile.Start(path, 4096) is var start && ItkTransformFile.IsBinary(start))
+        var start = InputFile.Start(path, 4096);
+        if (ItkTransformFile.IsBinary(start))
             return (ItkTransformFile.ReadBinary(start, frames), null);
         if (start is [0x89, (byte)'H', (byte)'D', (byte)'F', ..])
             throw new BadInputException("HDF5 transforms are not supported; save it as .tfm or .mat");
@@ -66,7 +68,8 @@ internal static class TransformFile
         };
         bool fsl = bareFormat is null ? path.EndsWith(".mat", StringComparison.OrdinalIgnoreCase) : bareFormat == "fsl";
         string guess =
-            $"{path}: this bare matrix is taken as {(fsl ? "FSL's" : "NiftyReg's or MRtrix's")}; say whose it is with --initial-format";
+            $"{path}: this bare matrix is taken as {(fsl ? "FSL's" : "NiftyReg's or MRtrix's")}; "
+            + "say whose it is with --initial-format";
         return (fsl ? frames.FromFsl(matrix) : matrix, bareFormat is null ? guess : null);
     }
 

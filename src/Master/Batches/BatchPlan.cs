@@ -12,6 +12,8 @@ internal static class BatchPlan
     public const string SummaryName = "summary.csv",
         PageName = "index.html";
 
+    private const int LongestName = 80;
+
     /// <param name="manifest">Paths in it are relative to its own folder.</param>
     /// <param name="request">Turns a row, whose paths are as written, into a request.</param>
     public static BatchEntry[] Read(string manifest, Func<ManifestRow, Func<string, string>, RegisterRequest> request)
@@ -20,27 +22,19 @@ internal static class BatchPlan
         // A manifest made on Windows has backslashes.
         string Locate(string path) => Path.Combine(home, Path.Exists(Path.Combine(home, path)) ? path : path.Replace('\\', '/'));
         var taken = new HashSet<string>([SummaryName, PageName], StringComparer.OrdinalIgnoreCase);
-        return
-        [
-            .. ManifestFile
-                .Read(manifest)
-                .Select(
-                    (row, i) =>
-                    {
-                        string name = row.Name != "" ? row.Name : $"{i + 1:D4}-{Stem(row.Moving)}";
-                        string? fault = row.Fault
-                            ?? (
-                                name[0] == '.' || name.Length > 80 || name.Any(c => c is '/' or '\\' || char.IsControl(c))
-                                    ? "its name must be a plain folder name of at most 80 characters"
-                                : !taken.Add(name) ? $"the name '{name}' is taken"
-                                : null
-                            );
-                        return new BatchEntry(row, name, () =>
-                            fault is null ? request(row, Locate) : throw new BadInputException(fault)
-                        );
-                    }
-                ),
-        ];
+        string? NameFault(string name)
+        {
+            if (name[0] == '.' || name.Length > LongestName || name.Any(c => c is '/' or '\\' || char.IsControl(c)))
+                return $"its name must be a plain folder name of at most {LongestName} characters";
+            return taken.Add(name) ? null : $"the name '{name}' is taken";
+        }
+        BatchEntry Entry(ManifestRow row, int index)
+        {
+            string name = row.Name != "" ? row.Name : $"{index + 1:D4}-{Stem(row.Moving)}";
+            string? fault = row.Fault ?? NameFault(name);
+            return new(row, name, () => fault is null ? request(row, Locate) : throw new BadInputException(fault));
+        }
+        return [.. ManifestFile.Read(manifest).Select(Entry)];
     }
 
     private static string Stem(string path) =>

@@ -55,14 +55,12 @@ internal sealed class BatchRunner(
         );
 
         outputs.WriteText(summaryPath, Summary(rows));
-        outputs.WriteText(
-            pagePath,
-            CohortReport.Render(rows, name =>
-                Path.Combine(folder, name, ResultFolder.ThumbnailName) is var path && File.Exists(path)
-                    ? File.ReadAllBytes(path)
-                    : null
-            )
-        );
+        byte[]? Thumbnail(string name)
+        {
+            string path = Path.Combine(folder, name, ResultFolder.ThumbnailName);
+            return File.Exists(path) ? File.ReadAllBytes(path) : null;
+        }
+        outputs.WriteText(pagePath, CohortReport.Render(rows, Thumbnail));
         outputs.Commit();
         return rows;
     }

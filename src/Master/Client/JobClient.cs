@@ -27,7 +27,9 @@ internal sealed class JobClient : IDisposable
 
     public JobClient(MasterAddress address, CancellationToken cancellation)
     {
-        (this.address, this.cancellation, channel) = (address, cancellation, address.Dial());
+        this.address = address;
+        this.cancellation = cancellation;
+        channel = address.Dial();
         jobs = new(channel);
     }
 
@@ -76,16 +78,19 @@ internal sealed class JobClient : IDisposable
     {
         if (job.BadInput)
             throw new BadInputException($"job {job.Id} failed: {job.Message}");
+        if (job.State == State.Failed)
+            throw new RunFailedException($"job {job.Id} failed: {job.Message}");
+        if (job.State == State.Cancelled)
+            throw new RunFailedException($"job {job.Id} was cancelled");
         if (job.State != State.Done)
-            throw new RunFailedException(
-                $"job {job.Id} {job.State switch { State.Failed => $"failed: {job.Message}", State.Cancelled => "was cancelled", _ => "has not finished; add --wait" }}"
-            );
+            throw new RunFailedException($"job {job.Id} has not finished; add --wait");
         Retrying(() =>
         {
             using var outputs = new OutputSet(inputs, cancellation);
             using var call = jobs.Fetch(new() { Id = job.Id }, Long);
             bool Next() => call.ResponseStream.MoveNext(cancellation).GetAwaiter().GetResult();
-            for (bool more = Next(); more; )
+            bool more = Next();
+            while (more)
             {
                 string name = call.ResponseStream.Current.Name;
                 if (!ResultFolder.AllNames.Contains(name))
@@ -139,7 +144,8 @@ internal sealed class JobClient : IDisposable
         await using var file = InputFile.Open(path);
         using var call = jobs.Upload(Long);
         var buffer = new byte[1 << 16];
-        for (int count; !call.ResponseAsync.IsCompleted && (count = await file.ReadAsync(buffer, cancellation)) > 0; )
+        int count;
+        while (!call.ResponseAsync.IsCompleted && (count = await file.ReadAsync(buffer, cancellation)) > 0)
         {
             try
             {
@@ -195,12 +201,13 @@ internal sealed class JobClient : IDisposable
                     || error.Status.DebugException is not null;
                 if (lost && clock.Elapsed < (answered ? Restart : FirstContact))
                     continue;
-                throw lost ? new RunFailedException($"no answer from {address.Url}: {MasterAddress.Explain(error)}")
-                : error.StatusCode is StatusCode.InvalidArgument or StatusCode.NotFound or StatusCode.FailedPrecondition
-                    ? new BadInputException(error.Status.Detail)
-                : error.StatusCode == StatusCode.Unimplemented
-                    ? new RunFailedException($"{address.Url} takes no jobs; start it with 'medreg master'")
-                : new RunFailedException($"the master refused: {error.Status.Detail}");
+                if (lost)
+                    throw new RunFailedException($"no answer from {address.Url}: {MasterAddress.Explain(error)}");
+                if (error.StatusCode is StatusCode.InvalidArgument or StatusCode.NotFound or StatusCode.FailedPrecondition)
+                    throw new BadInputException(error.Status.Detail);
+                if (error.StatusCode == StatusCode.Unimplemented)
+                    throw new RunFailedException($"{address.Url} takes no jobs; start it with 'medreg master'");
+                throw new RunFailedException($"the master refused: {error.Status.Detail}");
             }
         }
     }

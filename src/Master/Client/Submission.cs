@@ -9,7 +9,9 @@ using Api = MedReg.Protos.Jobs.V1;
 
 namespace MedReg.Master.Client;
 
-/// <summary>A request made ready for a master: a spec, and the files to upload. Bad headers are found here, before anything is sent.</summary>
+/// <summary>
+/// A request made ready for a master: a spec, and the files to upload. Bad headers are found here, before anything is sent.
+/// </summary>
 internal sealed class Submission : IDisposable
 {
     private readonly Lazy<DirectoryInfo> scratch = new(() => Directory.CreateTempSubdirectory("medreg-upload-"));

@@ -40,7 +40,8 @@ internal sealed class Batch(IReadOnlyList<Work> work)
     /// <summary>The first answer to each piece counts; a later one has the same bits.</summary>
     public void Answer(int[] indices, Outcome[] answers, double secondsOnOneThread)
     {
-        (threadSeconds, timedItems) = (threadSeconds + secondsOnOneThread, timedItems + indices.Length);
+        threadSeconds += secondsOnOneThread;
+        timedItems += indices.Length;
         for (int i = 0; i < indices.Length; i++)
         {
             if (outcomes[indices[i]] is not null)

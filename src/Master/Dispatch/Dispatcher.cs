@@ -5,8 +5,8 @@ using Serilog;
 namespace MedReg.Master.Dispatch;
 
 /// <summary>
-/// Shares batches among workers that come, go and stall. It has no threads and does no I/O, so it serves every transport
-/// and can be simulated. Workers pull: each answer earns the next, smaller share, so faster workers get more.
+/// Divides batches among workers that come, go and stall. It has no threads and does no I/O, so it serves every transport
+/// and can be simulated. Workers pull: each answer earns the next, smaller ticket, so faster workers get more.
 /// </summary>
 internal sealed class Dispatcher(TimeProvider clock, ILogger log)
 {
@@ -16,10 +16,24 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     /// <summary>Keeps a message far below the protocol's limit.</summary>
     private const int MostPerTicket = 2048;
 
-    private const double SharedTicketSeconds = 0.03,
-        LongJobSeconds = 2,
-        StalledSeconds = 3,
+    /// <summary>A ticket that other jobs wait behind. Shorter ones are fairer, and cost more messages.</summary>
+    private const double InterleavedTicketSeconds = 0.03;
+
+    /// <summary>After this, a job is worth the volumes and pyramids that an idle worker needs to help it.</summary>
+    private const double LongJobSeconds = 2;
+
+    /// <summary>After the first, a silent worker's work is offered to the others; after the second, it is dropped.</summary>
+    private const double StalledSeconds = 3,
         AbandonedSeconds = 1800;
+
+    /// <summary>
+    /// A ticket is late after this many times its expected cost, plus a round trip. Less would do more work twice.
+    /// </summary>
+    private const double LateFactor = 3,
+        RoundTripSeconds = 0.03;
+
+    /// <summary>A ticket is the worker's fair part of what waits, over this. Smaller ones even out the end of a batch.</summary>
+    private const int TicketsPerFairPart = 4;
 
     private readonly Lock gate = new();
     private readonly List<WorkerState> workers = [];
@@ -93,7 +107,9 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     public void Fail(int job, Exception error) =>
         Change(() => jobs.Find(open => open.Id == job)?.Batch?.Completion.TrySetException(error));
 
-    /// <summary>Gives a job to the others when one worker cannot do it. When none can, the job fails and the workers stay.</summary>
+    /// <summary>
+    /// Gives a job to the others when one worker cannot do it. When none can, the job fails and the workers stay.
+    /// </summary>
     public void Exclude(IWorkerPort port, int jobId, string cause) => ChangeWorker(port, worker =>
         {
             if (jobs.Find(open => open.Id == jobId) is not { } job || !worker.Jobs.Remove(job))
@@ -104,7 +120,8 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
             worker.Tickets.RemoveAll(ticket => ticket.Job == job);
             port.Close(jobId);
             job.Excluded.Add(worker);
-            (job.Threads, job.Spread) = (job.Threads - port.Threads, true);
+            job.Threads -= port.Threads;
+            job.Spread = true;
             if (workers.TrueForAll(job.Excluded.Contains))
                 job.Batch?.Completion.TrySetException(
                     new RunFailedException($"no worker could do the job; {port.Name} said: {cause}")
@@ -149,7 +166,7 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
                     rounds = Math.Ceiling((double)oldest.Indices.Length / worker.Port.Threads);
                 if (age > AbandonedSeconds && !worker.Port.IsLocal)
                     Disconnect(worker, "it stopped answering");
-                else if (age > (0.03 + 3 * rounds * oldest.Batch.SecondsEach ?? StalledSeconds))
+                else if (age > (RoundTripSeconds + LateFactor * rounds * oldest.Batch.SecondsEach ?? StalledSeconds))
                     Reissue(worker, onlyTails: age < StalledSeconds);
             }
             foreach (var job in jobs.Where(job => job.Batch is { Completion.Task.IsCompleted: false }))
@@ -210,10 +227,10 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
         // A second ticket near the end of a batch would wait here while another worker idles.
         if (worker.Tickets.Count > 0 && batch.Waiting < allThreads - threads)
             return;
-        double size = (double)batch.Waiting * threads / (4 * allThreads);
+        double size = (double)batch.Waiting * threads / (TicketsPerFairPart * allThreads);
         // Other jobs wait behind this ticket, so it must be short.
         if (worker.Jobs.Count > 1)
-            size = Math.Min(size, threads * (SharedTicketSeconds / batch.SecondsEach ?? 1));
+            size = Math.Min(size, threads * (InterleavedTicketSeconds / batch.SecondsEach ?? 1));
         int[] indices = batch.Take((int)Math.Clamp(size, Math.Min(threads, MostPerTicket), MostPerTicket));
         if (indices.Length == 0)
             return;

@@ -2,7 +2,9 @@ using MedReg.Core.Evaluation;
 
 namespace MedReg.Master.Dispatch;
 
-/// <summary>A worker as the dispatcher drives it. No call blocks; answers come back through the dispatcher's own methods.</summary>
+/// <summary>
+/// A worker as the dispatcher drives it. No call blocks; answers come back through the dispatcher's own methods.
+/// </summary>
 internal interface IWorkerPort
 {
     string Name { get; }

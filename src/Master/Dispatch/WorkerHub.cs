@@ -8,7 +8,9 @@ using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Master.Dispatch;
 
-/// <summary>A master's workers, its own threads among them. Transports bring it links, and searches take evaluators from it.</summary>
+/// <summary>
+/// A master's workers, its own threads among them. Transports bring it links, and searches take evaluators from it.
+/// </summary>
 internal sealed class WorkerHub : IDisposable
 {
     private const int MaxWorkerThreads = 4096;
@@ -20,7 +22,8 @@ internal sealed class WorkerHub : IDisposable
     /// <param name="log">Where workers' coming and going is told.</param>
     public WorkerHub(IWorkExecutor? ownExecutor, ILogger log)
     {
-        (this.log, Dispatcher) = (log, new(TimeProvider.System, log));
+        this.log = log;
+        Dispatcher = new(TimeProvider.System, log);
         if (ownExecutor is not null)
             Dispatcher.Join(new LocalPort(Dispatcher, ownExecutor));
     }
@@ -59,7 +62,8 @@ internal sealed class WorkerHub : IDisposable
         {
             if (TimeProvider.System.GetElapsedTime(started) > Timeout)
                 throw new RunFailedException(
-                    $"only {Joined()} of {wanted} workers joined within {Timeout.TotalSeconds} s; start more, or raise --worker-timeout"
+                    $"only {Joined()} of {wanted} workers joined within {Timeout.TotalSeconds} s; start more, "
+                        + "or raise --worker-timeout"
                 );
             cancellation.WaitHandle.WaitOne(5);
             cancellation.ThrowIfCancellationRequested();

@@ -19,7 +19,7 @@ internal sealed class WorkerState(IWorkerPort port)
     public long LastAnswer { get; set; }
 }
 
-/// <summary>A share of a batch in one worker's hands.</summary>
+/// <summary>A part of a batch in one worker's hands.</summary>
 internal sealed record Ticket(long Id, OpenJob Job, Batch Batch, int[] Indices, long SentAt)
 {
     /// <summary>Whether its work has been offered to other workers as well.</summary>
@@ -39,7 +39,9 @@ internal sealed class OpenJob(int id, Problem problem)
 
     public Batch? Batch { get; set; }
 
-    /// <summary>The threads of all workers that take part, ready or not, so that the first to be ready does not get too much.</summary>
+    /// <summary>
+    /// The threads of all workers that take part, ready or not, so that the first to be ready does not get too much.
+    /// </summary>
     public int Threads { get; set; }
 
     /// <summary>The worker that does this job when there are jobs enough for all.</summary>

@@ -84,7 +84,8 @@ internal sealed class JobsService(JobQueue queue) : Api.Jobs.JobsBase
         foreach (string path in queue.FilesOf(request.Id))
         {
             await using var file = File.OpenRead(path);
-            for (int count; (count = await file.ReadAsync(buffer, context.CancellationToken)) > 0; )
+            int count;
+            while ((count = await file.ReadAsync(buffer, context.CancellationToken)) > 0)
                 await responseStream.WriteAsync(
                     new() { Name = Path.GetFileName(path), Data = ByteString.CopyFrom(buffer, 0, count) },
                     context.CancellationToken

@@ -13,7 +13,9 @@ namespace MedReg.Master.Jobs;
 /// <param name="KeepFor">How long ended jobs are kept; null for ever.</param>
 internal sealed record ServiceLimits(int MaxQueue, long MaxUploadBytes, TimeSpan? KeepFor);
 
-/// <summary>Everything that a client can ask of a master, whether over gRPC or from the web page. Refusals carry gRPC's codes.</summary>
+/// <summary>
+/// Everything that a client can ask of a master, whether over gRPC or from the web page. Refusals carry gRPC's codes.
+/// </summary>
 internal sealed class JobQueue : IDisposable
 {
     public const string QueueIsFull = "the queue is full";
@@ -32,8 +34,12 @@ internal sealed class JobQueue : IDisposable
 
     public JobQueue(StateFolder folder, ServiceLimits limits, WorkerHub hub, ComputeResources resources, ILogger log)
     {
-        (this.folder, this.limits, this.hub, this.log) = (folder, limits, hub, log);
-        (store, Uploads) = (new(folder.Database), new(folder.Uploads, limits.MaxUploadBytes));
+        this.folder = folder;
+        this.limits = limits;
+        this.hub = hub;
+        this.log = log;
+        store = new(folder.Database);
+        Uploads = new(folder.Uploads, limits.MaxUploadBytes);
         scheduler = new(folder, store, Uploads, resources, log);
     }
 
@@ -89,10 +95,8 @@ internal sealed class JobQueue : IDisposable
             .OrderBy(job => job.Submitted)
             .ToList();
         var counts = store.Counts();
-        (counts[State.Running], counts[State.Queued]) = (
-            running.Count,
-            Math.Max(0, counts.GetValueOrDefault(State.Queued) - running.Count)
-        );
+        counts[State.Running] = running.Count;
+        counts[State.Queued] = Math.Max(0, counts.GetValueOrDefault(State.Queued) - running.Count);
         return new()
         {
             Jobs = { store.Newest(limit is > 0 and < MostListed ? limit : MostListed, offset).Select(scheduler.WithProgress) },
@@ -124,12 +128,14 @@ internal sealed class JobQueue : IDisposable
     }
 
     /// <summary>The paths of a finished job's files, result.json last.</summary>
-    public string[] FilesOf(string id) =>
-        Get(id) is var job && job.State == State.Done
-            ? [.. ResultFolder.AllNames.Select(name => Path.Combine(folder.ResultsOf(job.Id), name)).Where(File.Exists)]
-            : throw new RpcException(
-                new(StatusCode.FailedPrecondition, $"job {job.Id} has no result: it is {job.State.ToString().ToLowerInvariant()}")
-            );
+    public string[] FilesOf(string id)
+    {
+        var job = Get(id);
+        if (job.State == State.Done)
+            return [.. ResultFolder.AllNames.Select(name => Path.Combine(folder.ResultsOf(job.Id), name)).Where(File.Exists)];
+        string state = job.State.ToString().ToLowerInvariant();
+        throw new RpcException(new(StatusCode.FailedPrecondition, $"job {job.Id} has no result: it is {state}"));
+    }
 
     public int Delete(Api.DeleteRequest request)
     {

@@ -22,7 +22,10 @@ internal static class JobSchema
                 checkpoint TEXT);
             CREATE INDEX jobs_by_state ON jobs (state, number);
             CREATE INDEX jobs_by_spec ON jobs (spec_hash);
-            CREATE TABLE uses (job TEXT NOT NULL REFERENCES jobs (id) ON DELETE CASCADE, sha256 TEXT NOT NULL, PRIMARY KEY (job, sha256));
+            CREATE TABLE uses (
+                job TEXT NOT NULL REFERENCES jobs (id) ON DELETE CASCADE,
+                sha256 TEXT NOT NULL,
+                PRIMARY KEY (job, sha256));
             CREATE INDEX uses_by_file ON uses (sha256);
             """,
     ];
@@ -38,7 +41,8 @@ internal static class JobSchema
             );
         // One process owns the file, so the write-ahead log needs no shared memory and works on network file systems.
         command.CommandText =
-            "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON";
+            "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; "
+            + "PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON";
         command.ExecuteNonQuery();
         for (; version < Migrations.Length; version++)
         {

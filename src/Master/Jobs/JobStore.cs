@@ -87,7 +87,8 @@ internal sealed class JobStore : IDisposable
     /// <summary>False if the job had ended already: a job ends exactly once.</summary>
     public bool End(string id, State state, string verdict = "", string message = "", bool badInput = false) =>
         Execute(
-            "UPDATE jobs SET state = $2, verdict = $3, message = $4, bad_input = $5, ended = $6, checkpoint = NULL WHERE id = $1 AND ended = 0",
+            "UPDATE jobs SET state = $2, verdict = $3, message = $4, bad_input = $5, ended = $6, "
+                + "checkpoint = NULL WHERE id = $1 AND ended = 0",
             id,
             state,
             verdict,
@@ -108,7 +109,8 @@ internal sealed class JobStore : IDisposable
 
     private static Api.Job ReadJob(SqliteDataReader row)
     {
-        var (spec, state) = (Api.JobSpec.Parser.ParseFrom((byte[])row[1]), (State)row.GetInt32(2));
+        var spec = Api.JobSpec.Parser.ParseFrom((byte[])row[1]);
+        var state = (State)row.GetInt32(2);
         return new()
         {
             Id = row.GetString(0),

@@ -46,7 +46,9 @@ internal sealed class StateFolder : IDisposable
 
     public string ResultsOf(string job) => Path.Combine(Results, job);
 
-    /// <summary>Makes a change that must get through even on a full disk, such as recording that a job failed for that reason.</summary>
+    /// <summary>
+    /// Makes a change that must get through even on a full disk, such as recording that a job failed for that reason.
+    /// </summary>
     public T UsingReserve<T>(Func<T> change)
     {
         try

@@ -3,7 +3,9 @@ using MedReg.Pipelines.Running;
 
 namespace MedReg.Master.Jobs;
 
-/// <summary>A queued job's checkpoint, in its row of the store. <paramref name="saved"/> is what the row held at the start.</summary>
+/// <summary>
+/// A queued job's checkpoint, in its row of the store. <paramref name="saved"/> is what the row held at the start.
+/// </summary>
 internal sealed class StoredCheckpoints(JobStore store, string id, string? saved) : ICheckpointStore
 {
     public string Name => $"job {id}";

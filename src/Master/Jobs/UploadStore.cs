@@ -4,7 +4,9 @@ using MedReg.Formats.Files;
 
 namespace MedReg.Master.Jobs;
 
-/// <summary>Uploaded files, each stored once under its SHA-256. That hash is the only part of a path that a client chooses.</summary>
+/// <summary>
+/// Uploaded files, each stored once under its SHA-256. That hash is the only part of a path that a client chooses.
+/// </summary>
 internal sealed class UploadStore(string folder, long maxBytes)
 {
     public string PathOf(string sha256) =>

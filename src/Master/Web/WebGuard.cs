@@ -16,10 +16,14 @@ internal sealed class WebGuard(ServerSecurity security, bool onLoopback)
 
     public Task Check(HttpContext context, RequestDelegate next)
     {
-        var (request, headers) = (context.Request, context.Response.Headers);
+        var request = context.Request;
+        var headers = context.Response.Headers;
         headers.ContentSecurityPolicy =
-            "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; frame-ancestors 'none'; form-action 'none'";
-        (headers.XContentTypeOptions, headers.CacheControl, headers["Referrer-Policy"]) = ("nosniff", "no-store", "no-referrer");
+            "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; "
+            + "frame-ancestors 'none'; form-action 'none'";
+        headers.XContentTypeOptions = "nosniff";
+        headers.CacheControl = "no-store";
+        headers["Referrer-Policy"] = "no-referrer";
 
         // A foreign name that resolves to loopback is how a web page reaches a local server (DNS rebinding).
         if (onLoopback && !IsLoopbackName(request.Host.Host))

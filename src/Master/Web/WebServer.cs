@@ -124,7 +124,8 @@ internal sealed class WebServer(JobQueue queue)
         async IAsyncEnumerable<ReadOnlyMemory<byte>> Chunks()
         {
             var buffer = new byte[1 << 16];
-            for (int count; (count = await context.Request.Body.ReadAsync(buffer, context.RequestAborted)) > 0; )
+            int count;
+            while ((count = await context.Request.Body.ReadAsync(buffer, context.RequestAborted)) > 0)
                 yield return buffer.AsMemory(0, count);
         }
         await Send(context, new Api.StoredFile { Sha256 = await queue.Uploads.StoreAsync(Chunks(), context.RequestAborted) });

@@ -4,7 +4,9 @@ using MedReg.Formats.Stored;
 
 namespace MedReg.Pipelines.Inputs;
 
-/// <summary>One volume in memory, with what is known of where it came from. <paramref name="File"/> is null for an array.</summary>
+/// <summary>
+/// One volume in memory, with what is known of where it came from. <paramref name="File"/> is null for an array.
+/// </summary>
 internal sealed record LoadedImage(Image Image, InputRecord Record, ImageFile? File)
 {
     public string[] Files => File?.Files ?? [];

@@ -12,7 +12,9 @@ using MedReg.Pipelines.Running;
 
 namespace MedReg.Pipelines.Jobs;
 
-/// <summary>An image's structures: a label image, or ranges of intensity as text. <paramref name="Side"/> names their flags.</summary>
+/// <summary>
+/// An image's structures: a label image, or ranges of intensity as text. <paramref name="Side"/> names their flags.
+/// </summary>
 internal sealed record Structures(string Side, string? Labels, string? Ranges)
 {
     public bool AreGiven => Labels is not null || Ranges is not null;

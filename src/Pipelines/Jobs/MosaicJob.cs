@@ -56,7 +56,8 @@ internal sealed record MosaicJob(string[] Paths, SearchOptions Options, string F
         {
             foreach (int second in order.Skip(place + 1))
             {
-                var (from, to) = (inputs[first], inputs[second]);
+                var from = inputs[first];
+                var to = inputs[second];
                 var plan = ImagePlanner.For(from.Image.Searched, to.Image.Searched, Options, Pose.Identity);
                 var (found, record) = FinishedRegistration.Run(
                     context,

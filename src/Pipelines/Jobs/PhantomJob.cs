@@ -7,7 +7,9 @@ using MedReg.Pipelines.Running;
 
 namespace MedReg.Pipelines.Jobs;
 
-/// <summary>Writes a simulated MR and a CT whose header misplaces it by <paramref name="Truth"/>, and asks to register them.</summary>
+/// <summary>
+/// Writes a simulated MR and a CT whose header misplaces it by <paramref name="Truth"/>, and asks to register them.
+/// </summary>
 internal sealed record PhantomJob(string Folder, Affine Truth) : IJob<RegisterRequest>
 {
     public JobPlan<RegisterRequest> Plan(ComputePool pool)

@@ -36,7 +36,9 @@ internal sealed record GivenOptions
 
     public long? Seed { get; init; }
 
-    /// <summary>Lays the preset over <paramref name="basis"/>, and the other options over both. Throws on an unknown name.</summary>
+    /// <summary>
+    /// Lays the preset over <paramref name="basis"/>, and the other options over both. Throws on an unknown name.
+    /// </summary>
     public SearchOptions Over(SearchOptions basis)
     {
         if (Preset is not null)

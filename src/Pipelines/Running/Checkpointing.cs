@@ -7,7 +7,9 @@ using MedReg.Formats.Stored;
 
 namespace MedReg.Pipelines.Running;
 
-/// <summary>Follows a job's registrations, and saves their states now and then. When it does so never changes the result.</summary>
+/// <summary>
+/// Follows a job's registrations, and saves their states now and then. When it does so never changes the result.
+/// </summary>
 internal sealed class Checkpointing(SearchIdentity? identity, ICheckpointStore? store, string[] inputs, Action<string> warn)
 {
     private readonly Stopwatch sinceSaved = Stopwatch.StartNew();

@@ -35,7 +35,9 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, Outpu
 
     public IEvaluator Open(Problem problem) => runner.Resources.Open(problem, Spread);
 
-    /// <summary>Runs the stages and gives the verdict. A job must ask for the same registrations in the same order each time.</summary>
+    /// <summary>
+    /// Runs the stages and gives the verdict. A job must ask for the same registrations in the same order each time.
+    /// </summary>
     public Alignment Register(RegistrationPlan plan)
     {
         void Report(SearchState state) =>

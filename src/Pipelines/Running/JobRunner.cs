@@ -20,7 +20,9 @@ internal sealed record JobRunner(ComputeResources Resources)
     /// <summary>Asked when the job is cancelled.</summary>
     public Func<bool> CheckpointOnStop { get; init; } = () => false;
 
-    /// <summary>Whether a search goes to every worker, even to those that have other jobs; null if only a large one does.</summary>
+    /// <summary>
+    /// Whether a search goes to every worker, even to those that have other jobs; null if only a large one does.
+    /// </summary>
     public bool? Spread { get; init; } = true;
 
     public Action<string> Warn { get; init; } = _ => { };

@@ -18,7 +18,8 @@ internal sealed class Connection<TOut, TIn> : IAsyncDisposable
 
     public Connection(ILink<TOut, TIn> link, TimeSpan silence, CancellationToken cancellation)
     {
-        (this.link, this.silence) = (link, silence);
+        this.link = link;
+        this.silence = silence;
         ended = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline = CancellationTokenSource.CreateLinkedTokenSource(ended.Token);
         heartbeat = new(_ => Post(new()), null, Protocol.Heartbeat, Protocol.Heartbeat);

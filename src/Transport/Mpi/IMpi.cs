@@ -3,7 +3,9 @@ using MedReg.Core;
 
 namespace MedReg.Transport.Mpi;
 
-/// <summary>The few MPI calls that medreg needs. All are made from the thread that made the object; disposing it finalises MPI.</summary>
+/// <summary>
+/// The few MPI calls that medreg needs. All are made from the thread that made the object; disposing it finalises MPI.
+/// </summary>
 internal interface IMpi : IDisposable
 {
     int Rank { get; }

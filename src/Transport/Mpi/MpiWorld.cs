@@ -46,7 +46,9 @@ internal sealed class MpiWorld : IDisposable
     /// <summary>From rank 0; it reaches every rank's link like any other message.</summary>
     public void Broadcast(IMessage message) => Post(Everyone, message);
 
-    /// <summary>Hangs up, and finalises once the peers have too. If one is stuck, the launcher ends it when this process exits.</summary>
+    /// <summary>
+    /// Hangs up, and finalises once the peers have too. If one is stuck, the launcher ends it when this process exits.
+    /// </summary>
     public void Dispose()
     {
         outbox.CompleteAdding();

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace MedReg.Transport.Mpi;
 
-/// <summary>Open MPI 3 to 5, whose handles are the addresses of its own globals. Its errors abort the job by themselves.</summary>
+/// <summary>
+/// Open MPI 3 to 5, whose handles are the addresses of its own globals. Its errors abort the job by themselves.
+/// </summary>
 internal sealed unsafe class OpenMpi : IMpi
 {
     private const int Any = -1,
@@ -18,14 +20,16 @@ internal sealed unsafe class OpenMpi : IMpi
     public OpenMpi(nint library)
     {
         this.library = library;
-        (world, byteType) = (Export("ompi_mpi_comm_world"), Export("ompi_mpi_byte"));
+        world = Export("ompi_mpi_comm_world");
+        byteType = Export("ompi_mpi_byte");
         int provided,
             rank,
             size;
         ((delegate* unmanaged<nint, nint, int, int*, int>)Export("MPI_Init_thread"))(0, 0, ThreadFunneled, &provided);
         ((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_rank"))(world, &rank);
         ((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_size"))(world, &size);
-        (Rank, Size) = (rank, size);
+        Rank = rank;
+        Size = size;
     }
 
     public int Rank { get; }

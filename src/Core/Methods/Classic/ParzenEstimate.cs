@@ -33,7 +33,7 @@ internal sealed class ParzenEstimate
     public (float UU, float VV, float V) Variances { get; private set; } = (400, 400, 400);
 
     /// <summary>
-    /// Returns h(v) - h(u, v), which is MI less terms that no pose changes. It then moves the widths a share
+    /// Returns h(v) - h(u, v), which is MI less terms that no pose changes. It then moves the widths a fraction
     /// <paramref name="adaptation"/> of the way to where the derivative of their likelihood (eq. 9) is zero.
     /// </summary>
     public double Evaluate(float adaptation)

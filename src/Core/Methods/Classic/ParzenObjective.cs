@@ -8,7 +8,9 @@ using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Classic;
 
-/// <summary>Draws Wells et al.'s samples from two images. Poses are scored by a histogram, since the estimate is too noisy to rank by.</summary>
+/// <summary>
+/// Draws Wells et al.'s samples from two images. Poses are scored by a histogram, since the estimate is too noisy to rank by.
+/// </summary>
 internal sealed class ParzenObjective(Scan fixedScan, Scan movingScan, IObjective scoring) : IObjective
 {
     /// <summary>Draws for a voxel inside the mask, before one outside it is accepted.</summary>
@@ -21,7 +23,9 @@ internal sealed class ParzenObjective(Scan fixedScan, Scan movingScan, IObjectiv
 
     public Score Measure(in Pose pose) => scoring.Measure(pose);
 
-    /// <summary>The estimate and its gradient, from fresh samples. Outside the moving image the value is zero, as in the paper.</summary>
+    /// <summary>
+    /// The estimate and its gradient, from fresh samples. Outside the moving image the value is zero, as in the paper.
+    /// </summary>
     public double Sample(
         in Pose pose,
         in Chart chart,

@@ -6,7 +6,9 @@ using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Classic;
 
-/// <summary>The two ways of Chung et al.'s section 2.1 to an expected joint distribution. Both give counts that sum to 1.</summary>
+/// <summary>
+/// The two ways of Chung et al.'s section 2.1 to an expected joint distribution. Both give counts that sum to 1.
+/// </summary>
 internal static class PriorLearning
 {
     /// <summary>From a pair whose headers align it.</summary>
@@ -46,9 +48,9 @@ internal static class PriorLearning
                 columns = ofSecond[structure];
             double inFirst = rows.Sum(),
                 inSecond = columns.Sum(),
-                share = (inFirst / firstTotal + inSecond / secondTotal) / 2;
+                fraction = (inFirst / firstTotal + inSecond / secondTotal) / 2;
             for (int i = 0; i < counts.Length; i++)
-                counts[i] += share * rows[i / bins] / inFirst * columns[i % bins] / inSecond;
+                counts[i] += fraction * rows[i / bins] / inFirst * columns[i % bins] / inSecond;
         }
         return counts;
     }

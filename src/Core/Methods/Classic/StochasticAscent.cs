@@ -10,7 +10,9 @@ namespace MedReg.Core.Methods.Classic;
 /// </summary>
 internal sealed class StochasticAscent : ILocalOptimizer<ParzenObjective>
 {
-    /// <summary>The first steps, as shares of the level's spacing; the last are <see cref="Annealing"/> times shorter.</summary>
+    /// <summary>
+    /// The first steps, as fractions of the level's spacing; the last are <see cref="Annealing"/> times shorter.
+    /// </summary>
     private const double ShiftRate = 0.08,
         TurnRate = 0.06,
         Annealing = 12;

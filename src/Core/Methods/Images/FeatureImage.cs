@@ -19,8 +19,10 @@ internal sealed class FeatureImage
 
     public FeatureImage(Scan level, Foreground foreground, bool insideOnly, IFeature feature, FeatureScale scale)
     {
-        (channels, valid) = (feature.Extract(level.Intensity, scale), level.Valid);
-        (Density, Centre) = (insideOnly ? foreground.Inside : foreground.Around, foreground.Body.Extent.Centre);
+        channels = feature.Extract(level.Intensity, scale);
+        valid = level.Valid;
+        Density = insideOnly ? foreground.Inside : foreground.Around;
+        Centre = foreground.Body.Extent.Centre;
         worldToVoxel = level.Grid.VoxelToWorld.Inverse();
         var random = new RandomStream(0);
         var places = Array.ConvertAll(Density.Scatter(ToneSamples, ref random), worldToVoxel.Apply);

@@ -5,7 +5,9 @@ using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Images;
 
-/// <summary>Feature-space agreement of two images at one level, with its analytic gradient. Measuring allocates nothing.</summary>
+/// <summary>
+/// Feature-space agreement of two images at one level, with its analytic gradient. Measuring allocates nothing.
+/// </summary>
 internal sealed class ImageObjective : ISmoothObjective, IPartialObjective
 {
     private readonly Sampler sampler;
@@ -21,7 +23,11 @@ internal sealed class ImageObjective : ISmoothObjective, IPartialObjective
 
     public ImageObjective(Sampler sampler, CellVolume[] cells, FeatureLevel level, ISmoothMetric metric, IKernel kernel)
     {
-        (this.sampler, this.cells, this.level, this.metric, this.kernel) = (sampler, cells, level, metric, kernel);
+        this.sampler = sampler;
+        this.cells = cells;
+        this.level = level;
+        this.metric = metric;
+        this.kernel = kernel;
         var bins = Bins.For(level.Bins, cells.Length);
         histogram = new(bins.Count, level.Regions);
         binner = bins.NewBinner(histogram.Counts.Length);

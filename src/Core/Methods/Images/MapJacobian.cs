@@ -7,7 +7,9 @@ using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Images;
 
-/// <summary>How a pose becomes a <see cref="CellMap"/>. <paramref name="Inverted"/> when the samples lie in the moving image.</summary>
+/// <summary>
+/// How a pose becomes a <see cref="CellMap"/>. <paramref name="Inverted"/> when the samples lie in the moving image.
+/// </summary>
 internal readonly record struct Placement(Vec3 SampleCentre, Affine WorldToCell, bool Inverted)
 {
     public void Write(in Pose pose, Span<double> map) =>

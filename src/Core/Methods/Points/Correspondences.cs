@@ -2,7 +2,9 @@ using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Methods.Points;
 
-/// <summary>The half of an alternating algorithm that weighs the pairs. All methods share the other half, <see cref="PointFit"/>.</summary>
+/// <summary>
+/// The half of an alternating algorithm that weighs the pairs. All methods share the other half, <see cref="PointFit"/>.
+/// </summary>
 internal interface ICorrespondence
 {
     /// <summary>The factor by which the kernel's width shrinks from stage to stage.</summary>
@@ -23,7 +25,10 @@ internal interface ICorrespondence
         };
 }
 
-/// <summary>Rangarajan, Chui and Duncan's eq. 13: P = (P / (row sum * column sum))^kappa exp(-alpha D), in logarithms so that no alpha is too large.</summary>
+/// <summary>
+/// Rangarajan, Chui and Duncan's eq. 13: P = (P / (row sum * column sum))^kappa exp(-alpha D), in logarithms so that no alpha is
+/// too large.
+/// </summary>
 internal sealed class InformationUpdate : ICorrespondence
 {
     private float[] rowLogs = [],
@@ -133,7 +138,9 @@ internal sealed class Softassign : ICorrespondence
     }
 }
 
-/// <summary>Iterated closest point, without the pairs whose squared distance exceeds K times the median. The paper's K is 5.</summary>
+/// <summary>
+/// Iterated closest point, without the pairs whose squared distance exceeds K times the median. The paper's K is 5.
+/// </summary>
 internal sealed class ClosestPoints : ICorrespondence
 {
     private const float K = 5;

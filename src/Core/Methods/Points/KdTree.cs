@@ -2,7 +2,9 @@ using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Methods.Points;
 
-/// <summary>Points in the order of a balanced k-d tree. It finds neighbours, and its branches are clusters of equal weight.</summary>
+/// <summary>
+/// Points in the order of a balanced k-d tree. It finds neighbours, and its branches are clusters of equal weight.
+/// </summary>
 internal sealed class KdTree
 {
     private const int LeafSize = 12;
@@ -15,18 +17,22 @@ internal sealed class KdTree
 
     public KdTree(Vec3[] source)
     {
-        (indices, splits) = ([.. Enumerable.Range(0, source.Length)], new (int, double)[source.Length]);
+        indices = [.. Enumerable.Range(0, source.Length)];
+        splits = new (int, double)[source.Length];
         Build(source, new double[source.Length], 0, source.Length);
         points = Array.ConvertAll(indices, index => source[index]);
     }
 
-    /// <summary>The centroids of <paramref name="count"/> compact groups of equal size; the points themselves if there are no more.</summary>
+    /// <summary>
+    /// The centroids of <paramref name="count"/> compact groups of equal size; the points themselves if there are no more.
+    /// </summary>
     public static Vec3[] Clusters(Vec3[] points, int count)
     {
         if (points.Length <= count)
             return points;
         var centroids = new List<Vec3>(count);
-        var (order, keys) = (Enumerable.Range(0, points.Length).ToArray(), new double[points.Length]);
+        var order = Enumerable.Range(0, points.Length).ToArray();
+        var keys = new double[points.Length];
         void Split(int start, int end, int parts)
         {
             if (parts == 1)
@@ -64,10 +70,8 @@ internal sealed class KdTree
         for (int i = start; i < end; i++)
         {
             var p = source[order[i]];
-            (low, high) = (
-                new(Math.Min(low.X, p.X), Math.Min(low.Y, p.Y), Math.Min(low.Z, p.Z)),
-                new(Math.Max(high.X, p.X), Math.Max(high.Y, p.Y), Math.Max(high.Z, p.Z))
-            );
+            low = new(Math.Min(low.X, p.X), Math.Min(low.Y, p.Y), Math.Min(low.Z, p.Z));
+            high = new(Math.Max(high.X, p.X), Math.Max(high.Y, p.Y), Math.Max(high.Z, p.Z));
         }
         var size = high - low;
         int axis =
@@ -96,7 +100,8 @@ internal sealed class KdTree
         {
             for (int i = start; i < end && found.Count < limit; i++)
             {
-                if (points[i] - centre is var offset && offset.Dot(offset) <= radius * radius)
+                var offset = points[i] - centre;
+                if (offset.Dot(offset) <= radius * radius)
                     found.Add(indices[i]);
             }
             return;
@@ -115,7 +120,8 @@ internal sealed class KdTree
         {
             for (int i = start; i < end; i++)
             {
-                if ((points[i] - point).Dot(points[i] - point) is var squared && squared < best.Squared)
+                double squared = (points[i] - point).Dot(points[i] - point);
+                if (squared < best.Squared)
                     best = (i, squared);
             }
             return;

@@ -131,7 +131,9 @@ internal sealed class PairTable(Vec3[] fixedPoints, Vec3[] movingPoints, KdTree 
         }
     }
 
-    /// <summary>The logarithm of each value, with a floor for empty rows and columns. The result is padded to whole vectors.</summary>
+    /// <summary>
+    /// The logarithm of each value, with a floor for empty rows and columns. The result is padded to whole vectors.
+    /// </summary>
     public static float[] LogsOf(float[] sums, ref float[] buffer)
     {
         if (buffer.Length < sums.Length + 8)

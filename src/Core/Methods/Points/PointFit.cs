@@ -9,7 +9,9 @@ namespace MedReg.Core.Methods.Points;
 /// </summary>
 internal static class PointFit
 {
-    /// <summary>The weight of "no change" in an affine fit. It settles what flat or sparse pairs leave open, and slows the rest.</summary>
+    /// <summary>
+    /// The weight of "no change" in an affine fit. It settles what flat or sparse pairs leave open, and slows the rest.
+    /// </summary>
     private const double Ridge = 0.01;
 
     private const int MostTurnSteps = 8;
@@ -40,7 +42,9 @@ internal static class PointFit
         return change.Pinned(from, to) * current;
     }
 
-    /// <summary>The rotation R with the greatest trace of R' cross, by Gauss-Newton from no turn. It is never a reflection.</summary>
+    /// <summary>
+    /// The rotation R with the greatest trace of R' cross, by Gauss-Newton from no turn. It is never a reflection.
+    /// </summary>
     private static Affine Turn(Affine cross, int dimensions)
     {
         var rotation = Affine.Identity;

@@ -6,7 +6,7 @@ namespace MedReg.Core.Methods.Points;
 /// <param name="Options">How they were matched.</param>
 /// <param name="Width">The kernel's final width. A point with no partner within three widths is an outlier.</param>
 /// <param name="Partner">For each fixed point, its likeliest moving point; -1 for an outlier.</param>
-/// <param name="Probability">That pair's share of the fixed point's probability.</param>
+/// <param name="Probability">That pair's fraction of the fixed point's probability.</param>
 /// <param name="FixedOutliers">Fixed points without a partner.</param>
 /// <param name="MovingOutliers">Moving points without one.</param>
 internal sealed record PointMatches(

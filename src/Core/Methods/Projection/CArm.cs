@@ -31,7 +31,9 @@ internal sealed record CArm(
             PrincipalPoint = PrincipalPoint ?? new((picture.Width - 1) / 2.0, (picture.Height - 1) / 2.0, 0),
         };
 
-    /// <summary>Takes (column d, row d, d) to the world: the point at depth d on a pixel's ray. Its shift is the source.</summary>
+    /// <summary>
+    /// Takes (column d, row d, d) to the world: the point at depth d on a pixel's ray. Its shift is the source.
+    /// </summary>
     public Affine Rays()
     {
         if (Isocentre is not { } isocentre || PrincipalPoint is not { } principal)

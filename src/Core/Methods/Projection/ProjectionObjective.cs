@@ -5,7 +5,9 @@ using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Projection;
 
-/// <summary>Compares a picture with a projection. Climbs follow the chosen metric; optima are ranked and judged by MI, which has a zero.</summary>
+/// <summary>
+/// Compares a picture with a projection. Climbs follow the chosen metric; optima are ranked and judged by MI, which has a zero.
+/// </summary>
 internal sealed class ProjectionObjective : IObjective
 {
     private const int Unit = JointHistogram.Unit,
@@ -27,11 +29,11 @@ internal sealed class ProjectionObjective : IObjective
         step = level.Spacing;
         histogram = new(level.Bins);
         int bins = level.Bins;
-        int[] Columns(Func<double, double> share) =>
+        int[] Columns(Func<double, double> fraction) =>
             [
                 .. Enumerable
                     .Range(0, Fine * Volume.Top + 1)
-                    .Select(i => (int)(Math.Clamp(share((double)i / Fine), 0, 1) * ((bins - 1) * Unit - 1))),
+                    .Select(i => (int)(Math.Clamp(fraction((double)i / Fine), 0, 1) * ((bins - 1) * Unit - 1))),
             ];
         if (!kind.NeedsPrior())
         {
@@ -60,9 +62,9 @@ internal sealed class ProjectionObjective : IObjective
         Array.Clear(counts);
         for (int i = 0; i < rows.Length; i++)
         {
-            var (column, share) = Math.DivRem(columns[projected[i]], Unit);
-            counts[rows[i] + column] += Unit - share;
-            counts[rows[i] + column + 1] += share;
+            var (column, fraction) = Math.DivRem(columns[projected[i]], Unit);
+            counts[rows[i] + column] += Unit - fraction;
+            counts[rows[i] + column + 1] += fraction;
         }
         histogram.SumMargins();
         return new(metric.Value(histogram), 1, information.Value(histogram));

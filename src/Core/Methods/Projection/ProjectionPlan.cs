@@ -11,7 +11,9 @@ namespace MedReg.Core.Methods.Projection;
 /// <summary>Plans the search for a volume's pose under an angiogram.</summary>
 internal static class ProjectionPlan
 {
-    /// <summary>One view cannot tell every pose apart, and a C-arm's readings are roughly right, so the search stays near them.</summary>
+    /// <summary>
+    /// One view cannot tell every pose apart, and a C-arm's readings are roughly right, so the search stays near them.
+    /// </summary>
     public static readonly SearchOptions Defaults = new()
     {
         Feature = FeatureCatalog.Intensity,

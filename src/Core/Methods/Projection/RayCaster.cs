@@ -28,7 +28,10 @@ internal sealed class RayCaster
     /// <param name="kernel">Interpolates.</param>
     public RayCaster(CellVolume volume, Body body, Affine rays, Grid picture, IKernel kernel)
     {
-        (this.volume, content, this.rays, this.kernel) = (volume, body.Extent, rays, kernel);
+        this.volume = volume;
+        content = body.Extent;
+        this.rays = rays;
+        this.kernel = kernel;
         hull =
         [
             .. Enumerable
@@ -40,10 +43,13 @@ internal sealed class RayCaster
         pixels = new((picture.Count + SampleSet.Block - 1) / SampleSet.Block * SampleSet.Block, default);
         for (int i = 0; i < picture.Count; i++)
             pixels.Set(i, picture.VoxelToWorld.Apply(picture.Voxel(i)) with { Z = 1 }, 0);
-        (lookups, brightest) = (new(pixels.Count), new int[pixels.Count]);
+        lookups = new(pixels.Count);
+        brightest = new int[pixels.Count];
     }
 
-    /// <summary>Each pixel's greatest value times <paramref name="scale"/>. The array is reused, and may have spare entries.</summary>
+    /// <summary>
+    /// Each pixel's greatest value times <paramref name="scale"/>. The array is reused, and may have spare entries.
+    /// </summary>
     public int[] Project(in Pose pose, double step, float scale)
     {
         Affine toVolume = pose.Affine * rays,
@@ -52,7 +58,10 @@ internal sealed class RayCaster
             near = middle,
             far = middle;
         foreach (var point in hull)
-            (near, far) = (Math.Min(near, fromVolume.Apply(point).Z), Math.Max(far, fromVolume.Apply(point).Z));
+        {
+            near = Math.Min(near, fromVolume.Apply(point).Z);
+            far = Math.Max(far, fromVolume.Apply(point).Z);
+        }
         Span<double> exact = stackalloc double[CellMap.Length];
         Span<float> map = stackalloc float[CellMap.Length];
         Span<Vector256<int>> best = MemoryMarshal.Cast<int, Vector256<int>>(brightest.AsSpan()),

@@ -11,6 +11,8 @@ internal sealed class FieldOfView
         Flat = 5,
         Rim = 3;
 
+    private const double GreatestSurround = 0.98;
+
     private readonly Volume depth;
     private readonly Affine toCell;
 
@@ -28,7 +30,7 @@ internal sealed class FieldOfView
         bool IsInside(int i) => fromSurround[i] is < 0 or > Rim;
         var (steps, _) = Spread(i => !IsInside(i) || OnBorder(i), _ => true);
         depth = new(grid, [.. steps.Select((count, i) => (byte)(IsInside(i) ? Math.Min(count + 1, Volume.Top) : 0))]);
-        if (depth.Values.AsSpan().Count((byte)0) > 0.98 * grid.Count)
+        if (depth.Values.AsSpan().Count((byte)0) > GreatestSurround * grid.Count)
             throw new BadInputException("no field of view was found in a picture: nearly all of it is black or white");
         Coarse = new(grid, Array.ConvertAll(Spread(IsInside, _ => true).Source, i => values[i]));
     }
@@ -37,20 +39,29 @@ internal sealed class FieldOfView
     public Volume Coarse { get; }
 
     /// <summary>How far inside a point lies, in coarse cells; 0 outside.</summary>
-    public double DepthAt(Vec3 world) =>
-        toCell.Apply(world) is var cell && depth.Grid.Contains(cell) ? Math.Max(0, depth.At(cell) - 0.9) : 0;
+    public double DepthAt(Vec3 world)
+    {
+        // The outermost cells have depth 1; interpolating towards their outer neighbours must not reach into the rim.
+        const double Edge = 0.9;
+        var cell = toCell.Apply(world);
+        return depth.Grid.Contains(cell) ? Math.Max(0, depth.At(cell) - Edge) : 0;
+    }
 
-    /// <summary>Breadth first from the seeds through passable cells: each cell's steps from its nearest seed, or -1, and that seed.</summary>
+    /// <summary>
+    /// Breadth first from the seeds through passable cells: each cell's steps from its nearest seed, or -1, and that seed.
+    /// </summary>
     private (int[] Steps, int[] Source) Spread(Func<int, bool> isSeed, Func<int, bool> isPassable)
     {
-        var (width, count) = (Coarse.Grid.Width, Coarse.Grid.Count);
+        var width = Coarse.Grid.Width;
+        var count = Coarse.Grid.Count;
         int[] steps = new int[count],
             source = new int[count],
             queue = new int[count];
         int queued = 0;
         for (int i = 0; i < count; i++)
         {
-            (steps[i], source[i]) = (isSeed(i) ? 0 : -1, i);
+            steps[i] = isSeed(i) ? 0 : -1;
+            source[i] = i;
             if (steps[i] == 0)
                 queue[queued++] = i;
         }
@@ -63,7 +74,11 @@ internal sealed class FieldOfView
             )
             {
                 if (to >= 0 && to < count && steps[to] < 0 && isPassable(to))
-                    (steps[to], source[to], queue[queued++]) = (steps[from] + 1, source[from], to);
+                {
+                    steps[to] = steps[from] + 1;
+                    source[to] = source[from];
+                    queue[queued++] = to;
+                }
             }
         }
         return (steps, source);

@@ -11,7 +11,9 @@ internal static class Fundus
     /// <summary>A picture is reduced only if it is this many times the working size, since reducing blurs.</summary>
     private const double LeastReduction = 1.4;
 
-    /// <summary>The picture's size over the blur that finds the light, and the contrast. Finer ones would erase vessels.</summary>
+    /// <summary>
+    /// The picture's size over the blur that finds the light, and the contrast. Finer ones would erase vessels.
+    /// </summary>
     private const double LightScale = 40,
         ContrastScale = 16;
 

@@ -16,7 +16,9 @@ internal sealed record ViewLink(int First, int Second, (Vec3 InFirst, Vec3 InSec
 /// <param name="Links">The overlaps that were used.</param>
 internal sealed record MosaicLayout(int Reference, Pose?[] Poses, IReadOnlyList<ViewLink> Links)
 {
-    /// <summary>Misfits as shares of a view's size: below the first no bend is needed, and above the second a link is false.</summary>
+    /// <summary>
+    /// Misfits as fractions of a view's size: below the first no bend is needed, and above the second a link is false.
+    /// </summary>
     private const double Negligible = 1e-3,
         Contradiction = 0.015;
 
@@ -26,7 +28,9 @@ internal sealed record MosaicLayout(int Reference, Pose?[] Poses, IReadOnlyList<
     private const int AffineTerms = 3,
         QuadraticTerms = 6;
 
-    /// <summary>The joint fit only starts the adjustment, so it thins the matches to so many in all, and so many a link.</summary>
+    /// <summary>
+    /// The joint fit only starts the adjustment, so it thins the matches to so many in all, and so many a link.
+    /// </summary>
     private const int JointMatches = 30_000,
         LeastJointMatches = 24;
 

@@ -27,7 +27,9 @@ internal sealed class MosaicPainter
 {
     private const long MaxPixels = 1L << 28;
 
-    /// <summary>The canvas is found from a lattice of so many points across each view; its margin is a little over one step.</summary>
+    /// <summary>
+    /// The canvas is found from a lattice of so many points across each view; its margin is a little over one step.
+    /// </summary>
     private const int OutlinePoints = 100;
     private const double MarginsAcross = 80;
 
@@ -101,7 +103,9 @@ internal sealed class MosaicPainter
         return Array.ConvertAll(planes, plane => Image.FromBytes(Canvas, plane));
     }
 
-    /// <summary>Outwards from the reference, each view takes the mean and spread that its evened neighbours have in the overlap.</summary>
+    /// <summary>
+    /// Outwards from the reference, each view takes the mean and spread that its evened neighbours have in the overlap.
+    /// </summary>
     private (double Gain, double Offset)[,] Tones()
     {
         var tones = new (double Gain, double Offset)[views.Length, channels];
