@@ -3,7 +3,6 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Projection;
 using MedReg.Core.Numerics;
-using MedReg.Formats;
 using MedReg.Formats.Stored;
 using static MedReg.Bench.Support.Trials;
 

@@ -4,7 +4,6 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Methods.Points;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
-using MedReg.Formats;
 using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
 using MedReg.Reports;

@@ -7,7 +7,6 @@ using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 using MedReg.Core.Verdict;
-using MedReg.Formats;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Jobs;
 using MedReg.Pipelines.Options;

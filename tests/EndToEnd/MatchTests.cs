@@ -1,7 +1,6 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Transforms;
-using MedReg.Formats;
 using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
 using MedReg.Tests.Core;

@@ -1,11 +1,6 @@
 using System.Text.Json.Nodes;
-using MedReg.Core.Features;
 using MedReg.Core.Geometry;
-using MedReg.Core.Imaging;
-using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
-using MedReg.Formats;
-using MedReg.Formats.Images;
 using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
 using MedReg.Tests.Support;
@@ -14,11 +9,6 @@ namespace MedReg.Tests.EndToEnd;
 
 public class RetinaTests : ClusterSandbox
 {
-    private const int Side = 360;
-
-    private static readonly Lazy<Image> Eye = new(() => Vessels(1)),
-        OtherEye = new(() => Vessels(2));
-
     [Fact]
     public void A_bent_negative_turned_view_is_aligned_and_applied_both_ways()
     {
@@ -26,8 +16,8 @@ public class RetinaTests : ClusterSandbox
             Rotations.About(Vec3.Axis(2), 2.2).Pinned(new(180, 180, 0), new(500, 430, 0)),
             new(new(4e-5, 0, 0), new(0, 5e-5, 0), new(-3e-5, 2e-5, 0))
         );
-        View("a.png", Eye.Value, new(Affine.Translation(new(200, 220, 0))), 1);
-        View("b.png", Eye.Value, second, -0.6);
+        SimulatedEye.First.SaveView(In("a.png"), new(Affine.Translation(new(200, 220, 0))), 1);
+        SimulatedEye.First.SaveView(In("b.png"), second, -0.6);
         AssertSameOnAWorker("register", "b.png", "a.png", "--preset", "retina", "--strict");
 
         var centre = second.Undo(new(440, 415, 0), new(180, 180, 0));
@@ -64,12 +54,12 @@ public class RetinaTests : ClusterSandbox
                 Rotations.About(Vec3.Axis(2), cut.Item3).Pinned(new(180, 180, 0), new(cut.Item1, cut.Item2, 0))
             ),
         ];
-        string[] names = [.. cuts.Select((cut, i) => View($"v{i}.png", Eye.Value, new(cut), 0.7 + 0.15 * i))];
+        string[] names = [.. cuts.Select((cut, i) => SimulatedEye.First.SaveView(In($"v{i}.png"), new(cut), 0.7 + 0.15 * i))];
 
         var run = Medreg([
                 "mosaic",
                 .. names,
-                View("stranger.png", OtherEye.Value, new(cuts[2]), 1),
+                SimulatedEye.Second.SaveView(In("stranger.png"), new(cuts[2]), 1),
                 Save("blink.nii", Phantoms.Draw(Phantoms.T1Slice.Grid, _ => 0)),
                 "-o",
                 "m",
@@ -134,53 +124,4 @@ public class RetinaTests : ClusterSandbox
                 .Finished()
                 .ExitCode
         );
-
-    /// <summary>A simulated retina: dark, wandering lines.</summary>
-    private static Image Vessels(ulong seed)
-    {
-        var (grid, random) = (new Grid(800, 800, 1, Affine.Identity), new RandomStream(seed));
-        var shade = new double[grid.Count];
-        for (int vessel = 0; vessel < 70; vessel++)
-        {
-            var (at, heading, width) = (grid.Centre + random.InBall(2) * 380, random.Between(0, 7), random.Between(1, 2.6));
-            for (
-                int step = 0;
-                step < 260;
-                step++, heading += 0.05 * random.Normal(), at += new Vec3(Math.Cos(heading), Math.Sin(heading), 0)
-            )
-            {
-                foreach (
-                    var pixel in Enumerable
-                        .Range(0, 169)
-                        .Select(k => new Vec3((int)at.X + k % 13 - 6, (int)at.Y + k / 13 - 6, 0))
-                        .Where(grid.Contains)
-                )
-                    shade[grid.Nearest(pixel)] = Math.Max(
-                        shade[grid.Nearest(pixel)],
-                        0.1 * width * Math.Exp(-(pixel - at).Dot(pixel - at) / (2 * width * width))
-                    );
-            }
-        }
-        return Phantoms.Draw(grid, i => 0.7 - shade[i]);
-    }
-
-    /// <summary>A round, vignetted view. A negative gamma makes it a negative.</summary>
-    private string View(string name, Image eye, Pose toEye, double gamma)
-    {
-        var grid = new Grid(Side, Side, 1, Affine.Identity);
-        var cut = new Resampler(eye, Interpolation.Cubic).Onto(grid, toEye.Apply, 0.7, ComputePool.AllCores);
-        byte Pixel(int i)
-        {
-            double radius = (grid.Voxel(i) - grid.Centre).Length / 176,
-                light = radius > 1 ? 0 : cut[i] * (1 - 0.3 * radius * radius);
-            return (byte)(255 * Math.Pow(gamma < 0 ? 1 - light : light, Math.Abs(gamma)));
-        }
-        using var file = File.Create(In(name));
-        PictureFile.Write(
-            file,
-            ImageSeries.Of(Image.FromBytes(grid, [.. Enumerable.Range(0, grid.Count).Select(Pixel)])),
-            PictureFile.Png
-        );
-        return name;
-    }
 }

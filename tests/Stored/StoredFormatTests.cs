@@ -1,5 +1,4 @@
 using MedReg.Core.Geometry;
-using MedReg.Formats;
 using MedReg.Formats.Stored;
 using MedReg.Tests.Support;
 
@@ -31,6 +30,18 @@ public class StoredFormatTests : Sandbox
         Assert.Equal(Found("."), ResultFile.Read(In("result.json")).ToPose().Affine);
         Register("--initial", "result.json", "--metric", "kld", "--prior", "prior.json", "--max-rotation", "10");
         AssertNearTheStoredResult();
+    }
+
+    [Fact]
+    public void A_result_and_a_prior_that_are_read_and_written_lose_no_field()
+    {
+        using var copy = new MemoryStream();
+        ResultFile.Write(copy, ResultFile.Read(In("result.json")));
+        var written = System.Text.Json.Nodes.JsonNode.Parse(copy.ToArray());
+        Assert.All(Result(".").AsObject(), field =>
+            Assert.Equal(field.Value?.ToJsonString(), written[field.Key]?.ToJsonString())
+        );
+        Assert.Equal(File.ReadAllText(In("prior.json")), MethodFiles.ToJson(MethodFiles.ReadPrior(In("prior.json"))));
     }
 
     [Fact]

@@ -1,11 +1,7 @@
 using System.CommandLine;
 using MedReg.Cli.Options;
 using MedReg.Core.Imaging;
-using MedReg.Core.Transforms;
-using MedReg.Formats;
-using MedReg.Formats.Files;
 using MedReg.Formats.Images;
-using MedReg.Formats.Points;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Jobs;
 using MedReg.Pipelines.Running;

@@ -1,7 +1,5 @@
 using System.CommandLine;
 using MedReg.Cli.Options;
-using MedReg.Formats;
-using MedReg.Formats.Files;
 using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Jobs;
 

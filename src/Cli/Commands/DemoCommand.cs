@@ -1,9 +1,6 @@
 using System.CommandLine;
 using MedReg.Cli.Options;
 using MedReg.Core.Geometry;
-using MedReg.Core.Imaging;
-using MedReg.Formats.Files;
-using MedReg.Formats.Images;
 using MedReg.Pipelines.Jobs;
 
 namespace MedReg.Cli.Commands;

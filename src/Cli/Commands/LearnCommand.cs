@@ -1,11 +1,6 @@
 using System.CommandLine;
 using MedReg.Cli.Options;
-using MedReg.Core.Imaging;
 using MedReg.Core.Metrics;
-using MedReg.Formats;
-using MedReg.Formats.Files;
-using MedReg.Formats.Images;
-using MedReg.Formats.Text;
 using MedReg.Pipelines.Jobs;
 
 namespace MedReg.Cli.Commands;

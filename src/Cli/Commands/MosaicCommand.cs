@@ -1,7 +1,6 @@
 using System.CommandLine;
 using MedReg.Cli.Options;
 using MedReg.Core.Methods;
-using MedReg.Core.Transforms;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Jobs;
 

@@ -1,11 +1,9 @@
 using System.CommandLine;
 using MedReg.Cli.Options;
 using MedReg.Core.Methods.Classic;
-using MedReg.Formats.Files;
 using MedReg.Formats.Text;
 using MedReg.Pipelines.Jobs;
 using MedReg.Pipelines.Running;
-using MedReg.Reports;
 
 namespace MedReg.Cli.Commands;
 

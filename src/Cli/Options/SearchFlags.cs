@@ -1,5 +1,4 @@
 using System.CommandLine;
-using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
 using MedReg.Core.Methods;
 using MedReg.Core.Metrics;

@@ -1,5 +1,3 @@
-using MedReg.Core.Geometry;
-
 namespace MedReg.Core.Numerics;
 
 /// <summary>SplitMix64. A stream is named by where it is used, so no draw depends on the order of work.</summary>

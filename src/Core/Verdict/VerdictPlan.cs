@@ -1,5 +1,3 @@
-using MedReg.Core.Evaluation;
-
 namespace MedReg.Core.Verdict;
 
 /// <summary>What the verdict examines, and what it demands.</summary>

@@ -3,7 +3,6 @@ using Google.Protobuf;
 using Grpc.Core;
 using Grpc.Net.Client;
 using MedReg.Core;
-using MedReg.Formats;
 using MedReg.Formats.Files;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Results;

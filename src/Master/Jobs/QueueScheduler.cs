@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using MedReg.Core;
-using MedReg.Formats;
 using MedReg.Formats.Files;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Jobs;

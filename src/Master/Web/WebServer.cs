@@ -1,7 +1,6 @@
 using System.Net;
 using Google.Protobuf;
 using Grpc.Core;
-using MedReg.Formats;
 using MedReg.Formats.Stored;
 using MedReg.Master.Hosting;
 using MedReg.Master.Jobs;

@@ -5,7 +5,6 @@ using MedReg.Core.Methods;
 using MedReg.Core.Methods.Images;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
-using MedReg.Formats;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Results;
 

@@ -1,4 +1,3 @@
-using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Images;
