@@ -1,4 +1,5 @@
 using Google.Protobuf;
+using MedReg.Core.Imaging;
 using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Protos;
@@ -6,7 +7,7 @@ namespace MedReg.Protos;
 /// <summary>What both ends of the worker protocol agree on.</summary>
 internal static class Protocol
 {
-    public const int Version = 2;
+    public const int Version = 1;
 
     public const int MaxMessageBytes = 16 << 20,
         ChunkBytes = 1 << 20;
