@@ -2,11 +2,18 @@ using MedReg.Bench;
 using MedReg.Bench.Cluster;
 using MedReg.Bench.Papers;
 using MedReg.Bench.Peers;
+using MedReg.Bench.Verdict;
 
 (string Name, string Description, Action<string[]> Run)[] benchmarks =
 [
     ("compare", "[FIXED MOVING]: beside elastix and plastimatch, on a pair or on the phantom", Comparison.Run),
     ("hard", "[TRIALS]: slabs, noise, lesions and more", HardCases.Run),
+    (
+        "verdict",
+        "[fit] [TRIALS]: the verdict's error rates on held-out data sets, or its weights from the others",
+        Calibration.Run
+    ),
+    ("ablation", "[TRIALS]: the genetic search beside random restarts", Ablation.Run),
     ("sizes", "time and memory as the images grow", Sizes.Run),
     ("kernel", "the inner loop, in BenchmarkDotNet", KernelBenchmark.Run),
     ("transports", "[EFFORT] [FIXED MOVING]: threads, gRPC and MPI on the same cores", Transports.Run),

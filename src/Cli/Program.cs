@@ -3,7 +3,8 @@ using MedReg.Cli;
 using MedReg.Cli.Commands;
 using MedReg.Pipelines.Jobs;
 
-if (args is ["register", ..])
+// MPI's start-up patches the memory allocator, which another busy thread may not survive.
+if (args is ["register", ..] && !args.Contains("--mpi"))
     WarmUp.StartInBackground();
 
 RootCommand root = new(

@@ -6,14 +6,17 @@ namespace MedReg.Cli;
 internal static class Summary
 {
     /// <summary>Returns the exit code.</summary>
-    public static int Print(ResultRecord result, string folder, bool strict) =>
-        Print(
-            result.Verdict,
+    public static int Print(ResultRecord result, string folder, bool strict)
+    {
+        List<string> lines =
+        [
             $"score:   {result.Score.Metric} {result.Score.Value:F4}, overlap {100 * result.Score.Overlap:F0} %",
-            result.Reasons,
-            folder,
-            strict
-        );
+        ];
+        if (result is { EstimatedError: { } error, Reasons: [] })
+            lines.Add($"error:   about {(error < 100 ? $"{error:G2}" : $"{error:F0}")} {result.Fixed.Unit()}");
+        lines.AddRange((result.Notes ?? []).Select(note => $"note:    {Logs.OneLine(note)}"));
+        return Print(result.Verdict, string.Join('\n', lines), result.Reasons, folder, strict);
+    }
 
     public static int Print(string verdict, string detail, string[] reasons, string folder, bool strict)
     {

@@ -24,6 +24,17 @@ public sealed class Registration
     /// <summary>Reasons not to trust the transform. The verdict is ok when there is none.</summary>
     public IReadOnlyList<string> Doubts => result.Reasons;
 
+    /// <summary>A fixed code for each of the <see cref="Doubts"/>, such as "rival". Empty for a result of release 1.0.</summary>
+    public IReadOnlyList<string> DoubtCodes => result.ReasonCodes ?? [];
+
+    /// <summary>What is worth knowing of the transform, and no reason to doubt it.</summary>
+    public IReadOnlyList<string> Notes => result.Notes ?? [];
+
+    /// <summary>
+    /// How far the transform is likely to be off, in millimetres or pixels, if there is no doubt. Null if unknown.
+    /// </summary>
+    public double? EstimatedError => result.EstimatedError;
+
     /// <summary>What had to be guessed or left out in the inputs.</summary>
     public IReadOnlyList<string> Warnings => result.Warnings;
 

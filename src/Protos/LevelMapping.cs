@@ -27,6 +27,18 @@ internal static class LevelMapping
         };
         switch (level)
         {
+            case CombinedLevel both:
+                message.Combined = new() { Information = both.Information.ToWire(), Orientation = both.Orientation.ToWire() };
+                break;
+            case SurfaceLevel surfaces:
+                message.Surfaces = new()
+                {
+                    Samples = surfaces.Samples,
+                    Patches = surfaces.Patches,
+                    Reach = surfaces.Reach,
+                    SamplesFixed = surfaces.SamplesFixed,
+                };
+                break;
             case ImageLevel images:
                 message.Image = ImagePart(images);
                 break;
@@ -44,6 +56,43 @@ internal static class LevelMapping
 
     public static ImageLevel ToImageLevel(Wire.Level message)
     {
+        if (message.Combined is not { } both)
+            return ToSingleLevel(message);
+        Require(message, both is { Information.Image.Scattered: not null, Orientation.Image.OrientationDetail: > 0 });
+        return new CombinedLevel(
+            (FeatureLevel)ToSingleLevel(both.Information),
+            (OrientationLevel)ToSingleLevel(both.Orientation)
+        );
+    }
+
+    public static Level ToPointLevel(Wire.Level message)
+    {
+        var model = TransformModels.All[message.Model];
+        if (message.Surfaces is { } surfaces)
+        {
+            Require(message, surfaces is { Samples: > 0 and <= MostSamples, Patches: > 0 and <= MostSamples, Reach: > 0 });
+            return new SurfaceLevel(
+                message.Spacing,
+                model,
+                surfaces.Samples,
+                surfaces.Patches,
+                surfaces.Reach,
+                surfaces.SamplesFixed
+            );
+        }
+        Require(message, message.Points?.Clusters is > 0 and <= MostSamples);
+        return new PointLevel(message.Spacing, model, message.Points!.Clusters, MatchOptions.Methods[message.Points.Method]);
+    }
+
+    public static ProjectionLevel ToProjectionLevel(Wire.Level message)
+    {
+        int bins = message.Projection?.Bins ?? 0;
+        Require(message, AreBins(bins));
+        return new(message.Spacing, bins);
+    }
+
+    private static ImageLevel ToSingleLevel(Wire.Level message)
+    {
         var image = message.Image;
         Require(message, image is { Samples: > 0 and <= MostSamples } && AreBins(image.Bins));
         var model = TransformModels.All[message.Model];
@@ -55,11 +104,17 @@ internal static class LevelMapping
                 message,
                 scattered.Regions is > 0 and <= MostParts && scattered.Regions * image.Bins * image.Bins <= MostCells
             );
+            Require(message, Enum.IsDefined((SampleHalf)scattered.Half));
             level = new FeatureLevel(message.Spacing, model, feature, image.Samples, image.Bins)
             {
                 Regions = scattered.Regions,
                 InsideOnly = scattered.InsideOnly,
+                Half = (SampleHalf)scattered.Half,
             };
+        }
+        else if (image.OrientationDetail > 0)
+        {
+            level = new OrientationLevel(message.Spacing, model, image.Samples, image.OrientationDetail);
         }
         else if (image.Grid is { } grid)
         {
@@ -76,24 +131,6 @@ internal static class LevelMapping
         return level with { Partitions = message.Partitions, SamplesFixed = image.SamplesFixed, Fill = image.Fill };
     }
 
-    public static PointLevel ToPointLevel(Wire.Level message)
-    {
-        Require(message, message.Points?.Clusters is > 0 and <= MostSamples);
-        return new(
-            message.Spacing,
-            TransformModels.All[message.Model],
-            message.Points!.Clusters,
-            MatchOptions.Methods[message.Points.Method]
-        );
-    }
-
-    public static ProjectionLevel ToProjectionLevel(Wire.Level message)
-    {
-        int bins = message.Projection?.Bins ?? 0;
-        Require(message, AreBins(bins));
-        return new(message.Spacing, bins);
-    }
-
     private static Wire.ImageLevel ImagePart(ImageLevel level)
     {
         var message = new Wire.ImageLevel
@@ -105,7 +142,14 @@ internal static class LevelMapping
             Fill = level.Fill,
         };
         if (level is FeatureLevel features)
-            message.Scattered = new() { Regions = features.Regions, InsideOnly = features.InsideOnly };
+            message.Scattered = new()
+            {
+                Regions = features.Regions,
+                InsideOnly = features.InsideOnly,
+                Half = (int)features.Half,
+            };
+        else if (level is OrientationLevel orientations)
+            message.OrientationDetail = orientations.Detail;
         else if (level is ParzenLevel)
             message.Parzen = true;
         else if (level is GridLevel grid)

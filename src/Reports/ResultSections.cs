@@ -28,7 +28,7 @@ internal sealed class ResultSections(ResultView result, string unit)
                     : List(result.Reasons)
             )}
             <p class="note">Fixed: {result.Fixed}<br>Moving: {result.Moving}</p>
-            {List(result.Warnings.Select(warning => "Warning: " + warning))}
+            {List(result.Notes.Concat(result.Warnings.Select(warning => "Warning: " + warning)))}
             </section>
             """
         );
@@ -96,6 +96,9 @@ internal sealed class ResultSections(ResultView result, string unit)
                 : $"{parts.Degrees:F2}° in all; about x, then y, then z: {Numbers(parts.EulerDegrees)}";
         string scales = string.Join(", ", parts.Scales.Select(scale => $"{scale:F3}")) + (parts.Mirrored ? "; mirrored" : "");
         var score = result.Alignment.Score;
+        string estimate = result.Alignment.EstimatedError is { } error
+            ? $"{error:G2} {unit}, if the optimum is the right one"
+            : "none for this method";
         var rows = pose.Affine.ToMatrix(dimensions).Select(row => string.Concat(row.Select(value => $"{value:F6}".PadLeft(13))));
         var bendNote = pose.IsBent
             ? Html.Of($"<p class=\"note\">Second-order terms are added to this matrix; result.json has them.</p>")
@@ -109,6 +112,7 @@ internal sealed class ResultSections(ResultView result, string unit)
             <tr><th>Principal scales</th><td>{scales}</td></tr>
             <tr><th>Score</th>
             <td>{result.Metric} {score.Value:F4}, over {100 * score.Overlap:F0} % of the smaller input</td></tr>
+            <tr><th>Estimated error</th><td>{estimate}</td></tr>
             </table>
             <pre>{string.Join('\n', rows)}</pre>
             {bendNote}

@@ -10,6 +10,8 @@ internal sealed record ResultView(Alignment Alignment, int Dimensions, string Fi
 
     public required string[] Reasons { get; init; }
 
+    public required string[] Notes { get; init; }
+
     public required string[] Warnings { get; init; }
 
     public required string Model { get; init; }

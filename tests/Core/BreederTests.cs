@@ -51,14 +51,16 @@ public class BreederTests
     [Fact]
     public void A_tournament_of_three_favours_the_best()
     {
-        var poses = Breed(TransformModels.Rigid, PoseLimits.None, Parents);
-        Assert.Equal(1 - Math.Pow(0.9, 3), poses.Average(map => map.Shift.X < 500 ? 1.0 : 0), 0.03);
+        var breeder = new Breeder(new(FormulaProblem.Cube, FormulaProblem.Cube, 3, PoseLimits.None), TransformModels.Rigid);
+        var random = new RandomStream(1);
+        var children = Enumerable.Range(0, 2000).Select(_ => breeder.Child(Parents, shifts: 0, ref random));
+        Assert.Equal(1 - Math.Pow(0.9, 3), children.Average(child => child.Parent == Parents[0].Pose ? 1.0 : 0), 0.03);
     }
 
     [Fact]
-    public void A_quarter_of_the_mutations_are_half_turns() =>
+    public void Half_of_the_turns_about_an_axis_are_half_turns() =>
         Assert.Equal(
-            0.25,
+            0.35 / 2,
             Breed(TransformModels.Rigid, PoseLimits.None, Parents)
                 .Average(map => Decomposition.Of(map, 3).Degrees > 179.99 ? 1.0 : 0),
             0.03
@@ -72,7 +74,9 @@ public class BreederTests
         [
             .. Enumerable
                 .Range(0, 2000)
-                .Select(_ => (parents is null ? breeder.Immigrant(ref random) : breeder.Child(parents, ref random)).Affine),
+                .Select(_ =>
+                    (parents is null ? breeder.Immigrant(ref random) : breeder.Child(parents, shifts: 0, ref random).Pose).Affine
+                ),
         ];
     }
 }

@@ -30,9 +30,20 @@ public class DoubtTests
         Assert.Equal(doubted ? [80.0] : [], doubts.Select(doubt => Math.Round(((StrongRival)doubt).Rival.Distance)));
     }
 
-    [Fact]
-    public void A_climb_that_stalled_on_the_winners_slope_is_no_rival() =>
-        Assert.Empty(Doubts(Peak(Here), finalists: [Here, Affine.Translation(new(1, 0, 0))]));
+    [Theory]
+    [InlineData(90, false)]
+    [InlineData(1, true)]
+    public void The_same_lead_is_trusted_only_if_many_islands_confirm_it(int hits, bool doubted)
+    {
+        var doubts = Doubts(pose => Peak(Here)(pose) + 0.7 * Peak(Far)(pose), finalists: [Here, Far], hits: hits, islands: 100);
+        Assert.Equal(doubted ? [new Unconfirmed(1, 100)] : [], doubts);
+    }
+
+    [Theory]
+    [InlineData(1.02, false)]
+    [InlineData(1.1, true)]
+    public void A_mirror_image_raises_a_doubt_if_it_is_clearly_better(double strength, bool doubted) =>
+        Assert.Equal(doubted ? [new BetterMirrored(strength)] : [], Doubts(Peak(Here), mirrored: strength));
 
     [Fact]
     public void A_sliver_is_too_little_overlap() => Assert.Equal([new SmallOverlap(0.02)], Doubts(Peak(Here), overlap: 0.02));
@@ -44,8 +55,8 @@ public class DoubtTests
     [Fact]
     public void An_optimum_that_moves_at_the_check_level_is_unstable()
     {
-        var doubts = Doubts(Peak(Here), result: Affine.Translation(new(6, 0, 0)), checks: true);
-        Assert.Equal(6, Assert.IsType<UnstableOptimum>(Assert.Single(doubts)).Distance, 0.1);
+        var doubts = Doubts(Peak(Here), result: Affine.Translation(new(9, 0, 0)), checks: true);
+        Assert.Equal(9, Assert.IsType<UnstableOptimum>(Assert.Single(doubts)).Distance, 0.1);
     }
 
     [Fact]
@@ -73,7 +84,10 @@ public class DoubtTests
         Affine? result = null,
         double overlap = 1,
         bool checks = false,
-        PoseLimits limits = null
+        PoseLimits limits = null,
+        int hits = 6,
+        int islands = 6,
+        double mirrored = 0
     )
     {
         var problem = new FormulaProblem(
@@ -81,13 +95,17 @@ public class DoubtTests
             TransformModels.Affine,
             limits ?? PoseLimits.None
         );
-        Candidate At(Affine map) => new(new(map), problem.Formula(new(map)));
+        Candidate At(Affine map) => new(new(map), problem.Formula(new(map)), hits);
         finalists ??= [Here];
-        var state = new SearchState([At(result ?? finalists[0])], Array.ConvertAll(finalists, At), [new(0, 1, 1, 0, 1, 1)]);
+        var state = new SearchState([At(result ?? finalists[0])], Array.ConvertAll(finalists, At), [new(0, 1, 1, 0, 1, 1)])
+        {
+            Islands = islands,
+            Mirrored = new(new(Affine.Scaling(-1, 1, 1)), FormulaProblem.ScoreOf(mirrored)),
+        };
         using var evaluator = problem.NewEvaluator();
         return
         [
-            .. new Assessor(new(Level: 0, ProbeShift: 10, checks ? 0 : null), new(problem, evaluator, default))
+            .. new Assessor(new(Level: 0, ProbeShift: 10, checks ? [0] : []), new(problem, evaluator, default))
                 .Assess(state)
                 .Doubts,
         ];

@@ -91,7 +91,7 @@ public class SearchTests
             state => saved.Add(CheckpointFile.ToJson(CheckpointRecord.Of("", options, [state]))),
             default
         );
-        Assert.Equal(registration.Rounds, saved.Count);
+        Assert.Equal(expected.History.Count, saved.Count);
         Assert.All(saved, json =>
             Assert.Equivalent(
                 expected.Rivals.Select(rival => rival.Strength),
@@ -121,7 +121,9 @@ public class SearchTests
     {
         var truth = FarPose * Affine.Scaling(-1, 1, 1);
         var mirrored = HeadPhantom.Misplaced(T2, truth);
-        Assert.Equal(1, Register(T1, mirrored).Pose.Affine.Determinant, 1e-9);
+        var unasked = Register(T1, mirrored);
+        Assert.Equal(1, unasked.Pose.Affine.Determinant, 1e-9);
+        Assert.IsType<BetterMirrored>(unasked.Doubts[0]);
         Assert.InRange(Error(Register(T1, mirrored, new() { AllowReflection = true }).Pose.Affine, truth), 0, 0.6);
     }
 
@@ -150,6 +152,39 @@ public class SearchTests
             (Affine.Scaling(1 / 50.0, 1 / 80.0, 1 / 35.0) * T1.Grid.VoxelToWorld).Apply(T1.Grid.Voxel(i)).Length < 1 ? 100 : 0
         );
         Assert.Contains(Register(ellipsoid, HeadPhantom.Misplaced(ellipsoid, FarPose)).Doubts, doubt => doubt is StrongRival);
+    }
+
+    [Theory]
+    [InlineData(10)]
+    [InlineData(0.1)]
+    [InlineData(1000)]
+    public void Wrong_units_are_named_first(double factor)
+    {
+        var found = Register(
+            T1,
+            HeadPhantom.Misplaced(T2, Affine.Scaling(factor, factor, factor)),
+            new() { Effort = Effort.Quick }
+        );
+        Assert.Equal(1, Assert.IsType<SizeMismatch>(found.Doubts[0]).Ratio / Math.Max(factor, 1 / factor), 0.15);
+    }
+
+    [Fact]
+    public void A_stripped_brain_does_not_swell_to_the_scalp()
+    {
+        var inner = Affine.Scaling(1 / 55.0, 1 / 70.0, 1 / 55.0) * T1.Grid.VoxelToWorld;
+        var brain = Draw(T1.Grid, i => inner.Apply(T1.Grid.Voxel(i)).Length < 1 ? T1[i] : 0);
+        var found = Register(brain, FarT2, new() { Transform = TransformModels.Affine });
+        Assert.InRange(Error(found.Pose.Affine, FarPose), 0, 1.5);
+    }
+
+    [Fact]
+    public void The_estimated_error_grows_with_the_noise_and_covers_the_true_one()
+    {
+        var noise = Noise(T2.Grid, 3);
+        double top = Values(T2).Max();
+        var noisy = Register(T1, HeadPhantom.Misplaced(Draw(T2.Grid, i => T2[i] + 1.2 * top * noise[i]), FarPose));
+        Assert.True(noisy.EstimatedError > Register(T1, FarT2).EstimatedError);
+        Assert.InRange(Error(noisy.Pose.Affine, FarPose), 0, 2 * noisy.EstimatedError.Value);
     }
 
     [Fact]

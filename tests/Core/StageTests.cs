@@ -21,7 +21,7 @@ public class StageTests
         );
         IStage[] stages = [new LocalStage(0, Steps: 20) { Restarts = true, IsFinal = true }, new Deforms()];
 
-        var found = new RegistrationPlan(problem, stages, new(0, ProbeShift: 10)).RunHere(1);
+        var found = new RegistrationPlan(problem, stages, new(0, ProbeShift: 10, Checks: [])).RunHere(1);
 
         var point = new Vec3(20, 10, 0);
         Assert.InRange((found.Transform.Apply(point) - truth.Apply(Bent.Apply(point))).Length, 0, 0.1);
@@ -41,12 +41,33 @@ public class StageTests
         Assert.InRange((chain.Inverse(default).Apply(chain.Apply(point)) - point).Length, 0, 1e-6);
     }
 
+    [Theory]
+    [InlineData(0.1, true)]
+    [InlineData(6, false)]
+    public void A_guard_refuses_a_climb_that_its_own_level_disowns(double apart, bool taken)
+    {
+        var other = Affine.Translation(new(apart, 0, 0));
+        var problem = FormulaProblem.Of(pose => FormulaProblem.Peak(pose, Affine.Identity, 9), TransformModels.Translation) with
+        {
+            SecondFormula = pose => FormulaProblem.ScoreOf(FormulaProblem.Peak(pose, other, 9)),
+        };
+        IStage[] stages =
+        [
+            new LocalStage(0, Steps: 20) { Restarts = true, IsFinal = true },
+            new LocalStage(1, Steps: 20) { Guard = 0 },
+        ];
+
+        var found = new RegistrationPlan(problem, stages, new(0, ProbeShift: 10, Checks: [])).RunHere(1);
+
+        Assert.Equal(taken ? apart : 0, found.Pose.Affine.Shift.X, 0.03);
+    }
+
     private sealed class Deforms : IStage
     {
         public int Rounds => 1;
 
-        public SearchState Advance(SearchState state, int round, StageContext context) =>
-            state.After(state.History[^1], state.Population) with
+        public SearchState Advance(SearchState state, StageContext context) =>
+            state.NextStage(state.History[^1], state.Population) with
             {
                 Deformation = Bent,
             };

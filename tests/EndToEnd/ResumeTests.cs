@@ -93,18 +93,24 @@ public class ResumeTests : Sandbox
         Assert.False(File.Exists(In("out/checkpoint.json")));
     }
 
-    /// <summary>Never answers one job's work beyond its first level.</summary>
+    /// <summary>Never answers one job's work at its last level.</summary>
     private sealed class StallingExecutor(IWorkExecutor inner, int stalledJob) : IWorkExecutor
     {
+        private int lastLevel;
+
         public bool Stalled { get; private set; }
 
         public int Threads => inner.Threads;
 
-        public void Open(int job, Problem problem) => inner.Open(job, problem);
+        public void Open(int job, Problem problem)
+        {
+            lastLevel = problem.AllLevels.Count - 1;
+            inner.Open(job, problem);
+        }
 
         public void Post(int job, Work[] work, Action<Outcome[]> done, Action<Exception> failed)
         {
-            if (job == stalledJob && work[0].Level > 0)
+            if (job == stalledJob && work[0].Level == lastLevel)
                 Stalled = true;
             else
                 inner.Post(job, work, done, failed);

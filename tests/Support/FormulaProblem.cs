@@ -17,7 +17,15 @@ internal sealed record FormulaProblem(Func<Pose, Score> Formula, ITransformModel
         LeastRadius: 0
     );
 
-    public override IReadOnlyList<Level> AllLevels => [new FormulaLevel(Model)];
+    /// <summary>The score at a second level; the first's, if null.</summary>
+    public Func<Pose, Score> SecondFormula { get; init; }
+
+    public override IReadOnlyList<Level> AllLevels => [new FormulaLevel(Model), new FormulaLevel(Model)];
+
+    public static Score ScoreOf(double value) => new(value, 1, value);
+
+    public static FormulaProblem Of(Func<Pose, double> value, ITransformModel model) =>
+        new(pose => ScoreOf(value(pose)), model, PoseLimits.None);
 
     /// <summary>A bell around a pose.</summary>
     public static double Peak(Pose pose, Affine at, double width) =>
@@ -26,7 +34,10 @@ internal sealed record FormulaProblem(Func<Pose, Score> Formula, ITransformModel
     public override PoseSpace NewSpace() => new(Cube, Cube, dimensions: 3, Limits);
 
     public override LocalSearchSource[] Prepare(IKernel kernel) =>
-        [_ => new LocalSearch<IObjective>(new Objective(Formula), new Powell())];
+        [
+            _ => new LocalSearch<IObjective>(new Objective(Formula), new Powell()),
+            _ => new LocalSearch<IObjective>(new Objective(SecondFormula ?? Formula), new Powell()),
+        ];
 
     public IEvaluator NewEvaluator() => new ThreadEvaluator(this, KernelCatalog.Fastest(), ComputePool.AllCores);
 

@@ -8,6 +8,9 @@ namespace MedReg.Core.Evaluation;
 /// <param name="Evidence">The value on a scale where unrelated images give zero.</param>
 internal readonly record struct Score(double Value, double Overlap, double Evidence)
 {
+    /// <summary>Below this, the overlap counts in full against any pose: a sliver can be alike by chance.</summary>
+    public const double LeastOverlap = 0.15;
+
     /// <summary>
     /// What candidates are ranked by. MI times the overlap is the information that all samples carry together. A sliver
     /// has a high MI by chance but few samples; a true slab keeps all of its own, since the smaller image is the one sampled.

@@ -20,6 +20,14 @@ internal abstract record Problem(PoseLimits Limits, long Seed)
 /// <summary>Makes a level's objective and optimiser, with scratch memory for the thread of that number.</summary>
 internal delegate ILocalSearch LocalSearchSource(int thread);
 
+/// <summary>A compact half of a level's samples.</summary>
+internal enum SampleHalf
+{
+    Both,
+    First,
+    Second,
+}
+
 /// <summary>One scale of a problem. Each method adds its own settings in a type of its own.</summary>
 /// <param name="Spacing">The resolution, in world units.</param>
 /// <param name="Model">The transforms that climbs move through.</param>

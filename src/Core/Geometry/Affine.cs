@@ -14,6 +14,9 @@ internal readonly record struct Affine(Vec3 X, Vec3 Y, Vec3 Z, Vec3 Shift)
 
     public Affine Linear => this with { Shift = default };
 
+    /// <summary>A record would print <see cref="Linear"/>, and that one's, without end.</summary>
+    public override string ToString() => $"[{string.Join(", ", ToRows())}]";
+
     public bool IsFinite => X.IsFinite && Y.IsFinite && Z.IsFinite && Shift.IsFinite;
 
     /// <summary>False when the axes are zero or nearly coplanar, whatever the unit of length.</summary>

@@ -8,5 +8,8 @@ internal sealed record Body(Vec3[] Points, double Size, double LeastRadius)
 {
     public Extent Extent { get; } = Extent.Of(Points);
 
+    /// <summary>Unit vectors along the longest, middle and shortest axes.</summary>
+    public Vec3[] Axes => field ??= Extent.PrincipalAxes();
+
     public double Radius => Math.Max(Extent.Radius, LeastRadius);
 }

@@ -48,6 +48,19 @@ internal readonly record struct Extent(Vec3 Centre, Vec3 A, Vec3 B, Vec3 C)
         return [longest, middle, longest.Cross(middle)];
     }
 
+    /// <summary>A unit vector along the shortest axis: the leading eigenvector of the covariance's adjugate.</summary>
+    public Vec3 Normal()
+    {
+        if (!(Radius > 0))
+            return Vec3.Axis(2);
+        var (a, b, c) = (A / Radius, B / Radius, C / Radius);
+        var adjugate = new Extent(default, b.Cross(c), c.Cross(a), a.Cross(b));
+        var normal = new Vec3(0.48, 0.6, 0.64);
+        for (int i = 0; i < 6 && adjugate.Covariance(normal).Length > 0; i++)
+            normal = adjugate.Covariance(normal).Normalised();
+        return normal;
+    }
+
     /// <summary>The standard deviation along a unit vector.</summary>
     public double SpreadAlong(Vec3 axis) => new Vec3(A.Dot(axis), B.Dot(axis), C.Dot(axis)).Length;
 

@@ -7,36 +7,36 @@ using MedReg.Core.Verdict;
 namespace MedReg.Core.Methods;
 
 /// <summary>
-/// One registration of any kind: the problem for the workers, the stages in order, and what the verdict demands.
+/// One registration of any kind: the problem for the workers, the stages in order, and what the verdict examines.
 /// </summary>
 internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, VerdictPlan Verdict)
 {
-    public int Rounds => Stages.Sum(stage => stage.Rounds);
+    /// <summary>From 0 to 1. It leaps where a stage needs fewer rounds than it may take.</summary>
+    public double FractionDone(SearchState state) =>
+        (Stages[..state.Stage].Sum(stage => stage.Rounds) + state.Round) / (double)Stages.Sum(stage => stage.Rounds);
 
     /// <summary>Whether a stored state has all that the remaining rounds and the verdict will ask of it.</summary>
     public bool CanResume(SearchState state)
     {
-        int done = state.History.Count;
-        int beforeFinal = Stages.TakeWhile(stage => stage is not LocalStage { IsFinal: true }).Sum(stage => stage.Rounds);
-        return done <= Rounds
-            && (done == 0 || state.Population.Count > 0)
-            && (done <= beforeFinal || state.Finalists.Count > 0)
+        if (state.Stage < 0 || state.Stage > Stages.Length || state.Round < 0 || state.Islands < 0)
+            return false;
+        bool begun = state.Stage > 0 || state.Round > 0;
+        bool judged = Stages[..state.Stage].Any(stage => stage is GeneticStage or LocalStage { IsFinal: true });
+        return state.Round < (Stages.ElementAtOrDefault(state.Stage)?.Rounds ?? 1)
+            && begun == state.Population.Count > 0
+            && begun == state.History.Count > 0
+            && judged == state.Finalists.Count > 0
             && state.History.All(round => round.Level >= 0 && round.Level < Problem.AllLevels.Count);
     }
 
     /// <summary>Runs the rounds that remain after <paramref name="state"/>, reporting each, and gives the verdict.</summary>
     public Alignment Run(IEvaluator evaluator, SearchState state, Action<SearchState>? progress, CancellationToken cancellation)
     {
-        var context = new StageContext(Problem, evaluator, cancellation);
-        int firstRound = 0;
-        foreach (var stage in Stages)
+        using var context = new StageContext(Problem, evaluator, cancellation);
+        while (state.Stage < Stages.Length)
         {
-            while (state.History.Count < firstRound + stage.Rounds)
-            {
-                state = stage.Advance(state, state.History.Count - firstRound, context);
-                progress?.Invoke(state);
-            }
-            firstRound += stage.Rounds;
+            state = Stages[state.Stage].Advance(state, context);
+            progress?.Invoke(state);
         }
         return new Assessor(Verdict, context).Assess(state);
     }

@@ -11,19 +11,25 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
     private const double ScaleSpread = 1.3;
 
     /// <summary>How often a child has two parents. Crossing joins half-right parents, and spoils wholly right ones.</summary>
-    private const double CrossoverRate = 0.3;
+    private const double CrossoverRate = 0.15;
 
-    /// <summary>The longest shift of a mutation, as a fraction of the body's radius.</summary>
-    private const double MutationReach = 0.5;
+    /// <summary>
+    /// How often a child keeps its parent's orientation and tries new places, slides, or turns about an axis of the body. The
+    /// rest are nudged.
+    /// </summary>
+    private const double ReplaceRate = 0.25,
+        SlideRate = 0.25,
+        TurnRate = 0.35;
 
-    /// <summary>How often a mutation turns by up to a radian, and how often by half a turn. The rest turn by any angle.</summary>
-    private const double SmallTurnRate = 0.5,
-        HalfTurnRate = 0.25;
+    /// <summary>The longest slide, and the longest shift of other mutations, in radii of the body.</summary>
+    private const double SlideReach = 1,
+        NudgeReach = 0.3;
+
+    /// <summary>The greatest turn of a nudge, in radians.</summary>
+    private const double NudgeTurn = 0.7;
 
     /// <summary>Tries at a child within the limits, before a parent is copied instead.</summary>
     private const int Attempts = 16;
-
-    private readonly Vec3[] bodyAxes = space.Smaller.Extent.PrincipalAxes();
 
     /// <summary>A uniformly random orientation, with the centroids matched.</summary>
     public Pose Immigrant(ref RandomStream random)
@@ -41,18 +47,39 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
     }
 
     /// <summary>A child of parents chosen from <paramref name="ranked"/>, which is sorted best first.</summary>
-    public Pose Child(IReadOnlyList<Candidate> ranked, ref RandomStream random)
+    /// <param name="ranked">The optima so far.</param>
+    /// <param name="shifts">How many places a child tries if it keeps only its parent's orientation.</param>
+    /// <param name="random">The child's own stream.</param>
+    public Individual Child(IReadOnlyList<Candidate> ranked, int shifts, ref RandomStream random)
     {
+        var parent = Select(ranked, ref random);
         for (int attempt = 0; attempt < Attempts; attempt++)
         {
-            var child = Select(ranked, ref random);
-            if (random.NextDouble() < CrossoverRate)
-                child = Cross(child, Select(ranked, ref random));
-            child = Mutate(child, ref random);
+            var child = random.NextDouble() < CrossoverRate ? Cross(parent, Select(ranked, ref random)) : parent;
+            double kind = random.NextDouble();
+            bool replaced = kind < ReplaceRate;
+            child = replaced ? space.RandomlyPlaced(child.Affine, ref random) : Mutate(child, kind - ReplaceRate, ref random);
             if (space.Allows(child))
-                return child;
+                return new(child, parent, replaced ? shifts : 0, random.Next());
         }
-        return Select(ranked, ref random);
+        return new(parent, parent);
+    }
+
+    /// <summary>The pose, mirrored in each principal plane of either body.</summary>
+    public IEnumerable<Pose> Reflections(Pose pose)
+    {
+        static Affine Mirror(Vec3 n, Vec3 centre) =>
+            new Affine(Vec3.Axis(0) - n * (2 * n.X), Vec3.Axis(1) - n * (2 * n.Y), Vec3.Axis(2) - n * (2 * n.Z), default).Pinned(
+                centre,
+                centre
+            );
+        // The third axis of a flat body is out of its plane, and the others may be a rounding error out of it.
+        Vec3 InSpace(Vec3 axis) => space.Dimensions == 2 ? (axis with { Z = 0 }).Normalised() : axis;
+        for (int axis = 0; axis < space.Dimensions; axis++)
+        {
+            yield return new(pose.Affine * Mirror(InSpace(space.Fixed.Axes[axis]), space.Fixed.Extent.Centre));
+            yield return new(Mirror(InSpace(space.Moving.Axes[axis]), space.Moving.Extent.Centre) * pose.Affine);
+        }
     }
 
     /// <summary>A tournament of three.</summary>
@@ -66,32 +93,38 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
         return new(orientation.Affine.Pinned(anchor, position.Apply(anchor)));
     }
 
-    private Pose Mutate(in Pose pose, ref RandomStream random)
+    private Pose Mutate(in Pose pose, double kind, ref RandomStream random)
     {
         var anchor = space.Anchor(pose);
-        var landing = pose.Apply(anchor) + random.InBall(space.Dimensions) * (MutationReach * space.Radius * random.NextDouble());
         var linear = pose.Affine;
-        if (model.Rotates)
-            linear = RandomTurn(linear, ref random) * linear;
+        // Spines and limbs repeat along an axis, so a wrong optimum is often one slide from the right one.
+        if (kind < SlideRate)
+        {
+            var direction = space.Dimensions == 2 ? random.Direction(2) : BodyAxis(linear, ref random);
+            return new(
+                linear.Pinned(anchor, pose.Apply(anchor) + direction * (SlideReach * space.Radius * random.Between(-1, 1)))
+            );
+        }
+        if (model.Rotates && kind < SlideRate + TurnRate)
+        {
+            // Bodies are nearly symmetric about their principal axes, most often by half a turn.
+            double angle = random.Below(2) == 0 ? Math.PI : random.Between(-Math.PI, Math.PI);
+            linear = Rotations.About(space.Dimensions == 2 ? Vec3.Axis(2) : BodyAxis(linear, ref random), angle) * linear;
+        }
+        else if (model.Rotates)
+        {
+            linear =
+                Rotations.About(space.Dimensions == 2 ? Vec3.Axis(2) : random.Direction(3), random.Between(-NudgeTurn, NudgeTurn))
+                * linear;
+        }
         if (model.Scales)
             linear *= Scaling(PortableMath.Pow(ScaleSpread, random.Between(-0.5, 0.5)));
-        return new(linear.Pinned(anchor, landing));
+        return new(linear.Pinned(anchor, pose.Apply(anchor) + random.InBall(space.Dimensions) * (NudgeReach * space.Radius)));
     }
 
-    /// <summary>
-    /// Bodies are nearly symmetric about their principal axes, so a wrong optimum is often one such turn from the right one.
-    /// </summary>
-    private Affine RandomTurn(in Affine linear, ref RandomStream random)
-    {
-        double kind = random.NextDouble();
-        if (kind < SmallTurnRate)
-            return Rotations.About(space.Dimensions == 2 ? Vec3.Axis(2) : random.Direction(3), random.Between(-1, 1));
-        var axis = space.Dimensions == 2 ? Vec3.Axis(2) : bodyAxes[random.Below(3)];
-        return Rotations.About(
-            space.FixedIsSmaller ? linear.Turn(axis) : axis,
-            kind < SmallTurnRate + HalfTurnRate ? Math.PI : random.Between(-Math.PI, Math.PI)
-        );
-    }
+    /// <summary>A principal axis of either body, in the moving world.</summary>
+    private Vec3 BodyAxis(in Affine linear, ref RandomStream random) =>
+        random.Below(2) == 0 ? space.Moving.Axes[random.Below(3)] : linear.Turn(space.Fixed.Axes[random.Below(3)]).Normalised();
 
     /// <summary>Either the headers' scale is right, or both images show the same whole thing.</summary>
     private double LikelyScale(ref RandomStream random)

@@ -1,51 +1,159 @@
-using MedReg.Core.Evaluation;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Optimisation;
 
 /// <summary>
-/// Generations of a genetic search at one level. Every individual climbs to its local optimum before it is ranked, and the
-/// elite always survive, one to a niche.
+/// The global search. Generations of islands, each as large as all before it, send their best optima to one archive, from
+/// which later islands are bred. It ends when independent islands have confirmed the best optimum and a better one is
+/// unlikely, or at the effort's cap. The rule reads scores and counts alone.
 /// </summary>
-/// <param name="Level">An index into the problem's levels.</param>
-/// <param name="Keep">How many distinct optima survive a generation.</param>
-/// <param name="Steps">The most steps of each climb.</param>
-internal sealed record GeneticStage(int Level, int Keep, int Steps) : IStage
+/// <param name="Kinds">Islands are of these kinds in turn. All end at the same level, where the archive is ranked.</param>
+/// <param name="FirstIslands">In the first generation, at normal effort.</param>
+/// <param name="MostIslands">In all, at normal effort.</param>
+/// <param name="Effort">Scales both.</param>
+internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIslands, Effort Effort) : IStage
 {
-    public int Rounds { get; init; } = 1;
+    private const int ArchiveSize = 48;
 
-    /// <summary>New random individuals in each generation.</summary>
-    public int Immigrants { get; init; }
+    /// <summary>A generation is at most this fraction of the cap, so that checkpoints and progress stay frequent.</summary>
+    private const int LeastGenerations = 6;
 
-    /// <summary>Individuals bred from the survivors in each generation.</summary>
-    public int Children { get; init; }
+    /// <summary>The fewest islands that must have found the winner.</summary>
+    private const int LeastHits = 3;
 
-    /// <summary>Random places that each immigrant tries before it climbs.</summary>
-    public int Shifts { get; init; }
+    /// <summary>
+    /// A winner is clear at the first lead over its rival, and beyond mistaking at the second: no false optimum stands so far
+    /// above the others.
+    /// </summary>
+    private const double ClearLead = 1.25,
+        GreatLead = 2;
 
-    public SearchState Advance(SearchState state, int round, StageContext context)
+    /// <summary>
+    /// If this fraction of the islands finds the best, there are few optima, and few can be left unseen (Good and Turing).
+    /// </summary>
+    private const double CommonHitRate = 0.5;
+
+    /// <summary>After this fraction of the cap, either a clear lead or a common winner will do.</summary>
+    private const double LongSearch = 0.25;
+
+    /// <summary>The initial pose's own optimum wins unless another has this many times its fitness.</summary>
+    private const double InitialPoseLead = 1.1;
+
+    /// <summary>That optimum must lie within this fraction of the body's radius, or the headers knew nothing of it.</summary>
+    public const double InitialPoseReach = 0.3;
+
+    /// <summary>How far the winner's own slope may reach, as a fraction of the body's radius.</summary>
+    public double SlopeReach { get; init; } = 0.6;
+
+    public int Level => Kinds[0].Selections[^1].Level;
+
+    public int Rounds
     {
-        var outcomes = context.Run(Offspring(state, context));
-        var candidates = state.Population.Concat(outcomes.Select(outcome => new Candidate(outcome.Pose, outcome.Score)));
-        var ranked = context.Rank(candidates, Level, Math.Max(2, Keep));
-        return state.After(context.Summarise(Level, ranked, outcomes), ranked.Take(Keep));
+        get
+        {
+            int rounds = 0;
+            for (int islands = 0; islands < Cap; islands += NextGeneration(islands))
+                rounds++;
+            return rounds;
+        }
     }
 
-    private OnDemand<Work> Offspring(SearchState state, StageContext context)
+    private int Cap => Math.Max(FirstIslands * Effort.Care, (int)(MostIslands * Effort.Cap));
+
+    public SearchState Advance(SearchState state, StageContext context)
     {
-        var breeder = new Breeder(context.Space, context.Problem.AllLevels[Level].Model);
-        // The headers' pose is a candidate like any other.
-        Pose[] given = state.Population.Count == 0 ? context.StartingPoses() : [];
-        Work Individual(int index)
+        int count = NextGeneration(state.Islands);
+        var archive = Evolve(state, count, context);
+        int islands = state.Islands + count;
+        var summary = context.Summarise(Level, archive);
+        bool settled = IsSettled(archive, islands);
+        if (!settled && islands < Cap)
+            return state.NextRound(summary, archive) with { Islands = islands };
+
+        int given = archive.FindIndex(optimum => optimum.HoldsInitial);
+        var winner =
+            given >= 0 && archive[0].Score.Fitness < InitialPoseLead * archive[given].Score.Fitness ? archive[given] : archive[0];
+        return state.NextStage(summary, [winner]) with
         {
-            if (index < given.Length)
-                return new ClimbWork(Level, given[index], Steps, Stream: context.StreamOf(state, Level, -1 - index).Next());
-            int number = index - given.Length;
-            var random = context.StreamOf(state, Level, number);
-            if (number < Immigrants)
-                return new ClimbWork(Level, breeder.Immigrant(ref random), Steps, Shifts, random.Next());
-            return new ClimbWork(Level, breeder.Child(state.Population, ref random), Steps, Stream: random.Next());
+            Finalists = [winner, .. archive.Where(other => other != winner)],
+            Islands = islands,
+            Capped = !settled,
+        };
+    }
+
+    /// <summary>The first generation has no parents, so immigrants stand in for its children.</summary>
+    public (Selection[], IReadOnlyList<Individual>) Populate(
+        int number,
+        SearchState state,
+        IReadOnlyList<Candidate> parents,
+        PoseSpace space,
+        StageContext context
+    )
+    {
+        Island[] kinds = parents.Count > 0 ? Kinds : Array.FindAll(Kinds, kind => !kind.IsBred);
+        var island = kinds[number % kinds.Length];
+        var breeder = new Breeder(space, context.Problem.AllLevels[island.Selections[0].Level].Model);
+        Individual Make(int index)
+        {
+            var random = context.StreamOf(state, number, index);
+            return island.IsBred
+                ? breeder.Child(parents, island.Shifts, ref random)
+                : new(breeder.Immigrant(ref random), Parent: null, island.Shifts, random.Next());
         }
-        return new(given.Length + Immigrants + Children, Individual);
+        return (island.Selections, new OnDemand<Individual>(island.Size, Make));
+    }
+
+    /// <summary>Runs one generation of so many islands, and returns the archive, best first.</summary>
+    public List<Candidate> Evolve(SearchState state, int count, StageContext context)
+    {
+        var space = context.Space;
+        var islands = Enumerable
+            .Range(state.Islands, count)
+            .Select(number => Populate(number, state, state.Population, space, context))
+            .ToList();
+        if (state.Round == 0)
+        {
+            // Coarse levels can lead a good pose astray, so the initial one also starts at the last.
+            var selections = Kinds[0].Selections;
+            islands.Add(
+                (selections[^Math.Min(2, selections.Length)..], [.. context.StartingPoses().Select(pose => new Individual(pose))])
+            );
+            islands.Add(([selections[^1] with { Steps = 2 * selections[^1].Steps }], [new(space.Limits.Initial)]));
+        }
+        var found = Islands.Run(islands, context);
+        Candidate Marked(Candidate optimum) =>
+            optimum with
+            {
+                Hits = 0,
+                HoldsInitial = space.Distance(optimum.Pose, space.Limits.Initial) < InitialPoseReach * space.Radius,
+            };
+        var given = found[count..].SelectMany(optima => optima).Select(Marked);
+        var all = context.Rank(
+            [.. state.Population, .. found[..count].SelectMany(optima => optima), .. given],
+            Level,
+            ArchiveSize
+        );
+        return Niches.WithoutSlopes(all, context, Level, SlopeReach * space.Radius);
+    }
+
+    private int NextGeneration(int islands)
+    {
+        int first = FirstIslands * Effort.Care;
+        return Math.Min(Cap - islands, Math.Max(first, Math.Min(islands, Cap / LeastGenerations)));
+    }
+
+    private bool IsSettled(List<Candidate> archive, int islands)
+    {
+        var best = archive[0];
+        // The headers are one more witness.
+        int hits = best.Hits + (best.HoldsInitial ? 1 : 0);
+        if (hits < LeastHits * Effort.Care)
+            return false;
+        double rival = archive.Count > 1 ? archive[1].Score.Fitness : best.Score.Fitness;
+        bool clear = best.Score.Fitness > ClearLead * rival;
+        bool common = hits >= CommonHitRate * islands;
+        if (islands >= LongSearch * Cap)
+            return clear || common;
+        return (clear && common) || best.Score.Fitness > GreatLead * rival;
     }
 }

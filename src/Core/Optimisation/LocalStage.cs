@@ -3,42 +3,73 @@ using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Optimisation;
 
-/// <summary>Every survivor climbs at one level, and the best go on.</summary>
+/// <summary>The best pose so far climbs at one level.</summary>
 /// <param name="Level">An index into the problem's levels.</param>
-/// <param name="Steps">The most steps of each climb.</param>
-/// <param name="Keep">How many distinct optima go on.</param>
-internal sealed record LocalStage(int Level, int Steps, int Keep = 1) : IStage
+/// <param name="Steps">The most steps of the climb.</param>
+internal sealed record LocalStage(int Level, int Steps) : IStage
 {
+    /// <summary>
+    /// The fraction of its fitness at the guarding level that a climb may cost the pose: if it stays within that level's
+    /// spacing, and if it goes further.
+    /// </summary>
+    private const double GreatestNearLoss = 0.08,
+        GreatestFarLoss = 0.025;
+
     public int Rounds => 1;
 
-    /// <summary>Whether it sets the survivors aside, and climbs from the starting poses.</summary>
+    /// <summary>Whether it sets that pose aside, and climbs from the starting poses.</summary>
     public bool Restarts { get; init; }
 
-    /// <summary>Whether the optima that it reaches are the ones that the verdict compares.</summary>
+    /// <summary>Whether its optimum is the one that the verdict examines, for want of a global search.</summary>
     public bool IsFinal { get; init; }
 
-    public SearchState Advance(SearchState state, int round, StageContext context)
-    {
-        var starts = Restarts ? [.. context.StartingPoses().Select(pose => new Candidate(pose, default))] : state.Population;
-        Work ClimbFrom(Candidate start, int i) =>
-            new ClimbWork(Level, start.Pose, Steps, Stream: context.StreamOf(state, Level, i).Next());
-        Outcome[] outcomes =
-            context.Problem.AllLevels[Level].Partitions > 1
-                ? [.. starts.Select(start => ClimbInPartitions(start.Pose, context))]
-                : context.Run([.. starts.Select(ClimbFrom)]);
+    /// <summary>
+    /// A level that must agree with where the climb ends, or the pose stays. One feature alone can lead astray.
+    /// </summary>
+    public int? Guard { get; init; }
 
-        var candidates = outcomes.Select((outcome, i) => starts[i] with { Pose = outcome.Pose, Score = outcome.Score });
-        var ranked = context.Rank(candidates, Level, int.MaxValue);
-        var next = state.After(context.Summarise(Level, ranked, outcomes), ranked.Take(Keep));
-        return IsFinal ? next with { Finalists = ranked } : next;
+    public SearchState Advance(SearchState state, StageContext context)
+    {
+        Pose[] starts = Restarts ? context.StartingPoses() : [state.Population[0].Pose];
+        Work ClimbFrom(Pose start, int i) => new ClimbWork(Level, start, Steps, Stream: context.StreamOf(state, Level, i).Next());
+        bool partitioned = context.Problem.AllLevels[Level].Partitions > 1;
+        Outcome[] outcomes = partitioned
+            ? [.. starts.Select(start => ClimbInPartitions(start, Steps, context))]
+            : context.Run([.. starts.Select(ClimbFrom)]);
+        if (Guard is { } guard && IsLoss(starts[0], outcomes[0].Pose, guard, context))
+            outcomes = partitioned
+                ? [ClimbInPartitions(starts[0], steps: 0, context)]
+                : context.Run([new ScoreWork(Level, starts[0])]);
+
+        var ranked = context.Rank(outcomes.Select(outcome => new Candidate(outcome.Pose, outcome.Score)), Level, starts.Length);
+        var next = state.NextStage(context.Summarise(Level, ranked), ranked.Take(1));
+        return IsFinal
+            ? next with
+            {
+                Finalists = [context.CandidateOf(outcomes.MaxBy(outcome => outcome.Score.Fitness)!)],
+            }
+            : next;
+    }
+
+    private static bool IsLoss(Pose before, Pose after, int guard, StageContext context)
+    {
+        var scores = context.Run([new ScoreWork(guard, before), new ScoreWork(guard, after)]);
+        bool near = context.Space.Distance(before, after) < context.Problem.AllLevels[guard].Spacing;
+        return context.CandidateOf(scores[1]).Score.Fitness
+            < (1 - (near ? GreatestNearLoss : GreatestFarLoss)) * context.CandidateOf(scores[0]).Score.Fitness;
     }
 
     /// <summary>One climb, steered from here, whose every evaluation is spread over the workers.</summary>
-    private Outcome ClimbInPartitions(Pose start, StageContext context)
+    private Outcome ClimbInPartitions(Pose start, int steps, StageContext context)
     {
         var level = context.Problem.AllLevels[Level];
-        var pivot = context.Space.PivotOf(start);
-        var objective = new PartitionedObjective(context.Evaluator, Level, level.Partitions, pivot, context.Cancellation);
-        return new QuasiNewton().Maximise(objective, new(context.Space, level, start, Steps, Stream: 0, context.Cancellation));
+        var objective = new PartitionedObjective(
+            context,
+            Level,
+            level.Partitions,
+            context.Space.PivotOf(start),
+            context.Cancellation
+        );
+        return new QuasiNewton().Maximise(objective, new(context.Space, level, start, steps, Stream: 0, context.Cancellation));
     }
 }

@@ -19,6 +19,8 @@ internal readonly record struct Pose(Affine Affine, Bend Bend = default) : ITran
 
     public bool IsBent => Bend != default;
 
+    public bool IsMirrored => Affine.Determinant < 0;
+
     public Vec3 Apply(Vec3 point) => Affine.Apply(point) + Bend.At(point);
 
     public Affine? AsAffine() => IsBent ? null : Affine;

@@ -9,6 +9,17 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
     /// <summary>No axis is ever stretched or shrunk by more than this.</summary>
     public const double MaxScale = 3;
 
+    /// <summary>
+    /// A picture at twice the scale keeps two thirds of its score, and one 20 % out of shape keeps nine tenths.
+    /// </summary>
+    private const double SizePenalty = 0.5,
+        ShapePenalty = 6;
+
+    /// <summary>
+    /// A third of the random placings reach the bodies' very edges. More find small overlaps sooner, and large ones later.
+    /// </summary>
+    private const double FullSpreadOdds = 1.5;
+
     private readonly Affine undoInitial = limits.Initial.Affine.Inverse();
     private readonly double leastCosine = PortableMath.Cos(limits.MaxRotation) - 1e-9;
 
@@ -61,7 +72,8 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
     {
         var change = undoInitial * pose.TangentAt(fixedBody.Extent.Centre);
         static bool Sane(Vec3 axis) => axis.Dot(axis) is > 1 / (MaxScale * MaxScale) and < MaxScale * MaxScale;
-        double volume = limits.Reflections ? Math.Abs(change.Determinant) : change.Determinant;
+        // No climb can cross to the mirror images, so it is the starting poses that keep to one side.
+        double volume = Math.Abs(change.Determinant);
         return change.IsFinite
             && Sane(change.X)
             && Sane(change.Y)
@@ -70,6 +82,17 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
             && (!pose.IsBent || StaysUnfolded(pose))
             && (double.IsPositiveInfinity(limits.MaxShift) || ShiftOf(pose) <= limits.MaxShift + 1e-9)
             && (limits.MaxRotation >= Math.PI || RotationCosineOf(pose) >= leastCosine);
+    }
+
+    /// <summary>From 1 at the initial pose's scale towards 0: a prior that is mild on size, and stern on shape.</summary>
+    public double Plausibility(in Pose pose)
+    {
+        var change = undoInitial * pose.TangentAt(fixedBody.Extent.Centre);
+        double logScale = PortableMath.Log(Math.Max(1e-30, Math.Abs(change.Determinant))) / dimensions;
+        double squares = change.X.Dot(change.X) + change.Y.Dot(change.Y) + (dimensions == 3 ? change.Z.Dot(change.Z) : 0);
+        // About twice the variance of the logarithms of the principal scales.
+        double distortion = Math.Max(0, squares / dimensions * PortableMath.Exp(-2 * logScale) - 1);
+        return 1 / (1 + SizePenalty * dimensions * logScale * logScale + ShapePenalty * distortion);
     }
 
     /// <summary>The linear part with the two centroids matched, or as nearly as the limits allow.</summary>
@@ -82,7 +105,7 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
     /// </summary>
     public Pose RandomlyPlaced(in Affine linear, ref RandomStream random)
     {
-        double spread = dimensions == 2 ? 1 : random.NextDouble();
+        double spread = dimensions == 2 ? 1 : Math.Min(1, FullSpreadOdds * random.NextDouble());
         Vec3 Draw(Body body, ref RandomStream stream) =>
             body.Extent.Centre + (body.Points[stream.Below(body.Points.Length)] - body.Extent.Centre) * spread;
         var pose = new Pose(linear.Pinned(Draw(fixedBody, ref random), Draw(movingBody, ref random)));

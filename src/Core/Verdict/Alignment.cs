@@ -7,21 +7,30 @@ namespace MedReg.Core.Verdict;
 /// <summary>What a search found.</summary>
 /// <param name="Pose">From fixed world to moving world.</param>
 /// <param name="Score">At the finest level.</param>
-/// <param name="Doubts">Reasons not to trust it; empty when the verdict is ok.</param>
+/// <param name="Doubts">Reasons not to trust it, the likeliest cause first; empty when the verdict is ok.</param>
 /// <param name="Rivals">The next best distinct optima.</param>
-/// <param name="Sharpness">The fraction of the evidence that is lost a short way from the pose.</param>
+/// <param name="Standing">What the verdict weighed.</param>
 /// <param name="History">One entry for each round.</param>
 internal sealed record Alignment(
     Pose Pose,
     Score Score,
     IReadOnlyList<Doubt> Doubts,
     IReadOnlyList<Rival> Rivals,
-    double Sharpness,
+    Standing Standing,
     IReadOnlyList<RoundSummary> History
 )
 {
     /// <summary>The whole map: the pose, after any deformation.</summary>
     public required ITransform Transform { get; init; }
+
+    /// <summary>In world units, if the optimum is the right one. Null where a method has no checks.</summary>
+    public required double? EstimatedError { get; init; }
+
+    /// <summary>How far the pose lies from the initial one, in world units; null if it is near.</summary>
+    public required double? FarFromInitial { get; init; }
+
+    /// <summary>Whether the global search ended at its effort's cap, rather than by its own rule.</summary>
+    public required bool Capped { get; init; }
 
     public long Evaluations => History.Sum(round => round.Evaluations);
 }

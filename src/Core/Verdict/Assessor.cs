@@ -1,19 +1,21 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
-using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Verdict;
 
-/// <summary>Decides whether a finished search can be trusted. docs/results.md explains each test and its threshold.</summary>
+/// <summary>Takes the measurements of a finished search that <see cref="DoubtRules"/> judges.</summary>
 internal sealed class Assessor(VerdictPlan plan, StageContext context)
 {
     private const int RivalsReported = 5,
-        CheckSteps = 30;
+        RivalsProbed = 4;
 
-    /// <summary>A pose beyond this fraction of a limit counts as stopped by it.</summary>
-    private const double NearLimit = 0.97;
+    /// <summary>What stands in for the lead of a winner with no rival: it neither raises a doubt nor lays one.</summary>
+    private const double UncontestedLead = 1.5;
+
+    /// <summary>No result is surer than this fraction of its finest spacing, however well the checks agree.</summary>
+    private const double LeastError = 0.25;
 
     private readonly PoseSpace space = context.Space;
 
@@ -21,45 +23,28 @@ internal sealed class Assessor(VerdictPlan plan, StageContext context)
     {
         var final = state.Population[0];
         var winner = state.Finalists[0];
-        var peaks = SeparatePeaks(winner, [.. state.Finalists.Skip(1)]);
-        Rival[] rivals = [.. peaks.Take(RivalsReported).Select(other => Compare(other, winner))];
-        double sharpness = Sharpness(winner);
-        double drift = space.Distance(final.Pose, winner.Pose);
-        double disagreement = Disagreement(final.Pose);
-
-        var doubts = new List<Doubt>();
-        if (!(sharpness >= plan.LeastSharpness))
-            doubts.Add(new FlatPeak(plan.ProbeShift, Math.Max(0, sharpness)));
-        if (rivals.Length > 0 && rivals[0].Strength > plan.StrongestRival)
-            doubts.Add(new StrongRival(rivals[0]));
-        if (winner.Score.Overlap < plan.LeastOverlap)
-            doubts.Add(new SmallOverlap(winner.Score.Overlap));
-        if (drift > plan.GreatestDrift * space.Radius)
-            doubts.Add(new MissedOptimum(drift));
-        if (disagreement > plan.GreatestDisagreement * space.Radius)
-            doubts.Add(new UnstableOptimum(disagreement));
-        if (context.Problem.AllLevels[state.History[^1].Level].Model.Scales && ScaleDoubt(final.Pose) is { } scale)
-            doubts.Add(scale);
-        if (LimitDoubt(final.Pose) is { } limit)
-            doubts.Add(limit);
-        return new(final.Pose, final.Score, doubts, rivals, sharpness, state.History) { Transform = state.Transform };
-    }
-
-    /// <summary>A climb that stalled on the winner's own slope is no rival: there is no dip between the two.</summary>
-    private IEnumerable<Candidate> SeparatePeaks(Candidate winner, Candidate[] others)
-    {
-        var anchor = space.Anchor(winner.Pose);
-        bool Near(Candidate other) => space.Distance(other.Pose, winner.Pose) < plan.SlopeReach * space.Radius;
-        Pose Halfway(Candidate other)
+        Rival[] rivals = [.. state.Finalists.Skip(1).Take(RivalsReported).Select(other => Compare(other, winner))];
+        double[] sharpness = Sharpness([.. state.Finalists.Take(1 + RivalsProbed)]);
+        var standing = new Standing(
+            Lead: rivals.Length == 0 ? UncontestedLead : 1 / Math.Max(1e-3, rivals[0].Strength) / plan.ChanceLead,
+            winner.Hits + (winner.HoldsInitial ? 1 : 0),
+            state.Islands,
+            sharpness[0],
+            sharpness.Skip(1).DefaultIfEmpty().Average(),
+            space.Plausibility(final.Pose)
+        );
+        double? disagreement = Disagreement(final.Pose);
+        var last = context.Problem.AllLevels[state.History[^1].Level];
+        var rules = new DoubtRules(space, state, standing, rivals.FirstOrDefault(), plan.ProbeShift, disagreement ?? 0);
+        double floor = LeastError * last.Spacing;
+        double moved = space.Distance(final.Pose, space.Limits.Initial);
+        return new(final.Pose, final.Score, [.. rules.All()], rivals, standing, state.History)
         {
-            var a = winner.Pose.TangentAt(anchor);
-            var b = other.Pose.TangentAt(anchor);
-            return new(new((a.X + b.X) / 2, (a.Y + b.Y) / 2, (a.Z + b.Z) / 2, (a.Shift + b.Shift) / 2));
-        }
-        var between = context.Run([
-            .. others.Select(other => new ScoreWork(plan.Level, Near(other) ? Halfway(other) : other.Pose)),
-        ]);
-        return others.Where((other, i) => !Near(other) || between[i].Score.Fitness <= other.Score.Fitness);
+            Transform = state.Transform,
+            EstimatedError = disagreement is { } spread ? Math.Sqrt(spread * spread + floor * floor) : null,
+            FarFromInitial = moved > GeneticStage.InitialPoseReach * space.Radius ? moved : null,
+            Capped = state.Capped,
+        };
     }
 
     private Rival Compare(Candidate other, Candidate winner) =>
@@ -71,38 +56,31 @@ internal sealed class Assessor(VerdictPlan plan, StageContext context)
         );
 
     /// <summary>Outlines alone can be matched between any two blobs; only a true match is lost by a small shift.</summary>
-    private double Sharpness(Candidate winner)
+    private double[] Sharpness(Candidate[] optima)
     {
-        var probes = new List<Work>();
-        for (int i = 0; i < 2 * space.Dimensions; i++)
-        {
-            var shift = Affine.Translation(Vec3.Axis(i / 2) * (i % 2 == 0 ? plan.ProbeShift : -plan.ProbeShift));
-            probes.Add(new ScoreWork(plan.Level, winner.Pose with { Affine = winner.Pose.Affine * shift }));
-        }
-        double nearby = context.Run(probes).Average(probe => probe.Score.Evidence);
-        return winner.Score.Evidence > 1e-6 ? 1 - nearby / winner.Score.Evidence : 0;
+        Vec3[] shifts =
+        [
+            default,
+            .. Enumerable
+                .Range(0, 2 * space.Dimensions)
+                .Select(i => Vec3.Axis(i / 2) * (i % 2 == 0 ? plan.ProbeShift : -plan.ProbeShift)),
+        ];
+        Work Probe(Pose pose, Vec3 shift) =>
+            new ScoreWork(plan.Level, pose with { Affine = pose.Affine * Affine.Translation(shift) });
+        var probes = context.Run([.. optima.SelectMany(optimum => shifts.Select(shift => Probe(optimum.Pose, shift)))]);
+        static double Loss(Outcome[] around) =>
+            around[0].Score.Evidence > 1e-6
+                ? 1 - around.Skip(1).Average(probe => probe.Score.Evidence) / around[0].Score.Evidence
+                : 0;
+        return [.. probes.Chunk(shifts.Length).Select(Loss)];
     }
 
-    private double Disagreement(Pose pose) =>
-        plan.CheckLevel is { } level ? space.Distance(pose, context.Run([new ClimbWork(level, pose, CheckSteps)])[0].Pose) : 0;
-
-    private ImplausibleScale? ScaleDoubt(Pose pose)
+    /// <summary>The root mean square of how far the checks move the pose.</summary>
+    private double? Disagreement(Pose pose)
     {
-        var change = space.Limits.Initial.Affine.Inverse() * pose.TangentAt(space.Anchor(pose));
-        double[] scales = Decomposition.Of(change, space.Dimensions).Scales;
-        double greatest = scales[0];
-        double least = scales[^1];
-        bool plausible =
-            greatest <= plan.GreatestScale && least >= 1 / plan.GreatestScale && greatest <= plan.GreatestScale * least;
-        return plausible ? null : new(least, greatest);
-    }
-
-    private Doubt? LimitDoubt(Pose pose)
-    {
-        var limits = space.Limits;
-        bool limitsRotation = limits.MaxRotation is > 0 and < Math.PI;
-        if (limitsRotation && space.RotationCosineOf(pose) < PortableMath.Cos(NearLimit * limits.MaxRotation))
-            return new AtRotationLimit();
-        return space.ShiftOf(pose) > NearLimit * limits.MaxShift ? new AtShiftLimit() : null;
+        if (plan.Checks.Length == 0)
+            return null;
+        var checks = context.Run([.. plan.Checks.Select(level => new ClimbWork(level, pose, plan.CheckSteps))]);
+        return Math.Sqrt(checks.Select(check => space.Distance(pose, check.Pose)).Average(distance => distance * distance));
     }
 }

@@ -13,6 +13,7 @@ namespace MedReg.Formats.Stored;
 /// <param name="Population">Of the registration under way; see <see cref="SearchState"/>.</param>
 /// <param name="Judged">Its finalists.</param>
 /// <param name="History">Its rounds.</param>
+/// <param name="Progress">Its place in the plan.</param>
 /// <param name="Earlier">In a job of many registrations, those that are finished.</param>
 internal sealed record CheckpointRecord(
     int FormatVersion,
@@ -22,6 +23,7 @@ internal sealed record CheckpointRecord(
     CandidateRecord[] Population,
     CandidateRecord[] Judged,
     RoundRecord[] History,
+    ProgressRecord? Progress = null,
     SearchRecord[]? Earlier = null
 )
 {
@@ -31,7 +33,7 @@ internal sealed record CheckpointRecord(
     public static CheckpointRecord Of(string inputs, SearchOptions options, IEnumerable<SearchState> states)
     {
         SearchRecord[] searches = [.. states.Select(SearchRecord.Of)];
-        var (population, judged, history) = searches[^1];
+        var (population, judged, history, progress) = searches[^1];
         return new(
             CurrentVersion,
             inputs,
@@ -40,23 +42,36 @@ internal sealed record CheckpointRecord(
             population,
             judged,
             history,
+            progress,
             searches[..^1]
         );
     }
 
     /// <summary>One for each registration that was begun, in order.</summary>
     public SearchState[] ToStates() =>
-        [.. (Earlier ?? []).Append(new(Population, Judged, History)).Select(search => search.ToState())];
+        [.. (Earlier ?? []).Append(new(Population, Judged, History, Progress)).Select(search => search.ToState())];
 }
 
-internal sealed record SearchRecord(CandidateRecord[] Population, CandidateRecord[] Judged, RoundRecord[] History)
+internal sealed record SearchRecord(
+    CandidateRecord[] Population,
+    CandidateRecord[] Judged,
+    RoundRecord[] History,
+    ProgressRecord? Progress = null
+)
 {
     public static SearchRecord Of(SearchState state) =>
         state.Deformation is null
             ? new(
                 [.. state.Population.Select(CandidateRecord.Of)],
                 [.. state.Finalists.Select(CandidateRecord.Of)],
-                [.. state.History.Select(RoundRecord.Of)]
+                [.. state.History.Select(RoundRecord.Of)],
+                new(
+                    state.Stage,
+                    state.Round,
+                    state.Islands,
+                    state.Capped,
+                    state.Mirrored is null ? null : CandidateRecord.Of(state.Mirrored)
+                )
             )
             : throw new NotSupportedException("A deformation has no stored form.");
 
@@ -65,11 +80,28 @@ internal sealed record SearchRecord(CandidateRecord[] Population, CandidateRecor
             Array.ConvertAll(Population, saved => saved.ToCandidate()),
             Array.ConvertAll(Judged, saved => saved.ToCandidate()),
             Array.ConvertAll(History, round => round.ToSummary())
-        );
+        )
+        {
+            Stage = Progress?.Stage ?? 0,
+            Round = Progress?.Round ?? 0,
+            Islands = Progress?.Islands ?? 0,
+            Capped = Progress?.Capped ?? false,
+            Mirrored = Progress?.Mirrored?.ToCandidate(),
+        };
 }
 
+/// <summary>See <see cref="SearchState"/>. Release 1.0 has none.</summary>
+internal sealed record ProgressRecord(int Stage, int Round, int Islands, bool Capped, CandidateRecord? Mirrored = null);
+
 /// <summary>The pose is three rows of four, then the x and y factors of x^2, of x y and of y^2.</summary>
-internal sealed record CandidateRecord(double[] Pose, double Value, double Overlap, double Evidence, int Hits)
+internal sealed record CandidateRecord(
+    double[] Pose,
+    double Value,
+    double Overlap,
+    double Evidence,
+    int Hits,
+    bool HoldsInitial = false
+)
 {
     public static CandidateRecord Of(Candidate candidate) =>
         new(
@@ -77,11 +109,15 @@ internal sealed record CandidateRecord(double[] Pose, double Value, double Overl
             candidate.Score.Value,
             candidate.Score.Overlap,
             candidate.Score.Evidence,
-            candidate.Hits
+            candidate.Hits,
+            candidate.HoldsInitial
         );
 
     public Candidate ToCandidate() =>
         Pose.Length == 18
             ? new(new(Affine.FromRows(Pose), Bend.FromFactors(Pose.AsSpan(12))), new(Value, Overlap, Evidence), Hits)
+            {
+                HoldsInitial = HoldsInitial,
+            }
             : throw new BadInputException("the checkpoint is damaged");
 }

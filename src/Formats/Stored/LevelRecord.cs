@@ -42,6 +42,17 @@ internal sealed record LevelRecord(
                 Estimator = SearchOptions.Interpolations.NameOf(grid.Interpolation),
                 Sampling = grid.Sampling ?? 0,
             },
+            CombinedLevel both => Of(both.Information) with { Estimator = "kernel+orientation" },
+            OrientationLevel orientations => OfImages(orientations, model) with { Estimator = "orientation" },
+            SurfaceLevel surfaces => new(
+                level.Spacing,
+                surfaces.Samples,
+                PointBins,
+                Feature: "",
+                model,
+                surfaces.SamplesFixed,
+                Estimator: "surface"
+            ),
             FeatureLevel features => OfImages(features, model) with
             {
                 Regions = features.Regions,

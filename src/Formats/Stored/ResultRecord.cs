@@ -27,6 +27,16 @@ internal sealed record ResultRecord
 
     public required string[] Reasons { get; init; }
 
+    /// <summary>One for each reason. Like the next three, null in results of release 1.0.</summary>
+    public string[]? ReasonCodes { get; init; }
+
+    public string[]? Notes { get; init; }
+
+    /// <summary>In the unit of the worlds.</summary>
+    public double? EstimatedError { get; init; }
+
+    public ConfidenceRecord? Confidence { get; init; }
+
     public required string[] Warnings { get; init; }
 
     public required InputRecord Fixed { get; init; }
@@ -94,12 +104,22 @@ internal sealed record InputRecord(string Path, string Sha256, string Space, int
     public const string Ras = "ras",
         Pixels = "pixels";
 
+    public const string Millimetres = "mm";
+
+    /// <summary>Of lengths in its world. A point file does not say what its unit is.</summary>
+    public string Unit() =>
+        Space == Pixels ? Pixels
+        : Size is null ? "units"
+        : Millimetres;
+
     public static InputRecord Of(string path, string sha256, string space, Grid grid) =>
         new(path, sha256, space, [grid.Width, grid.Height, grid.Depth], grid.VoxelToWorld.ToMatrix(3));
 
     public Grid? ToGrid() =>
         Size is null || VoxelToWorld is null ? null : new(Size[0], Size[1], Size[2], Affine.FromMatrix(VoxelToWorld));
 }
+
+internal sealed record ConfidenceRecord(double Risk, double Lead, int Confirmations, int Islands, bool Capped);
 
 internal sealed record ScoreRecord(string Metric, double Value, double Overlap, double Sharpness);
 

@@ -34,19 +34,27 @@ internal static class WarmUp
         var plan = ImagePlanner.For(scan, scan, options, Pose.Identity);
         if (plan.Problem is not ImageProblem problem)
             return;
-        ImageLevel[] levels = [.. problem.Levels.OfType<FeatureLevel>().Select(Shrunk)];
+        ImageLevel[] levels = Array.ConvertAll(problem.Levels, Shrunk);
         plan = plan with { Problem = problem with { Levels = levels }, Stages = Array.ConvertAll(plan.Stages, Shrunk) };
         var input = new InputRecord("", "", InputRecord.Ras);
         var finished = FinishedRegistration.Of(plan.RunHere(threads: 1), problem, options, new(input, input, Dimensions: 2));
         ResultFile.Write(Stream.Null, finished.Record);
     }
 
-    private static FeatureLevel Shrunk(FeatureLevel level) =>
-        level with
+    private static ImageLevel Shrunk(ImageLevel level) =>
+        level switch
         {
-            Samples = SampleSet.Block,
-            Regions = 1,
-            Partitions = Math.Min(level.Partitions, 2),
+            FeatureLevel features => features with
+            {
+                Samples = SampleSet.Block,
+                Regions = 1,
+                Partitions = Math.Min(level.Partitions, 2),
+            },
+            CombinedLevel both => new CombinedLevel(
+                (FeatureLevel)Shrunk(both.Information),
+                (OrientationLevel)Shrunk(both.Orientation)
+            ),
+            _ => level with { Samples = SampleSet.Block },
         };
 
     private static IStage Shrunk(IStage stage) =>
@@ -54,9 +62,9 @@ internal static class WarmUp
         {
             GeneticStage genetic => genetic with
             {
-                Steps = 2,
-                Immigrants = Math.Min(genetic.Immigrants, 2),
-                Children = Math.Min(genetic.Children, 1),
+                Kinds = [genetic.Kinds[0] with { Size = 2 }],
+                FirstIslands = 1,
+                MostIslands = 1,
             },
             LocalStage local => local with { Steps = 2 },
             _ => stage,

@@ -5,39 +5,91 @@ using MedReg.Core.Verdict;
 
 namespace MedReg.Pipelines.Results;
 
-/// <summary>Puts the verdict's doubts into words, each with what to do about it.</summary>
-internal static class DoubtSentences
+/// <summary>Puts the verdict into words. A doubt begins with the one step that is most likely to help.</summary>
+/// <param name="problem">Advice differs by method.</param>
+/// <param name="unit">Of lengths.</param>
+internal sealed class DoubtSentences(Problem problem, string unit)
 {
-    public static string Of(Doubt doubt, Problem problem) =>
+    /// <summary>The code is for programs, and never changes.</summary>
+    public (string Code, string Sentence) Of(Doubt doubt) =>
         doubt switch
         {
-            FlatPeak(var shift, var loss) =>
-                $"The peak is no better than chance: a shift of {shift:G2} costs only {100 * loss:F0} % of the score. "
-                    + "Check that both inputs show the same subject.",
-            StrongRival(var rival) => $"A rival pose, {rival.Distance:G3} away and turned by {rival.Degrees:F0} degrees, "
-                + $"scores {100 * rival.Strength:F0} % of the best. {RivalAdvice(problem)}",
-            SmallOverlap(var overlap) =>
-                $"Only {100 * overlap:F0} % of the smaller input overlaps the other. Check that both cover the same anatomy.",
-            MissedOptimum(var distance) => $"The result lies {distance:G3} from the best optimum of the global search. "
-                + "Give a nearer --initial pose, or use the default optimizer and metric.",
-            UnstableOptimum(var distance) =>
-                $"The optimum moves by {distance:G2} when the two images swap roles, so they do not pin the pose down. "
-                    + "Use scans that cover more, or a transform with fewer parameters.",
-            ImplausibleScale(var least, var greatest) => $"The scale is implausible, from {least:F2} to {greatest:F2}. "
-                + "Check the voxel sizes in the headers, or use --transform rigid.",
-            AtRotationLimit => AtLimit("--max-rotation"),
-            AtShiftLimit => AtLimit("--max-shift"),
+            SizeMismatch(var ratio) => (
+                "size-mismatch",
+                $"Check the {Sizes}: one input's content is {ratio:F0} times as large as the other's."
+            ),
+            BetterMirrored(var strength) => (
+                "mirrored",
+                "Check whether one image is flipped, or add --allow-reflection: "
+                    + $"a mirror image scores {100 * (strength - 1):F0} % more than this result."
+            ),
+            AtRotationLimit => ("rotation-limit", AtLimit("--max-rotation")),
+            AtShiftLimit => ("shift-limit", AtLimit("--max-shift")),
+            MissedOptimum(var distance) => (
+                "missed-optimum",
+                "Use the default optimizer and metric, or give a nearer --initial pose: "
+                    + $"the result lies {Length(distance)} from the best optimum of the global search."
+            ),
+            ImplausibleScale(var least, var greatest) => (
+                "implausible-scale",
+                $"Use --transform rigid, or check the {Sizes}: the scale is implausible, from {least:F2} to {greatest:F2}."
+            ),
+            SmallOverlap(var overlap) => (
+                "small-overlap",
+                $"Check that both inputs cover the same anatomy: only {100 * overlap:F0} % of the smaller overlaps the other."
+            ),
+            FlatPeak(var shift, var loss) => (
+                "flat-peak",
+                "Check that both inputs show the same subject: the peak is no better than chance, "
+                    + $"since a shift of {Length(shift)} costs only {100 * loss:F0} % of the score."
+            ),
+            StrongRival(var rival) => (
+                "rival",
+                $"{RivalAdvice}: a rival pose, {Length(rival.Distance)} away and turned by {rival.Degrees:F0} degrees, "
+                    + $"scores {100 * rival.Strength:F0} % of this one."
+            ),
+            WeakPeak(var lead) => (
+                "weak-peak",
+                "Check that both inputs show the same subject: "
+                    + $"the peak scores only {100 * (lead - 1):F0} % more than a false one."
+            ),
+            Unconfirmed(var hits, var islands) => (
+                "unconfirmed",
+                $"Try --effort thorough: {hits} of {islands} independent searches found this pose, "
+                    + "and it does not stand clear enough of the others."
+            ),
+            UnstableOptimum(var distance) => (
+                "unstable",
+                "Use a transform with fewer parameters, or inputs that cover more: "
+                    + $"parts of them disagree on the pose by {Length(distance)}."
+            ),
             _ => throw new NotSupportedException($"{doubt.GetType().Name} has no sentence."),
         };
 
-    private static string AtLimit(string flag) =>
-        $"The search stopped at {flag}; the true pose may lie beyond it. Raise the limit.";
+    /// <summary>What is worth knowing of a result, and no reason to doubt it.</summary>
+    /// <param name="alignment">The result.</param>
+    /// <param name="hasHeaders">Whether the initial pose is a scanner's, and so means something.</param>
+    public IEnumerable<string> Notes(Alignment alignment, bool hasHeaders)
+    {
+        if (alignment.Pose.IsMirrored != problem.Limits.Initial.IsMirrored)
+            yield return "The transform is a reflection: left and right are swapped between the inputs.";
+        if (hasHeaders && alignment.FarFromInitial is { } distance)
+            yield return $"The result lies {Length(distance)} from the pose that the headers or --initial give.";
+        if (alignment.Capped)
+            yield return $"The search ended at its effort's cap of {alignment.Standing.Islands} islands; a higher --effort looks further.";
+    }
 
-    private static string RivalAdvice(Problem problem) =>
+    private string Sizes => problem is PointProblem ? "units of the points" : "voxel sizes and units in the headers";
+
+    private string RivalAdvice =>
         problem switch
         {
-            PointProblem => "The shape may be symmetric: try --max-rotation, or --effort thorough.",
-            ProjectionProblem => "Check the geometry file, or try --effort thorough.",
-            _ => "Narrow the search with --max-rotation, --max-shift or masks, or try --effort thorough.",
+            PointProblem => "If the shape is symmetric, set --max-rotation",
+            ProjectionProblem => "Check the geometry file",
+            _ => "Narrow the search with --max-rotation, --max-shift or masks",
         };
+
+    private static string AtLimit(string flag) => $"Raise {flag}: the search stopped at it, and the true pose may lie beyond.";
+
+    private string Length(double length) => length >= 100 ? $"{length:F0} {unit}" : $"{length:G2} {unit}";
 }

@@ -15,19 +15,26 @@ internal sealed record FinishedRegistration(Alignment Alignment, ResultRecord Re
     public static FinishedRegistration Of(Alignment alignment, Problem problem, SearchOptions options, TransformFrames frames)
     {
         var named = OptionsRecord.Of(options);
+        var words = new DoubtSentences(problem, frames.Fixed.Unit());
+        var doubts = alignment.Doubts.Select(words.Of).ToList();
+        var standing = alignment.Standing;
         var record = new ResultRecord
         {
             FormatVersion = ResultRecord.CurrentVersion,
             FixedToMoving = alignment.Pose.Affine.ToMatrix(frames.Dimensions),
             Verdict = alignment.Doubts.Count == 0 ? ResultRecord.Ok : ResultRecord.Doubtful,
-            Reasons = [.. alignment.Doubts.Select(doubt => DoubtSentences.Of(doubt, problem))],
+            Reasons = [.. doubts.Select(doubt => doubt.Sentence)],
+            ReasonCodes = [.. doubts.Select(doubt => doubt.Code)],
+            Notes = [.. words.Notes(alignment, hasHeaders: frames.Fixed.Unit() == InputRecord.Millimetres)],
+            EstimatedError = alignment.EstimatedError,
+            Confidence = new(standing.Risk, standing.Lead, standing.Hits, standing.Islands, alignment.Capped),
             Warnings = [],
             Fixed = frames.Fixed,
             Moving = frames.Moving,
             Initial = problem.Limits.Initial.Affine.ToMatrix(frames.Dimensions),
             Options = named,
             Levels = [.. problem.AllLevels.Select(LevelRecord.Of)],
-            Score = new(named.Metric, alignment.Score.Value, alignment.Score.Overlap, alignment.Sharpness),
+            Score = new(named.Metric, alignment.Score.Value, alignment.Score.Overlap, standing.Sharpness),
             Rivals = [.. alignment.Rivals.Select(rival => RivalRecord.Of(rival, frames.Dimensions))],
             Rounds = [.. alignment.History.Select(RoundRecord.Of)],
             Evaluations = alignment.Evaluations,
@@ -53,6 +60,7 @@ internal sealed record FinishedRegistration(Alignment Alignment, ResultRecord Re
         {
             Verdict = Record.Verdict,
             Reasons = Record.Reasons,
+            Notes = Record.Notes ?? [],
             Warnings = Record.Warnings,
             Model = Record.Options.Transform,
             Metric = Record.Score.Metric,

@@ -53,7 +53,7 @@ internal sealed class Checkpointing(SearchIdentity? identity, ICheckpointStore? 
         if (current == restored - 1)
         {
             string which = registrations > 1 ? $", in registration {current + 1} of {registrations}" : "";
-            warn($"resuming after round {state.History.Count} of {plan.Rounds}{which}");
+            warn($"resuming after round {state.History.Count}{which}");
         }
         return state;
     }

@@ -41,7 +41,7 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, Outpu
     public Alignment Register(RegistrationPlan plan)
     {
         void Report(SearchState state) =>
-            runner.Progress(new((finished + (double)state.History.Count / plan.Rounds) / Registrations, state.History));
+            runner.Progress(new((finished + plan.FractionDone(state)) / Registrations, state.History));
         void Reached(SearchState state)
         {
             searches.Reached(state);

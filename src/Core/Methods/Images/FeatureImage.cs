@@ -16,6 +16,7 @@ internal sealed class FeatureImage
     private readonly Volume? valid;
     private readonly float[][] tones;
     private readonly Affine worldToVoxel;
+    private readonly Lazy<CellVolume[]> cells;
 
     public FeatureImage(Scan level, Foreground foreground, bool insideOnly, IFeature feature, FeatureScale scale)
     {
@@ -27,6 +28,7 @@ internal sealed class FeatureImage
         var random = new RandomStream(0);
         var places = Array.ConvertAll(Density.Scatter(ToneSamples, ref random), worldToVoxel.Apply);
         tones = Array.ConvertAll(channels, channel => ToneCurve.Fit(Array.ConvertAll(places, channel.At)));
+        cells = new(() => [.. channels.Select((channel, i) => new CellVolume(channel, valid, tones[i]))]);
     }
 
     public SampleDensity Density { get; }
@@ -35,7 +37,7 @@ internal sealed class FeatureImage
 
     public int Channels => channels.Length;
 
-    public CellVolume[] ToCells() => [.. channels.Select((channel, i) => new CellVolume(channel, valid, tones[i]))];
+    public CellVolume[] Cells => cells.Value;
 
     public bool HasDataAt(Vec3 world) => valid is null || valid.At(worldToVoxel.Apply(world)) >= Volume.Top / 2;
 

@@ -1,6 +1,5 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
-using MedReg.Core.Kernels;
 using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
@@ -17,11 +16,17 @@ namespace MedReg.Core.Methods.Images;
 internal abstract record ImageLevel(double Spacing, ITransformModel Model, IFeature Feature, int Samples, int Bins)
     : Level(Spacing, Model)
 {
+    /// <summary>The noise of an optimum is about this many spacings over the root of the samples; a climb stops there.</summary>
+    protected const double NoiseOfOneSample = 1.2;
+
     /// <summary>Whether the samples lie in the fixed image and the moving one is interpolated, or the reverse.</summary>
     public bool SamplesFixed { get; init; } = true;
 
     /// <summary>Whether samples outside the overlap count, as background.</summary>
     public bool Fill { get; init; }
+
+    /// <summary>The pyramid levels that it is made from; none if it reduces the scans by itself.</summary>
+    public virtual IEnumerable<double> PyramidSpacings => [];
 
     /// <summary><paramref name="index"/> is this level's place in the problem, which names its random stream.</summary>
     public abstract LocalSearchSource Prepare(ImagePyramids images, int index);
@@ -31,40 +36,42 @@ internal abstract record ImageLevel(double Spacing, ITransformModel Model, IFeat
 internal sealed record FeatureLevel(double Spacing, ITransformModel Model, IFeature Feature, int Samples, int Bins)
     : ImageLevel(Spacing, Model, Feature, Samples, Bins)
 {
-    /// <summary>The noise of an optimum is about this many spacings over the root of the samples; a climb stops there.</summary>
-    private const double NoiseOfOneSample = 1.2;
-
     /// <summary>How many compact regions of each partition get a histogram of their own.</summary>
     public int Regions { get; init; } = 1;
 
     /// <summary>Whether to sample the body alone, without its surroundings.</summary>
     public bool InsideOnly { get; init; }
 
+    /// <summary>Whether to sample only the first or the second half of the body, to see if both tell the same.</summary>
+    public SampleHalf Half { get; init; }
+
+    public override IEnumerable<double> PyramidSpacings => [Spacing];
+
     public override double Tolerance => Spacing * NoiseOfOneSample / Math.Sqrt((double)Samples * Partitions);
 
     public override LocalSearchSource Prepare(ImagePyramids images, int index)
     {
-        var problem = images.Problem;
-        FeatureImage Features(bool ofFixed) =>
-            new(
-                images.Reduced(ofFixed, Spacing),
-                images.Whole(ofFixed).Foreground,
-                InsideOnly,
-                Feature,
-                new(Spacing, problem.Radius)
-            );
-        ulong stream = RandomStream.For(problem.Seed, index, -1, 0).Next();
+        var source = PrepareObjective(images, index, images.Problem.Metric);
+        return thread =>
+        {
+            var objective = source(thread);
+            return new LocalSearch<ISmoothObjective>(objective, new QuasiNewton()) { Parts = objective };
+        };
+    }
+
+    public Func<int, ImageObjective> PrepareObjective(ImagePyramids images, int index, MetricKind kind)
+    {
+        FeatureImage Features(bool ofFixed) => images.Features(ofFixed, Spacing, Feature, InsideOnly);
+        ulong stream = RandomStream.For(images.Problem.Seed, index, -1, 0).Next();
         var sampler = new Lazy<Sampler>(() => new(Features(SamplesFixed), this, stream));
-        var cells = new Lazy<CellVolume[]>(() => Features(!SamplesFixed).ToCells());
         return thread =>
         {
             // Threads start on different images, so that the two halves of a level are built at once.
             if (thread % 2 == 1)
-                _ = cells.Value;
+                _ = Features(!SamplesFixed).Cells;
             // A prior describes sharp, evenly sampled images, so until its own levels the search goes by MI.
-            var metric = problem.Metric.NewMetric(problem.Prior) as ISmoothMetric ?? new MutualInformation();
-            var objective = new ImageObjective(sampler.Value, cells.Value, this, metric, images.Kernel);
-            return new LocalSearch<ISmoothObjective>(objective, new QuasiNewton()) { Parts = objective };
+            var metric = kind.NewMetric(images.Problem.Prior) as ISmoothMetric ?? new MutualInformation();
+            return new(sampler.Value, Features(!SamplesFixed).Cells, this, metric, images.Kernel);
         };
     }
 }

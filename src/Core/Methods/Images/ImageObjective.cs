@@ -57,11 +57,8 @@ internal sealed class ImageObjective : ISmoothObjective, IPartialObjective
 
     private void Count(SampleSet samples, in Pose pose, bool gradients)
     {
-        Span<double> exact = stackalloc double[CellMap.Length];
         Span<float> map = stackalloc float[CellMap.Length];
-        PlacementOf(samples).Write(pose, exact);
-        for (int i = 0; i < map.Length; i++)
-            map[i] = (float)exact[i];
+        PlacementOf(samples).Write(pose, map);
         for (int channel = 0; channel < cells.Length; channel++)
             kernel.Interpolate(samples, cells[channel], map, binner.BinningOf(channel), lookups[channel], gradients);
         if (level.Fill)

@@ -1,25 +1,28 @@
+using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
+using MedReg.Core.Verdict;
 
 namespace MedReg.Core.Methods.Images;
 
 /// <summary>Plans the search for two images. Every length follows from the size of their content and their voxels.</summary>
-internal static class ImagePlan
+internal sealed class ImagePlan
 {
     /// <summary>The most voxels in a level; it bounds time and memory for very large scans.</summary>
     private const double MostVoxels = 12e6;
 
-    /// <summary>Coarsest voxels in the smaller body's radius. More show more detail, but narrow every basin.</summary>
+    /// <summary>Coarse voxels in the smaller body's radius. More show more detail, but narrow every basin.</summary>
     private const double VoxelsPerRadius3D = 11,
         VoxelsPerRadius2D = 14;
 
-    /// <summary>The population grows once the larger body is this many times the smaller, up to the greatest factor.</summary>
-    private const double RoomyRatio = 3,
-        GreatestRoom = 8;
+    /// <summary>
+    /// A picture's content counts as at least this fraction of its side, since a stain may be faint in most of it.
+    /// </summary>
+    private const double LeastPictureRadius = 0.3;
 
     /// <summary>Between subjects, the finest spacing in voxels: their smallest details do not correspond.</summary>
     private const double BetweenSubjectsSpacing = 1.4;
@@ -27,31 +30,58 @@ internal static class ImagePlan
     /// <summary>A partition of the finest level: large enough to be worth sending, and small enough to spread.</summary>
     private const int PartitionSamples = 8192;
 
-    private const int Coarse = 0,
-        Middle = 1,
-        Fine = 2,
-        Finest = 3,
-        Swapped = 4;
+    /// <summary>The places that an immigrant tries before it climbs, where both bodies are of one size; and at most.</summary>
+    private const int LeastShifts3D = 2,
+        LeastShifts2D = 8,
+        MostShifts = 24;
+
+    /// <summary>The cap is about five seconds of one core.</summary>
+    private const int FirstIslands = 6,
+        MostIslands = 384;
+
+    private readonly LevelList<ImageLevel> levels = new();
+    private readonly SearchOptions options;
+    private readonly IFeature feature;
+    private readonly bool flat;
+    private readonly bool samplesFixed;
+    private readonly double finest;
+    private readonly double coarse;
+
+    /// <summary>How many times the smaller body fits into the larger.</summary>
+    private readonly double room;
+
+    private ImagePlan(Scan fixedScan, Scan movingScan, SearchOptions options)
+    {
+        this.options = options;
+        feature = options.Feature ?? FeatureCatalog.LocalIntensity;
+        flat = fixedScan.Grid.Dimensions == 2;
+        samplesFixed = fixedScan.Foreground.Body.Size <= movingScan.Foreground.Body.Size;
+        var (smaller, larger) = samplesFixed ? (fixedScan, movingScan) : (movingScan, fixedScan);
+        finest = FinestSpacing(fixedScan, movingScan);
+        room = larger.Foreground.Body.Size / smaller.Foreground.Body.Size;
+        double radius = smaller.Foreground.Body.Radius;
+        if (flat)
+            radius = Math.Clamp(
+                LeastPictureRadius * Math.Sqrt(smaller.Grid.Count * smaller.Grid.VoxelVolume),
+                radius,
+                2 * radius
+            );
+        coarse = Math.Max(finest, radius / (flat ? VoxelsPerRadius2D : VoxelsPerRadius3D));
+    }
+
+    /// <summary>Free shear lets wrong poses fit at coarse levels, so it joins at the last level of an island.</summary>
+    private ITransformModel Simple => options.Transform.AtMost(TransformModels.Similarity);
 
     public static RegistrationPlan For(Scan fixedScan, Scan movingScan, SearchOptions options, Pose initial)
     {
-        var fixedBody = fixedScan.Foreground.Body;
-        var movingBody = movingScan.Foreground.Body;
-        bool fixedIsSmaller = fixedBody.Size <= movingBody.Size;
-        bool flat = fixedScan.Grid.Dimensions == 2;
-        var (smaller, larger) = fixedIsSmaller ? (fixedBody, movingBody) : (movingBody, fixedBody);
-        double finest = FinestSpacing(fixedScan, movingScan);
-        double coarsest = Math.Max(finest, smaller.Radius / (flat ? VoxelsPerRadius2D : VoxelsPerRadius3D));
-        var levels = Levels(options, coarsest, finest, fixedIsSmaller, flat);
-
-        // A small body has more places to be in a large one.
-        double room = Math.Clamp(larger.Size / smaller.Size / RoomyRatio, 1, GreatestRoom);
-        int? checkLevel = options.Transform == TransformModels.Quadratic ? null : Swapped;
-        return new(
-            ImageProblem.For(fixedScan, movingScan, levels, options, initial),
-            Stages(options.Effort, room),
-            new(Fine, ProbeShift: 2 * coarsest, checkLevel)
-        );
+        var plan = new ImagePlan(fixedScan, movingScan, options);
+        var search = plan.Search();
+        List<IStage> stages = [search];
+        if (!options.AllowReflection && options.Transform.Rotates)
+            stages.Add(new MirrorStage(search));
+        stages.AddRange(plan.Finish(search.Level));
+        var verdict = new VerdictPlan(search.Level, ProbeShift: 2 * plan.coarse, plan.Checks());
+        return new(ImageProblem.For(fixedScan, movingScan, plan.levels.ToArray(), options, initial), [.. stages], verdict);
     }
 
     public static double FinestSpacing(Scan first, Scan second) =>
@@ -60,70 +90,94 @@ internal static class ImagePlan
     private static double FinestSpacing(Grid grid) =>
         Math.Max(grid.FinestSpacing, PortableMath.Pow(grid.Count * grid.VoxelVolume / MostVoxels, 1.0 / grid.Dimensions));
 
-    private static IStage[] Stages(Effort effort, double room)
+    private GeneticStage Search()
     {
-        int Many(double count) => (int)(count * effort.Population);
-        int Few(double count) => (int)Math.Max(4, count * Math.Sqrt(effort.Population));
-        var coarse = new GeneticStage(Coarse, Keep: Few(200), Steps: 16) { Shifts = 2 };
-        int immigrants = effort.Population > 1 ? effort.Offspring / 2 : 0;
-        return
-        [
-            coarse with
-            {
-                Immigrants = Many(600 * room),
-            },
-            coarse with
-            {
-                Rounds = 2,
-                Immigrants = Many(50 * room),
-                Children = Many(150),
-            },
-            new LocalStage(Middle, Steps: 8, Keep: Few(32)),
-            new LocalStage(Middle, Steps: 20, Keep: Few(12)),
-            new GeneticStage(Middle, Keep: Math.Max(Few(12), effort.Offspring / 100), Steps: 20)
-            {
-                Rounds = effort.Generations,
-                Immigrants = immigrants,
-                Children = effort.Offspring - immigrants,
-                Shifts = 2,
-            },
-            new LocalStage(Fine, Steps: 30) { IsFinal = true },
-            new LocalStage(Finest, Steps: 30),
-        ];
+        // A small body has more places to be in a large one.
+        int least = flat ? LeastShifts2D : LeastShifts3D;
+        int shifts = (int)Math.Clamp(least * room, least, MostShifts);
+        var blurred = Information(coarse, samples: 1024, regions: 1) with { Model = Simple };
+        var judged = flat
+            ? Information(coarse / 4, samples: 4096, regions: 8)
+            : Information(coarse / 2, samples: 4096, regions: 8);
+        var byInformation = new Selection(levels.Add(blurred), Steps: 16, Keep: 6);
+        if (options.Feature is not null)
+        {
+            var only = new Selection(levels.Add(judged), Steps: 20, Keep: 3);
+            Island plain = new(Size: 96, byInformation, only) { Shifts = shifts };
+            return new([plain, plain with { Size = 48, IsBred = true }], FirstIslands, MostIslands, options.Effort);
+        }
+
+        double spacing = flat ? coarse / 2 : coarse;
+        var wide = new Selection(levels.Add(Orientation(2 * spacing, samples: flat ? 512 : 256)), Steps: 12, Keep: 10);
+        var narrow = new Selection(levels.Add(Orientation(spacing, samples: flat ? 1024 : 512)), Steps: 12, Keep: 3);
+        var both = new CombinedLevel(judged, Orientation(spacing / 2, samples: 2048) with { Model = judged.Model });
+        var last = new Selection(levels.Add(both), Steps: 16, Keep: 3);
+        Island oriented = new(Size: 48, wide, narrow, last) { Shifts = shifts };
+        Island informed = new(Size: 48, byInformation with { Keep = 3 }, last) { Shifts = shifts };
+        Island bred = new(Size: 32, narrow, last) { Shifts = 2 * shifts, IsBred = true };
+        return new([oriented, bred, oriented, bred, informed, bred], FirstIslands, MostIslands, options.Effort);
     }
 
-    private static ImageLevel[] Levels(SearchOptions options, double coarsest, double finest, bool samplesFixed, bool flat)
+    private IStage[] Finish(int guard)
     {
-        var feature = options.Feature ?? FeatureCatalog.LocalIntensity;
         var model = options.Transform;
-        FeatureLevel Level(double spacing, int samples, int regions) =>
-            new(
-                Math.Max(finest, spacing),
-                model.AtMost(TransformModels.Affine),
-                feature,
-                Samples: samples * feature.Channels * options.Effort.Samples,
-                Bins: feature.IsLocal || regions == 1 ? 16 : 32
-            )
-            {
-                SamplesFixed = samplesFixed,
-                Regions = feature.IsLocal ? regions : 1,
-            };
-
-        // Free shear lets wrong poses fit at the coarsest level, so it joins one level later.
-        var coarse = Level(coarsest, samples: 1024, regions: 1) with { Model = model.AtMost(TransformModels.Similarity) };
-        var middle = Level(coarsest / 2, samples: 4096, regions: 8);
-        var fine = Level(coarsest / 4, samples: 16384, regions: 32);
-        var last = Level(finest, PartitionSamples, regions: 8) with { Bins = feature.IsLocal ? 24 : 32 };
+        int partitions = 16 * options.Effort.Samples;
         // Volumes that need scaling are of different subjects, whose outlines agree less well than their insides.
         if (model.Scales && !flat && feature.IsLocal)
         {
-            double spacing = Math.Min(BetweenSubjectsSpacing * finest, coarsest / 4);
-            last = Level(spacing, PartitionSamples, regions: 32) with { InsideOnly = true };
+            var inside = Information(Math.Min(BetweenSubjectsSpacing * finest, coarse / 4), PartitionSamples, regions: 32) with
+            {
+                InsideOnly = true,
+                Partitions = partitions,
+            };
+            return
+            [
+                new RescaleStage(levels.Add(Fine() with { InsideOnly = true }), Steps: 30),
+                new LocalStage(levels.Add(inside), Steps: 30),
+            ];
         }
-        last = last with { Samples = PartitionSamples * feature.Channels, Partitions = 16 * Math.Min(4, options.Effort.Samples) };
+        var last = Information(finest, PartitionSamples, regions: 8) with
+        {
+            Bins = feature.IsLocal ? 24 : 32,
+            Partitions = partitions,
+        };
         // A quadratic has no inverse of its own kind, so it is the fixed image that is sampled.
         if (model == TransformModels.Quadratic)
             last = last with { Model = model, SamplesFixed = true };
-        return [coarse, middle, fine, last, fine with { SamplesFixed = !samplesFixed }];
+        int? guarded = options.Feature is null ? guard : null;
+        return
+        [
+            new LocalStage(levels.Add(Fine()), Steps: 30) { Guard = guarded },
+            new LocalStage(levels.Add(last), Steps: 30) { Guard = guarded },
+        ];
     }
+
+    private int[] Checks()
+    {
+        var half = Information(coarse / 4, samples: 8192, regions: 16);
+        return
+        [
+            levels.Add(half with { Half = SampleHalf.First }),
+            levels.Add(half with { Half = SampleHalf.Second }),
+            levels.Add(Fine() with { SamplesFixed = !samplesFixed }),
+        ];
+    }
+
+    private FeatureLevel Fine() => Information(coarse / 4, samples: 16384, regions: 32);
+
+    private FeatureLevel Information(double spacing, int samples, int regions) =>
+        new(
+            Math.Max(finest, spacing),
+            options.Transform.AtMost(TransformModels.Affine),
+            feature,
+            samples * feature.Channels,
+            Bins: feature.IsLocal || regions == 1 ? 16 : 32
+        )
+        {
+            SamplesFixed = samplesFixed,
+            Regions = feature.IsLocal ? regions : 1,
+        };
+
+    private OrientationLevel Orientation(double spacing, int samples) =>
+        new(Math.Max(finest, spacing), Simple, samples, Detail: Math.Max(finest, spacing / 2)) { SamplesFixed = samplesFixed };
 }

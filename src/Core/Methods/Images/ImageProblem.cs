@@ -1,4 +1,5 @@
 using MedReg.Core.Evaluation;
+using MedReg.Core.Features;
 using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
 using MedReg.Core.Metrics;
@@ -41,12 +42,13 @@ internal sealed class ImagePyramids
     private readonly List<double> spacings;
     private readonly Pyramid fixedPyramid;
     private readonly Pyramid movingPyramid;
+    private readonly List<(object Key, Lazy<object> Value)> built = [];
 
     public ImagePyramids(ImageProblem problem, IKernel kernel)
     {
         Problem = problem;
         Kernel = kernel;
-        spacings = [.. problem.Levels.OfType<FeatureLevel>().Select(level => level.Spacing).Distinct().OrderDescending()];
+        spacings = [.. problem.Levels.SelectMany(level => level.PyramidSpacings).Distinct().OrderDescending()];
         fixedPyramid = new(problem.Fixed, spacings);
         movingPyramid = new(problem.Moving, spacings);
     }
@@ -57,6 +59,31 @@ internal sealed class ImagePyramids
 
     public Scan Whole(bool ofFixed) => ofFixed ? Problem.Fixed : Problem.Moving;
 
-    /// <summary>The spacing is that of a <see cref="FeatureLevel"/>.</summary>
-    public Scan Reduced(bool ofFixed, double spacing) => (ofFixed ? fixedPyramid : movingPyramid)[spacings.IndexOf(spacing)];
+    public OrientationField Orientations(bool ofFixed, double spacing, double detail) =>
+        Once<OrientationField>(new FieldKey(ofFixed, spacing, detail), () => new(Reduced(ofFixed, detail), spacing));
+
+    public FeatureImage Features(bool ofFixed, double spacing, IFeature feature, bool insideOnly) =>
+        Once<FeatureImage>(new FeatureKey(ofFixed, spacing, feature, insideOnly), () =>
+            new(Reduced(ofFixed, spacing), Whole(ofFixed).Foreground, insideOnly, feature, new(spacing, Problem.Radius))
+        );
+
+    private Scan Reduced(bool ofFixed, double spacing) => (ofFixed ? fixedPyramid : movingPyramid)[spacings.IndexOf(spacing)];
+
+    /// <summary>Levels that differ only in their samples or their model use the same images.</summary>
+    private T Once<T>(object key, Func<T> build)
+        where T : class
+    {
+        Lazy<object> value;
+        lock (built)
+        {
+            if (!built.Exists(entry => entry.Key.Equals(key)))
+                built.Add((key, new Lazy<object>(build)));
+            value = built.Find(entry => entry.Key.Equals(key)).Value;
+        }
+        return (T)value.Value;
+    }
+
+    private sealed record FieldKey(bool OfFixed, double Spacing, double Detail);
+
+    private sealed record FeatureKey(bool OfFixed, double Spacing, IFeature Feature, bool InsideOnly);
 }

@@ -1,3 +1,4 @@
+using MedReg.Core.Evaluation;
 using MedReg.Core.Kernels;
 using MedReg.Core.Numerics;
 
@@ -27,10 +28,10 @@ internal sealed class Sampler
         var bins = Bins.For(level.Bins, image.Channels);
         var samples = new SampleSet(level.Samples, image.Centre);
         // With one histogram, each partition must stand for the whole image.
-        var places =
-            level.Regions > 1
-                ? image.Density.Scatter(level.Samples, ref random, partition, level.Partitions)
-                : image.Density.Scatter(level.Samples, ref random);
+        var (part, parts) = level.Regions > 1 ? (partition, level.Partitions) : (0, 1);
+        if (level.Half != SampleHalf.Both)
+            (part, parts) = (level.Half == SampleHalf.First ? 0 : 1, 2);
+        var places = image.Density.Scatter(level.Samples, ref random, part, parts);
         for (int i = 0; i < places.Length; i++)
         {
             var place = places[i];

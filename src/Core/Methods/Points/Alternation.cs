@@ -12,7 +12,7 @@ internal sealed class Alternation(PointMethod kind) : ILocalOptimizer<PointObjec
 {
     /// <summary>A fit that moves less than this fraction of the width has settled: on the way, and at the very end.</summary>
     private const double Settled = 0.05,
-        FinallySettled = 0.005;
+        FinallySettled = 0.002;
 
     /// <summary>The very last width gets this many times the alternations.</summary>
     private const int FinalRepeats = 4;

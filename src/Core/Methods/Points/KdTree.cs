@@ -56,11 +56,12 @@ internal sealed class KdTree
     public void Within(Vec3 centre, double radius, List<int> found, int limit) =>
         Within(centre, radius, found, limit, 0, points.Length);
 
-    public (int Index, double Distance) Nearest(Vec3 point)
+    /// <summary>The distance is infinite if no point lies within <paramref name="reach"/>.</summary>
+    public (int Index, double Distance) Nearest(Vec3 point, double reach = double.PositiveInfinity)
     {
-        var best = (Index: 0, Squared: double.PositiveInfinity);
+        var best = (Index: -1, Squared: reach * reach);
         Nearest(point, 0, points.Length, ref best);
-        return (indices[best.Index], Math.Sqrt(best.Squared));
+        return best.Index < 0 ? (0, double.PositiveInfinity) : (indices[best.Index], Math.Sqrt(best.Squared));
     }
 
     private static int SortAlongWidest(Vec3[] source, int[] order, double[] keys, int start, int end)

@@ -1,7 +1,7 @@
+using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
-using MedReg.Core.Verdict;
 
 namespace MedReg.Core.Methods.Points;
 
@@ -13,6 +13,9 @@ internal static class PointPlan
 
     /// <summary>A set of more points has detail that is worth one more level.</summary>
     public const int DensePoints = 2048;
+
+    /// <summary>The radius of a whole over that of its part, at most.</summary>
+    private const double GreatestPart = 1.55;
 
     /// <summary>Bounds the time and memory of the last level.</summary>
     private const int MostClusters = 65536;
@@ -49,44 +52,90 @@ internal static class PointPlan
         var model = options.Transform;
         var fixedExtent = Extent.Of(fixedPoints);
         double movingRadius = Extent.Of(movingPoints).Radius;
-        // With a free scale the two sets may even be in different units.
-        double scale = model.Scales ? movingRadius / fixedExtent.Radius : 1;
-        double radius = Math.Min(scale * fixedExtent.Radius, movingRadius);
         int most = Math.Max(fixedPoints.Length, movingPoints.Length);
         bool contour = dimensions == 2 && most <= ContourPoints;
+        double ratio = movingRadius / fixedExtent.Radius;
+        // A cloud that is somewhat smaller is most likely a part. A contour is whole, and a far smaller set in other units.
+        double scale = model.Scales && (contour || ratio is > GreatestPart or < 1 / GreatestPart) ? ratio : 1;
+        double radius = Math.Min(scale * fixedExtent.Radius, movingRadius);
         bool dense = most > DensePoints;
-
-        var searchMethod = match.Local ? match.Method : PointMethod.MutualInformation;
-        PointLevel Level(double width, int clusters) => new(width * radius, model, clusters, searchMethod);
-        var coarse = contour ? Level(width: 0.28, clusters: 16) : Level(width: 0.16, clusters: 64);
-        List<PointLevel> levels =
-        [
-            coarse with
-            {
-                Model = model.AtMost(TransformModels.Similarity),
-                Clusters = match.Local ? ContourPoints : coarse.Clusters,
-            },
-            contour ? Level(width: 0.14, clusters: ContourPoints) : Level(width: 0.07, clusters: 512),
-        ];
-
         // A climb's steps are the halvings of alpha that it starts above its level's width.
         int halvings = contour ? 0 : 2;
-        int starts = (int)((contour ? 24 : 240) * options.Effort.Population);
-        List<IStage> stages = match.Local
-            ? [new LocalStage(Level: 0, Steps: contour ? 3 : 4) { Restarts = true }]
-            :
-            [
-                new GeneticStage(Level: 0, Keep: 4 + starts / 10, halvings) { Immigrants = starts, Shifts = contour ? 0 : 2 },
-                new GeneticStage(Level: 0, Keep: 4 + starts / 12, halvings) { Children = starts / 3 },
-            ];
-        stages.Add(new LocalStage(Level: 1, halvings) { IsFinal = true });
-        if (dense)
+
+        var levels = new LevelList<Level>();
+        PointLevel Level(double width, int clusters) =>
+            new(width * radius, model, clusters, match.Local ? match.Method : PointMethod.MutualInformation);
+        var middle = contour ? Level(width: 0.14, ContourPoints) : Level(width: 0.07, clusters: 512);
+        List<IStage> stages = [];
+        int judged;
+        int? guard = null;
+        bool surfaces =
+            dense && dimensions == 3 && !match.Local && Surface.Describes(fixedPoints) && Surface.Describes(movingPoints);
+        if (surfaces)
         {
-            stages.Add(new LocalStage(levels.Count, halvings));
-            levels.Add(Level(width: 0.025, clusters: 4096));
+            bool samplesFixed = fixedPoints.Length <= movingPoints.Length;
+            var search = SurfaceSearch(levels, samplesFixed ? radius : radius / scale, scale, samplesFixed, options);
+            stages.Add(search);
+            guard = judged = search.Level;
         }
-        stages.Add(new LocalStage(levels.Count, Steps: dense ? 0 : halvings));
-        levels.Add(Level(width: dense ? 0.015 : levels[^1].Spacing / radius, MostClusters) with { Method = match.Method });
+        else
+        {
+            var coarse = contour ? Level(width: 0.28, clusters: 16) : Level(width: 0.16, clusters: 64);
+            int first = levels.Add(
+                coarse with
+                {
+                    Model = model.AtMost(TransformModels.Similarity),
+                    Clusters = match.Local ? ContourPoints : coarse.Clusters,
+                }
+            );
+            judged = levels.Add(middle);
+            var island = new Island(
+                Size: contour ? 6 : 24,
+                new(first, halvings, Keep: contour ? 2 : 3),
+                new(judged, halvings, Keep: 3)
+            )
+            {
+                Shifts = contour ? 0 : 2,
+            };
+            var second = island;
+            if (model.Scales && !contour && !match.Local)
+            {
+                // Under a wide kernel a part swells to cover the whole, so some islands keep their size until it has narrowed.
+                int[] held =
+                [
+                    .. new[] { coarse, middle }.Select(level => levels.Add(level with { Model = TransformModels.Rigid })),
+                ];
+                second = island with
+                {
+                    Selections =
+                    [
+                        new(held[0], halvings, Keep: 3),
+                        new(held[1], halvings, Keep: 2),
+                        new(judged, Steps: 0, Keep: 2),
+                    ],
+                    Shifts = 6,
+                };
+                guard = judged;
+            }
+            if (match.Local)
+                stages.AddRange([
+                    new LocalStage(first, Steps: contour ? 3 : 4) { Restarts = true },
+                    new LocalStage(judged, halvings) { IsFinal = true },
+                ]);
+            else
+                stages.Add(
+                    new GeneticStage(
+                        [island, second, island with { IsBred = true }],
+                        FirstIslands: 6,
+                        MostIslands: 96,
+                        options.Effort
+                    )
+                );
+            if (dense)
+                stages.Add(new LocalStage(levels.Add(Level(width: 0.025, clusters: 4096)), halvings) { Guard = guard });
+        }
+        var last = (dense ? Level(width: 0.015, MostClusters) : middle) with { Clusters = MostClusters, Method = match.Method };
+        stages.Add(new LocalStage(levels.Add(last), Steps: dense ? 0 : halvings) { Guard = guard });
 
         var initial = Affine.Scaling(scale, scale, dimensions == 2 ? 1 : scale).Pinned(fixedExtent.Centre, fixedExtent.Centre);
         var problem = new PointProblem(
@@ -95,15 +144,54 @@ internal static class PointPlan
             dimensions,
             match.Kappa,
             match.FinalKappa ?? match.Kappa,
-            [.. levels],
+            levels.ToArray(),
             options.Limits(new(initial)),
             options.Seed
         );
-        var verdict = new VerdictPlan(Level: 1, ProbeShift: 0.2 * fixedExtent.Radius)
-        {
-            LeastSharpness = 0.12,
-            GreatestScale = 2.5,
-        };
-        return new(problem, [.. stages], verdict);
+        // About three of the judged level's widths.
+        double probeShift = (surfaces ? 0.04 : 0.2) * radius / scale;
+        return new(problem, [.. stages], new(judged, probeShift, Checks: [judged]) { CheckSteps = surfaces ? 10 : 0 });
+    }
+
+    /// <summary><paramref name="radius"/> is in the world of the set that is not moved.</summary>
+    private static GeneticStage SurfaceSearch(
+        LevelList<Level> levels,
+        double radius,
+        double scale,
+        bool samplesFixed,
+        SearchOptions options
+    )
+    {
+        SurfaceLevel Level(double width, double reach, int samples, int patches) =>
+            new(
+                width * radius,
+                options.Transform.AtMost(TransformModels.Similarity),
+                samples,
+                patches,
+                reach * radius,
+                samplesFixed
+            );
+        var blurred = new PointLevel(
+            Spacing: 0.16 * radius * (samplesFixed ? 1 : scale),
+            options.Transform.AtMost(TransformModels.Similarity),
+            Clusters: 64,
+            PointMethod.MutualInformation
+        );
+        var byClusters = new Selection(levels.Add(blurred), Steps: 2, Keep: 6);
+        var wide = new Selection(levels.Add(Level(width: 0.1, reach: 0.3, samples: 64, patches: 384)), Steps: 14, Keep: 6);
+        var narrow = new Selection(levels.Add(Level(width: 0.035, reach: 0.14, samples: 256, patches: 2048)), Steps: 10, Keep: 2);
+        var last = new Selection(
+            levels.Add(Level(width: 0.012, reach: 0.07, samples: 1024, patches: 8192) with { Model = options.Transform }),
+            Steps: 10,
+            Keep: 2
+        );
+        var clustered = new Island(Size: 32, byClusters, narrow, last) { Shifts = 8 };
+        var patched = new Island(Size: 32, wide, narrow, last) { Shifts = 24 };
+        return new(
+            [clustered, clustered, patched, patched with { IsBred = true }],
+            FirstIslands: 6,
+            MostIslands: 192,
+            options.Effort
+        );
     }
 }

@@ -1,6 +1,7 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Kernels;
+using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 
@@ -21,6 +22,22 @@ internal enum PointMethod
 internal sealed record PointLevel(double Spacing, ITransformModel Model, int Clusters, PointMethod Method)
     : Level(Spacing, Model);
 
+/// <summary>A scale at which the sets are compared as surfaces.</summary>
+/// <param name="Spacing">The kernel's width along the normal, in the world of the set that is not moved.</param>
+/// <param name="Model">The transforms that climbs move through.</param>
+/// <param name="Samples">The most patches that are moved.</param>
+/// <param name="Patches">The most that they are laid on.</param>
+/// <param name="Reach">How far off a patch may be and still count as a counterpart.</param>
+/// <param name="SamplesFixed">Whether it is the fixed set's patches that are moved.</param>
+internal sealed record SurfaceLevel(
+    double Spacing,
+    ITransformModel Model,
+    int Samples,
+    int Patches,
+    double Reach,
+    bool SamplesFixed
+) : Level(Spacing, Model);
+
 /// <summary>Two unlabelled point sets.</summary>
 internal sealed record PointProblem(
     Vec3[] Fixed,
@@ -28,7 +45,7 @@ internal sealed record PointProblem(
     int Dimensions,
     double Kappa,
     double FinalKappa,
-    PointLevel[] Levels,
+    Level[] Levels,
     PoseLimits Limits,
     long Seed
 ) : Problem(Limits, Seed)
@@ -38,8 +55,35 @@ internal sealed record PointProblem(
     public override PoseSpace NewSpace() =>
         new(new(Fixed, Size: 1, LeastRadius: 0), new(Moving, Size: 1, LeastRadius: 0), Dimensions, Limits);
 
-    public override LocalSearchSource[] Prepare(IKernel kernel) =>
-        [.. Levels.Select((level, i) => Prepare(level, isFinal: i == Levels.Length - 1))];
+    public override LocalSearchSource[] Prepare(IKernel kernel)
+    {
+        var fixedSurface = new Lazy<Surface>(() => new(Fixed));
+        var movingSurface = new Lazy<Surface>(() => new(Moving));
+        LocalSearchSource Source(Level level, int index) =>
+            level switch
+            {
+                PointLevel points => Prepare(points, isFinal: index == Levels.Length - 1),
+                SurfaceLevel { SamplesFixed: true } surfaces => Prepare(surfaces, fixedSurface, movingSurface),
+                SurfaceLevel surfaces => Prepare(surfaces, movingSurface, fixedSurface),
+                _ => throw new NotSupportedException($"{level.GetType().Name} is no level for points."),
+            };
+        return [.. Levels.Select(Source)];
+    }
+
+    private LocalSearchSource Prepare(SurfaceLevel level, Lazy<Surface> moved, Lazy<Surface> other)
+    {
+        double scale = PortableMath.Pow(Math.Abs(Limits.Initial.Affine.Determinant), 1.0 / 3);
+        double patchSize = level.Reach / 2;
+        var own = new Lazy<(Vec3 Centre, Vec3 Normal)[]>(() =>
+            moved.Value.Patches(level.Samples, level.SamplesFixed ? patchSize / scale : patchSize * scale)
+        );
+        var patches = new Lazy<(Vec3 Centre, Vec3 Normal)[]>(() => other.Value.Patches(level.Patches, patchSize));
+        var tree = new Lazy<KdTree>(() => new(Array.ConvertAll(patches.Value, patch => patch.Centre)));
+        return _ => new LocalSearch<ISmoothObjective>(
+            new SurfaceObjective(own.Value, patches.Value, tree.Value, level),
+            new QuasiNewton()
+        );
+    }
 
     private LocalSearchSource Prepare(PointLevel level, bool isFinal)
     {

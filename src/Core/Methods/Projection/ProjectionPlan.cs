@@ -3,7 +3,6 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
-using MedReg.Core.Verdict;
 
 namespace MedReg.Core.Methods.Projection;
 
@@ -51,25 +50,28 @@ internal static class ProjectionPlan
 
     public static RegistrationPlan For(ProjectionProblem problem, SearchOptions options)
     {
-        int size = (int)Math.Ceiling(16 * options.Effort.Population);
-        IStage[] start =
-            options.Optimizer == OptimizerKind.Genetic
-                ?
-                [
-                    new GeneticStage(Level: 0, Keep: 6, Steps: 3) { Immigrants = size, Shifts = 40 },
-                    new GeneticStage(Level: 0, Keep: 4, Steps: 3) { Children = size / 2 },
-                ]
-                : [new LocalStage(Level: 0, Steps: 8) { Restarts = true }];
-        // The peak is a long ridge along the rays.
-        var verdict = new VerdictPlan(Level: 1, ProbeShift: 2 * problem.Levels[0].Spacing)
+        var island = new Island(Size: 4, new Selection(Level: 0, Steps: 3, Keep: 1), new Selection(Level: 1, Steps: 5, Keep: 1))
         {
-            LeastSharpness = 0.45,
+            Shifts = 40,
+        };
+        // The peak is a long ridge along the rays.
+        var search = new GeneticStage(
+            [island, island, island with { IsBred = true }],
+            FirstIslands: 4,
+            MostIslands: 16,
+            options.Effort
+        )
+        {
             SlopeReach = 2,
         };
+        IStage[] start =
+            options.Optimizer == OptimizerKind.Genetic
+                ? [search]
+                : [new LocalStage(Level: 0, Steps: 8) { Restarts = true }, new LocalStage(Level: 1, Steps: 5) { IsFinal = true }];
         return new(
             problem,
-            [.. start, new LocalStage(Level: 1, Steps: 5) { IsFinal = true }, new LocalStage(Level: 2, Steps: 4)],
-            verdict
+            [.. start, new LocalStage(Level: 2, Steps: 4)],
+            new(Level: 1, ProbeShift: 2 * problem.Levels[0].Spacing, Checks: [])
         );
     }
 }

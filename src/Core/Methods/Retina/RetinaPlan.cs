@@ -1,91 +1,73 @@
+using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Images;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
-using MedReg.Core.Verdict;
 
 namespace MedReg.Core.Methods.Retina;
 
 /// <summary>
-/// Plans the search for views of a retina. Vessels make a narrow peak and the overlap may be small, so each individual
-/// tries many shifts before it climbs. Freedom grows from level to level, up to the chosen transform.
+/// Plans the search for views of a retina. The overlap may be small, so each individual tries many shifts before it climbs.
+/// Freedom grows from level to level, up to the chosen transform.
 /// </summary>
 internal static class RetinaPlan
 {
-    /// <summary>Coarsest pixels in the field's radius. With fewer, the vessels blur away.</summary>
+    /// <summary>Coarse pixels in the field's radius. With fewer, the vessels blur away.</summary>
     private const double PixelsPerRadius = 22;
 
-    /// <summary>The search grows by one unit for so many pixels of radius: large pictures take long to read anyway.</summary>
+    /// <summary>The finest levels get one unit of samples for so many pixels of radius.</summary>
     private const double PixelsPerDetail = 85,
         GreatestDetail = 4;
 
-    private const int Rigid = 0,
-        Similarity = 1,
-        Linear = 2,
-        Free = 3,
-        Fine = 4,
-        Finest = 5;
+    /// <summary>All eyes have a disc and two arcades, so any two have one pose that is better than the rest.</summary>
+    private const double LeadOfAnyEye = 1.4;
 
     /// <summary>The scans come from <see cref="Fundus.Prepare"/>.</summary>
     public static RegistrationPlan For(Scan fixedScan, Scan movingScan, SearchOptions options, Pose initial)
     {
         double radius = Math.Min(fixedScan.Foreground.Body.Radius, movingScan.Foreground.Body.Radius);
         double finest = Math.Max(fixedScan.Grid.FinestSpacing, movingScan.Grid.FinestSpacing);
-        double coarsest = Math.Max(finest, radius / PixelsPerRadius);
+        double coarse = Math.Max(finest, radius / PixelsPerRadius);
         var feature = options.Feature ?? FeatureCatalog.Vessels;
-        FeatureLevel Level(double spacing, ITransformModel most, int samples, int bins) =>
-            new(
-                Math.Max(finest, spacing),
-                options.Transform.AtMost(most),
-                feature,
-                samples * feature.Channels,
-                bins * feature.Channels
-            );
-        int detail = (int)Math.Clamp(radius / finest / PixelsPerDetail, 1, GreatestDetail);
-        ImageLevel[] levels =
-        [
-            Level(coarsest, TransformModels.Rigid, samples: 2048, bins: 8),
-            Level(coarsest / 2, TransformModels.Similarity, samples: 6144, bins: 8),
-            Level(coarsest / 4, TransformModels.Affine, samples: 16384, bins: 16),
-            Level(coarsest / 4, options.Transform, samples: 16384, bins: 16),
-            Level(coarsest / 8, options.Transform, samples: 8192, bins: 16) with
-            {
-                Partitions = 2 * detail,
-            },
-            Level(finest, options.Transform, samples: 8192, bins: 16) with
-            {
-                Partitions = 4 * detail,
-            },
-        ];
+        var similarity = options.Transform.AtMost(TransformModels.Similarity);
+        var affine = options.Transform.AtMost(TransformModels.Affine);
+        FeatureLevel Information(double spacing, ITransformModel model, int samples, int bins) =>
+            new(Math.Max(finest, spacing), model, feature, samples * feature.Channels, bins * feature.Channels);
+        OrientationLevel Orientation(double spacing, ITransformModel model, int samples) =>
+            new(Math.Max(finest, spacing), model, samples, Detail: Math.Max(finest, coarse / 4));
 
-        double size = options.Effort.Population * detail;
-        var generation = new GeneticStage(Rigid, Keep: (int)(100 * size), Steps: 8);
+        var levels = new LevelList<ImageLevel>();
+        var wide = new Selection(levels.Add(Orientation(1.5 * coarse, similarity, samples: 256)), Steps: 10, Keep: 14);
+        var narrow = new Selection(levels.Add(Orientation(coarse, similarity, samples: 2048)), Steps: 8, Keep: 4);
+        var both = new CombinedLevel(
+            Information(coarse / 2, affine, samples: 6144, bins: 8),
+            Orientation(coarse / 2, affine, samples: 4096)
+        );
+        var last = new Selection(levels.Add(both), Steps: 14, Keep: 3);
+        var island = new Island(Size: 64, wide, narrow, last) { Shifts = 60 };
+        var search = new GeneticStage([island, island with { IsBred = true }], FirstIslands: 6, MostIslands: 144, options.Effort);
+
+        int detail = (int)Math.Clamp(radius / finest / PixelsPerDetail, 1, GreatestDetail);
+        var free = Information(coarse / 4, options.Transform, samples: 16384, bins: 16);
+        int linear = levels.Add(free with { Model = affine });
+        int bent = levels.Add(free);
+        var fine = Information(coarse / 8, options.Transform, samples: 8192, bins: 16);
         IStage[] stages =
         [
-            generation with
-            {
-                Immigrants = (int)(600 * size),
-                Shifts = 60,
-            },
-            generation with
-            {
-                Children = (int)(100 * size),
-            },
-            new LocalStage(Similarity, Steps: 8, Keep: 16),
-            new GeneticStage(Similarity, Keep: 6, Steps: 15) { Children = 24 },
-            new LocalStage(Linear, Steps: 25) { IsFinal = true },
-            new LocalStage(Free, Steps: 60),
-            new LocalStage(Free, Steps: 60),
-            new LocalStage(Fine, Steps: 60),
-            new LocalStage(Finest, Steps: 30),
+            search,
+            new LocalStage(linear, Steps: 25),
+            new LocalStage(bent, Steps: 60),
+            new LocalStage(bent, Steps: 60),
+            new LocalStage(levels.Add(fine with { Partitions = 2 * detail }), Steps: 60),
+            new LocalStage(levels.Add(fine with { Spacing = finest, Partitions = 4 * detail }), Steps: 30),
         ];
-        var verdict = new VerdictPlan(Linear, ProbeShift: coarsest)
-        {
-            LeastSharpness = 0.5,
-            StrongestRival = 0.55,
-            LeastOverlap = 0.08,
-        };
-        return new(ImageProblem.For(fixedScan, movingScan, levels, options, initial), stages, verdict);
+        var half = free with { Model = options.Transform.AtMost(TransformModels.Rigid), Samples = free.Samples / 2 };
+        int[] checks = [levels.Add(half with { Half = SampleHalf.First }), levels.Add(half with { Half = SampleHalf.Second })];
+        return new(
+            ImageProblem.For(fixedScan, movingScan, levels.ToArray(), options, initial),
+            stages,
+            new(search.Level, ProbeShift: 2 * coarse, checks) { ChanceLead = LeadOfAnyEye }
+        );
     }
 }

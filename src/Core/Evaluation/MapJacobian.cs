@@ -5,7 +5,7 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Kernels;
 using MedReg.Core.Transforms;
 
-namespace MedReg.Core.Methods.Images;
+namespace MedReg.Core.Evaluation;
 
 /// <summary>
 /// How a pose becomes a <see cref="CellMap"/>. <paramref name="Inverted"/> when the samples lie in the moving image.
@@ -14,6 +14,15 @@ internal readonly record struct Placement(Vec3 SampleCentre, Affine WorldToCell,
 {
     public void Write(in Pose pose, Span<double> map) =>
         CellMap.Write(Inverted ? new(pose.Affine.Inverse()) : pose, SampleCentre, WorldToCell, map);
+
+    /// <summary>In the single precision that the kernels take.</summary>
+    public void Write(in Pose pose, Span<float> map)
+    {
+        Span<double> exact = stackalloc double[CellMap.Length];
+        Write(pose, exact);
+        for (int i = 0; i < map.Length; i++)
+            map[i] = (float)exact[i];
+    }
 }
 
 /// <summary>

@@ -1,0 +1,173 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using MedReg.Core.Evaluation;
+using MedReg.Core.Features;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Methods.Images;
+
+/// <summary>
+/// Samples of an <see cref="OrientationField"/>, densest where it is strongest, each with a tensor of unit size.
+/// </summary>
+internal sealed record OrientedSamples(SampleSet Places, float[][] Tensors)
+{
+    public static OrientedSamples Draw(OrientationField field, int count, Vec3 centre, ulong stream)
+    {
+        var strengths = new float[field.Grid.Count];
+        for (int cell = 0; cell < strengths.Length; cell++)
+            strengths[cell] = field.Valid?.Values[cell] == 0 ? 0 : field.StrengthAt(cell);
+        if (!strengths.AsSpan().ContainsAnyExcept(0))
+            Array.Fill(strengths, 1);
+        var random = new RandomStream(stream);
+        var places = new SampleDensity(field.Grid, strengths).Scatter(count, ref random);
+        var volumes = field.ToVolumes();
+        var toCell = field.Grid.VoxelToWorld.Inverse();
+        var samples = new OrientedSamples(new(count, centre), Array.ConvertAll(volumes, _ => new float[count]));
+        for (int i = 0; i < count; i++)
+        {
+            samples.Places.Set(i, places[i], firstCellOfRow: 0);
+            var cell = toCell.Apply(places[i]);
+            float size = Volume.Top / 2 * Math.Max(1e-3f, strengths[field.Grid.Nearest(cell)]);
+            for (int channel = 0; channel < volumes.Length; channel++)
+                samples.Tensors[channel][i] = Math.Clamp((float)(volumes[channel].At(cell) - Volume.Top / 2) / size, -2, 2);
+        }
+        return samples;
+    }
+}
+
+/// <summary>
+/// How alike the edges of two images run: the mean product of their orientation tensors, once the pose has turned one. For
+/// unrelated images it is zero at any overlap. Measuring allocates nothing.
+/// </summary>
+internal sealed class OrientationObjective(OrientedSamples samples, CellVolume[] cells, bool samplesFixed, IKernel kernel)
+    : ISmoothObjective
+{
+    private const int Steps = 64,
+        NoData = -1;
+
+    /// <summary>The fields are smoother than their noise suggests; with less, first steps overshoot.</summary>
+    private const double CurvatureFactor = 4;
+
+    private const float Middle = Volume.Top / 2;
+    private const float RootThree = 1.7320508f;
+
+    private readonly Lookups[] lookups = Array.ConvertAll(cells, _ => new Lookups(samples.Places.Count));
+
+    /// <summary>Its gradient is each sample's pull on the pose, summed over the channels.</summary>
+    private readonly Lookups[] forces = [new(samples.Places.Count)];
+    private readonly MapJacobian jacobian = new();
+    private readonly Placement placement = new(samples.Places.Centre, cells[0].WorldToCell, Inverted: !samplesFixed);
+
+    public Score Measure(in Pose pose) => Compare(pose, gradients: false, out _, out _);
+
+    public Score Measure(in Pose pose, in Chart chart, Span<double> gradient, Span<double> curvature)
+    {
+        var score = Compare(pose, gradients: true, out var linear, out var torque);
+        jacobian.Update(pose, chart, placement);
+        Span<double> moments = stackalloc double[CellMap.Length];
+        for (int axis = 0; axis < chart.Pivot.Dimensions; axis++)
+            kernel.AddMoments(
+                samples.Places,
+                forces[0].Pull,
+                forces[0].Gradient[axis],
+                jacobian.Bends,
+                moments[(axis * CellMap.Terms)..]
+            );
+
+        // Turning the tensors adds d score = torque . omega, where [omega]x is the skew part of dA / A.
+        var skew = new Affine(new(0, torque.Z, -torque.Y), new(-torque.Z, 0, torque.X), new(torque.Y, -torque.X, 0), default);
+        var byMatrix = placement.WorldToCell.Inverse().Transposed() * skew * linear.Inverse().Transposed();
+        for (int axis = 0; axis < 3; axis++)
+        {
+            for (int term = 0; term < 3; term++)
+                moments[axis * CellMap.Terms + term] += byMatrix[axis, term] / 2;
+        }
+        jacobian.ToParameters(moments, gradient);
+        if (!curvature.IsEmpty)
+        {
+            jacobian.FisherInformation(samples.Places, forces, curvature);
+            // A unit tensor sees one channel's worth of the field's slopes, and the curvature comes from all of them.
+            foreach (ref double entry in curvature)
+                entry *= cells.Length * CurvatureFactor;
+        }
+        return score;
+    }
+
+    private Score Compare(in Pose pose, bool gradients, out Affine linear, out Vec3 torque)
+    {
+        Span<float> map = stackalloc float[CellMap.Length];
+        placement.Write(pose, map);
+        for (int channel = 0; channel < cells.Length; channel++)
+            kernel.Interpolate(samples.Places, cells[channel], map, new(Steps, NoData), lookups[channel], gradients);
+        linear = samplesFixed ? pose.TangentAt(samples.Places.Centre) : pose.Affine.Inverse();
+        Span<float> turning = stackalloc float[25];
+        OrientationField.Turning(Rotations.Nearest(linear), turning);
+        var (sum, inside) = Accumulate(turning, gradients, out torque);
+        if (inside == 0)
+            return default;
+        double overlap = (double)inside / samples.Places.Count;
+        // A mean's significance grows with the root of what it is taken over.
+        return new(sum / inside, overlap, sum / inside / Math.Sqrt(Math.Max(overlap, Score.LeastOverlap)));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (double Sum, int Inside) Accumulate(ReadOnlySpan<float> turning, bool gradients, out Vec3 torque)
+    {
+        int count = cells.Length;
+        Span<Vector256<float>> own = stackalloc Vector256<float>[5];
+        Span<Vector256<float>> f = stackalloc Vector256<float>[5];
+        Span<Vector256<float>> m = stackalloc Vector256<float>[5];
+        Vector256<float> sum = default,
+            aboutX = default,
+            aboutY = default,
+            aboutZ = default;
+        Vector256<int> inside = default;
+        var total = forces[0];
+        for (int i = 0; i < samples.Places.Count; i += Vector256<float>.Count)
+        {
+            var hasData = Vector256.GreaterThanOrEqual(Load(lookups[0].Position, i), Vector256<int>.Zero);
+            inside -= hasData;
+            for (int c = 0; c < count; c++)
+                own[c] = Load(samples.Tensors[c], i) & hasData.AsSingle();
+            Vector256<float> x = default,
+                y = default,
+                z = default;
+            for (int c = 0; c < count; c++)
+            {
+                var turned = Vector256<float>.Zero;
+                for (int j = 0; j < count; j++)
+                    turned += own[j] * turning[5 * c + j];
+                f[c] = turned;
+                m[c] = Vector256.ConvertToSingle(Load(lookups[c].Position, i)) * (1 / (Steps * Middle)) - Vector256<float>.One;
+                sum += turned * m[c];
+                if (!gradients)
+                    continue;
+                float[][] slopes = lookups[c].Gradient;
+                x += turned * Load(slopes[0], i);
+                y += turned * Load(slopes[1], i);
+                z += turned * Load(slopes[2], i);
+            }
+            if (!gradients)
+                continue;
+            x.CopyTo(total.Gradient[0], i);
+            y.CopyTo(total.Gradient[1], i);
+            z.CopyTo(total.Gradient[2], i);
+            Vector256.Create(1 / Middle).CopyTo(total.Pull, i);
+            // The generators of rotation, in the field's five channels.
+            aboutX += f[3] * m[0] - f[0] * m[3] + (f[1] * m[2] - f[2] * m[1]) + (f[3] * m[4] - f[4] * m[3]) * RootThree;
+            aboutY += f[2] * m[0] - f[0] * m[2] + (f[3] * m[1] - f[1] * m[3]) + (f[4] * m[2] - f[2] * m[4]) * RootThree;
+            aboutZ += (f[0] * m[1] - f[1] * m[0]) * 2 + (f[2] * m[3] - f[3] * m[2]);
+        }
+        torque = new(PortableMath.Sum(aboutX), PortableMath.Sum(aboutY), PortableMath.Sum(aboutZ));
+        return (PortableMath.Sum(sum), Vector256.Sum(inside));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<T> Load<T>(T[] values, int index) =>
+        Vector256.LoadUnsafe(ref MemoryMarshal.GetArrayDataReference(values), (nuint)index);
+}

@@ -1,0 +1,90 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Optimisation;
+
+/// <summary>One level of an island's life: all its individuals climb there, and the best distinct ones go on.</summary>
+/// <param name="Level">An index into the problem's levels.</param>
+/// <param name="Steps">The most steps of each climb.</param>
+/// <param name="Keep">How many go on.</param>
+internal readonly record struct Selection(int Level, int Steps, int Keep);
+
+/// <summary>A small population that is thinned from a coarse level to finer ones, with no help from any other.</summary>
+/// <param name="Size">Its individuals at the first level.</param>
+/// <param name="Selections">From coarse to fine.</param>
+internal sealed record Island(int Size, params Selection[] Selections)
+{
+    /// <summary>Random places that each immigrant tries before it climbs.</summary>
+    public int Shifts { get; init; }
+
+    /// <summary>Whether its individuals are children of the best optima so far, rather than random immigrants.</summary>
+    public bool IsBred { get; init; }
+}
+
+/// <summary>
+/// A pose on its way through an island. <paramref name="Parent"/> is the optimum that it was bred from, if any.
+/// </summary>
+internal sealed record Individual(Pose Pose, Pose? Parent = null, int Shifts = 0, ulong Stream = 0);
+
+/// <summary>Runs many islands side by side, so that each level of all of them is one batch.</summary>
+internal static class Islands
+{
+    /// <summary>
+    /// Each island's distinct optima at its last level, best first. A child that returns to its parent confirms nothing.
+    /// </summary>
+    public static List<Candidate>[] Run(
+        IReadOnlyList<(Selection[] Selections, IReadOnlyList<Individual> Individuals)> islands,
+        StageContext context
+    )
+    {
+        var living = islands.Select(island => island.Individuals).ToArray();
+        var optima = new List<Candidate>[islands.Count];
+        int depth = islands.Max(island => island.Selections.Length);
+        // Islands with fewer levels join later, so that all end in the same batch.
+        for (int remaining = depth; remaining > 0; remaining--)
+        {
+            int[] active = [.. Enumerable.Range(0, islands.Count).Where(i => islands[i].Selections.Length >= remaining)];
+            (int Island, int Index)[] members =
+            [
+                .. active.SelectMany(i => Enumerable.Range(0, living[i].Count).Select(k => (i, k))),
+            ];
+            Work Climb(int member)
+            {
+                var (island, index) = members[member];
+                var (level, steps, _) = islands[island].Selections[^remaining];
+                var individual = living[island][index];
+                return new ClimbWork(level, individual.Pose, steps, individual.Shifts, individual.Stream);
+            }
+            var outcomes = context.Run(new OnDemand<Work>(members.Length, Climb));
+            int first = 0;
+            foreach (int island in active)
+            {
+                var own = outcomes.AsSpan(first, living[island].Count).ToArray();
+                first += own.Length;
+                (optima[island], living[island]) = Select(living[island], own, islands[island].Selections[^remaining], context);
+            }
+        }
+        return optima;
+    }
+
+    private static (List<Candidate>, Individual[]) Select(
+        IReadOnlyList<Individual> individuals,
+        Outcome[] outcomes,
+        Selection selection,
+        StageContext context
+    )
+    {
+        var candidates = Array.ConvertAll(outcomes, context.CandidateOf);
+        var best = context.Rank(candidates, selection.Level, selection.Keep);
+        Individual[] survivors =
+        [
+            .. best.Select(optimum => new Individual(
+                optimum.Pose,
+                individuals[Array.FindIndex(candidates, other => other.Score == optimum.Score)].Parent
+            )),
+        ];
+        double niche = context.NicheRadius(selection.Level);
+        bool IsAtHome(Individual child) => child.Parent is { } parent && context.Space.Distance(child.Pose, parent) < niche;
+        return ([.. best.Select((optimum, i) => optimum with { Hits = IsAtHome(survivors[i]) ? 0 : 1 })], survivors);
+    }
+}

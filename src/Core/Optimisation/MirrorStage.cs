@@ -1,0 +1,43 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Optimisation;
+
+/// <summary>
+/// Looks for a better fit among the mirror images, which a flipped header or a section laid face down would give. It changes
+/// no pose: the verdict reports what it finds.
+/// </summary>
+internal sealed record MirrorStage(GeneticStage Search) : IStage
+{
+    /// <summary>It gets one island for so many of the search's own, since a long search may be a sign of a mirror.</summary>
+    private const int IslandsPerMirrored = 6;
+
+    public int Rounds => 1;
+
+    public SearchState Advance(SearchState state, StageContext context)
+    {
+        var space = context.Space;
+        var winner = state.Finalists[0].Pose;
+        var mirror = Affine.Scaling(-1, 1, 1);
+        var mirrored = new PoseSpace(
+            space.Fixed,
+            space.Moving,
+            space.Dimensions,
+            space.Limits with
+            {
+                Initial = new(space.Limits.Initial.Affine * mirror),
+            }
+        );
+        var islands = Enumerable
+            .Range(0, state.Islands / IslandsPerMirrored)
+            .Select(number => Search.Populate(number, state, parents: [], mirrored, context))
+            .ToList();
+
+        // A nearly symmetric body fits its own mirror image, one reflection from the true pose.
+        var selections = Search.Kinds[0].Selections;
+        var reflections = new Breeder(space, TransformModels.Rigid).Reflections(winner);
+        islands.Add((selections[^Math.Min(2, selections.Length)..], [.. reflections.Select(pose => new Individual(pose))]));
+        var best = context.Rank(Islands.Run(islands, context).SelectMany(optima => optima), Search.Level, most: 1)[0];
+        return state.NextStage(context.Summarise(Search.Level, state.Finalists), state.Population) with { Mirrored = best };
+    }
+}

@@ -1,0 +1,36 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Optimisation;
+
+/// <summary>
+/// Climbs from the best pose at several sizes, and keeps the best. Nested outlines, such as brain, skull and scalp, make
+/// optima that differ in size alone, and too little for a coarse level to tell them apart.
+/// </summary>
+/// <param name="Level">An index into the problem's levels.</param>
+/// <param name="Steps">The most steps of each climb.</param>
+internal sealed record RescaleStage(int Level, int Steps) : IStage
+{
+    /// <summary>About the ratio between two such outlines.</summary>
+    private const double Step = 1.07;
+
+    public int Rounds => 1;
+
+    public SearchState Advance(SearchState state, StageContext context)
+    {
+        var space = context.Space;
+        var best = state.Population[0].Pose;
+        var anchor = space.Anchor(best);
+        double size = PortableMath.Pow(Math.Abs(best.Affine.Determinant / space.Limits.Initial.Affine.Determinant), 1.0 / 3);
+        Pose Resized(double factor) =>
+            new((best.Affine * Affine.Scaling(factor, factor, factor)).Pinned(anchor, best.Apply(anchor)));
+        double[] factors = size is > Step * Step or < 1 / (Step * Step) ? [Step, 1 / Step, 1 / size] : [Step, 1 / Step];
+        Pose[] starts = [best, .. factors.Select(Resized).Where(pose => space.Allows(pose))];
+
+        var outcomes = context.Run([.. starts.Select(start => new ClimbWork(Level, start, Steps))]);
+        var ranked = context.Rank(outcomes.Select(context.CandidateOf), Level, most: 2);
+        return state.NextStage(context.Summarise(Level, ranked), ranked.Take(1));
+    }
+}

@@ -1,0 +1,74 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Optimisation;
+
+/// <summary>What every stage of one registration works with.</summary>
+internal sealed class StageContext(Problem problem, IEvaluator evaluator, CancellationToken cancellation) : IEvaluator
+{
+    /// <summary>Optima nearer than this fraction of the body's radius count as one. Larger niches hide close rivals.</summary>
+    private const double NicheSize = 0.2;
+
+    private int candidates;
+    private long evaluations;
+
+    public Problem Problem => problem;
+
+    public PoseSpace Space { get; } = problem.NewSpace();
+
+    public CancellationToken Cancellation => cancellation;
+
+    public Outcome[] Run(IReadOnlyList<Work> batch) => Run(batch, cancellation);
+
+    /// <summary>Counts the work for <see cref="Summarise"/>.</summary>
+    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation)
+    {
+        var outcomes = evaluator.Run(batch, cancellation);
+        candidates += batch.Count(work => work is ClimbWork);
+        evaluations += outcomes.Sum(outcome => (long)outcome.Evaluations);
+        return outcomes;
+    }
+
+    /// <summary>The evaluator is the caller's.</summary>
+    public void Dispose() { }
+
+    /// <summary>The initial pose, and the same with the centroids matched.</summary>
+    public Pose[] StartingPoses()
+    {
+        var initial = Space.Limits.Initial;
+        var centred = Space.Centred(initial.Affine);
+        return centred == initial ? [initial] : [initial, centred];
+    }
+
+    /// <summary>The random stream of one individual in the round that follows <paramref name="state"/>.</summary>
+    public RandomStream StreamOf(SearchState state, int group, int individual) =>
+        RandomStream.For(problem.Seed, group, state.History.Count, individual);
+
+    /// <summary>Its evidence is discounted by how unlikely its scale is, so that a free scale must earn its keep.</summary>
+    public Candidate CandidateOf(Outcome outcome) =>
+        new(outcome.Pose, outcome.Score with { Evidence = outcome.Score.Evidence * Space.Plausibility(outcome.Pose) });
+
+    public double NicheRadius(int level) => Math.Max(problem.AllLevels[level].Spacing, NicheSize * Space.Radius);
+
+    /// <summary>The best distinct optima among the candidates, best first.</summary>
+    public List<Candidate> Rank(IEnumerable<Candidate> all, int level, int most) =>
+        Niches.BestOfEach(all, Space, NicheRadius(level), most);
+
+    /// <summary>Of all work since the last summary.</summary>
+    public RoundSummary Summarise(int level, IReadOnlyList<Candidate> ranked)
+    {
+        double runnerUp = ranked.Count > 1 ? ranked[1].Score.Fitness : 0;
+        var summary = new RoundSummary(
+            level,
+            problem.AllLevels[level].Spacing,
+            ranked[0].Score.Fitness,
+            runnerUp,
+            candidates,
+            evaluations
+        );
+        candidates = 0;
+        evaluations = 0;
+        return summary;
+    }
+}

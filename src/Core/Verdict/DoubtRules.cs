@@ -1,0 +1,112 @@
+using MedReg.Core.Numerics;
+using MedReg.Core.Optimisation;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Verdict;
+
+/// <summary>Decides whether a finished search can be trusted, by the same rules for every method. See docs/results.md.</summary>
+internal sealed class DoubtRules(
+    PoseSpace space,
+    SearchState state,
+    Standing standing,
+    Rival? strongest,
+    double probeShift,
+    double disagreement
+)
+{
+    /// <summary>The greatest <see cref="Standing.Risk"/> of a result that is ok. It trades misses for false alarms.</summary>
+    public const double GreatestRisk = 0.12;
+
+    /// <summary>These choose the words for a risky winner. With no rival to compare it with, the first decides alone.</summary>
+    private const double LeastSharpness = 0.23,
+        StrongestRival = 0.8,
+        LeastHitRate = 0.2;
+
+    /// <summary>Symmetric bodies fit their mirror images as well as themselves, within noise.</summary>
+    private const double StrongestMirror = 1.05;
+
+    /// <summary>Contents that differ this much in size need the second figure as their lead, or units are to blame.</summary>
+    private const double SuspectRatio = 6,
+        ConvincingLead = 2;
+
+    private const double LeastOverlap = 0.08;
+
+    /// <summary>Of any principal scale, and of the ratio between two.</summary>
+    private const double GreatestScale = 1.6;
+
+    /// <summary>How far the checks, and the later stages, may carry the winner, as fractions of the body's radius.</summary>
+    private const double GreatestDisagreement = 0.15,
+        GreatestDrift = 0.3;
+
+    /// <summary>A pose beyond this fraction of a limit counts as stopped by it.</summary>
+    private const double NearLimit = 0.97;
+
+    private readonly Pose pose = state.Population[0].Pose;
+    private readonly Candidate winner = state.Finalists[0];
+
+    /// <summary>Causes come before their symptoms.</summary>
+    public IEnumerable<Doubt> All()
+    {
+        Doubt?[] doubts = [Size(), Mirror(), Limit(), Drift(), Scale(), Overlap(), Risk(), Stability()];
+        return doubts.OfType<Doubt>();
+    }
+
+    private SizeMismatch? Size()
+    {
+        double ratio = space.Moving.Radius / space.Fixed.Extent.Mapped(space.Limits.Initial.Affine).Radius;
+        ratio = Math.Max(ratio, 1 / ratio);
+        return ratio > SuspectRatio && (standing.Lead < ConvincingLead || Risk() is not null) ? new(ratio) : null;
+    }
+
+    private BetterMirrored? Mirror()
+    {
+        double mirrored = state.Mirrored?.Score.Fitness ?? 0;
+        return winner.Score.Fitness > 0 && mirrored > StrongestMirror * winner.Score.Fitness
+            ? new(mirrored / winner.Score.Fitness)
+            : null;
+    }
+
+    private Doubt? Limit()
+    {
+        var limits = space.Limits;
+        bool limitsRotation = limits.MaxRotation is > 0 and < Math.PI;
+        if (limitsRotation && space.RotationCosineOf(pose) < PortableMath.Cos(NearLimit * limits.MaxRotation))
+            return new AtRotationLimit();
+        return space.ShiftOf(pose) > NearLimit * limits.MaxShift ? new AtShiftLimit() : null;
+    }
+
+    private MissedOptimum? Drift()
+    {
+        double drift = space.Distance(pose, winner.Pose);
+        return drift > GreatestDrift * space.Radius ? new(drift) : null;
+    }
+
+    private ImplausibleScale? Scale()
+    {
+        var change = space.Limits.Initial.Affine.Inverse() * pose.TangentAt(space.Anchor(pose));
+        double[] scales = Decomposition.Of(change, space.Dimensions).Scales;
+        double greatest = scales[0];
+        double least = scales[^1];
+        bool plausible = greatest <= GreatestScale && least >= 1 / GreatestScale && greatest <= GreatestScale * least;
+        return plausible ? null : new(least, greatest);
+    }
+
+    private SmallOverlap? Overlap() => winner.Score.Overlap < LeastOverlap ? new(winner.Score.Overlap) : null;
+
+    private Doubt? Risk()
+    {
+        var flat = standing.Sharpness >= LeastSharpness ? null : new FlatPeak(probeShift, Math.Max(0, standing.Sharpness));
+        if (strongest is null)
+            return flat;
+        if (standing.Risk <= GreatestRisk)
+            return null;
+        if (flat is not null)
+            return flat;
+        if (strongest.Strength > StrongestRival)
+            return new StrongRival(strongest);
+        bool confirmed = standing.Hits >= LeastHitRate * standing.Islands;
+        return confirmed ? new WeakPeak(1 / strongest.Strength) : new Unconfirmed(standing.Hits, standing.Islands);
+    }
+
+    private UnstableOptimum? Stability() => disagreement > GreatestDisagreement * space.Radius ? new(disagreement) : null;
+}
