@@ -1,4 +1,5 @@
 using MedReg.Bench.Support;
+using MedReg.Core.Optimisation;
 
 namespace MedReg.Bench.Cluster;
 

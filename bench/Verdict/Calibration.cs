@@ -66,12 +66,11 @@ internal static class Calibration
             PrintRow(kind.Key.ToString(), kind);
         PrintRow("all", judged);
         foreach (var miss in judged.Where(trial => trial is { Ok: true, Error: > Gross }))
-            Console.WriteLine(
-                $"far, said ok: trial {miss.Number}, {miss.Pair.Name}, {miss.Damage}, {miss.Error:F1} tolerances, risk {miss.Standing.Risk:F3}"
-            );
+            Console.WriteLine($"far, said ok: trial {miss.Number}, {miss.Pair.Name}, {miss.Damage}, {miss.Error:F1} tolerances");
         double[] ratios = [.. judged.Where(trial => trial.Ok).Select(trial => trial.OverEstimate).Order()];
         Console.WriteLine(
-            $"true error over estimated, where ok: median {ratios[ratios.Length / 2]:F2}, nine in ten below {ratios[ratios.Length * 9 / 10]:F2}"
+            $"true error over estimated, where ok: median {ratios[ratios.Length / 2]:F2}, "
+                + $"nine in ten below {ratios[ratios.Length * 9 / 10]:F2}"
         );
     }
 

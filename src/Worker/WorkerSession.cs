@@ -1,6 +1,7 @@
 using Google.Protobuf;
 using MedReg.Core;
 using MedReg.Core.Evaluation;
+using MedReg.Core.Imaging;
 using MedReg.Protos;
 using MedReg.Transport.Links;
 using Serilog;

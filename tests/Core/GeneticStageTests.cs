@@ -58,6 +58,20 @@ public class GeneticStageTests
         Assert.Equal(0.5, state.Population[0].Pose.Affine.Shift.X, 0.2);
     }
 
+    [Theory]
+    [InlineData(true, 70)]
+    [InlineData(false, 45)]
+    public void A_better_optimum_one_slide_from_the_leader_is_found(bool slides, double expected)
+    {
+        // Every climb leads to the broad peak, and only a slide of half the radius lands on the needle.
+        var needle = Affine.Translation(new(70, 0, 0));
+        var state = Search(
+            pose => Math.Max(Peaks((Right, 1))(pose), 2 * FormulaProblem.Peak(pose, needle, width: 0.5)),
+            slides: slides
+        );
+        Assert.Equal(expected, state.Population[0].Pose.Affine.Shift.X, 0.5);
+    }
+
     [Fact]
     public void A_climb_that_stalled_on_the_winners_slope_is_no_rival()
     {
@@ -74,7 +88,7 @@ public class GeneticStageTests
     private static Func<Pose, double> Peaks(params (Affine At, double Height)[] peaks) =>
         pose => peaks.Max(peak => peak.Height * FormulaProblem.Peak(pose, peak.At, width: 20));
 
-    private static SearchState Search(Func<Pose, double> value, Effort effort = null, int steps = 6)
+    private static SearchState Search(Func<Pose, double> value, Effort effort = null, int steps = 6, bool slides = true)
     {
         var problem = FormulaProblem.Of(value, TransformModels.Translation);
         var island = new Island(Size: 6, new Selection(Level: 0, steps, Keep: 3)) { Shifts = 3 };
@@ -83,7 +97,10 @@ public class GeneticStageTests
             FirstIslands,
             MostIslands,
             effort ?? Effort.Normal
-        );
+        )
+        {
+            Slides = slides,
+        };
         using var evaluator = problem.NewEvaluator();
         using var context = new StageContext(problem, evaluator, default);
         var state = SearchState.Start;

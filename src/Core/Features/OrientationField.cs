@@ -1,3 +1,4 @@
+using System.Numerics;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 
@@ -36,8 +37,9 @@ internal sealed class OrientationField
         Pool(detail, factors, energy, counts);
         if (detail.Valid is not null)
             Valid = new(Grid, Array.ConvertAll(counts, count => count > 0 ? (byte)Volume.Top : (byte)0));
+        var scratch = new float[Grid.Count];
         foreach (float[] values in Channels.Append(energy).Append(counts))
-            Smooth(values);
+            Smooth(values, scratch);
         Normalise(energy, counts);
     }
 
@@ -56,15 +58,8 @@ internal sealed class OrientationField
     /// </summary>
     public static void Turning(in Affine q, Span<float> matrix)
     {
-        // The channels of the symmetric product (a b' + b a') / 2.
-        static void Add(Span<float> matrix, int column, double weight, Vec3 a, Vec3 b)
-        {
-            matrix[column] += (float)(weight * HalfRoot * (a.X * b.X - a.Y * b.Y));
-            matrix[5 + column] += (float)(weight * HalfRoot * (a.X * b.Y + a.Y * b.X));
-            matrix[10 + column] += (float)(weight * HalfRoot * (a.X * b.Z + a.Z * b.X));
-            matrix[15 + column] += (float)(weight * HalfRoot * (a.Y * b.Z + a.Z * b.Y));
-            matrix[20 + column] += (float)(weight * SixthRoot * (2 * a.Z * b.Z - a.X * b.X - a.Y * b.Y));
-        }
+        static void Add(Span<float> matrix, int column, double weight, Vec3 a, Vec3 b) =>
+            AddProduct(matrix[column..], stride: 5, a * weight, b);
         matrix.Clear();
         Add(matrix, 0, 2 * HalfRoot, q.X + q.Y, (q.X - q.Y) * 0.5);
         Add(matrix, 1, 2 * HalfRoot, q.X, q.Y);
@@ -84,69 +79,106 @@ internal sealed class OrientationField
     }
 
     /// <summary>Each channel as bytes, with zero in the middle.</summary>
-    public Volume[] ToVolumes() =>
-        Array.ConvertAll(Channels, channel => new Volume(
-            Grid,
-            Array.ConvertAll(channel, value => (byte)(Volume.Top / 2 * (1 + Math.Clamp(value, -1, 1)) + 0.5f))
-        ));
+    public Volume[] ToVolumes() => Array.ConvertAll(Channels, channel => new Volume(Grid, ToBytes(channel)));
+
+    private static byte[] ToBytes(float[] channel)
+    {
+        var bytes = new byte[channel.Length];
+        for (int i = 0; i < bytes.Length; i++)
+            bytes[i] = (byte)(int)(Volume.Top / 2 * (1 + Math.Clamp(channel[i], -1, 1)) + 0.5f);
+        return bytes;
+    }
 
     private void Pool(Scan detail, int[] factors, float[] energy, float[] counts)
     {
-        var (width, height, depth, voxelToWorld) = detail.Grid;
-        var toWorld = voxelToWorld.Inverse().Transposed();
-        float[] m = Array.ConvertAll(toWorld.ToRows(), value => (float)value);
-        byte[] values = detail.Intensity.Values;
-        byte[]? valid = detail.Valid?.Values;
-        for (int row = 0; row < height * depth; row++)
+        var fine = detail.Grid;
+        float[][] outputs = [energy, .. Channels];
+        float[] weights = WorldWeights(fine.VoxelToWorld);
+        Span<float> t = stackalloc float[6];
+        var products = new GradientProducts(detail);
+        for (int row = 0; row < Grid.Height * Grid.Depth; row++)
         {
-            var (z, y) = Math.DivRem(row, height);
-            int up = y > 0 ? width : 0;
-            int down = y < height - 1 ? width : 0;
-            int below = z > 0 ? width * height : 0;
-            int above = z < depth - 1 ? width * height : 0;
-            int firstCell = Grid.Index(0, y / factors[1], z / factors[2]);
-            for (int x = 0, i = row * width; x < width; x++, i++)
+            var (cellZ, cellY) = Math.DivRem(row, Grid.Height);
+            products.Clear();
+            for (int z = cellZ * factors[2]; z < Math.Min(fine.Depth, (cellZ + 1) * factors[2]); z++)
             {
-                if (valid is not null && valid[i] < Volume.Top / 2)
+                for (int y = cellY * factors[1]; y < Math.Min(fine.Height, (cellY + 1) * factors[1]); y++)
+                    products.AddRow(y, z);
+            }
+            for (int x = 0, cell = row * Grid.Width; x < Grid.Width; x++, cell++)
+            {
+                counts[cell] = products.Total(x * factors[0], factors[0], t);
+                if (t[0] + t[3] + t[5] == 0)
                     continue;
-                float dx = values[x < width - 1 ? i + 1 : i] - values[x > 0 ? i - 1 : i];
-                float dy = values[i + down] - values[i - up];
-                float dz = values[i + above] - values[i - below];
-                float gx = m[0] * dx + m[1] * dy + m[2] * dz;
-                float gy = m[4] * dx + m[5] * dy + m[6] * dz;
-                float gz = m[8] * dx + m[9] * dy + m[10] * dz;
-                int cell = firstCell + x / factors[0];
-                counts[cell]++;
-                energy[cell] += gx * gx + gy * gy + gz * gz;
-                Channels[0][cell] += HalfRoot * (gx * gx - gy * gy);
-                Channels[1][cell] += 2 * HalfRoot * gx * gy;
-                if (depth == 1)
-                    continue;
-                Channels[2][cell] += 2 * HalfRoot * gx * gz;
-                Channels[3][cell] += 2 * HalfRoot * gy * gz;
-                Channels[4][cell] += SixthRoot * (2 * gz * gz - gx * gx - gy * gy);
+                for (int output = 0; output < outputs.Length; output++)
+                {
+                    var w = weights.AsSpan(6 * output, 6);
+                    outputs[output][cell] = w[0] * t[0] + w[1] * t[1] + w[2] * t[2] + w[3] * t[3] + w[4] * t[4] + w[5] * t[5];
+                }
             }
         }
     }
 
+    /// <summary>
+    /// Rows for the trace and each channel in the world: what xx, xy, xz, yy, yz and zz along the grid add to it.
+    /// </summary>
+    private static float[] WorldWeights(in Affine voxelToWorld)
+    {
+        var toWorld = voxelToWorld.Inverse().Transposed();
+        var weights = new float[6 * 6];
+        for (int first = 0, product = 0; first < 3; first++)
+        {
+            for (int second = first; second < 3; second++, product++)
+            {
+                var a = toWorld.Column(first) * (first == second ? 1 : 2);
+                var b = toWorld.Column(second);
+                weights[product] = (float)a.Dot(b);
+                AddProduct(weights.AsSpan(6 + product), stride: 6, a, b);
+            }
+        }
+        return weights;
+    }
+
+    /// <summary>Adds the five channels of the symmetric product (a b' + b a') / 2, <paramref name="stride"/> apart.</summary>
+    private static void AddProduct(Span<float> channels, int stride, Vec3 a, Vec3 b)
+    {
+        channels[0] += (float)(HalfRoot * (a.X * b.X - a.Y * b.Y));
+        channels[stride] += (float)(HalfRoot * (a.X * b.Y + a.Y * b.X));
+        channels[2 * stride] += (float)(HalfRoot * (a.X * b.Z + a.Z * b.X));
+        channels[3 * stride] += (float)(HalfRoot * (a.Y * b.Z + a.Z * b.Y));
+        channels[4 * stride] += (float)(SixthRoot * (2 * a.Z * b.Z - a.X * b.X - a.Y * b.Y));
+    }
+
     /// <summary>By 1, 4, 1 along each axis, which rounds the cells' corners off.</summary>
-    private void Smooth(float[] values)
+    private void Smooth(float[] values, float[] before)
     {
         for (int axis = 0, stride = 1; axis < Grid.Dimensions; stride *= Grid.Size(axis), axis++)
         {
-            float[] before = [.. values];
+            values.CopyTo(before, 0);
             int span = stride * Grid.Size(axis);
-            for (int start = 0; start < values.Length; start += span)
+            for (int start = 0; span > stride && start < values.Length; start += span)
             {
-                for (int i = start; i < start + span; i++)
-                    values[i] =
-                        (
-                            before[i - stride < start ? i : i - stride]
-                            + 4 * before[i]
-                            + before[i + stride < start + span ? i + stride : i]
-                        ) / 6;
+                // The first and last layers are their own outer neighbours.
+                int last = start + span - stride;
+                Blend(values, before, start, stride, back: 0, ahead: stride);
+                Blend(values, before, start + stride, span - 2 * stride, back: stride, ahead: stride);
+                Blend(values, before, last, stride, back: stride, ahead: 0);
             }
         }
+    }
+
+    private static void Blend(float[] values, float[] before, int first, int count, int back, int ahead)
+    {
+        const float Sixth = 1f / 6;
+        int i = first;
+        for (; i + Vector<float>.Count <= first + count; i += Vector<float>.Count)
+        {
+            var sum =
+                new Vector<float>(before, i - back) + 4 * new Vector<float>(before, i) + new Vector<float>(before, i + ahead);
+            (sum * Sixth).CopyTo(values, i);
+        }
+        for (; i < first + count; i++)
+            values[i] = (before[i - back] + 4 * before[i] + before[i + ahead]) * Sixth;
     }
 
     private void Normalise(float[] energy, float[] counts)

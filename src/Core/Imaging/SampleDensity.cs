@@ -14,24 +14,18 @@ internal sealed class SampleDensity
 
     /// <param name="grid">The cells.</param>
     /// <param name="weights">One for each cell, not all zero.</param>
-    public SampleDensity(Grid grid, float[] weights)
+    /// <param name="compact">Whether a run of samples must be a compact region. That costs a sort of all cells.</param>
+    public SampleDensity(Grid grid, float[] weights, bool compact = true)
     {
         this.grid = grid;
         cells = new int[weights.Length - weights.AsSpan().Count(0f)];
-        var places = new long[cells.Length];
-        int bits = int.Log2(Math.Max(grid.Width, Math.Max(grid.Height, grid.Depth))) + 1;
-        Span<int> position = stackalloc int[3];
         for (int i = 0, next = 0; i < weights.Length; i++)
         {
-            if (weights[i] == 0)
-                continue;
-            position[0] = i % grid.Width;
-            position[1] = i / grid.Width % grid.Height;
-            position[2] = i / (grid.Width * grid.Height);
-            places[next] = HilbertCurve.Index(position[..grid.Dimensions], bits);
-            cells[next++] = i;
+            if (weights[i] != 0)
+                cells[next++] = i;
         }
-        Array.Sort(places, cells);
+        if (compact)
+            Array.Sort(PlacesOnCurve(), cells);
         cumulativeWeight = new double[cells.Length];
         double total = 0;
         for (int i = 0; i < cells.Length; i++)
@@ -56,6 +50,21 @@ internal sealed class SampleDensity
                 centre = grid.Voxel(cells[cell]);
             var jitter = new Vec3(random.Between(-0.5, 0.5), random.Between(-0.5, 0.5), random.Between(-thickness, thickness));
             places[i] = grid.VoxelToWorld.Apply(centre + jitter);
+        }
+        return places;
+    }
+
+    private long[] PlacesOnCurve()
+    {
+        var places = new long[cells.Length];
+        int bits = int.Log2(Math.Max(grid.Width, Math.Max(grid.Height, grid.Depth))) + 1;
+        Span<int> position = stackalloc int[3];
+        for (int i = 0; i < cells.Length; i++)
+        {
+            position[0] = cells[i] % grid.Width;
+            position[1] = cells[i] / grid.Width % grid.Height;
+            position[2] = cells[i] / (grid.Width * grid.Height);
+            places[i] = HilbertCurve.Index(position[..grid.Dimensions], bits);
         }
         return places;
     }

@@ -31,6 +31,9 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
     /// <summary>Tries at a child within the limits, before a parent is copied instead.</summary>
     private const int Attempts = 16;
 
+    /// <summary>Even slides to each side. A step must be less than a vertebra, or any other repeat.</summary>
+    private const int SlideSteps = 4;
+
     /// <summary>A uniformly random orientation, with the centroids matched.</summary>
     public Pose Immigrant(ref RandomStream random)
     {
@@ -73,8 +76,7 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
                 centre,
                 centre
             );
-        // The third axis of a flat body is out of its plane, and the others may be a rounding error out of it.
-        Vec3 InSpace(Vec3 axis) => space.Dimensions == 2 ? (axis with { Z = 0 }).Normalised() : axis;
+
         for (int axis = 0; axis < space.Dimensions; axis++)
         {
             yield return new(pose.Affine * Mirror(InSpace(space.Fixed.Axes[axis]), space.Fixed.Extent.Centre));
@@ -82,9 +84,37 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
         }
     }
 
+    /// <summary>The pose, slid by even steps along each principal axis of either body.</summary>
+    public IEnumerable<Pose> Slides(Pose pose)
+    {
+        var anchor = space.Anchor(pose);
+        for (int axis = 0; axis < space.Dimensions; axis++)
+        {
+            foreach (
+                var direction in new[] { InSpace(space.Moving.Axes[axis]), InSpace(pose.Affine.Turn(space.Fixed.Axes[axis])) }
+            )
+            {
+                for (int step = -SlideSteps; step <= SlideSteps; step++)
+                {
+                    var slid = new Pose(
+                        pose.Affine.Pinned(
+                            anchor,
+                            pose.Apply(anchor) + direction * (step * SlideReach * space.Radius / SlideSteps)
+                        )
+                    );
+                    if (step != 0 && space.Allows(slid))
+                        yield return slid;
+                }
+            }
+        }
+    }
+
     /// <summary>A tournament of three.</summary>
     private static Pose Select(IReadOnlyList<Candidate> ranked, ref RandomStream random) =>
         ranked[Math.Min(random.Below(ranked.Count), Math.Min(random.Below(ranked.Count), random.Below(ranked.Count)))].Pose;
+
+    /// <summary>The third axis of a flat body is out of its plane, and the others may be a rounding error out of it.</summary>
+    private Vec3 InSpace(Vec3 axis) => (space.Dimensions == 2 ? axis with { Z = 0 } : axis).Normalised();
 
     /// <summary>The orientation of one parent at the position of the other.</summary>
     private Pose Cross(in Pose orientation, in Pose position)

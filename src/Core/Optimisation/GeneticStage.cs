@@ -1,3 +1,4 @@
+using MedReg.Core.Evaluation;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Optimisation;
@@ -33,6 +34,10 @@ internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIs
     /// </summary>
     private const double CommonHitRate = 0.5;
 
+    /// <summary>A common winner that has lasted so many times the first generation needs only this lead.</summary>
+    private const double LastingSearch = 4,
+        LastingLead = 1.15;
+
     /// <summary>After this fraction of the cap, either a clear lead or a common winner will do.</summary>
     private const double LongSearch = 0.25;
 
@@ -44,6 +49,12 @@ internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIs
 
     /// <summary>How far the winner's own slope may reach, as a fraction of the body's radius.</summary>
     public double SlopeReach { get; init; } = 0.6;
+
+    /// <summary>Whether a new leader is tried again at even steps along the bodies' axes.</summary>
+    public bool Slides { get; init; } = true;
+
+    /// <summary>The levels for poses that are already near an optimum.</summary>
+    public Selection[] LastTwo => [.. Kinds[0].Selections.TakeLast(2)];
 
     public int Level => Kinds[0].Selections[^1].Level;
 
@@ -114,11 +125,9 @@ internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIs
         if (state.Round == 0)
         {
             // Coarse levels can lead a good pose astray, so the initial one also starts at the last.
-            var selections = Kinds[0].Selections;
-            islands.Add(
-                (selections[^Math.Min(2, selections.Length)..], [.. context.StartingPoses().Select(pose => new Individual(pose))])
-            );
-            islands.Add(([selections[^1] with { Steps = 2 * selections[^1].Steps }], [new(space.Limits.Initial)]));
+            var last = LastTwo[^1];
+            islands.Add((LastTwo, [.. context.StartingPoses().Select(pose => new Individual(pose))]));
+            islands.Add(([last with { Steps = 2 * last.Steps }], [new(space.Limits.Initial)]));
         }
         var found = Islands.Run(islands, context);
         Candidate Marked(Candidate optimum) =>
@@ -133,7 +142,19 @@ internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIs
             Level,
             ArchiveSize
         );
+        bool IsNew(Candidate best) =>
+            state.Round == 0 || space.Distance(best.Pose, state.Population[0].Pose) > context.NicheRadius(Level);
+        if (Slides && IsNew(all[0]))
+            all = context.Rank([.. all, .. Neighbours(all[0].Pose, context)], Level, ArchiveSize);
         return Niches.WithoutSlopes(all, context, Level, SlopeReach * space.Radius);
+    }
+
+    /// <summary>Islands may all agree on a pose that is one vertebra off, so each new leader must face its own slides.</summary>
+    private List<Candidate> Neighbours(Pose leader, StageContext context)
+    {
+        var slides = new Breeder(context.Space, TransformModels.Rigid).Slides(leader);
+        Individual[] children = [.. slides.Select(pose => new Individual(pose, Parent: leader))];
+        return Islands.Run([(LastTwo, children)], context)[0];
     }
 
     private int NextGeneration(int islands)
@@ -154,6 +175,7 @@ internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIs
         bool common = hits >= CommonHitRate * islands;
         if (islands >= LongSearch * Cap)
             return clear || common;
-        return (clear && common) || best.Score.Fitness > GreatLead * rival;
+        bool lasting = islands >= LastingSearch * FirstIslands * Effort.Care && best.Score.Fitness > LastingLead * rival;
+        return ((clear || lasting) && common) || best.Score.Fitness > GreatLead * rival;
     }
 }

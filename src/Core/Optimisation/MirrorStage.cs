@@ -34,9 +34,9 @@ internal sealed record MirrorStage(GeneticStage Search) : IStage
             .ToList();
 
         // A nearly symmetric body fits its own mirror image, one reflection from the true pose.
-        var selections = Search.Kinds[0].Selections;
+
         var reflections = new Breeder(space, TransformModels.Rigid).Reflections(winner);
-        islands.Add((selections[^Math.Min(2, selections.Length)..], [.. reflections.Select(pose => new Individual(pose))]));
+        islands.Add((Search.LastTwo, [.. reflections.Select(pose => new Individual(pose))]));
         var best = context.Rank(Islands.Run(islands, context).SelectMany(optima => optima), Search.Level, most: 1)[0];
         return state.NextStage(context.Summarise(Search.Level, state.Finalists), state.Population) with { Mirrored = best };
     }

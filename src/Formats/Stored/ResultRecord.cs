@@ -1,3 +1,4 @@
+using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;

@@ -1,4 +1,5 @@
 using MedReg.Formats;
+using MedReg.Formats.Text;
 using MedReg.Pipelines.Inputs;
 
 namespace MedReg.Master.Batches;

@@ -1,3 +1,4 @@
+using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
 using MedReg.Core.Methods.Projection;
 using MedReg.Core.Numerics;

@@ -76,7 +76,7 @@ internal sealed class DoubtSentences(Problem problem, string unit)
         if (hasHeaders && alignment.FarFromInitial is { } distance)
             yield return $"The result lies {Length(distance)} from the pose that the headers or --initial give.";
         if (alignment.Capped)
-            yield return $"The search ended at its effort's cap of {alignment.Standing.Islands} islands; a higher --effort looks further.";
+            yield return $"The search ended at its cap of {alignment.Standing.Islands} islands; more --effort looks further.";
     }
 
     private string Sizes => problem is PointProblem ? "units of the points" : "voxel sizes and units in the headers";

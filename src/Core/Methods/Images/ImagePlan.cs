@@ -27,6 +27,12 @@ internal sealed class ImagePlan
     /// <summary>Between subjects, the finest spacing in voxels: their smallest details do not correspond.</summary>
     private const double BetweenSubjectsSpacing = 1.4;
 
+    /// <summary>A body whose least spread is below this fraction of its radius is a slab.</summary>
+    private const double SlabThickness = 0.3;
+
+    /// <summary>A slab's tilt rests on few slices, so its finest level gets this many times the samples.</summary>
+    private const int SlabSamples = 4;
+
     /// <summary>A partition of the finest level: large enough to be worth sending, and small enough to spread.</summary>
     private const int PartitionSamples = 8192;
 
@@ -43,6 +49,7 @@ internal sealed class ImagePlan
     private readonly SearchOptions options;
     private readonly IFeature feature;
     private readonly bool flat;
+    private readonly bool slab;
     private readonly bool samplesFixed;
     private readonly double finest;
     private readonly double coarse;
@@ -57,9 +64,11 @@ internal sealed class ImagePlan
         flat = fixedScan.Grid.Dimensions == 2;
         samplesFixed = fixedScan.Foreground.Body.Size <= movingScan.Foreground.Body.Size;
         var (smaller, larger) = samplesFixed ? (fixedScan, movingScan) : (movingScan, fixedScan);
+        var body = smaller.Foreground.Body;
+        slab = !flat && body.Axes.Min(axis => body.Extent.SpreadAlong(axis)) < SlabThickness * body.Radius;
         finest = FinestSpacing(fixedScan, movingScan);
-        room = larger.Foreground.Body.Size / smaller.Foreground.Body.Size;
-        double radius = smaller.Foreground.Body.Radius;
+        room = larger.Foreground.Body.Size / body.Size;
+        double radius = body.Radius;
         if (flat)
             radius = Math.Clamp(
                 LeastPictureRadius * Math.Sqrt(smaller.Grid.Count * smaller.Grid.VoxelVolume),
@@ -121,7 +130,7 @@ internal sealed class ImagePlan
     private IStage[] Finish(int guard)
     {
         var model = options.Transform;
-        int partitions = 16 * options.Effort.Samples;
+        int partitions = 16 * Math.Max(options.Effort.Samples, slab ? SlabSamples : 1);
         // Volumes that need scaling are of different subjects, whose outlines agree less well than their insides.
         if (model.Scales && !flat && feature.IsLocal)
         {

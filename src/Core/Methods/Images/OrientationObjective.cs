@@ -24,7 +24,7 @@ internal sealed record OrientedSamples(SampleSet Places, float[][] Tensors)
         if (!strengths.AsSpan().ContainsAnyExcept(0))
             Array.Fill(strengths, 1);
         var random = new RandomStream(stream);
-        var places = new SampleDensity(field.Grid, strengths).Scatter(count, ref random);
+        var places = new SampleDensity(field.Grid, strengths, compact: false).Scatter(count, ref random);
         var volumes = field.ToVolumes();
         var toCell = field.Grid.VoxelToWorld.Inverse();
         var samples = new OrientedSamples(new(count, centre), Array.ConvertAll(volumes, _ => new float[count]));

@@ -1,3 +1,4 @@
+using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
@@ -63,6 +64,7 @@ internal static class ProjectionPlan
         )
         {
             SlopeReach = 2,
+            Slides = false,
         };
         IStage[] start =
             options.Optimizer == OptimizerKind.Genetic
