@@ -59,17 +59,28 @@ public class GeneticStageTests
     }
 
     [Theory]
-    [InlineData(true, 70)]
-    [InlineData(false, 45)]
-    public void A_better_optimum_one_slide_from_the_leader_is_found(bool slides, double expected)
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_better_optimum_one_slide_from_the_leader_is_found(bool slides)
     {
         // Every climb leads to the broad peak, and only a slide of half the radius lands on the needle.
-        var needle = Affine.Translation(new(70, 0, 0));
+        var needle = Affine.Translation(Right.Shift + FormulaProblem.Cube.Axes[0] * 25);
         var state = Search(
             pose => Math.Max(Peaks((Right, 1))(pose), 2 * FormulaProblem.Peak(pose, needle, width: 0.5)),
             slides: slides
         );
-        Assert.Equal(expected, state.Population[0].Pose.Affine.Shift.X, 0.5);
+        Assert.InRange((state.Population[0].Pose.Affine.Shift - (slides ? needle : Right).Shift).Length, 0, 0.5);
+    }
+
+    [Fact]
+    public void A_needle_that_another_release_had_found_is_kept()
+    {
+        var needle = Affine.Translation(new(-17, 33, 21));
+        double Value(Pose pose) => Math.Max(Peaks((Right, 1))(pose), 2 * FormulaProblem.Peak(pose, needle, width: 0.5));
+        var stored = new SearchState([new(new(needle), default)], [], []);
+
+        Assert.Equal(45, Search(Value).Population[0].Pose.Affine.Shift.X, 0.5);
+        Assert.Equal(-17, Search(Value, start: stored.Restarted()).Population[0].Pose.Affine.Shift.X, 0.5);
     }
 
     [Fact]
@@ -88,7 +99,13 @@ public class GeneticStageTests
     private static Func<Pose, double> Peaks(params (Affine At, double Height)[] peaks) =>
         pose => peaks.Max(peak => peak.Height * FormulaProblem.Peak(pose, peak.At, width: 20));
 
-    private static SearchState Search(Func<Pose, double> value, Effort effort = null, int steps = 6, bool slides = true)
+    private static SearchState Search(
+        Func<Pose, double> value,
+        Effort effort = null,
+        int steps = 6,
+        bool slides = true,
+        SearchState start = null
+    )
     {
         var problem = FormulaProblem.Of(value, TransformModels.Translation);
         var island = new Island(Size: 6, new Selection(Level: 0, steps, Keep: 3)) { Shifts = 3 };
@@ -103,7 +120,7 @@ public class GeneticStageTests
         };
         using var evaluator = problem.NewEvaluator();
         using var context = new StageContext(problem, evaluator, default);
-        var state = SearchState.Start;
+        var state = start ?? SearchState.Start;
         while (state.Stage == 0)
             state = stage.Advance(state, context);
         return state;

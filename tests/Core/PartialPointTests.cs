@@ -47,7 +47,7 @@ public class PartialPointTests
         PointPlan.For(fixedPoints, Array.ConvertAll(moving, pose.Apply), 3, new() { Transform = model }, new()).RunHere(2);
 
     /// <summary>Points of a lumpy ball whose directions lie between two values of x.</summary>
-    private static Vec3[] Scan(double from, double to, ulong seed)
+    internal static Vec3[] Scan(double from, double to, ulong seed)
     {
         var shape = new RandomStream(7);
         Vec3[] lumps = [.. Enumerable.Range(0, 40).Select(_ => shape.Direction(3))];

@@ -11,6 +11,15 @@ namespace MedReg.Tests.EndToEnd;
 public class MatchTests : ClusterSandbox
 {
     [Fact]
+    public void A_worker_gives_the_same_bits_for_surfaces()
+    {
+        File.WriteAllText(In("a.csv"), new PointList(PartialPointTests.Scan(-1, 0.5, seed: 1), 3).ToCsv());
+        File.WriteAllText(In("b.csv"), new PointList(PartialPointTests.Scan(-0.5, 1, seed: 2), 3).ToCsv());
+        AssertSameOnAWorker("match", "a.csv", "b.csv", "--strict");
+        Assert.Contains(ResultFile.Read(In("here/result.json")).Levels, level => level.Estimator == "surface");
+    }
+
+    [Fact]
     public void Partners_and_outliers_are_reported_and_a_worker_gives_the_same_bits()
     {
         var shape = PointTests.Curve(80, 3);

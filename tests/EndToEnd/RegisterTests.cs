@@ -34,7 +34,39 @@ public class RegisterTests : Sandbox
     }
 
     [Fact]
-    public void Processors_without_wide_vectors_give_the_same_bits()
+    public void A_flipped_image_is_doubted_with_a_code_and_a_mirrored_answer_is_announced()
+    {
+        Save("flipped.nii", HeadPhantom.Misplaced(Phantoms.T2, Affine.Scaling(-1, 1, 1)));
+        string[] command = ["register", "fixed.nii", "flipped.nii", "--only-transform", "-o", "out"];
+
+        Assert.Contains("add --allow-reflection", Medreg(command).Succeeded().Errors);
+        Assert.Equal("mirrored", (string)Result("out")["reasonCodes"][0]);
+        Assert.Contains(
+            "The transform is a reflection",
+            Medreg([.. command, "--allow-reflection", "--strict"]).Succeeded().Output
+        );
+    }
+
+    [Fact]
+    public void A_result_far_from_the_headers_says_so_and_estimates_its_error()
+    {
+        Assert.Matches(
+            @"note: +The result lies 3\d\d mm from",
+            Medreg("register", "fixed.nii", "moving.nii", "-o", "out").Succeeded().Output
+        );
+        Assert.InRange((double)Result("out")["estimatedError"], Phantoms.Error(Found("out"), Phantoms.FarPose), 2);
+
+        Save("near.nii", Phantoms.T2);
+        Assert.DoesNotContain(
+            "note:",
+            Medreg("register", "fixed.nii", "near.nii", "-o", "near", "--only-transform").Succeeded().Output
+        );
+    }
+
+    [Theory]
+    [InlineData("edgeness")]
+    [InlineData("auto")]
+    public void Processors_without_wide_vectors_give_the_same_bits(string feature)
     {
         string[] command =
         [
@@ -46,7 +78,7 @@ public class RegisterTests : Sandbox
             "--effort",
             "quick",
             "--feature",
-            "edgeness",
+            feature,
             "-o",
         ];
         Start([.. command, "wide"]).Succeeded();

@@ -45,6 +45,29 @@ public class RetinaTests : ClusterSandbox
         Medreg("convert", "here", "--to", "itk", "-o", "t.tfm").Refused("quadratic", "cannot hold");
     }
 
+    [Theory]
+    [InlineData(0.8)]
+    [InlineData(1.25)]
+    public void Views_from_cameras_of_different_scale_are_aligned(double scale)
+    {
+        var first = Affine.Translation(new(200, 220, 0));
+        var second = (Rotations.About(Vec3.Axis(2), 2) * Affine.Scaling(scale, scale, 1)).Pinned(
+            new(180, 180, 0),
+            new(470, 400, 0)
+        );
+        string[] views =
+        [
+            SimulatedEye.First.SaveView(In("a.png"), new(first), 1),
+            SimulatedEye.First.SaveView(In("b.png"), new(second), 1),
+        ];
+
+        Medreg(["register", .. views, "-o", "out", "--preset", "retina", "--only-transform", "--strict"]).Succeeded();
+
+        var point = new Vec3(240, 160, 0);
+        var found = ResultFile.Read(In("out/result.json")).ToPose();
+        Assert.InRange((found.Apply(point) - (second.Inverse() * first).Apply(point)).Length, 0, 1);
+    }
+
     [Fact]
     public void Five_views_are_rebuilt_within_a_pixel_and_a_stranger_is_left_out()
     {

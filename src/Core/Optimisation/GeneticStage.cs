@@ -127,6 +127,12 @@ internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIs
             // Coarse levels can lead a good pose astray, so the initial one also starts at the last.
             var last = LastTwo[^1];
             islands.Add((LastTwo, [.. context.StartingPoses().Select(pose => new Individual(pose))]));
+            // A bend belongs to later stages.
+            var inherited = state
+                .Inherited.Select(pose => new Pose(pose.TangentAt(space.Fixed.Extent.Centre)))
+                .Where(pose => space.Allows(pose));
+            if (inherited.Select(pose => new Individual(pose)).ToArray() is [_, ..] heirs)
+                islands.Add(([last], heirs));
             islands.Add(([last with { Steps = 2 * last.Steps }], [new(space.Limits.Initial)]));
         }
         var found = Islands.Run(islands, context);

@@ -15,6 +15,9 @@ internal sealed record SearchState(
 {
     public static readonly SearchState Start = new([], [], []);
 
+    /// <summary>Poses that another release's search had reached. They join the first generation.</summary>
+    public IReadOnlyList<Pose> Inherited { get; init; } = [];
+
     /// <summary>The stage that runs next.</summary>
     public int Stage { get; init; }
 
@@ -37,6 +40,15 @@ internal sealed record SearchState(
 
     /// <summary>The whole transform so far.</summary>
     public ITransform Transform => Deformation is null ? Population[0].Pose : new TransformChain(Deformation, Population[0].Pose);
+
+    /// <summary>
+    /// A start that keeps this state's poses, for a plan whose levels and scores are not the ones that made it.
+    /// </summary>
+    public SearchState Restarted() =>
+        Start with
+        {
+            Inherited = [.. Population.Concat(Finalists).Select(optimum => optimum.Pose)],
+        };
 
     /// <summary>After a round that its stage follows with another.</summary>
     public SearchState NextRound(RoundSummary round, IEnumerable<Candidate> survivors) =>

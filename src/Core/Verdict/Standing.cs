@@ -20,7 +20,7 @@ internal sealed record Standing(double Lead, int Hits, int Islands, double Sharp
         MarginFloor = 0.05;
 
     /// <summary>A logistic model of <see cref="Terms"/>, from <c>bench/run verdict fit</c>.</summary>
-    private static readonly double[] Weights = [-4.52, -1.71, -0.99, -4.43, -9.05];
+    private static readonly double[] Weights = [-4.41, -1.62, -0.93, -6.17, -8.61];
 
     /// <summary>The chance that the winner is a false optimum.</summary>
     public double Risk => 1 / (1 + PortableMath.Exp(-SmallMatrix.Dot(Weights, Terms())));

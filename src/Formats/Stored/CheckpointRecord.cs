@@ -10,7 +10,7 @@ namespace MedReg.Formats.Stored;
 /// <param name="FormatVersion">Of this record.</param>
 /// <param name="Inputs">Identifies the inputs, and any choices beyond the options.</param>
 /// <param name="Options">The job's options.</param>
-/// <param name="Release">The release that wrote it. Another may search differently, and starts afresh.</param>
+/// <param name="Release">The release that wrote it. Another may search differently, and keeps only the poses.</param>
 /// <param name="Population">Of the registration under way; see <see cref="SearchState"/>.</param>
 /// <param name="Judged">Its finalists.</param>
 /// <param name="History">Its rounds.</param>

@@ -31,12 +31,14 @@ internal sealed class Checkpointing(SearchIdentity? identity, ICheckpointStore? 
             throw new BadInputException(
                 $"{store.Name}: the checkpoint belongs to other inputs or options; delete it, or leave out --resume"
             );
+        var stored = InputFile.Reading(store.Name, saved.ToStates);
         if (saved.Release != Release.Version)
         {
-            warn($"{store.Name} is from another release, so the search starts afresh");
+            warn($"{store.Name} is from another release, so the search starts again, with the poses that it had reached");
+            states.AddRange(stored.Select(state => state.Restarted()));
             return;
         }
-        states.AddRange(InputFile.Reading(store.Name, saved.ToStates));
+        states.AddRange(stored);
         restored = states.Count;
     }
 
