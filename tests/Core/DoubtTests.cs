@@ -55,8 +55,8 @@ public class DoubtTests
     [Fact]
     public void An_optimum_that_moves_at_the_check_level_is_unstable()
     {
-        var doubts = Doubts(Peak(Here), result: Affine.Translation(new(9, 0, 0)), checks: true);
-        Assert.Equal(9, Assert.IsType<UnstableOptimum>(Assert.Single(doubts)).Distance, 0.1);
+        var doubts = Doubts(Peak(Here), result: Affine.Translation(new(12, 0, 0)), checks: true);
+        Assert.Equal(12, Assert.IsType<UnstableOptimum>(Assert.Single(doubts)).Distance, 0.1);
     }
 
     [Fact]

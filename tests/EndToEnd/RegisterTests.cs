@@ -41,10 +41,7 @@ public class RegisterTests : Sandbox
 
         Assert.Contains("add --allow-reflection", Medreg(command).Succeeded().Errors);
         Assert.Equal("mirrored", (string)Result("out")["reasonCodes"][0]);
-        Assert.Contains(
-            "The transform is a reflection",
-            Medreg([.. command, "--allow-reflection", "--strict"]).Succeeded().Output
-        );
+        Assert.Contains("The transform is a reflection", Medreg([.. command, "--allow-reflection"]).Succeeded().Output);
     }
 
     [Fact]

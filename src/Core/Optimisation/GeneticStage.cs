@@ -81,9 +81,7 @@ internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIs
         if (!settled && islands < Cap)
             return state.NextRound(summary, archive) with { Islands = islands };
 
-        int given = archive.FindIndex(optimum => optimum.HoldsInitial);
-        var winner =
-            given >= 0 && archive[0].Score.Fitness < InitialPoseLead * archive[given].Score.Fitness ? archive[given] : archive[0];
+        var winner = Winner(archive);
         return state.NextStage(summary, [winner]) with
         {
             Finalists = [winner, .. archive.Where(other => other != winner)],
@@ -161,6 +159,15 @@ internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIs
         var slides = new Breeder(context.Space, TransformModels.Rigid).Slides(leader);
         Individual[] children = [.. slides.Select(pose => new Individual(pose, Parent: leader))];
         return Islands.Run([(LastTwo, children)], context)[0];
+    }
+
+    private static Candidate Winner(List<Candidate> archive)
+    {
+        var best = archive[0];
+        if (archive.Find(optimum => optimum.HoldsInitial) is not { } given)
+            return best;
+        double lead = best.Pose.IsMirrored == given.Pose.IsMirrored ? InitialPoseLead : MirrorStage.ClearLead;
+        return best.Score.Fitness < lead * given.Score.Fitness ? given : best;
     }
 
     private int NextGeneration(int islands)

@@ -15,6 +15,9 @@ internal sealed record LocalStage(int Level, int Steps) : IStage
     private const double GreatestNearLoss = 0.08,
         GreatestFarLoss = 0.025;
 
+    /// <summary>Six more parameters always gain a little, so a first bend must gain this much.</summary>
+    private const double LeastGainOfBend = 0.05;
+
     public int Rounds => 1;
 
     /// <summary>Whether it sets that pose aside, and climbs from the starting poses.</summary>
@@ -55,8 +58,8 @@ internal sealed record LocalStage(int Level, int Steps) : IStage
     {
         var scores = context.Run([new ScoreWork(guard, before), new ScoreWork(guard, after)]);
         bool near = context.Space.Distance(before, after) < context.Problem.AllLevels[guard].Spacing;
-        return context.CandidateOf(scores[1]).Score.Fitness
-            < (1 - (near ? GreatestNearLoss : GreatestFarLoss)) * context.CandidateOf(scores[0]).Score.Fitness;
+        double least = after.IsBent && !before.IsBent ? 1 + LeastGainOfBend : 1 - (near ? GreatestNearLoss : GreatestFarLoss);
+        return context.CandidateOf(scores[1]).Score.Fitness < least * context.CandidateOf(scores[0]).Score.Fitness;
     }
 
     /// <summary>One climb, steered from here, whose every evaluation is spread over the workers.</summary>

@@ -12,6 +12,11 @@ internal sealed record MirrorStage(GeneticStage Search) : IStage
     /// <summary>It gets one island for so many of the search's own, since a long search may be a sign of a mirror.</summary>
     private const int IslandsPerMirrored = 6;
 
+    /// <summary>
+    /// A mirror image is better from this lead on. Symmetric bodies fit theirs as well as themselves, within noise.
+    /// </summary>
+    public const double ClearLead = 1.05;
+
     public int Rounds => 1;
 
     public SearchState Advance(SearchState state, StageContext context)

@@ -22,9 +22,6 @@ internal sealed class DoubtRules(
         StrongestRival = 0.8,
         LeastHitRate = 0.2;
 
-    /// <summary>Symmetric bodies fit their mirror images as well as themselves, within noise.</summary>
-    private const double StrongestMirror = 1.05;
-
     /// <summary>Contents that differ this much in size need the second figure as their lead, or units are to blame.</summary>
     private const double SuspectRatio = 6,
         ConvincingLead = 2;
@@ -35,7 +32,7 @@ internal sealed class DoubtRules(
     private const double GreatestScale = 1.6;
 
     /// <summary>How far the checks, and the later stages, may carry the winner, as fractions of the body's radius.</summary>
-    private const double GreatestDisagreement = 0.15,
+    private const double GreatestDisagreement = 0.2,
         GreatestDrift = 0.3;
 
     /// <summary>A pose beyond this fraction of a limit counts as stopped by it.</summary>
@@ -61,7 +58,7 @@ internal sealed class DoubtRules(
     private BetterMirrored? Mirror()
     {
         double mirrored = state.Mirrored?.Score.Fitness ?? 0;
-        return winner.Score.Fitness > 0 && mirrored > StrongestMirror * winner.Score.Fitness
+        return winner.Score.Fitness > 0 && mirrored > MirrorStage.ClearLead * winner.Score.Fitness
             ? new(mirrored / winner.Score.Fitness)
             : null;
     }

@@ -53,14 +53,16 @@ internal static class RetinaPlan
         int linear = levels.Add(free with { Model = affine });
         int bent = levels.Add(free);
         var fine = Information(coarse / 8, options.Transform, samples: 8192, bins: 16);
+        // A small overlap leaves a bend free to wander, so a finer level must agree with it.
+        int guard = levels.Add(fine);
         IStage[] stages =
         [
             search,
             new LocalStage(linear, Steps: 25),
-            new LocalStage(bent, Steps: 60),
-            new LocalStage(bent, Steps: 60),
-            new LocalStage(levels.Add(fine with { Partitions = 2 * detail }), Steps: 60),
-            new LocalStage(levels.Add(fine with { Spacing = finest, Partitions = 4 * detail }), Steps: 30),
+            new LocalStage(bent, Steps: 60) { Guard = guard },
+            new LocalStage(bent, Steps: 60) { Guard = guard },
+            new LocalStage(levels.Add(fine with { Partitions = 2 * detail }), Steps: 60) { Guard = guard },
+            new LocalStage(levels.Add(fine with { Spacing = finest, Partitions = 4 * detail }), Steps: 30) { Guard = guard },
         ];
         var half = free with { Model = options.Transform.AtMost(TransformModels.Rigid), Samples = free.Samples / 2 };
         int[] checks = [levels.Add(half with { Half = SampleHalf.First }), levels.Add(half with { Half = SampleHalf.Second })];
