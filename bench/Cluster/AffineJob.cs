@@ -1,5 +1,4 @@
 using MedReg.Bench.Support;
-using MedReg.Core.Optimisation;
 
 namespace MedReg.Bench.Cluster;
 

@@ -1,7 +1,6 @@
 using Google.Protobuf;
 using MedReg.Core;
 using MedReg.Core.Evaluation;
-using MedReg.Core.Imaging;
 using MedReg.Protos;
 using MedReg.Transport.Links;
 using Serilog;

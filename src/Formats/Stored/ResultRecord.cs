@@ -1,4 +1,3 @@
-using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;

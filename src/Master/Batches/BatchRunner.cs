@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Formats;
 using MedReg.Formats.Files;

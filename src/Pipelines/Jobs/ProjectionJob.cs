@@ -1,4 +1,3 @@
-using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
 using MedReg.Core.Methods.Projection;
 using MedReg.Core.Numerics;
