@@ -153,7 +153,8 @@ internal sealed class ImagePlan
         // A quadratic has no inverse of its own kind, so it is the fixed image that is sampled.
         if (model == TransformModels.Quadratic)
             last = last with { Model = model, SamplesFixed = true };
-        int? guarded = options.Feature is null ? guard : null;
+        // In a picture, MI alone can lead astray. In a volume it is the ranking level, with its few samples, that errs.
+        int? guarded = options.Feature is null && flat ? guard : null;
         return
         [
             new LocalStage(levels.Add(Fine()), Steps: 30) { Guard = guarded },
