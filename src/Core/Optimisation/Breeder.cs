@@ -157,13 +157,10 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
         random.Below(2) == 0 ? space.Moving.Axes[random.Below(3)] : linear.Turn(space.Fixed.Axes[random.Below(3)]).Normalised();
 
     /// <summary>Either the headers' scale is right, or both images show the same whole thing.</summary>
-    private double LikelyScale(ref RandomStream random)
-    {
-        double matching = space.Moving.Radius / space.Fixed.Extent.Mapped(space.Limits.Initial.Affine).Radius;
-        return random.Below(2) == 0
+    private double LikelyScale(ref RandomStream random) =>
+        random.Below(2) == 0
             ? 1
-            : Math.Clamp(matching, ScaleSpread / PoseSpace.MaxScale, PoseSpace.MaxScale / ScaleSpread);
-    }
+            : Math.Clamp(space.SizeRatio, ScaleSpread / PoseSpace.MaxScale, PoseSpace.MaxScale / ScaleSpread);
 
     private Affine Scaling(double factor) => Affine.Scaling(factor, factor, space.Dimensions == 2 ? 1 : factor);
 }

@@ -178,8 +178,7 @@ internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIs
     private bool IsSettled(List<Candidate> archive, int islands)
     {
         var best = archive[0];
-        // The headers are one more witness.
-        int hits = best.Hits + (best.HoldsInitial ? 1 : 0);
+        int hits = best.Witnesses;
         if (hits < LeastHits * Effort.Care)
             return false;
         double rival = archive.Count > 1 ? archive[1].Score.Fitness : best.Score.Fitness;

@@ -23,7 +23,7 @@ internal sealed record RescaleStage(int Level, int Steps) : IStage
         var space = context.Space;
         var best = state.Population[0].Pose;
         var anchor = space.Anchor(best);
-        double size = PortableMath.Pow(Math.Abs(best.Affine.Determinant / space.Limits.Initial.Affine.Determinant), 1.0 / 3);
+        double size = PortableMath.Exp(space.LogScale(best));
         Pose Resized(double factor) =>
             new((best.Affine * Affine.Scaling(factor, factor, factor)).Pinned(anchor, best.Apply(anchor)));
         double[] factors = size is > Step * Step or < 1 / (Step * Step) ? [Step, 1 / Step, 1 / size] : [Step, 1 / Step];

@@ -70,7 +70,7 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
 
     public bool Allows(in Pose pose)
     {
-        var change = undoInitial * pose.TangentAt(fixedBody.Extent.Centre);
+        var change = ChangeOf(pose);
         static bool Sane(Vec3 axis) => axis.Dot(axis) is > 1 / (MaxScale * MaxScale) and < MaxScale * MaxScale;
         // No climb can cross to the mirror images, so it is the starting poses that keep to one side.
         double volume = Math.Abs(change.Determinant);
@@ -84,16 +84,24 @@ internal sealed class PoseSpace(Body fixedBody, Body movingBody, int dimensions,
             && (limits.MaxRotation >= Math.PI || RotationCosineOf(pose) >= leastCosine);
     }
 
+    /// <summary>The moving body's radius over the fixed one's, at the initial pose.</summary>
+    public double SizeRatio => Moving.Radius / Fixed.Extent.Mapped(Limits.Initial.Affine).Radius;
+
+    /// <summary>The logarithm of the mean scale, beyond that of the initial pose.</summary>
+    public double LogScale(in Pose pose) => PortableMath.Log(Math.Max(1e-30, Math.Abs(ChangeOf(pose).Determinant))) / dimensions;
+
     /// <summary>From 1 at the initial pose's scale towards 0: a prior that is mild on size, and stern on shape.</summary>
     public double Plausibility(in Pose pose)
     {
-        var change = undoInitial * pose.TangentAt(fixedBody.Extent.Centre);
-        double logScale = PortableMath.Log(Math.Max(1e-30, Math.Abs(change.Determinant))) / dimensions;
+        var change = ChangeOf(pose);
+        double logScale = LogScale(pose);
         double squares = change.X.Dot(change.X) + change.Y.Dot(change.Y) + (dimensions == 3 ? change.Z.Dot(change.Z) : 0);
         // About twice the variance of the logarithms of the principal scales.
         double distortion = Math.Max(0, squares / dimensions * PortableMath.Exp(-2 * logScale) - 1);
         return 1 / (1 + SizePenalty * dimensions * logScale * logScale + ShapePenalty * distortion);
     }
+
+    private Affine ChangeOf(in Pose pose) => undoInitial * pose.TangentAt(fixedBody.Extent.Centre);
 
     /// <summary>The linear part with the two centroids matched, or as nearly as the limits allow.</summary>
     public Pose Centred(in Affine linear) => Limited(linear.Pinned(fixedBody.Extent.Centre, movingBody.Extent.Centre));

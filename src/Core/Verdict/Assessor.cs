@@ -27,7 +27,7 @@ internal sealed class Assessor(VerdictPlan plan, StageContext context)
         double[] sharpness = Sharpness([.. state.Finalists.Take(1 + RivalsProbed)]);
         var standing = new Standing(
             Lead: rivals.Length == 0 ? UncontestedLead : 1 / Math.Max(1e-3, rivals[0].Strength) / plan.ChanceLead,
-            winner.Hits + (winner.HoldsInitial ? 1 : 0),
+            winner.Witnesses,
             state.Islands,
             sharpness[0],
             sharpness.Skip(1).DefaultIfEmpty().Average(),

@@ -15,7 +15,7 @@ internal sealed class DoubtRules(
 )
 {
     /// <summary>The greatest <see cref="Standing.Risk"/> of a result that is ok. It trades misses for false alarms.</summary>
-    public const double GreatestRisk = 0.12;
+    private const double GreatestRisk = 0.12;
 
     /// <summary>These choose the words for a risky winner. With no rival to compare it with, the first decides alone.</summary>
     private const double LeastSharpness = 0.23,
@@ -50,8 +50,7 @@ internal sealed class DoubtRules(
 
     private SizeMismatch? Size()
     {
-        double ratio = space.Moving.Radius / space.Fixed.Extent.Mapped(space.Limits.Initial.Affine).Radius;
-        ratio = Math.Max(ratio, 1 / ratio);
+        double ratio = Math.Max(space.SizeRatio, 1 / space.SizeRatio);
         return ratio > SuspectRatio && (standing.Lead < ConvincingLead || Risk() is not null) ? new(ratio) : null;
     }
 
