@@ -3,6 +3,7 @@ using MedReg.Bench.Support;
 using MedReg.Core.Imaging;
 using MedReg.Core.Optimisation;
 using MedReg.Master.Client;
+using MedReg.Pipelines.Requests;
 using MedReg.Transport.Links;
 
 namespace MedReg.Bench.Cluster;
@@ -40,11 +41,10 @@ internal static class ServiceLoad
                 .Select(seed =>
                 {
                     using var submission = new Submission(
-                        new(fixedPath, movingPath)
+                        new RegisterRequest(fixedPath, movingPath)
                         {
                             Options = new() { Effort = Effort.Quick, Seed = seed },
-                        },
-                        ""
+                        }
                     );
                     return client.Submit(submission).Id;
                 })

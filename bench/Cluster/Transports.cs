@@ -10,7 +10,7 @@ internal static class Transports
 {
     public static void Run(string[] args)
     {
-        string[] job = AffineJob.From(args).Command;
+        string[] job = LargeSearch.From(args).Command;
         using var workspace = new Workspace();
         string? bits = null;
         double Measure(string name, string[] command, double? against = null, string? reference = null)

@@ -65,6 +65,13 @@ internal sealed class Workspace : IDisposable
             double.Parse(File.ReadAllText(In("peak")), null) / 1024
         );
 
+    /// <summary>Also gives the CPU seconds, in the program and in the kernel.</summary>
+    public (double Seconds, double Cpu) TimeWithCpu(params string[] words) =>
+        (
+            Time(["/usr/bin/time", "--format", "%U %S", "--output", "cpu", .. words]),
+            File.ReadAllText(In("cpu")).Split(' ').Sum(seconds => double.Parse(seconds, null))
+        );
+
     public JsonNode Result(string name) => JsonNode.Parse(File.ReadAllText(In($"{name}/result.json")))!;
 
     public void Dispose()

@@ -73,7 +73,7 @@ internal sealed record KnownPair(string Name, string Set, string Fixed, string M
             );
     }
 
-    public Image LoadImage(bool ofFixed) => new ImageSource(ofFixed ? Fixed : Moving).Read(IsRetina ? "green" : null).Image;
+    public Image LoadImage(bool ofFixed) => new InputSource(ofFixed ? Fixed : Moving).Read(IsRetina ? "green" : null).Image;
 
     public (Vec3 Fixed, Vec3 Moving)[] ReadLandmarks()
     {

@@ -36,15 +36,6 @@ internal static class Logs
             Warn(warning);
     }
 
-    /// <summary>Warns of files in a results folder that are older than this run, and so do not match it.</summary>
-    public static void WarnOfLeftovers(string folder, DateTime started, params string[] patterns) =>
-        Warn(
-            patterns
-                .SelectMany(pattern => Directory.GetFiles(folder, pattern))
-                .Where(path => File.GetLastWriteTimeUtc(path) < started.AddSeconds(-1))
-                .Select(path => $"{path} is from an earlier run and does not match this result")
-        );
-
     /// <summary>Keeps line breaks and terminal escapes in file names and headers from acting.</summary>
     public static string OneLine(string text) => string.Concat(text.Select(c => char.IsControl(c) ? '?' : c));
 }

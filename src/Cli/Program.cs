@@ -28,6 +28,7 @@ RootCommand root = new(
     new StatusCommand(),
     new FetchCommand(),
     new CancelCommand(),
+    new RetryCommand(),
     new DeleteCommand(),
     new HealthCommand(),
     new CompletionCommand(),

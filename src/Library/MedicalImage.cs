@@ -102,7 +102,7 @@ public sealed class MedicalImage
         outputs.Commit();
     }
 
-    internal ImageSource ToSource() => new(Loaded.Record.Path, choice) { Loaded = Loaded };
+    internal InputSource ToSource() => new(Loaded.Record.Path, choice) { Loaded = Loaded };
 
-    private static MedicalImage Read(string path, ImageChoice choice) => new(new ImageSource(path, choice).Read(), choice);
+    private static MedicalImage Read(string path, ImageChoice choice) => new(new InputSource(path, choice).Read(), choice);
 }

@@ -27,7 +27,7 @@ public sealed class PointSet
     public static PointSet Load(string path, int edgePoints = PointInput.DefaultEdgePoints)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(edgePoints, PointInput.LeastEdgePoints);
-        return PointInput.Load(path, edgePoints) is [var only]
+        return PointInput.Load(new(path), edgePoints) is [var only]
             ? new(only)
             : throw new BadInputException($"{path}: this is a stack of sections; a single one is needed");
     }

@@ -1,9 +1,9 @@
 using MedReg.Core.Transforms;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
-using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Jobs;
 using MedReg.Pipelines.Options;
+using MedReg.Pipelines.Requests;
 
 namespace MedReg;
 
@@ -113,11 +113,12 @@ public sealed record RegistrationOptions
         {
             FixedMask = FixedMask?.ToSource(),
             MovingMask = MovingMask?.ToSource(),
-            Prior = PriorFile,
-            Initial = InitialFile,
-            InitialFormat = InitialFormat,
-            InitialPose = Initial is null ? null : Matrices.ToAffine(Initial, fixedImage.Image.Grid.Dimensions, nameof(Initial)),
+            Prior = PriorFile is null ? null : new(PriorFile),
+            Initial = new(InitialFile, InitialFormat)
+            {
+                Map = Initial is null ? null : Matrices.ToAffine(Initial, fixedImage.Image.Grid.Dimensions, nameof(Initial)),
+            },
         };
-        return new(request, Folder: null);
+        return new(Initial is null && InitialFile is null ? request with { Initial = null } : request, Folder: null);
     }
 }

@@ -139,7 +139,10 @@ internal sealed class PackedProblem
             blobs[blob].Length == grid.Count
                 ? new(grid, blobs[blob])
                 : throw new ProtocolException("a volume does not fit its grid");
-        return new(VolumeOf(scan.IntensityBlob), scan.HasValidityBlob ? VolumeOf(scan.ValidityBlob) : null);
+        return new(VolumeOf(scan.IntensityBlob), scan.HasValidityBlob ? VolumeOf(scan.ValidityBlob) : null)
+        {
+            Origin = scan.Outline is null ? null : new(scan.LevelSpacing, Unpack(scan.Outline, blobs)),
+        };
     }
 
     private Wire.Scan Pack(Scan scan)
@@ -155,6 +158,11 @@ internal sealed class PackedProblem
         };
         if (scan.Valid is { } valid)
             packed.ValidityBlob = Add(valid.Values);
+        if (scan.Origin is { } origin)
+        {
+            packed.LevelSpacing = origin.Spacing;
+            packed.Outline = Pack(origin.Outline);
+        }
         return packed;
     }
 

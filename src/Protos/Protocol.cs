@@ -17,7 +17,7 @@ internal static class Protocol
     public static readonly TimeSpan Silence = TimeSpan.FromSeconds(15);
 
     /// <summary>The chunks refer to the blob's memory; nothing is copied until they are sent.</summary>
-    public static IEnumerable<Wire.MasterMessage> Chunks(Blob blob)
+    public static IEnumerable<Wire.Chunk> Chunks(Blob blob)
     {
         for (int start = 0; start < blob.Bytes.Length; start += ChunkBytes)
         {
@@ -26,12 +26,10 @@ internal static class Protocol
             );
             yield return new()
             {
-                Chunk = new()
-                {
-                    Sha256 = blob.Sha256,
-                    TotalLength = blob.Bytes.Length,
-                    Data = data,
-                },
+                Sha256 = blob.Sha256,
+                TotalLength = blob.Bytes.Length,
+                Offset = start,
+                Data = data,
             };
         }
     }

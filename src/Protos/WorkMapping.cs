@@ -1,5 +1,6 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
+using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 using Wire = MedReg.Protos.Workers.V1;
 
@@ -23,7 +24,35 @@ internal static class WorkMapping
         return new(Affine.FromRows([.. message.Affine]), b.Count == 0 ? default : Bend.FromFactors([.. b]));
     }
 
-    public static Wire.Work ToWire(this Work work)
+    public static Wire.Tasks ToTasks(this IReadOnlyList<Work> work, int job, long ticket)
+    {
+        // A batch is of one generation, so its bred islands have the same parents.
+        var parents = work.OfType<IslandWork>().FirstOrDefault(island => island.Island.IsBred)?.Parents ?? [];
+        return new()
+        {
+            Ticket = ticket,
+            Job = job,
+            Work = { work.Select(piece => piece.ToWire()) },
+            Parents = { parents.Select(ToWire) },
+        };
+    }
+
+    public static Work[] ToCore(this Wire.Tasks tasks)
+    {
+        Candidate[] parents = [.. tasks.Parents.Select(ToCore)];
+        return [.. tasks.Work.Select(work => work.ToCore(parents))];
+    }
+
+    private static Wire.Optimum ToWire(Candidate optimum) =>
+        new() { Outcome = new Outcome(optimum.Pose, optimum.Score, Evaluations: 0).ToWire(), Hits = optimum.Hits };
+
+    private static Candidate ToCore(Wire.Optimum message)
+    {
+        var outcome = (message.Outcome ?? new()).ToCore();
+        return new(outcome.Pose, outcome.Score, message.Hits);
+    }
+
+    private static Wire.Work ToWire(this Work work)
     {
         var message = new Wire.Work { Level = work.Level, Pose = work.Pose.ToWire() };
         if (work is ClimbWork climb)
@@ -41,12 +70,33 @@ internal static class WorkMapping
                 Dimensions = dimensions,
                 Curvature = part.Curvature,
             };
+        if (work is IslandWork life)
+            message.Island = new()
+            {
+                Number = life.Number,
+                Generation = life.Generation,
+                Size = life.Island.Size,
+                Shifts = life.Island.Shifts,
+                Bred = life.Island.IsBred,
+                Mirrored = life.IsMirrored,
+                Selections = { life.Island.Selections.SelectMany(step => new[] { step.Level, step.Steps, step.Keep }) },
+            };
         return message;
     }
 
-    public static Work ToCore(this Wire.Work message) =>
+    private static IslandWork ToCore(Wire.Island life, Candidate[] parents)
+    {
+        if (life.Selections.Count == 0 || life.Selections.Count % 3 != 0)
+            throw new ProtocolException("an island's selections have the wrong length");
+        Selection[] selections = [.. life.Selections.Chunk(3).Select(step => new Selection(step[0], step[1], step[2]))];
+        var island = new Island(life.Size, selections) { Shifts = life.Shifts, IsBred = life.Bred };
+        return new(island, life.Number, life.Generation, life.Bred ? parents : [], life.Mirrored);
+    }
+
+    private static Work ToCore(this Wire.Work message, Candidate[] parents) =>
         message switch
         {
+            { Island: { } life } => ToCore(life, parents),
             { Climb: { } climb } => new ClimbWork(message.Level, message.Pose.ToCore(), climb.Steps, climb.Shifts, climb.Stream),
             { Partition: { Pivot: [var x, var y, var z, var radius] } part } => new PartitionWork(
                 message.Level,
@@ -68,13 +118,17 @@ internal static class WorkMapping
             Evidence = outcome.Score.Evidence,
             Evaluations = outcome.Evaluations,
             Derivatives = { outcome.Derivatives ?? [] },
+            Optima = { (outcome as IslandOutcome)?.Optima.Select(ToWire) ?? [] },
+            Climbs = outcome.Climbs,
         };
 
     public static Outcome ToCore(this Wire.Outcome message) =>
-        new(
-            message.Pose.ToCore(),
-            new(message.Value, message.Overlap, message.Evidence),
-            message.Evaluations,
-            message.Derivatives.Count == 0 ? null : [.. message.Derivatives]
-        );
+        message.Optima.Count > 0
+            ? new IslandOutcome([.. message.Optima.Select(ToCore)], message.Evaluations) { Climbs = message.Climbs }
+            : new Outcome(
+                message.Pose.ToCore(),
+                new(message.Value, message.Overlap, message.Evidence),
+                message.Evaluations,
+                message.Derivatives.Count == 0 ? null : [.. message.Derivatives]
+            );
 }

@@ -1,6 +1,6 @@
 namespace MedReg.Reports;
 
-/// <summary>How one registration of many ended. A failed one has no score.</summary>
+/// <summary>How one registration of many ended. A failed one has no verdict.</summary>
 internal sealed record CohortRow(
     string Name,
     string Fixed,
@@ -10,7 +10,7 @@ internal sealed record CohortRow(
     string Message
 )
 {
-    public bool Failed => Score is null;
+    public bool Failed => Verdict == "";
 }
 
 /// <summary>One page of thumbnails, with what needs a look first.</summary>
@@ -25,17 +25,19 @@ internal static class CohortReport
 
     /// <param name="rows">Each with a folder of its name beside the page.</param>
     /// <param name="thumbnail">The PNG for a name, if there is one.</param>
-    public static string Render(IReadOnlyList<CohortRow> rows, Func<string, byte[]?> thumbnail)
+    /// <param name="hasReport">Whether a name's folder has a report.</param>
+    public static string Render(IReadOnlyList<CohortRow> rows, Func<string, byte[]?> thumbnail, Func<string, bool> hasReport)
     {
+        Html Link(CohortRow row, int place)
+        {
+            var shown =
+                place < MostThumbnails && thumbnail(row.Name) is { } png ? Picture.Tag(png, "Edge overlay") : Html.Of($"report");
+            return Html.Of($"""<a href="./{Uri.EscapeDataString(row.Name)}/report.html">{shown}</a>""");
+        }
         Html Card(CohortRow row, int place)
         {
             string state = row.Failed ? "failed" : row.Verdict;
-            var picture =
-                !row.Failed && place < MostThumbnails && thumbnail(row.Name) is { } png
-                    ? Html.Of(
-                        $"""<a href="./{Uri.EscapeDataString(row.Name)}/report.html">{Picture.Tag(png, "Edge overlay")}</a>"""
-                    )
-                    : Html.Empty;
+            var picture = !row.Failed && hasReport(row.Name) ? Link(row, place) : Html.Empty;
             return Html.Of(
                 $"""
                 <figure style="width:200px">{picture}

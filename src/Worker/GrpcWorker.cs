@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Grpc.Core;
 using MedReg.Core;
-using MedReg.Core.Evaluation;
 using MedReg.Protos;
 using MedReg.Transport.Links;
 using Serilog;
@@ -10,7 +9,7 @@ using Wire = MedReg.Protos.Workers.V1;
 namespace MedReg.Worker;
 
 /// <summary>Dials a master, serves it, and dials again when the line drops.</summary>
-internal sealed class GrpcWorker(MasterAddress address, IWorkExecutor executor, BlobCache cache, ILogger log)
+internal sealed class GrpcWorker(MasterAddress address, WorkerResources resources, ILogger log)
 {
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(50),
         LongestPause = TimeSpan.FromSeconds(5);
@@ -59,7 +58,7 @@ internal sealed class GrpcWorker(MasterAddress address, IWorkExecutor executor, 
             Protocol.Silence,
             cancellation
         );
-        var session = new WorkerSession(master, executor, cache, log);
+        var session = new WorkerSession(master, resources, log);
         try
         {
             bool finished = await session.RunAsync(Name);
@@ -69,7 +68,7 @@ internal sealed class GrpcWorker(MasterAddress address, IWorkExecutor executor, 
         {
             throw new RunFailedException($"the master refused this worker: {error.Status.Detail}");
         }
-        catch (Exception error) when (error is RpcException or TimeoutException or IOException)
+        catch (Exception error) when (error is RpcException or TimeoutException or IOException or OutOfMemoryException)
         {
             return (session.Heard, error is RpcException failure ? MasterAddress.Explain(failure) : error.Message);
         }

@@ -1,4 +1,3 @@
-using MedReg.Core.Evaluation;
 using MedReg.Transport.Links;
 using MedReg.Transport.Mpi;
 using Serilog;
@@ -9,19 +8,13 @@ namespace MedReg.Worker;
 /// <summary>What every rank but 0 does.</summary>
 internal static class MpiWorker
 {
-    public static async Task RunAsync(
-        MpiWorld world,
-        IWorkExecutor executor,
-        BlobCache cache,
-        ILogger log,
-        CancellationToken cancellation
-    )
+    public static async Task RunAsync(MpiWorld world, WorkerResources resources, ILogger log, CancellationToken cancellation)
     {
         await using var master = new Connection<Wire.WorkerMessage, Wire.MasterMessage>(
             world.LinkTo<Wire.WorkerMessage, Wire.MasterMessage>(0, Wire.MasterMessage.Parser),
             MpiWorld.Silence,
             cancellation
         );
-        await new WorkerSession(master, executor, cache, log).RunAsync($"rank {world.Rank}");
+        await new WorkerSession(master, resources, log).RunAsync($"rank {world.Rank}");
     }
 }

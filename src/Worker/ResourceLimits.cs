@@ -1,4 +1,5 @@
 using System.Globalization;
+using MedReg.Formats.Files;
 
 namespace MedReg.Worker;
 
@@ -10,9 +11,8 @@ internal static class ResourceLimits
         get
         {
             long cores = Math.Min(Environment.ProcessorCount, Setting("SLURM_CPUS_PER_TASK") ?? int.MaxValue);
-            // Ranks that their launcher did not pin to cores share the machine.
             if (RanksOnThisMachine > 1)
-                cores = Math.Min(cores, MachineCores() / RanksOnThisMachine);
+                cores = Math.Min(cores, SharedCores() / RanksOnThisMachine);
             return (int)Math.Max(1, cores);
         }
     }
@@ -32,10 +32,36 @@ internal static class ResourceLimits
     private static long RanksOnThisMachine =>
         Setting("MPI_LOCALNRANKS") ?? Setting("OMPI_COMM_WORLD_LOCAL_SIZE") ?? Setting("SLURM_STEP_TASKS_PER_NODE") ?? 1;
 
-    private static int MachineCores() =>
-        File.Exists("/proc/stat")
-            ? File.ReadLines("/proc/stat").Count(line => line is ['c', 'p', 'u', not ' ', ..])
-            : Environment.ProcessorCount;
+    /// <summary>What all ranks here have together: the cores of their launcher, or fewer under a quota.</summary>
+    private static int SharedCores()
+    {
+        if (!File.Exists("/proc/self/status") || Environment.ProcessorCount < AllowedCores("self"))
+            return Environment.ProcessorCount;
+        // A launcher may pin each rank to cores of its own, and a rank may run under a wrapper.
+        string launcher = "self";
+        while (IsRank(launcher) && Status(launcher, "PPid") is not "0" and var parent)
+            launcher = parent;
+        return AllowedCores(launcher);
+    }
+
+    private static bool IsRank(string process)
+    {
+        string[] marks = ["MPI_LOCALNRANKS=", "OMPI_COMM_WORLD_LOCAL_SIZE=", "SLURM_LOCALID="];
+        string? mark = Array.Find(marks, name => Environment.GetEnvironmentVariable(name[..^1]) is not null);
+        string environment = $"/proc/{process}/environ";
+        return mark is not null
+            && Disk.CanRead(environment)
+            && File.ReadAllText(environment).Contains(mark, StringComparison.Ordinal);
+    }
+
+    private static int AllowedCores(string process) =>
+        Status(process, "Cpus_allowed").Where(char.IsAsciiHexDigit).Sum(digit => int.PopCount(Convert.ToInt32($"{digit}", 16)));
+
+    /// <summary>Another user's process may be hidden, and then this one stands in.</summary>
+    private static string Status(string process, string field) =>
+        File.ReadLines(File.Exists($"/proc/{process}/status") ? $"/proc/{process}/status" : "/proc/self/status")
+            .First(line => line.StartsWith(field + ":", StringComparison.Ordinal))[(field.Length + 1)..]
+            .Trim();
 
     /// <summary>The leading number, since Slurm writes counts such as 4(x2).</summary>
     private static long? Setting(string name) =>

@@ -1,6 +1,7 @@
-using Google.Protobuf;
+using System.Collections.Concurrent;
 using MedReg.Core;
 using MedReg.Core.Evaluation;
+using MedReg.Pipelines.Attempts;
 using MedReg.Protos;
 using MedReg.Transport.Links;
 using Serilog;
@@ -11,14 +12,15 @@ namespace MedReg.Worker;
 /// <summary>A worker's side of one connection, whatever carries it.</summary>
 internal sealed class WorkerSession(
     Connection<Wire.WorkerMessage, Wire.MasterMessage> master,
-    IWorkExecutor executor,
-    BlobCache cache,
+    WorkerResources resources,
     ILogger log
 )
 {
-    private readonly Dictionary<int, (Wire.Problem Problem, byte[]?[] Blobs)> waiting = [];
-    private readonly HashSet<ByteString> requested = [];
-    private readonly HashSet<int> jobs = [];
+    private readonly BlobFetcher blobs = new(resources.Cache, missing => master.Post(new() { Missing = missing }), log);
+
+    /// <summary>The checksum of each open problem.</summary>
+    private readonly ConcurrentDictionary<int, uint> problems = new();
+    private readonly Dictionary<int, (RemoteOwner Owner, CancellationTokenSource Stopping)> assignments = [];
 
     /// <summary>Whether the master has said anything at all.</summary>
     public bool Heard { get; private set; }
@@ -26,18 +28,16 @@ internal sealed class WorkerSession(
     /// <summary>True if the master said goodbye, false if it just hung up.</summary>
     public async Task<bool> RunAsync(string name)
     {
-        master.Post(
-            new()
-            {
-                Hello = new()
-                {
-                    ProtocolVersion = Protocol.Version,
-                    Name = name,
-                    Threads = executor.Threads,
-                    Release = Release.Version,
-                },
-            }
-        );
+        var hello = new Wire.Hello
+        {
+            ProtocolVersion = Protocol.Version,
+            Name = name,
+            Threads = resources.Executor.Threads,
+            Release = Release.Version,
+            Memory = resources.Memory.Capacity,
+            SharedFolders = { resources.Shared.Roots },
+        };
+        master.Post(new() { Hello = hello });
         try
         {
             while (await master.ReceiveAsync() is { } message)
@@ -53,9 +53,8 @@ internal sealed class WorkerSession(
         }
         finally
         {
-            foreach (int job in jobs)
-                executor.Close(job);
-            cache.DropUnfinished();
+            foreach (int job in problems.Keys.Concat(assignments.Keys).ToList())
+                Close(job);
         }
     }
 
@@ -64,100 +63,70 @@ internal sealed class WorkerSession(
         try
         {
             if (message.Open is { } problem)
-                Open(problem);
-            if (message.Chunk is { } chunk && cache.Receive(chunk) is { } blob)
-                Arrived(blob);
+                blobs.Fetch(problem.Job, problem.Blobs, volumes => Open(problem, volumes), error => Decline(problem.Job, error));
+            if (message.Chunk is { } chunk)
+                blobs.Receive(chunk);
             if (message.Tasks is { } tasks)
                 Start(tasks);
+            if (message.Assign is { } assignment)
+                Start(assignment);
+            if (message.HasHelp)
+                assignments.GetValueOrDefault(message.Help).Owner?.OfferHelp();
+            if (message.Helped is { } helped)
+                assignments.GetValueOrDefault(helped.Job).Owner?.Deliver(helped);
             if (message.HasClose)
                 Close(message.Close);
         }
-        catch (Exception error)
+        catch (Exception error) when (error is not OutOfMemoryException)
         {
-            Fail(error);
+            log.Error("cannot go on: {Cause}", error.Message);
+            master.Post(new() { Failure = error.Message });
         }
     }
 
-    private void Open(Wire.Problem problem)
+    private void Open(Wire.Problem problem, byte[][] volumes)
     {
-        byte[]?[] blobs = [.. problem.Blobs.Select(cache.Find)];
-        waiting[problem.Job] = (problem, blobs);
-        var missing = problem.Blobs.Where((sha256, i) => blobs[i] is null && requested.Add(sha256)).ToList();
-        if (missing.Count > 0)
-            master.Post(
-                new()
-                {
-                    Missing = new() { Job = problem.Job, Sha256 = { missing } },
-                }
-            );
-        StartCompleteJobs();
+        resources.Executor.Open(problem.Job, PackedProblem.Unpack(problem, volumes));
+        problems[problem.Job] = Checksum.Of(problem);
+        master.Post(new() { Ready = new() { Job = problem.Job } });
     }
 
-    private void Arrived(Blob blob)
+    private void Start(Wire.Tasks tasks)
     {
-        log.Information(
-            "received volume {Volume} of {Bytes} bytes",
-            Convert.ToHexStringLower(blob.Sha256.Span[..6]),
-            blob.Bytes.Length
-        );
-        requested.Remove(blob.Sha256);
-        foreach (var (problem, blobs) in waiting.Values)
+        void Answer(Outcome[] outcomes)
         {
-            for (int i = 0; i < blobs.Length; i++)
-                blobs[i] ??= problem.Blobs[i] == blob.Sha256 ? blob.Bytes : null;
+            var answers = new Wire.Answers { Ticket = tasks.Ticket, Outcomes = { outcomes.Select(outcome => outcome.ToWire()) } };
+            foreach (var (outcome, asked) in answers.Outcomes.Zip(Checksum.OfEach(tasks, problems.GetValueOrDefault(tasks.Job))))
+                outcome.Asked = asked;
+            master.Post(new() { Answers = answers });
         }
-        StartCompleteJobs();
+        resources.Executor.Post(tasks.Job, tasks.ToCore(), Answer, error => Decline(tasks.Job, error));
     }
 
-    private void StartCompleteJobs()
+    private void Start(Wire.Assignment assignment)
     {
-        foreach (var (problem, blobs) in waiting.Values.Where(job => !job.Blobs.Contains(null)).ToList())
-        {
-            waiting.Remove(problem.Job);
-            executor.Open(problem.Job, PackedProblem.Unpack(problem, blobs!));
-            jobs.Add(problem.Job);
-            master.Post(new() { Ready = new() { Job = problem.Job } });
-        }
+        var (owner, stopping) = assignments[assignment.Job] = (new(assignment.Job, master.Post, resources.Cache), new());
+        new AssignedJob(assignment, owner, blobs, resources, log).Start(stopping.Token);
     }
 
-    private void Start(Wire.Tasks tasks) =>
-        executor.Post(
-            tasks.Job,
-            [.. tasks.Work.Select(work => work.ToCore())],
-            outcomes =>
-                master.Post(
-                    new()
-                    {
-                        Answers = new() { Ticket = tasks.Ticket, Outcomes = { outcomes.Select(outcome => outcome.ToWire()) } },
-                    }
-                ),
-            error =>
+    private void Decline(int job, Exception error)
+    {
+        string cause = AttemptFailure.Of(error).Message;
+        log.Error("cannot do a job: {Cause}", cause);
+        master.Post(
+            new()
             {
-                log.Error("cannot do a job: {Cause}", error.Message);
-                master.Post(
-                    new()
-                    {
-                        Unable = new() { Job = tasks.Job, Cause = error.Message },
-                    }
-                );
+                Unable = new() { Job = job, Cause = cause },
             }
         );
+    }
 
     private void Close(int job)
     {
-        jobs.Remove(job);
-        executor.Close(job);
-        if (!waiting.Remove(job))
-            return;
-        // The master ignores requests for a closed job, so other jobs that need the same volumes must ask again.
-        requested.Clear();
-        foreach (var (problem, _) in waiting.Values.ToList())
-            Open(problem);
-    }
-
-    private void Fail(Exception error)
-    {
-        log.Error("cannot go on: {Cause}", error.Message);
-        master.Post(new() { Failure = error.Message });
+        blobs.Forget(job);
+        if (problems.TryRemove(job, out _))
+            resources.Executor.Close(job);
+        if (assignments.Remove(job, out var assigned))
+            assigned.Stopping.Cancel();
     }
 }

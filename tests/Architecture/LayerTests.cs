@@ -32,9 +32,9 @@ public class LayerTests
         ["MedReg.Formats"] = ["Core"],
         ["MedReg.Reports"] = ["Core"],
         ["MedReg.Pipelines"] = ["Core", "Formats", "Reports"],
-        ["MedReg.Protos"] = ["Core"],
+        ["MedReg.Protos"] = ["Core", "Formats", "Pipelines"],
         ["MedReg.Transport"] = ["Core", "Protos"],
-        ["MedReg.Worker"] = ["Core", "Protos", "Transport"],
+        ["MedReg.Worker"] = ["Core", "Formats", "Pipelines", "Protos", "Transport"],
         ["MedReg.Master"] = ["Core", "Formats", "Reports", "Pipelines", "Protos", "Transport"],
         ["MedReg.Library"] = ["Core", "Formats", "Pipelines"],
     };

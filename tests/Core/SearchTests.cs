@@ -10,12 +10,54 @@ using MedReg.Core.Verdict;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Jobs;
 using MedReg.Pipelines.Options;
+using MedReg.Protos;
+using MedReg.Tests.Support;
 using static MedReg.Tests.Support.Phantoms;
 
 namespace MedReg.Tests.Core;
 
 public class SearchTests
 {
+    [Fact]
+    public void Whole_islands_on_the_coarse_problem_give_the_bits_of_single_climbs_on_the_whole_one()
+    {
+        var fine = HeadPhantom.Scan(Modality.T1, HeadPhantom.Box(1.1, 1.1));
+        var plan = ImagePlanner.For(
+            Phantoms.ScanOf(fine),
+            Phantoms.ScanOf(HeadPhantom.Misplaced(fine, Phantoms.FarPose)),
+            new(),
+            Pose.Identity
+        );
+        var coarse = plan.Problem.Coarsened();
+        var packed = PackedProblem.Of(coarse.Problem);
+        var message = packed.Message(job: 1);
+        var received = PackedProblem.Unpack(
+            message,
+            [.. message.Blobs.Select(hash => packed.Blobs.First(blob => blob.Sha256 == hash).Bytes)]
+        );
+        Assert.True(packed.Blobs.Sum(blob => blob.Bytes.Length) < fine.Grid.Count);
+
+        using var pool = new ComputePool(2);
+        using var here = new ThreadEvaluator(plan.Problem, KernelCatalog.Fastest(), pool);
+        using var there = new ThreadEvaluator(received, KernelCatalog.Fastest(), pool);
+        using var context = new StageContext(plan.Problem, here, default);
+        var search = (GeneticStage)plan.Stages[0];
+        var parents = search.Evolve(SearchState.Start, count: 3, context);
+        IslandWork[] islands =
+        [
+            .. Enumerable.Range(0, 8).Select(i => search.IslandOf(i, SearchState.Start, i < 6 ? parents : [], mirrored: i >= 6)),
+        ];
+        Assert.True(coarse.CanDo(islands));
+        Assert.Contains(false, coarse.Serves);
+        var outcomes = there
+            .Run(islands.ToTasks(job: 1, ticket: 1).ToCore(), default)
+            .Select(outcome => (IslandOutcome)outcome.ToWire().ToCore());
+        Assert.Equal(
+            Islands.Run(islands, [], context).SelectMany(optima => optima),
+            outcomes.SelectMany(outcome => outcome.Optima)
+        );
+    }
+
     private static readonly Image FarT2 = HeadPhantom.Misplaced(T2, FarPose);
 
     [Theory]

@@ -3,6 +3,7 @@ using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using Google.Protobuf;
 using Grpc.Core;
+using MedReg.Core;
 using MedReg.Tests.Support;
 using MedReg.Transport.Links;
 using Wire = MedReg.Protos.Workers.V1;
@@ -68,9 +69,10 @@ public class GrpcTests : ClusterSandbox
     }
 
     [Theory]
-    [InlineData(99, "protocol version 99")]
-    [InlineData(1, "malformed")]
-    public async Task A_faulty_worker_is_refused_by_name_and_the_job_goes_on(int version, string reason)
+    [InlineData(99, "", "protocol version 99")]
+    [InlineData(1, "0.0.1", "release 0.0.1")]
+    [InlineData(1, "", "does not answer the work that was asked")]
+    public async Task A_faulty_worker_is_refused_by_name_and_the_job_goes_on(int version, string release, string reason)
     {
         var master = Master(1, "--no-compute");
         using var channel = new MasterAddress(new(Url(master)), null).Dial();
@@ -83,6 +85,7 @@ public class GrpcTests : ClusterSandbox
                     ProtocolVersion = version,
                     Name = "odd one",
                     Threads = 1,
+                    Release = release == "" ? Release.Version : release,
                 },
             }
         );
@@ -91,8 +94,23 @@ public class GrpcTests : ClusterSandbox
             Assert.DoesNotContain(".nii", Encoding.Latin1.GetString(message.ToByteArray()));
             if (message.Open is { } problem)
                 await call.RequestStream.WriteAsync(new() { Ready = new() { Job = problem.Job } });
+            // Sound in form, and as many as were asked for.
             if (message.Tasks is { } tasks)
-                await call.RequestStream.WriteAsync(new() { Answers = new() { Ticket = tasks.Ticket } });
+            {
+                var outcomes = tasks.Work.Select(work => new Wire.Outcome
+                {
+                    Pose = work.Pose,
+                    Value = 9,
+                    Overlap = 1,
+                    Evaluations = 1,
+                });
+                await call.RequestStream.WriteAsync(
+                    new()
+                    {
+                        Answers = new() { Ticket = tasks.Ticket, Outcomes = { outcomes } },
+                    }
+                );
+            }
             if (message.HasRefusal)
                 break;
         }
@@ -140,42 +158,23 @@ public class GrpcTests : ClusterSandbox
     [SkippableFact]
     public void A_worker_that_is_cut_off_changes_no_bit()
     {
-        string ip = Repository.Tool("ip"),
-            hub = $"medreg-hub-{Environment.ProcessId}",
-            far = $"medreg-far-{Environment.ProcessId}";
-        Skip.If(Start(ip, "netns", "add", hub).Finished().ExitCode != 0, "needs the right to make network namespaces");
-        void Ip(string command) => Start([ip, .. command.Split(' ')]).Succeeded();
-        Child Inside(string space, params string[] arguments) =>
-            Start(["MEDREG_TOKEN=secret", ip, "netns", "exec", space, Repository.Program, .. arguments]);
-        try
-        {
-            Ip($"netns add {far}");
-            Ip($"-n {hub} link add wire type veth peer name wire netns {far}");
-            foreach (var (space, address) in new[] { (hub, "10.77.0.1/24"), (far, "10.77.0.2/24") })
-            {
-                Ip($"-n {space} address add {address} dev wire");
-                Ip($"-n {space} link set wire up");
-                Ip($"-n {space} link set lo up");
-            }
-            var master = Inside(hub, [.. Job, "-o", "out", "--listen", "10.77.0.1:7070", "--min-workers", "1", "--no-compute"]);
-            var worker = MidJob(
-                Inside(far, "worker", "--master", Url(master), "--name", "far", "--kernel", "scalar", "--threads", "1")
-            );
-
-            Ip($"-n {far} link set wire down");
-            master.Logged("worker far left: silent");
-            Ip($"-n {far} link set wire up");
-
-            Assert.Contains("unencrypted", master.Succeeded().Errors);
-            Assert.Equal(2, Count("worker far joined", master.Errors));
-            Assert.Equal(2, Count("received volume", worker.Errors));
-            AssertLocalBits();
-        }
-        finally
-        {
-            foreach (string space in new[] { hub, far })
-                Start(ip, "netns", "delete", space).Finished();
-        }
+        using var network = new PrivateNetwork();
+        Child Inside(string[] space, params string[] arguments) =>
+            Start(["MEDREG_TOKEN=secret", .. space, Repository.Program, .. arguments]);
+        var master = Inside(
+            network.AtHub,
+            [.. Job, "-o", "out", "--listen", $"{PrivateNetwork.HubAddress}:7070", "--min-workers", "1", "--no-compute"]
+        );
+        var worker = MidJob(
+            Inside(network.Far, "worker", "--master", Url(master), "--name", "far", "--kernel", "scalar", "--threads", "1")
+        );
+        network.SetWire(up: false);
+        master.Logged("worker far left: silent");
+        network.SetWire(up: true);
+        Assert.Contains("unencrypted", master.Succeeded().Errors);
+        Assert.Equal(2, Count("worker far joined", master.Errors));
+        Assert.Equal(2, Count("received volume", worker.Errors));
+        AssertLocalBits();
     }
 
     /// <summary>Returns once the worker has its volumes and, in all likelihood, some work in hand.</summary>

@@ -58,6 +58,37 @@ public class MpiTests : ClusterSandbox
                 .Errors
         );
 
+    [SkippableFact]
+    public void A_library_that_does_not_match_the_launcher_is_named()
+    {
+        Repository.Tool("mpiexec.openmpi");
+        string[] settings = ["MEDREG_MPI=openmpi", "OMPI_MCA_btl=self", "OMPI_MCA_pml=ob1", "OMPI_MCA_ess_singleton_isolated=1"];
+        var run = Start([.. settings, .. Launcher("mpich"), Repository.Program, .. Job, "-o", "out", "--mpi"]).Finished();
+        Assert.Contains("started 3 ranks, but Open MPI's library sees only one", run.Errors);
+        Assert.False(Directory.Exists(In("out")));
+    }
+
+    [SkippableFact]
+    public void Ranks_divide_the_cores_of_their_launcher()
+    {
+        Skip.If(Environment.ProcessorCount < 2, "needs two cores");
+        // Two ranks on two cores, of however many the machine has.
+        string[] ranks = [.. Launcher("mpich")[1..^1], "2"];
+        var run = Start([
+            "UCX_TLS=self,sm",
+            Repository.Tool("taskset"),
+            "--cpu-list",
+            "0,1",
+            .. ranks,
+            Repository.Program,
+            .. Job,
+            "-o",
+            "out",
+            "--mpi",
+        ]);
+        Assert.Contains("rank 1 joined with 1 thread", run.Succeeded().Errors);
+    }
+
     [Fact]
     public void Without_a_launcher_it_says_how_to_start() => Medreg([.. Job, "-o", "out", "--mpi"]).Refused("mpiexec");
 }

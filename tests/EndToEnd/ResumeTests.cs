@@ -76,9 +76,10 @@ public class ResumeTests : Sandbox
         var executor = new StallingExecutor(threads, stalledJob);
         var address = new MasterAddress(new(ClusterSandbox.Url(run)), token: null);
         using var stop = new CancellationTokenSource();
-        var serving = new GrpcWorker(address, executor, new(1 << 28), Serilog.Core.Logger.None) { Name = "w" }.RunAsync(
-            stop.Token
-        );
+        var serving = new GrpcWorker(address, WorkerResources.Of(threads) with { Executor = executor }, Serilog.Core.Logger.None)
+        {
+            Name = "w",
+        }.RunAsync(stop.Token);
         Child.Until(() => executor.Stalled || run.HasExited, () => run.Errors);
         run.Signal("TERM");
         Assert.Equal(143, run.Finished().ExitCode);

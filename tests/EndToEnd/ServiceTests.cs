@@ -18,7 +18,7 @@ public class ServiceTests : ServiceSandbox
     [Fact]
     public void A_job_runs_once_gives_the_local_bits_and_can_be_deleted()
     {
-        StartService();
+        StartService("--no-compute");
         var worker = Ask("worker", "--name", "w1");
         Service.Logged("w1");
         string id = Submit();
@@ -72,7 +72,7 @@ public class ServiceTests : ServiceSandbox
         var submits = new List<Task<string>>();
         for (int kill = 0; kill < Kills; kill++)
         {
-            var submission = new Submission(Request(kill), "");
+            var submission = new Submission(Request(kill));
             int delay = random.Below(300);
             submits.Add(
                 Task.Run(async () =>
@@ -90,7 +90,7 @@ public class ServiceTests : ServiceSandbox
         foreach (var (seed, id) in ids.Index())
         {
             var local = Phantoms.Register(Load("fixed.nii"), Load("moving.nii"), Request(seed).Options);
-            Assert.Equal(local.Pose, client.Fetch(client.Wait(id, _ => { }), In(id), []).ToPose());
+            Assert.Equal(local.Pose, client.Fetch(client.Wait(id, _ => { }), In(id), []).Results[0].ToPose());
         }
         string log = string.Concat(masters.Select(master => master.Errors));
         Assert.Equal(ids.Order(), client.List().Jobs.Select(job => job.Id).Order());
@@ -103,10 +103,12 @@ public class ServiceTests : ServiceSandbox
     {
         StartService("--no-compute");
         string id = Submit();
-        // Past the checkpoint interval, so that the first round is saved.
+        var worker = Ask("worker", "--kernel", "scalar", "--threads", "1");
         Service.Logged("started at round 0");
-        Thread.Sleep(1200);
-        Ask("worker", "--kernel", "scalar", "--threads", "1");
+        // Held past the checkpoint interval, so that the first round is saved.
+        worker.Signal("STOP");
+        Thread.Sleep(2200);
+        worker.Signal("CONT");
         using var client = Client();
         Child.Until(() => client.Get(id).Progress > 0, () => Service.Errors);
         Service.Kill();
@@ -142,7 +144,7 @@ public class ServiceTests : ServiceSandbox
     }
 
     [SkippableFact]
-    public void A_full_disk_fails_the_job_with_that_cause_and_damages_nothing()
+    public void A_full_disk_pauses_the_queue_and_damages_nothing()
     {
         Skip.If(
             Start(Repository.Tool("unshare"), "--mount", "true").Finished().ExitCode != 0,
@@ -156,13 +158,17 @@ public class ServiceTests : ServiceSandbox
         Start("sh", "-c", "cat /dev/zero > \"$1\"; truncate -s -200K \"$1\"", "sh", filler).Finished();
 
         string second = Ask("submit", "fixed.nii", "moving.nii").Succeeded().Output.Trim();
-        Assert.Contains("disk is full", Ask("fetch", second, "-o", "no", "--wait").Finished().Errors);
+        var waiting = Ask("fetch", second, "-o", "later", "--wait").Logged("paused: the disk is full");
+        var health = Ask("health").Finished();
+        Assert.Equal((1, "paused: the disk is full\n"), (health.ExitCode, health.Output));
         Assert.Contains("disk is full", Ask("submit", "fixed.nii", Save("ct.nii", Phantoms.CT)).Finished().Errors);
 
         Ask("fetch", first, "-o", "again").Succeeded();
         AssertLocalBits("again");
         File.Delete(filler);
-        Ask("fetch", Ask("submit", "fixed.nii", "moving.nii").Succeeded().Output.Trim(), "-o", "later", "--wait").Succeeded();
+        waiting.Succeeded();
+        Assert.True(File.Exists(In("later/registered.nii.gz")));
+        Ask("health").Succeeded();
     }
 
     [Fact]

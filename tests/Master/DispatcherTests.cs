@@ -1,6 +1,7 @@
 using CsCheck;
 using MedReg.Core.Evaluation;
 using MedReg.Core.Numerics;
+using MedReg.Master.Dispatch;
 using MedReg.Tests.Support;
 using static MedReg.Tests.Master.DispatcherSimulation;
 
@@ -28,7 +29,7 @@ public class DispatcherTests
             var sound = world.Add(random.Between(0, 1), 1, 2e-3);
             var jobs = Enumerable
                 .Range(0, 1 + random.Below(3))
-                .Select(_ => world.Dispatcher.Open(AnyProblem(), random.Below(2) == 0))
+                .Select(_ => world.Dispatcher.Open(AnyProblem(), random.Below(2) == 0 ? Dispatcher.AllThreads : random.Below(9)))
                 .ToList();
 
             for (int round = 0; round < 4; round++)
@@ -51,7 +52,7 @@ public class DispatcherTests
     {
         var world = new DispatcherSimulation();
         var (fast, slow) = (world.Add(0, 1, 1e-3), world.Add(0, 1, 3e-3));
-        var answer = world.Dispatcher.Submit(world.Dispatcher.Open(AnyProblem(), true), Numbered(4000));
+        var answer = world.Dispatcher.Submit(world.Dispatcher.Open(AnyProblem(), Dispatcher.AllThreads), Numbered(4000));
         world.RunUntil(() => answer.IsCompleted);
         Assert.InRange((double)fast.Given / slow.Given, 2, 4);
         Assert.InRange(world.Now, 3, 3.3);
@@ -63,7 +64,7 @@ public class DispatcherTests
         var world = new DispatcherSimulation();
         world.Add(0, 1, 1e-3);
         world.Add(0, 1, 1e-3, Fault.Freezes, faultAt: 0.05);
-        var answer = world.Dispatcher.Submit(world.Dispatcher.Open(AnyProblem(), true), Numbered(500));
+        var answer = world.Dispatcher.Submit(world.Dispatcher.Open(AnyProblem(), Dispatcher.AllThreads), Numbered(500));
         world.RunUntil(() => answer.IsCompleted);
         Assert.InRange(world.Now, 0.4, 0.7);
     }
@@ -73,7 +74,7 @@ public class DispatcherTests
     {
         var world = new DispatcherSimulation();
         var (first, second) = (world.Add(0, 1, 1e-3), world.Add(0, 1, 1e-3));
-        var job = world.Dispatcher.Open(AnyProblem(), true);
+        var job = world.Dispatcher.Open(AnyProblem(), Dispatcher.AllThreads);
         var answer = world.Dispatcher.Submit(job, Numbered(500));
         world.RunUntil(() => world.Now > 0.02);
         world.Dispatcher.Exclude(first, job.Id, "out of memory");
@@ -87,12 +88,47 @@ public class DispatcherTests
     }
 
     [Fact]
+    public void A_job_fails_when_the_last_worker_that_can_do_it_leaves()
+    {
+        var world = new DispatcherSimulation();
+        var small = world.Add(0, 1, 1e-3);
+        world.Add(0, 1, 1e-3, Fault.Dies, faultAt: 0.1);
+        var job = world.Dispatcher.Open(AnyProblem(), Dispatcher.AllThreads);
+        var answer = world.Dispatcher.Submit(job, Numbered(5000));
+        world.RunUntil(() => world.Now > 0.02);
+        world.Dispatcher.Exclude(small, job.Id, "out of memory");
+        world.RunUntil(() => answer.IsCompleted);
+        Assert.Contains("out of memory", answer.Exception.Message);
+    }
+
+    [Fact]
+    public void A_search_gets_its_home_and_as_many_idle_workers_as_it_asks_for()
+    {
+        var world = new DispatcherSimulation();
+        var workers = Enumerable.Range(0, 5).Select(_ => world.Add(0, 1, 1e-3)).ToList();
+        world.RunUntil(() => world.Now > 0);
+        world.Dispatcher.SetBusy(workers[0], isBusy: true);
+        world.Dispatcher.SetBusy(workers[1], isBusy: true);
+        var answer = world.Dispatcher.Submit(world.Dispatcher.Open(AnyProblem(), threads: 3, home: workers[1]), Numbered(500));
+        world.RunUntil(() => answer.IsCompleted);
+        Assert.Equal([false, true, true, true, false], workers.Select(worker => worker.Given > 0));
+    }
+
+    [Fact]
+    public void A_score_of_another_pose_is_no_answer()
+    {
+        var work = Numbered(2);
+        Assert.True(work[0].Accepts(AnswerTo(work[0]), AnyProblem()));
+        Assert.False(work[0].Accepts(AnswerTo(work[1]), AnyProblem()));
+    }
+
+    [Fact]
     public void A_small_job_is_not_held_up_by_a_large_one()
     {
         var world = new DispatcherSimulation();
         world.Add(0, 1, 1e-3);
-        var small = world.Dispatcher.Open(AnyProblem(), false);
-        world.Dispatcher.Submit(world.Dispatcher.Open(AnyProblem(), true), Numbered(8000));
+        var small = world.Dispatcher.Open(AnyProblem(), threads: 1);
+        world.Dispatcher.Submit(world.Dispatcher.Open(AnyProblem(), Dispatcher.AllThreads), Numbered(8000));
         world.RunUntil(() => world.Now > 0.1);
         var answer = world.Dispatcher.Submit(small, Numbered(1));
         world.RunUntil(() => answer.IsCompleted);
@@ -106,14 +142,14 @@ public class DispatcherTests
         Problem[] problems = [AnyProblem(), AnyProblem()];
         var (first, second) = (world.Add(0, 1, 1e-3), world.Add(0, 1, 1e-3));
         world.RunUntil(() => world.Now > 0);
-        var jobs = problems.Select(problem => world.Dispatcher.Open(problem, spread: false)).ToList();
+        var jobs = problems.Select(problem => world.Dispatcher.Open(problem, threads: 1)).ToList();
         var answers = jobs.Select(job => world.Dispatcher.Submit(job, Numbered(100))).ToList();
         world.RunUntil(() => answers.TrueForAll(answer => answer.IsCompleted));
         jobs.ForEach(world.Dispatcher.Close);
         Assert.Same(problems[0], Assert.Single(first.Seen));
         Assert.Same(problems[1], Assert.Single(second.Seen));
 
-        var again = world.Dispatcher.Open(problems[1], spread: false);
+        var again = world.Dispatcher.Open(problems[1], threads: 1);
 
         Assert.Same(second, again.Home.Port);
     }

@@ -15,12 +15,12 @@ public class JobStoreTests : Sandbox
         using (var store = Open())
         {
             ids = [.. "abc".Select(name => store.Add(Spec($"{name}")).Id)];
-            store.End(ids[1], State.Done, "ok");
+            store.End(ids[1], new(State.Done));
             store.SaveCheckpoint(ids[2], "saved");
         }
         using var again = Open();
-        Assert.Equal([ids[0], ids[2]], again.Unfinished(10));
-        Assert.Equal((Spec("c"), "saved"), again.Load(ids[2]));
+        Assert.Equal([ids[0], ids[2]], again.InState(State.Queued));
+        Assert.Equal((Spec("c"), "saved"), (again.SpecOf(ids[2]), again.CheckpointOf(ids[2])));
         Assert.Equal([ids[1], ids[0]], again.Newest(limit: 2, offset: 1).Select(job => job.Id));
         Assert.Equal(2, again.Counts()[State.Queued]);
     }
@@ -31,10 +31,10 @@ public class JobStoreTests : Sandbox
         using var store = Open();
         string id = store.Add(Spec("a")).Id;
         store.SaveCheckpoint(id, "early");
-        Assert.True(store.End(id, State.Cancelled));
-        Assert.False(store.End(id, State.Done, "ok"));
+        Assert.True(store.End(id, new(State.Cancelled)));
+        Assert.False(store.End(id, new(State.Done)));
         store.SaveCheckpoint(id, "late");
-        Assert.Equal((State.Cancelled, null), (store.Find(id).State, store.Load(id).Checkpoint));
+        Assert.Equal((State.Cancelled, null), (store.Find(id).State, store.CheckpointOf(id)));
         Assert.Equal([id], store.EndedBefore(TimeSpan.FromDays(-1)));
         Assert.Empty(store.EndedBefore(TimeSpan.FromDays(1)));
     }
@@ -48,7 +48,7 @@ public class JobStoreTests : Sandbox
         using var store = Open();
         string id = store.Add(Spec("a")).Id;
         Assert.Null(store.Twin(Spec("b")));
-        store.End(id, (State)end);
+        store.End(id, new((State)end));
         Assert.Equal(found ? id : null, store.Twin(Spec("a"))?.Id);
     }
 

@@ -65,6 +65,23 @@ public class StoredFormatTests : Sandbox
         AssertNearTheStoredResult();
     }
 
+    [Fact]
+    public void A_job_store_without_its_database_keeps_its_results_and_scans()
+    {
+        File.Delete(In("state/medreg.db"));
+        string[] uploads = Directory.GetFiles(In("state/medreg-uploads"));
+        string unclaimed = In($"state/medreg-uploads/{new string('a', 64)}");
+        File.WriteAllText(unclaimed, "a scan of a job that was waiting");
+        foreach (string upload in uploads.Append(unclaimed))
+            File.SetLastWriteTimeUtc(upload, DateTime.UtcNow.AddDays(-2));
+        var master = Medreg("master", "--state", "state", "--listen", ":0");
+        Medreg("fetch", DoneJob, "-o", "done", "--master", ClusterSandbox.Url(master)).Succeeded();
+        master.Signal("TERM");
+        master.Succeeded();
+        Assert.Equal(Bits("."), Bits("done"));
+        Assert.All(uploads.Append(unclaimed), upload => Assert.True(File.Exists(upload)));
+    }
+
     private void Register(params string[] options) =>
         Medreg(["register", "fixed.nii.gz", "moving.nii.gz", "-o", "out", "--only-transform", .. options]).Succeeded();
 

@@ -1,6 +1,6 @@
 using MedReg.Core.Optimisation;
 using MedReg.Master.Client;
-using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Requests;
 using MedReg.Transport.Links;
 
 namespace MedReg.Tests.Support;

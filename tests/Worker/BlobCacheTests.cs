@@ -16,8 +16,8 @@ public class BlobCacheTests
             .ToList();
         foreach (var blob in blobs)
         {
-            foreach (var message in Protocol.Chunks(blob))
-                cache.Receive(message.Chunk);
+            var assembler = new BlobAssembler();
+            cache.Add(Protocol.Chunks(blob).Select(assembler.Receive).ToList()[^1]);
             Assert.Equal(blobs[0].Bytes, cache.Find(blobs[0].Sha256));
         }
         Assert.Null(cache.Find(blobs[1].Sha256));
@@ -27,10 +27,10 @@ public class BlobCacheTests
     [Fact]
     public void A_damaged_or_oversized_volume_is_refused()
     {
-        var chunk = Protocol.Chunks(Blob.Of([1, 2, 3])).Single().Chunk;
+        var chunk = Protocol.Chunks(Blob.Of([1, 2, 3])).Single();
         chunk.Data = ByteString.CopyFrom(1, 2, 4);
-        Assert.Contains("hash", Assert.Throws<ProtocolException>(() => new BlobCache(100).Receive(chunk)).Message);
+        Assert.Contains("hash", Assert.Throws<ProtocolException>(() => new BlobAssembler().Receive(chunk)).Message);
         chunk.TotalLength = 1L << 40;
-        Assert.Contains("limit", Assert.Throws<ProtocolException>(() => new BlobCache(100).Receive(chunk)).Message);
+        Assert.Contains("limit", Assert.Throws<ProtocolException>(() => new BlobAssembler().Receive(chunk)).Message);
     }
 }

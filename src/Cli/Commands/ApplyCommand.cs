@@ -62,7 +62,7 @@ internal sealed class ApplyCommand : MedRegCommand
             return new ApplyToPointsJob(result, pointsPath, outputPath) { Inverse = parsed.GetValue(inverse) };
         if (pointsPath is not null || imagePath is null)
             throw new BadInputException("give either --image or --points");
-        var source = new ImageSource(imagePath, choice.Read(parsed, parsed.GetValue(channel) ?? ImageChoice.AllChannels));
+        var source = new InputSource(imagePath, choice.Read(parsed, parsed.GetValue(channel) ?? ImageChoice.AllChannels));
         return new ApplyToImageJob(result, source, outputPath)
         {
             Inverse = parsed.GetValue(inverse),

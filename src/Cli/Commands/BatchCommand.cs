@@ -1,102 +1,92 @@
 using System.CommandLine;
+using System.Globalization;
 using MedReg.Cli.Options;
 using MedReg.Formats;
 using MedReg.Formats.Stored;
 using MedReg.Master.Batches;
-using MedReg.Master.Client;
-using MedReg.Pipelines.Inputs;
-using MedReg.Pipelines.Jobs;
-using MedReg.Pipelines.Running;
+using MedReg.Pipelines.Requests;
 using MedReg.Reports;
 
 namespace MedReg.Cli.Commands;
 
 internal sealed class BatchCommand : MedRegCommand
 {
-    /// <summary>Enough jobs in a master's queue to keep its workers busy.</summary>
-    private const int SubmittedAtOnce = 64;
-
     private readonly Argument<string> manifest;
     private readonly Option<string> output;
-    private readonly Option<bool> strict;
-    private readonly SearchFlags search;
+    private readonly Option<string?> shard;
+    private readonly Option<bool> strict,
+        sharedFiles,
+        summarise;
+    private readonly JobFlags job;
     private readonly ClusterFlags cluster;
     private readonly MasterFlags master;
 
     public BatchCommand()
         : base(
             "batch",
-            "Register every pair in a table. The options given here are the rows' defaults.",
+            "Run every job in a table. The options given here are the rows' defaults.",
             "medreg batch cohort.csv -o cohort",
-            "mpiexec -n 32 medreg batch cohort.csv -o cohort --mpi"
+            "mpiexec -n 32 medreg batch cohort.csv -o cohort --mpi --shared-files",
+            "medreg batch cohort.csv -o cohort --shard 0/8"
         )
     {
         manifest = this.Positional("MANIFEST", "A CSV file with the columns fixed and moving, and optionally name and options.");
         output = this.Output("DIR", "Gets a folder for each row, summary.csv and index.html.");
-        search = new(this);
+        job = new(this);
         strict = this.Strict();
+        sharedFiles = this.Switch(
+            "--shared-files",
+            "Workers read the inputs and write the outputs themselves, at the same paths."
+        );
+        shard = this.Flag<string?>(
+            "--shard",
+            "I/N",
+            "Run only every Nth row, from row I on, counted from 0, and write no summary."
+        );
+        summarise = this.Switch("--summarise", "Run nothing; write the summary of what the shards have done.");
         cluster = new(this);
         master = new(this, cluster.Token);
     }
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        string path = parsed.GetRequiredValue(manifest),
-            folder = parsed.GetRequiredValue(output);
-        var defaults = search.Read(parsed, new("", ""));
-        BatchEntry[] Plan() => BatchPlan.Read(path, (row, locate) => RowRequest(row, locate, defaults));
-        int Finish(BatchEntry[] entries, int atOnce, Func<RegisterRequest, string, string, ResultRecord> register)
-        {
-            var rows = ProgressBar.While("Registering", progress =>
-                new BatchRunner(folder, atOnce, register, Logs.Text).Run(path, entries, progress, cancellation)
-            );
-            Console.WriteLine($"{CohortReport.Tally(rows)}; see {Path.Combine(folder, BatchPlan.PageName)}");
-            return rows.Any(row => row.Failed) ? ExitCode.Failed
-                : parsed.GetValue(strict) && rows.Any(row => row.Verdict != "ok") ? ExitCode.Doubtful
-                : ExitCode.Done;
-        }
-
+        bool sharesFiles = parsed.GetValue(sharedFiles);
+        if (master.IsGiven(parsed) && cluster.IsGiven(parsed))
+            throw new BadInputException("--master cannot be combined with --listen or --mpi");
+        if (
+            parsed.GetValue(summarise)
+            && (master.IsGiven(parsed) || cluster.IsGiven(parsed) || parsed.GetValue(shard) is not null)
+        )
+            throw new BadInputException("--summarise runs nothing, and takes no --shard, --master, --listen or --mpi");
+        if (parsed.GetValue(summarise))
+            return RunRows(parsed, open: null, cancellation);
         if (master.IsGiven(parsed))
-        {
-            if (cluster.IsGiven(parsed))
-                throw new BadInputException("--master cannot be combined with --listen or --mpi");
-            var entries = Plan();
-            using var client = new JobClient(master.Read(parsed), cancellation);
-            client.List();
-            // One row at a time is read and uploaded, which bounds the memory and sends a shared image once.
-            var uploading = new Lock();
-            (string Id, string[] Files) Submit(RegisterRequest request, string name)
-            {
-                lock (uploading)
-                {
-                    using var submission = new Submission(request, name);
-                    return (client.Submit(submission, waitForRoom: true).Id, [.. submission.Files.Values]);
-                }
-            }
-            return Finish(entries, SubmittedAtOnce, (request, name, rowFolder) =>
-            {
-                var (id, files) = Submit(request, name);
-                return client.Fetch(client.Wait(id, _ => { }), rowFolder, files);
-            });
-        }
-        return cluster.Run(
+            return RunRows(
+                parsed,
+                () => new SubmittedRows(master.Read(parsed, carriesScans: !sharesFiles), sharesFiles, Logs.Text, cancellation),
+                cancellation
+            );
+        return cluster.RunJobs(
             parsed,
-            resources =>
-            {
-                var entries = Plan();
-                var runner = new JobRunner(resources) { Spread = entries.Length == 1 };
-                return Finish(entries, resources.Slots(), (request, _, rowFolder) =>
-                    runner.Run(new RegisterJob(request, rowFolder), cancellation)
-                );
-            },
+            sharesFiles,
+            openHub => RunRows(parsed, () => new ScheduledRows(openHub, sharesFiles, Logs.Text), cancellation),
             cancellation
         );
     }
 
-    private static RegisterRequest RowRequest(ManifestRow row, Func<string, string> locate, RegisterRequest defaults)
+    private static (int Index, int Count) ParseShard(string text)
+    {
+        static int Number(string digits) =>
+            int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : -1;
+        return Array.ConvertAll(text.Split('/'), Number) is [>= 0 and var index, var count] && index < count
+            ? (index, count)
+            : throw new BadInputException("--shard must look like I/N, with I from 0 to N - 1");
+    }
+
+    private static RowRequest RequestOf(ManifestRow row, Func<string, string> locate, JobFlags.Layer defaults)
     {
         var command = new Command("options");
-        var flags = new SearchFlags(command);
+        var flags = new JobFlags(command);
         // Spreadsheets turn two hyphens into a dash, and keep a leading hyphen as text only behind an apostrophe.
         var parsed = command.Parse(
             row.Options.TrimStart('\'').Replace("\u2014", "--").Replace("\u2013", "--"),
@@ -104,8 +94,46 @@ internal sealed class BatchCommand : MedRegCommand
         );
         if (parsed.Errors is [var error, ..])
             throw new BadInputException($"in its options: {error.Message}");
-        var fixedImage = defaults.Fixed with { Path = locate(row.Fixed) };
-        var movingImage = defaults.Moving with { Path = locate(row.Moving) };
-        return flags.Read(parsed, defaults with { Fixed = fixedImage, Moving = movingImage }, locate);
+        var own = new JobFlags.Layer(flags, parsed, locate);
+        bool takesMany = own.CheckedKind(defaults.CheckedKind(RegisterRequest.Kind)) is MatchRequest.Kind or MosaicRequest.Kind;
+        string[] moving = takesMany ? row.Moving.Split('|', StringSplitOptions.TrimEntries) : [row.Moving];
+        return JobFlags.Read([locate(row.Fixed), .. moving.Select(locate)], defaults, own);
+    }
+
+    /// <summary>With no runner to open, it only gathers.</summary>
+    private int RunRows(ParseResult parsed, Func<IRowRunner>? open, CancellationToken cancellation)
+    {
+        string path = parsed.GetRequiredValue(manifest),
+            folder = parsed.GetRequiredValue(output);
+        bool isShard = parsed.GetValue(shard) is not null;
+        var (index, count) = ParseShard(parsed.GetValue(shard) ?? "0/1");
+        bool sharesFiles = parsed.GetValue(sharedFiles);
+        var defaults = new JobFlags.Layer(job, parsed, given =>
+            sharesFiles ? Path.Combine(Environment.CurrentDirectory, given) : given
+        );
+        defaults.CheckedKind(RegisterRequest.Kind);
+        BatchEntry[] entries =
+        [
+            .. BatchPlan.Read(path, (row, locate) => RequestOf(row, locate, defaults)).Where((_, i) => i % count == index),
+        ];
+        if (ManifestFile.EncodingWarning(path) is { } warning)
+            Logs.Warn(warning);
+        var cohort = new CohortFolder(folder, path);
+        var runner = open?.Invoke();
+        cohort.Open();
+        var rows = ProgressBar.While("Registering", progress =>
+        {
+            var batch = new BatchRunner(cohort, entries, progress, Logs.Text) { Threads = cluster.Threads(parsed) };
+            return runner is null ? batch.Gather(cancellation) : batch.Run(runner, cancellation);
+        });
+        if (!isShard)
+            cohort.WriteSummary(rows, cancellation);
+        string next = isShard
+            ? "when all shards have ended, run it with --summarise in place of --shard"
+            : $"see {Path.Combine(folder, BatchPlan.PageName)}";
+        Console.WriteLine($"{CohortReport.Tally(rows)}; {next}");
+        if (rows.Any(row => row.Failed))
+            return ExitCode.Failed;
+        return parsed.GetValue(strict) && rows.Any(row => row.Verdict != ResultRecord.Ok) ? ExitCode.Doubtful : ExitCode.Done;
     }
 }

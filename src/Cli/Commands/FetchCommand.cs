@@ -1,7 +1,7 @@
 using System.CommandLine;
 using MedReg.Cli.Options;
 using MedReg.Master.Client;
-using MedReg.Pipelines.Results;
+using Api = MedReg.Protos.Jobs.V1;
 
 namespace MedReg.Cli.Commands;
 
@@ -29,11 +29,26 @@ internal sealed class FetchCommand : MedRegCommand
             wanted = parsed.GetRequiredValue(id);
         using var client = new JobClient(master.Read(parsed), cancellation);
         var job = parsed.GetValue(wait)
-            ? ProgressBar.While("Waiting", progress => client.Wait(wanted, progress))
+            ? ProgressBar.While("Waiting", progress => Await(client, wanted, progress))
             : client.Get(wanted);
-        var started = DateTime.UtcNow;
-        var result = client.Fetch(job, folder, []);
-        Logs.WarnOfLeftovers(folder, started, ResultFolder.AllNames);
-        return Summary.Print(result, folder, parsed.GetValue(strict));
+        var stored = client.Fetch(job, folder, [], Logs.Warn);
+        if (stored is { Mosaic: null, Results: [{ Section: null } result] })
+            return Summary.Print(result, folder, parsed.GetValue(strict));
+        var summary = stored.Summarise();
+        string detail = stored.Mosaic is null
+            ? $"matched: {stored.Results.Length} sections"
+            : $"views:   {stored.Results.Length}";
+        return Summary.Print(summary.Verdict, detail, summary.Reasons, folder, parsed.GetValue(strict));
+    }
+
+    private static Api.Job Await(JobClient client, string id, Action<double> progress)
+    {
+        string paused = "";
+        return client.Wait(id, job =>
+        {
+            if (job.Paused != paused && (paused = job.Paused) != "")
+                Logs.Warn($"the master's queue is paused: {paused}");
+            progress(job.Progress);
+        });
     }
 }

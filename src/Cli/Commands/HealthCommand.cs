@@ -3,6 +3,7 @@ using Grpc.Core;
 using Grpc.Health.V1;
 using MedReg.Cli.Options;
 using MedReg.Core;
+using MedReg.Master.Hosting;
 using MedReg.Transport.Links;
 
 namespace MedReg.Cli.Commands;
@@ -12,8 +13,11 @@ internal sealed class HealthCommand : MedRegCommand
     private readonly MasterFlags master;
 
     public HealthCommand()
-        : base("health", "Exit with 0 if a master answers.", "medreg health --master http://localhost:7070") =>
-        master = new(this);
+        : base(
+            "health",
+            "Exit with 0 if a master answers, and its queue is not paused.",
+            "medreg health --master http://localhost:7070"
+        ) => master = new(this);
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
@@ -21,12 +25,14 @@ internal sealed class HealthCommand : MedRegCommand
         using var channel = address.Dial();
         try
         {
-            var answer = new Health.HealthClient(channel).Check(
+            using var call = new Health.HealthClient(channel).CheckAsync(
                 new(),
                 deadline: DateTime.UtcNow.AddSeconds(5),
                 cancellationToken: cancellation
             );
-            Console.WriteLine(answer.Status.ToString().ToLowerInvariant());
+            var answer = call.ResponseAsync.GetAwaiter().GetResult();
+            string? paused = call.GetTrailers().GetValue(HealthService.PausedTrailer);
+            Console.WriteLine(paused is null ? answer.Status.ToString().ToLowerInvariant() : $"paused: {Logs.OneLine(paused)}");
             return answer.Status == HealthCheckResponse.Types.ServingStatus.Serving ? ExitCode.Done : ExitCode.Failed;
         }
         catch (RpcException error)

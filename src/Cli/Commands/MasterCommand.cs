@@ -4,6 +4,7 @@ using MedReg.Master.Dispatch;
 using MedReg.Master.Hosting;
 using MedReg.Master.Jobs;
 using MedReg.Master.Web;
+using MedReg.Worker;
 
 namespace MedReg.Cli.Commands;
 
@@ -18,7 +19,9 @@ internal sealed class MasterCommand : MedRegCommand
     private readonly Option<string> state;
     private readonly Option<string?> web,
         logFormat;
-    private readonly Option<bool> noCompute;
+    private readonly SharedFolderFlags shared;
+    private readonly Option<bool> noCompute,
+        rebuild;
     private readonly Option<int?> jobs,
         maxQueue,
         maxUpload;
@@ -36,8 +39,10 @@ internal sealed class MasterCommand : MedRegCommand
         state.Required = true;
         web = this.Flag<string?>("--web", "HOST:PORT", "Serve the web page and the metrics here.");
         compute = new(this);
-        noCompute = this.Switch("--no-compute", "Leave all evaluations to the workers.");
-        jobs = this.Flag<int?>("--jobs", "N", "How many jobs run at once. Default: two for each worker, up to 32.");
+        noCompute = this.Switch("--no-compute", "Leave the computing to the workers.");
+        shared = new(this, "Take jobs that name files and results in this folder, which the workers share.");
+        rebuild = this.Switch("--rebuild", "Set a damaged database aside, and make a new one from the files beside it.");
+        jobs = this.Flag<int?>("--jobs", "N", "The most jobs that run at once. Default: one for each thread, as memory allows.");
         maxQueue = this.Flag<int?>("--max-queue", "N", $"The most jobs that may wait or run. Default: {DefaultQueue}.");
         maxUpload = this.Flag<int?>("--max-upload", "MB", $"The largest file. Default: {DefaultUploadMegabytes}.");
         keepDays = this.Flag<double?>(
@@ -59,33 +64,31 @@ internal sealed class MasterCommand : MedRegCommand
             throw new BadInputException("--jobs, --max-queue, --max-upload and --keep-days must be positive");
         var log =
             (parsed.GetValue(logFormat) ?? (Console.IsErrorRedirected ? "json" : "text")) == "json" ? Logs.Json() : Logs.Text;
-        var (address, security) = (
-            listen.Address(parsed) ?? new(System.Net.IPAddress.Loopback, DefaultPort),
-            listen.Security(parsed)
-        );
-        var webAddress = parsed.GetValue(web) is { } text ? ListenAddress.Parse(text, "--web") : null;
+        void Warn(string warning) => log.Warning("{Warning}", Logs.OneLine(warning));
+        var address = listen.Address(parsed, Warn) ?? new(System.Net.IPAddress.Loopback, DefaultPort);
+        var security = listen.Security(parsed);
+        var webAddress = parsed.GetValue(web) is { } text ? ListenAddress.Parse(text, "--web", Warn) : null;
         var limits = new ServiceLimits(
             parsed.GetValue(maxQueue) ?? DefaultQueue,
-            (long)(parsed.GetValue(maxUpload) ?? DefaultUploadMegabytes) << 20,
-            parsed.GetValue(keepDays) is { } days ? TimeSpan.FromDays(days) : null
+            parsed.GetValue(keepDays) is { } days ? TimeSpan.FromDays(days) : null,
+            shared.Read(parsed)
         );
+        long uploadBytes = (long)(parsed.GetValue(maxUpload) ?? DefaultUploadMegabytes) << 20;
 
         using var folder = new StateFolder(parsed.GetRequiredValue(state));
+        if (limits.Shared.Hold(folder.Root))
+            throw new BadInputException("--state must lie outside the shared folders, or clients could write into it");
+        using var stored = new ServiceState(folder, uploadBytes, parsed.GetValue(rebuild), log);
         using var executor = compute.Executor(parsed);
-        using var hub = new WorkerHub(parsed.GetValue(noCompute) ? null : executor, log);
-        int? slots = parsed.GetValue(jobs);
-        using var queue = new JobQueue(
-            folder,
-            limits,
-            hub,
-            new(executor.Pool, hub.Open) { Slots = () => slots ?? hub.JobSlots },
-            log
-        );
+        using var hub = new WorkerHub(executor, !parsed.GetValue(noCompute), ResourceLimits.MemoryBytes, log);
+        hub.Scheduler.MostAtOnce = parsed.GetValue(jobs) ?? int.MaxValue;
+        var queue = new JobQueue(stored, limits, hub, log);
+        queue.Resume();
         using var page = webAddress is null ? null : WebServer.Start(webAddress, security, queue, log);
         using var server = GrpcServer.Start(address, security, hub, log, queue);
         queue.Serve(cancellation);
-        log.Information("stopped; unfinished jobs go on at the next start");
         hub.Dispose();
+        log.Information("stopped; unfinished jobs go on at the next start");
         return ExitCode.Done;
     }
 }

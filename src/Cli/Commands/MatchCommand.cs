@@ -4,6 +4,7 @@ using MedReg.Core.Methods.Points;
 using MedReg.Core.Transforms;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Jobs;
+using MedReg.Pipelines.Requests;
 
 namespace MedReg.Cli.Commands;
 
@@ -16,12 +17,8 @@ internal sealed class MatchCommand : MedRegCommand
         Arity = ArgumentArity.OneOrMore,
     };
     private readonly Option<string> output;
-    private readonly Option<string?> transform,
-        method;
-    private readonly Option<bool> local;
-    private readonly Option<double?> kappa,
-        finalKappa;
-    private readonly Option<int?> edgePoints;
+    private readonly Option<string?> transform;
+    private readonly MatchFlags match;
     private readonly ScopeFlags scope;
     private readonly RunFlags running;
 
@@ -41,15 +38,7 @@ internal sealed class MatchCommand : MedRegCommand
             Array.ConvertAll(MatchOptions.Transforms, TransformModels.All.NameOf),
             "Default: rigid."
         );
-        method = this.Choice("--method", MatchOptions.Methods.Names, "Default: mi.");
-        local = this.Switch("--local", "Leave out the genetic search, and start from the matched centroids.");
-        kappa = this.Flag<double?>("--kappa", "K", $"The weight of the MI prior. Default: {new MatchOptions().Kappa}.");
-        finalKappa = this.Flag<double?>("--final-kappa", "K", "Anneal it to this.");
-        edgePoints = this.Flag<int?>(
-            "--edge-points",
-            "N",
-            $"How many points a picture's edges are clustered to. Default: {PointInput.DefaultEdgePoints}."
-        );
+        match = new(this);
         scope = new(this);
         running = new(this);
     }
@@ -57,25 +46,13 @@ internal sealed class MatchCommand : MedRegCommand
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
         var given = scope.Read(parsed) with { Transform = parsed.GetValue(transform) };
-        var defaults = new MatchOptions();
-        var match = new MatchOptions(
-            parsed.GetValue(method) is { } name ? MatchOptions.Methods[name] : defaults.Method,
-            parsed.GetValue(local),
-            parsed.GetValue(kappa) ?? defaults.Kappa,
-            parsed.GetValue(finalKappa)
-        );
-        string folder = parsed.GetRequiredValue(output);
-        var job = new MatchFilesJob(
-            parsed.GetRequiredValue(fixedPath),
-            parsed.GetRequiredValue(movingPaths),
-            given.Over(new()),
-            match,
-            folder
-        )
+        InputSource[] moving = Array.ConvertAll(parsed.GetRequiredValue(movingPaths), path => new InputSource(path));
+        var sets = new MatchRequest(new(parsed.GetRequiredValue(fixedPath)), moving, given.Over(new()), new())
         {
-            EdgePoints = parsed.GetValue(edgePoints) ?? PointInput.DefaultEdgePoints,
-            Command = Invocation(parsed),
+            Invocation = Invocation(parsed),
         };
+        string folder = parsed.GetRequiredValue(output);
+        var job = new MatchFilesJob(match.Read(parsed, sets), folder);
         return running.Run(parsed, job, folder, Summarise, cancellation);
     }
 

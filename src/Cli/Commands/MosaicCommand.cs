@@ -1,8 +1,10 @@
 using System.CommandLine;
 using MedReg.Cli.Options;
-using MedReg.Core.Methods;
+using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
+using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Jobs;
+using MedReg.Pipelines.Requests;
 
 namespace MedReg.Cli.Commands;
 
@@ -10,7 +12,7 @@ internal sealed class MosaicCommand : MedRegCommand
 {
     private readonly Argument<string[]> views = new("VIEW")
     {
-        Description = $"From 2 to {MosaicJob.MaxViews} pictures, in any order.",
+        Description = $"From 2 to {MosaicRequest.MaxViews} pictures, in any order.",
         Arity = ArgumentArity.OneOrMore,
     };
     private readonly Option<string> output;
@@ -28,7 +30,7 @@ internal sealed class MosaicCommand : MedRegCommand
     {
         Arguments.Add(views);
         output = this.Output("DIR", "Gets mosaic.png, each view's transform and a report.");
-        transform = this.Choice("--transform", ["affine", "quadratic"], "Default: quadratic, where the overlaps call for it.");
+        transform = this.Choice("--transform", MosaicRequest.Transforms, "Default: quadratic, where the overlaps call for it.");
         channel = ChoiceFlags.Channel(this, "green");
         scope = new(this);
         running = new(this);
@@ -38,15 +40,11 @@ internal sealed class MosaicCommand : MedRegCommand
     {
         var given = scope.Read(parsed) with { Transform = parsed.GetValue(transform) };
         string folder = parsed.GetRequiredValue(output);
-        var job = new MosaicJob(parsed.GetRequiredValue(views), given.Over(new SearchOptions().WithPreset(Preset.Retina)), folder)
-        {
-            Channel = parsed.GetValue(channel),
-            Command = Invocation(parsed),
-        };
-        var started = DateTime.UtcNow;
+        var choice = new ImageChoice { Channel = parsed.GetValue(channel) };
+        InputSource[] sources = Array.ConvertAll(parsed.GetRequiredValue(views), path => new InputSource(path, choice));
+        var job = new MosaicJob(new(sources, given.Over(MosaicRequest.Defaults)) { Invocation = Invocation(parsed) }, folder);
         int Summarise(MosaicRecord record, bool strict)
         {
-            Logs.WarnOfLeftovers(folder, started, "view-*.json");
             string detail = $"views:   {record.Views.Count(view => view.Result is not null)} of {record.Views.Length}";
             return Summary.Print(record.Verdict, detail, record.Reasons, folder, strict);
         }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using MedReg.Cli.Options;
 using MedReg.Core.Methods.Projection;
 using MedReg.Pipelines.Jobs;
+using MedReg.Pipelines.Requests;
 
 namespace MedReg.Cli.Commands;
 
@@ -29,8 +30,12 @@ internal sealed class Register2D3DCommand : MedRegCommand
         geometry = this.Flag<string>("--geometry", "FILE", "The C-arm's distances and angles, as JSON.");
         geometry.Required = true;
         output = this.Output("DIR", "The folder for the results.");
-        metric = this.Choice("--metric", ["mi", "kld"], "kld learns a vessel and background prior from the pair. Default: mi.");
-        optimizer = this.Choice("--optimizer", ["genetic", "powell"], "Default: genetic, within 25 degrees and 30 mm.");
+        metric = this.Choice(
+            "--metric",
+            ProjectionRequest.Metrics,
+            "kld learns a vessel and background prior from the pair. Default: mi."
+        );
+        optimizer = this.Choice("--optimizer", ProjectionRequest.Optimizers, "Default: genetic, within 25 degrees and 30 mm.");
         initial = this.Flag<string?>("--initial", "RESULT", "A result.json to start from.");
         scope = new(this);
         running = new(this);
@@ -40,17 +45,17 @@ internal sealed class Register2D3DCommand : MedRegCommand
     {
         var given = scope.Read(parsed) with { Metric = parsed.GetValue(metric), Optimizer = parsed.GetValue(optimizer) };
         string folder = parsed.GetRequiredValue(output);
-        var job = new ProjectionJob(
-            parsed.GetRequiredValue(picture),
-            parsed.GetRequiredValue(volume),
-            parsed.GetRequiredValue(geometry),
-            given.Over(ProjectionPlan.Defaults),
-            folder
+        var request = new ProjectionRequest(
+            new(parsed.GetRequiredValue(picture)),
+            new(parsed.GetRequiredValue(volume)),
+            new(parsed.GetRequiredValue(geometry)),
+            given.Over(ProjectionPlan.Defaults)
         )
         {
-            Initial = parsed.GetValue(initial),
-            Command = Invocation(parsed),
+            Initial = parsed.GetValue(initial) is { } path ? new(path) : null,
+            Invocation = Invocation(parsed),
         };
+        var job = new ProjectionJob(request, folder);
         return running.Run(parsed, job, folder, (result, strict) => Summary.Print(result, folder, strict), cancellation);
     }
 }

@@ -42,8 +42,12 @@ internal sealed class StatusCommand : MedRegCommand
             [
                 .. all.Jobs.Reverse().Select(Line),
                 .. all.Workers.Select(worker =>
-                    Logs.OneLine($"worker {worker.Name}: {worker.Threads} thread(s), {worker.Evaluations} evaluations")
+                    Logs.OneLine(
+                        $"worker {worker.Name}: {worker.Threads} thread(s), {worker.Jobs} job(s), "
+                            + $"{worker.Evaluations} evaluations"
+                    )
                 ),
+                .. all.Paused == "" ? [] : new[] { Logs.OneLine($"paused: {all.Paused}") },
             ],
             _ => [Line((Job)answer)],
         };

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using MedReg.Core.Evaluation;
-using MedReg.Core.Numerics;
+using MedReg.Formats.Files;
 using MedReg.Master.Dispatch;
 using MedReg.Master.Hosting;
 using MedReg.Pipelines.Running;
@@ -26,7 +26,7 @@ internal sealed class ClusterFlags(Command command)
         "SECONDS",
         $"How long to wait for workers. Default: {DefaultTimeout}."
     );
-    private readonly Option<bool> noCompute = command.Switch("--no-compute", "Leave all evaluations to the workers.");
+    private readonly Option<bool> noCompute = command.Switch("--no-compute", "Leave the computing to the workers.");
     private readonly Option<bool> mpi = command.Switch(
         "--mpi",
         "Under mpiexec or srun: rank 0 is the master, and the others are workers."
@@ -36,87 +36,108 @@ internal sealed class ClusterFlags(Command command)
 
     public bool IsGiven(ParseResult parsed) => listen.IsGiven(parsed) || parsed.GetValue(mpi);
 
-    /// <summary>Runs <paramref name="job"/> on the master; other MPI ranks work for it instead. Returns the exit code.</summary>
+    public int Threads(ParseResult parsed) => compute.Threads(parsed);
+
+    /// <summary>Runs one search on the master; other MPI ranks work for it instead. Returns the exit code.</summary>
     public int Run(ParseResult parsed, Func<ComputeResources, int> job, CancellationToken cancellation)
     {
-        bool useGrpc = listen.IsGiven(parsed),
-            useMpi = parsed.GetValue(mpi);
-        if (useGrpc && useMpi)
+        Check(parsed);
+        using var executor = compute.Executor(parsed);
+        var resources = new ComputeResources(executor.Pool) { Kernel = executor.Kernel };
+        if (!IsGiven(parsed))
+            return job(resources);
+        int AsMaster(Func<WorkerHub> open, Action<Problem>? broadcast) =>
+            job(resources with { Cluster = problem => open().OpenOnAll(problem, broadcast), AwaitWorkers = () => open() });
+        return Lead(parsed, executor, SharedFolders.None, AsMaster, cancellation);
+    }
+
+    /// <summary>The same for whole jobs, which is given a way to open the hub.</summary>
+    public int RunJobs(ParseResult parsed, bool sharesFiles, Func<Func<WorkerHub>, int> jobs, CancellationToken cancellation)
+    {
+        Check(parsed);
+        using var executor = compute.Executor(parsed);
+        // Every rank was started by this same command, and so by the files' own user.
+        return Lead(
+            parsed,
+            executor,
+            sharesFiles ? SharedFolders.All : SharedFolders.None,
+            (open, _) => jobs(open),
+            cancellation
+        );
+    }
+
+    private void Check(ParseResult parsed)
+    {
+        if (listen.IsGiven(parsed) && parsed.GetValue(mpi))
             throw new BadInputException("give --listen or --mpi, not both");
         if (parsed.GetValue(minWorkers) < 0 || parsed.GetValue(timeout) is <= 0 or > 1e9 or double.NaN)
             throw new BadInputException("--min-workers and --worker-timeout must be positive");
-        if (!useGrpc && parsed.GetValue(minWorkers) > 0)
+        if (!listen.IsGiven(parsed) && parsed.GetValue(minWorkers) > 0)
             throw new BadInputException("--min-workers needs --listen");
-        if (useGrpc)
-            return OverGrpc(parsed, job, cancellation);
-        if (useMpi)
-            return OverMpi(parsed, job, cancellation);
-        if (parsed.GetValue(noCompute))
+        if (!IsGiven(parsed) && parsed.GetValue(noCompute))
             throw new BadInputException("--no-compute needs --listen or --mpi");
-        using var pool = new ComputePool(compute.Threads(parsed));
-        return job(new(pool) { Kernel = compute.Kernel(parsed) });
     }
 
-    private int OverGrpc(ParseResult parsed, Func<ComputeResources, int> job, CancellationToken cancellation)
+    /// <summary><paramref name="master"/> opens the hub when it has work. Under MPI it can also broadcast.</summary>
+    private int Lead(
+        ParseResult parsed,
+        WorkExecutor executor,
+        SharedFolders shared,
+        Func<Func<WorkerHub>, Action<Problem>?, int> master,
+        CancellationToken cancellation
+    )
     {
-        var address = listen.Address(parsed)!;
-        var security = listen.Security(parsed);
-        using var executor = compute.Executor(parsed);
-        using var hub = NewHub(parsed, executor);
-        // The port opens once the inputs have been found good.
-        var server = new Lazy<HttpServer>(() =>
+        using var hub = new WorkerHub(executor, !parsed.GetValue(noCompute), ResourceLimits.MemoryBytes, Logs.Text)
         {
-            var started = GrpcServer.Start(address, security, hub, Logs.Text);
-            hub.WaitForWorkers(parsed.GetValue(minWorkers), cancellation);
-            return started;
-        });
-        IEvaluator Open(Problem problem, bool spread)
-        {
-            _ = server.Value;
-            return hub.Open(problem, spread);
-        }
-        try
-        {
-            return job(new(executor.Pool, Open) { Slots = () => WorkerHub.SlotsFor(parsed.GetValue(minWorkers) + 1) });
-        }
-        finally
-        {
-            hub.Dispose();
-            if (server.IsValueCreated)
-                server.Value.Dispose();
-        }
-    }
-
-    private int OverMpi(ParseResult parsed, Func<ComputeResources, int> job, CancellationToken cancellation)
-    {
-        using var executor = compute.Executor(parsed);
+            Timeout = TimeSpan.FromSeconds(parsed.GetValue(timeout) ?? DefaultTimeout),
+        };
+        if (listen.IsGiven(parsed))
+            return OverGrpc(parsed, hub, open => master(open, null), cancellation);
+        if (!parsed.GetValue(mpi))
+            return master(() => hub, null);
         using var world = new MpiWorld();
         if (world.Rank > 0)
         {
             MpiWorker
-                .RunAsync(world, executor, new(ResourceLimits.MemoryBytes / 4), Logs.Text, cancellation)
+                .RunAsync(world, WorkerResources.Of(executor) with { Shared = shared }, Logs.Text, cancellation)
                 .GetAwaiter()
                 .GetResult();
             return ExitCode.Done;
         }
         if (world.Size == 1 && parsed.GetValue(noCompute))
             throw new BadInputException("--no-compute needs more than one rank");
-        using var hub = NewHub(parsed, executor);
-        using var master = new MpiMaster(world, hub, cancellation);
-        var joined = new Lazy<int>(() => hub.WaitForWorkers(world.Size - 1, cancellation));
-        IEvaluator Open(Problem problem, bool spread)
+        using var ranks = new MpiMaster(world, hub, cancellation);
+        var joined = new Lazy<WorkerHub>(() =>
         {
-            _ = joined.Value;
-            if (spread)
-                master.Broadcast(problem);
-            return hub.Open(problem, spread);
-        }
-        return job(new(executor.Pool, Open) { Slots = () => WorkerHub.SlotsFor(world.Size) });
+            hub.WaitForWorkers(world.Size - 1, cancellation);
+            return hub;
+        });
+        return master(() => joined.Value, ranks.Broadcast);
     }
 
-    private WorkerHub NewHub(ParseResult parsed, WorkExecutor executor) =>
-        new(parsed.GetValue(noCompute) ? null : executor, Logs.Text)
+    private int OverGrpc(ParseResult parsed, WorkerHub hub, Func<Func<WorkerHub>, int> master, CancellationToken cancellation)
+    {
+        var address = listen.Address(parsed, Logs.Warn)!;
+        var security = listen.Security(parsed);
+        security.CheckToken(address);
+        // The port opens once the inputs have been found good.
+        HttpServer? server = null;
+        WorkerHub Open()
         {
-            Timeout = TimeSpan.FromSeconds(parsed.GetValue(timeout) ?? DefaultTimeout),
-        };
+            if (server is not null)
+                return hub;
+            server = GrpcServer.Start(address, security, hub, Logs.Text);
+            hub.WaitForWorkers(parsed.GetValue(minWorkers), cancellation);
+            return hub;
+        }
+        try
+        {
+            return master(Open);
+        }
+        finally
+        {
+            hub.Dispose();
+            server?.Dispose();
+        }
+    }
 }

@@ -21,8 +21,8 @@ internal sealed class ListenFlags(Command command, string description)
 
     public TokenFlags Token { get; } = new(command);
 
-    public IPEndPoint? Address(ParseResult parsed) =>
-        parsed.GetValue(listen) is { } text ? ListenAddress.Parse(text, "--listen") : null;
+    public IPEndPoint? Address(ParseResult parsed, Action<string> warn) =>
+        parsed.GetValue(listen) is { } text ? ListenAddress.Parse(text, "--listen", warn) : null;
 
     public bool IsGiven(ParseResult parsed) => parsed.GetValue(listen) is not null;
 

@@ -5,6 +5,7 @@ using MedReg.Core.Metrics;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Requests;
 
 namespace MedReg.Cli.Options;
 
@@ -75,13 +76,22 @@ internal sealed class SearchFlags(Command command)
     private readonly Option<bool> allowReflection = command.Switch("--allow-reflection", "Search mirror images too.");
     private readonly Option<bool> onlyTransform = command.Switch("--only-transform", "Write no resampled image and no report.");
 
+    /// <summary>Lays only the effort, the seed and the limits over <paramref name="basis"/>.</summary>
+    public RegisterRequest ReadScope(ParseResult parsed, RegisterRequest basis) =>
+        basis with
+        {
+            Options = scope.Read(parsed).Over(basis.Options),
+        };
+
     /// <summary>
     /// Lays the flags that were given over <paramref name="basis"/>. <paramref name="locate"/> resolves their paths.
     /// </summary>
     public RegisterRequest Read(ParseResult parsed, RegisterRequest basis, Func<string, string>? locate = null)
     {
         string? PathOf(Option<string?> option) => parsed.GetValue(option) is { } path ? locate?.Invoke(path) ?? path : null;
-        ImageSource? MaskOf(Option<string?> option) => PathOf(option) is { } path ? new(path) : null;
+        InputSource? SourceOf(Option<string?> option) => PathOf(option) is { } path ? new(path) : null;
+        string? initialPath = PathOf(initial) ?? basis.Initial?.Path;
+        string? format = parsed.GetValue(initialFormat) ?? basis.Initial?.Format;
         var given = scope.Read(parsed) with
         {
             Preset = parsed.GetValue(preset),
@@ -97,11 +107,10 @@ internal sealed class SearchFlags(Command command)
         return basis with
         {
             Options = given.Over(basis.Options),
-            FixedMask = MaskOf(fixedMask) ?? basis.FixedMask,
-            MovingMask = MaskOf(movingMask) ?? basis.MovingMask,
-            Prior = PathOf(prior) ?? basis.Prior,
-            Initial = PathOf(initial) ?? basis.Initial,
-            InitialFormat = parsed.GetValue(initialFormat) ?? basis.InitialFormat,
+            FixedMask = SourceOf(fixedMask) ?? basis.FixedMask,
+            MovingMask = SourceOf(movingMask) ?? basis.MovingMask,
+            Prior = SourceOf(prior) ?? basis.Prior,
+            Initial = initialPath is null && format is null ? null : new(initialPath, format),
             Fixed = basis.Fixed with { Choice = fixedChoice.Read(parsed, parsed.GetValue(channel), basis.Fixed.Choice) },
             Moving = basis.Moving with { Choice = movingChoice.Read(parsed, parsed.GetValue(channel), basis.Moving.Choice) },
             OnlyTransform = parsed.GetValue(onlyTransform) || basis.OnlyTransform,

@@ -11,10 +11,19 @@ internal abstract record Problem(PoseLimits Limits, long Seed)
 
     public abstract PoseSpace NewSpace();
 
+    /// <summary>Null unless some levels can do with much less data.</summary>
+    public virtual CoarseProblem? Coarsened() => null;
+
     /// <summary>
     /// One source for each level. Its pyramid level and samples are built when first used, and serve all threads.
     /// </summary>
     public abstract LocalSearchSource[] Prepare(IKernel kernel);
+}
+
+/// <summary>A problem with less data, which gives the same bits at the levels that it <paramref name="Serves"/>.</summary>
+internal sealed record CoarseProblem(Problem Problem, bool[] Serves)
+{
+    public bool CanDo(IReadOnlyList<Work> batch) => batch.All(work => work.Levels.All(level => Serves[level]));
 }
 
 /// <summary>Makes a level's objective and optimiser, with scratch memory for the thread of that number.</summary>

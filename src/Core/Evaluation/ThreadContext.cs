@@ -6,6 +6,8 @@ namespace MedReg.Core.Evaluation;
 /// <summary>A problem made ready for work, in the form that all threads use together.</summary>
 internal sealed class PreparedProblem(Problem problem, IKernel kernel)
 {
+    public Problem Definition => problem;
+
     public IReadOnlyList<Level> Levels => problem.AllLevels;
 
     public PoseSpace Space { get; } = problem.NewSpace();

@@ -6,29 +6,40 @@ namespace MedReg.Core.Evaluation;
 /// <summary>A unit of work at one level of a problem. Doing it twice gives the same bits, so it can be re-sent.</summary>
 internal abstract record Work(int Level, Pose Pose)
 {
+    /// <summary>All that it uses.</summary>
+    public virtual IEnumerable<int> Levels => [Level];
+
     public abstract Outcome Do(ThreadContext context, CancellationToken cancellation);
 
     /// <summary>Whether an outcome from elsewhere has the form of an answer to this work.</summary>
     public virtual bool Accepts(Outcome outcome, Problem problem) =>
-        outcome.Pose.Affine.IsInvertible
-        && outcome.Pose.Bend.At(new(1, 1, 0)).IsFinite
-        && outcome.Evaluations > 0
-        && double.IsFinite(outcome.Score.Value)
-        && double.IsFinite(outcome.Score.Evidence)
-        && outcome.Score.Overlap is >= 0 and <= 1;
+        outcome.Evaluations > 0 && IsSound(outcome.Pose, outcome.Score);
+
+    protected static bool IsSound(Pose pose, Score score) =>
+        pose.Affine.IsInvertible
+        && pose.Bend.At(new(1, 1, 0)).IsFinite
+        && double.IsFinite(score.Value)
+        && double.IsFinite(score.Evidence)
+        && score.Overlap is >= 0 and <= 1;
 }
 
 /// <param name="Pose">Where the work ended.</param>
 /// <param name="Score">The score there.</param>
 /// <param name="Evaluations">How many times the metric was evaluated.</param>
 /// <param name="Derivatives">From a <see cref="PartitionWork"/>: the gradient, then any curvature.</param>
-internal sealed record Outcome(Pose Pose, Score Score, int Evaluations, double[]? Derivatives = null);
+internal record Outcome(Pose Pose, Score Score, int Evaluations, double[]? Derivatives = null)
+{
+    /// <summary>How many climbs it took, for work that is made of many.</summary>
+    public int Climbs { get; init; }
+}
 
 /// <summary>Scores one pose.</summary>
 internal sealed record ScoreWork(int Level, Pose Pose) : Work(Level, Pose)
 {
     public override Outcome Do(ThreadContext context, CancellationToken cancellation) =>
         new(Pose, context.SearchAt(Level).Objective.Measure(Pose), 1);
+
+    public override bool Accepts(Outcome outcome, Problem problem) => base.Accepts(outcome, problem) && outcome.Pose == Pose;
 }
 
 /// <summary>Tries the pose at <paramref name="Shifts"/> other random places, then climbs from the best.</summary>
@@ -71,6 +82,7 @@ internal sealed record PartitionWork(int Level, Pose Pose, int Partition, Pivot 
 
     public override bool Accepts(Outcome outcome, Problem problem) =>
         base.Accepts(outcome, problem)
+        && outcome.Pose == Pose
         && outcome.Derivatives?.Length == DerivativeCount(problem.AllLevels[Level].Model.ParameterCount(Pivot.Dimensions))
         && Array.TrueForAll(outcome.Derivatives, double.IsFinite);
 

@@ -24,6 +24,8 @@ internal sealed class WorkExecutor(ComputePool pool, IKernel kernel) : IWorkExec
 
     public ComputePool Pool => pool;
 
+    public IKernel Kernel => kernel;
+
     public int Threads => pool.Threads;
 
     public void Open(int job, Problem problem) => jobs[job] = (new(problem, kernel, pool), new());

@@ -16,15 +16,10 @@ internal sealed class Foreground
 
     private readonly Lazy<SampleDensity> inside;
 
-    public Foreground(Scan scan)
+    /// <param name="coarse">From <see cref="OutlineOf"/>.</param>
+    public Foreground(Scan coarse)
     {
-        var full = scan.Grid;
-        double usable =
-            full.VoxelVolume
-            * (scan.Valid is null ? full.Count : scan.Valid.Values.Length - scan.Valid.Values.AsSpan().Count((byte)0));
-        double spacing =
-            full.Dimensions == 2 ? Math.Sqrt(usable / CellsWanted2D) : PortableMath.Pow(usable / CellsWanted3D, 1.0 / 3);
-        var coarse = Pyramid.Reduce(scan, spacing);
+        Outline = coarse;
         Grid = coarse.Grid;
 
         var valid = Validity(coarse);
@@ -45,6 +40,9 @@ internal sealed class Foreground
         Around = new(Grid, EdgeWeights(coarse.Intensity, i => padded[i] && valid[i]));
     }
 
+    /// <summary>The small copy of the scan that all this was made from.</summary>
+    public Scan Outline { get; }
+
     public Grid Grid { get; }
 
     public Body Body { get; }
@@ -54,6 +52,17 @@ internal sealed class Foreground
 
     /// <summary>The body alone, evenly.</summary>
     public SampleDensity Inside => inside.Value;
+
+    public static Scan OutlineOf(Scan scan)
+    {
+        var full = scan.Grid;
+        double usable =
+            full.VoxelVolume
+            * (scan.Valid is null ? full.Count : scan.Valid.Values.Length - scan.Valid.Values.AsSpan().Count((byte)0));
+        double spacing =
+            full.Dimensions == 2 ? Math.Sqrt(usable / CellsWanted2D) : PortableMath.Pow(usable / CellsWanted3D, 1.0 / 3);
+        return Pyramid.Reduce(scan, spacing);
+    }
 
     private static bool[] Validity(Scan coarse)
     {

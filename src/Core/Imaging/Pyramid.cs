@@ -27,12 +27,16 @@ internal sealed class Pyramid
         for (int i = 0; i < levels.Length; i++)
         {
             int level = i;
+            levels[i] = new(() => Make(level));
+        }
+        Scan Make(int level)
+        {
+            if (scan.Origin is { Spacing: var own } && spacings[level] <= own)
+                return spacings[level] == own ? scan : throw new InvalidOperationException("This level is finer than the scan.");
             // The finest level is the costly one, and many workers never need it: no other level is made from it.
-            levels[i] = new(() =>
-                level + 2 >= levels.Length
-                    ? Reduce(scan, spacings[level])
-                    : Reduce(this[level + 1], spacings[level], spacings[level + 1])
-            );
+            return level + 2 >= spacings.Count
+                ? Reduce(scan, spacings[level])
+                : Reduce(this[level + 1], spacings[level], spacings[level + 1]);
         }
     }
 

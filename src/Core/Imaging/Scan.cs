@@ -2,6 +2,10 @@ using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Imaging;
 
+/// <param name="Spacing">The pyramid level that the scan is.</param>
+/// <param name="Outline">Of the finer scan's <see cref="Foreground"/>.</param>
+internal sealed record ScanOrigin(double Spacing, Scan Outline);
+
 /// <summary>An image made ready for the search, and all that a worker ever sees of it.</summary>
 internal sealed class Scan(Volume intensity, Volume? valid)
 {
@@ -18,7 +22,18 @@ internal sealed class Scan(Volume intensity, Volume? valid)
 
     public Grid Grid => intensity.Grid;
 
-    public Foreground Foreground => LazyInitializer.EnsureInitialized(ref foreground, () => new(this));
+    /// <summary>Null unless it is a pyramid level that stands in for a finer scan.</summary>
+    public ScanOrigin? Origin { get; init; }
+
+    public Foreground Foreground =>
+        LazyInitializer.EnsureInitialized(ref foreground, () => new(Origin?.Outline ?? Foreground.OutlineOf(this)));
+
+    /// <summary>A level from which the foreground and all coarser levels come out as they do from this scan.</summary>
+    public Scan StandInAt(double spacing)
+    {
+        var level = Pyramid.Reduce(this, spacing);
+        return new(level.Intensity, level.Valid) { Origin = new(spacing, Foreground.Outline), foreground = Foreground };
+    }
 
     public static Scan From(Image image, IntensityWindow window, out int nonFinite)
     {

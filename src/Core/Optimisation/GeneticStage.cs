@@ -90,35 +90,22 @@ internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIs
     }
 
     /// <summary>The first generation has no parents, so immigrants stand in for its children.</summary>
-    public (Selection[], IReadOnlyList<Individual>) Populate(
-        int number,
-        SearchState state,
-        IReadOnlyList<Candidate> parents,
-        PoseSpace space,
-        StageContext context
-    )
+    public IslandWork IslandOf(int number, SearchState state, IReadOnlyList<Candidate> parents, bool mirrored = false)
     {
         Island[] kinds = parents.Count > 0 ? Kinds : Array.FindAll(Kinds, kind => !kind.IsBred);
         var island = kinds[number % kinds.Length];
-        var breeder = new Breeder(space, context.Problem.AllLevels[island.Selections[0].Level].Model);
-        Individual Make(int index)
-        {
-            var random = context.StreamOf(state, number, index);
-            return island.IsBred
-                ? breeder.Child(parents, island.Shifts, ref random)
-                : new(breeder.Immigrant(ref random), Parent: null, island.Shifts, random.Next());
-        }
-        return (island.Selections, new OnDemand<Individual>(island.Size, Make));
+        return new(island, number, state.History.Count, island.IsBred ? parents : [], mirrored);
     }
 
     /// <summary>Runs one generation of so many islands, and returns the archive, best first.</summary>
     public List<Candidate> Evolve(SearchState state, int count, StageContext context)
     {
         var space = context.Space;
-        var islands = Enumerable
-            .Range(state.Islands, count)
-            .Select(number => Populate(number, state, state.Population, space, context))
-            .ToList();
+        IslandWork[] generation =
+        [
+            .. Enumerable.Range(state.Islands, count).Select(number => IslandOf(number, state, state.Population)),
+        ];
+        List<(Selection[], IReadOnlyList<Individual>)> islands = [];
         if (state.Round == 0)
         {
             // Coarse levels can lead a good pose astray, so the initial one also starts at the last.
@@ -132,7 +119,7 @@ internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIs
                 islands.Add(([last], heirs));
             islands.Add(([last with { Steps = 2 * last.Steps }], [new(space.Limits.Initial)]));
         }
-        var found = Islands.Run(islands, context);
+        var found = Islands.Run(generation, islands, context);
         Candidate Marked(Candidate optimum) =>
             optimum with
             {

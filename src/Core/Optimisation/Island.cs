@@ -30,6 +30,24 @@ internal sealed record Individual(Pose Pose, Pose? Parent = null, int Shifts = 0
 internal static class Islands
 {
     /// <summary>
+    /// From so many on, each island is one piece of work. Fewer would leave threads idle. The bits are the same.
+    /// </summary>
+    private const int LeastWholeIslands = 64;
+
+    /// <summary>The optima of a generation's islands, and then those of the <paramref name="others"/>.</summary>
+    public static List<Candidate>[] Run(
+        IslandWork[] generation,
+        IReadOnlyList<(Selection[] Selections, IReadOnlyList<Individual> Individuals)> others,
+        StageContext context
+    )
+    {
+        if (generation.Length < LeastWholeIslands)
+            return Run([.. generation.Select(life => (life.Island.Selections, life.Populate(context))), .. others], context);
+        var optima = context.Run(generation).Select(outcome => ((IslandOutcome)outcome).Optima.ToList());
+        return [.. optima, .. others.Count > 0 ? Run(others, context) : []];
+    }
+
+    /// <summary>
     /// Each island's distinct optima at its last level, best first. A child that returns to its parent confirms nothing.
     /// </summary>
     public static List<Candidate>[] Run(

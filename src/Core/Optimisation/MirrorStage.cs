@@ -19,30 +19,29 @@ internal sealed record MirrorStage(GeneticStage Search) : IStage
 
     public int Rounds => 1;
 
+    /// <summary>The poses that are one reflection from those of <paramref name="space"/>.</summary>
+    public static PoseSpace Mirrored(PoseSpace space)
+    {
+        var initial = new Pose(space.Limits.Initial.Affine * Affine.Scaling(-1, 1, 1));
+        return new(space.Fixed, space.Moving, space.Dimensions, space.Limits with { Initial = initial });
+    }
+
     public SearchState Advance(SearchState state, StageContext context)
     {
         var space = context.Space;
         var winner = state.Finalists[0].Pose;
-        var mirror = Affine.Scaling(-1, 1, 1);
-        var mirrored = new PoseSpace(
-            space.Fixed,
-            space.Moving,
-            space.Dimensions,
-            space.Limits with
-            {
-                Initial = new(space.Limits.Initial.Affine * mirror),
-            }
-        );
-        var islands = Enumerable
-            .Range(0, state.Islands / IslandsPerMirrored)
-            .Select(number => Search.Populate(number, state, parents: [], mirrored, context))
-            .ToList();
+        IslandWork[] islands =
+        [
+            .. Enumerable
+                .Range(0, state.Islands / IslandsPerMirrored)
+                .Select(number => Search.IslandOf(number, state, parents: [], mirrored: true)),
+        ];
 
         // A nearly symmetric body fits its own mirror image, one reflection from the true pose.
 
         var reflections = new Breeder(space, TransformModels.Rigid).Reflections(winner);
-        islands.Add((Search.LastTwo, [.. reflections.Select(pose => new Individual(pose))]));
-        var best = context.Rank(Islands.Run(islands, context).SelectMany(optima => optima), Search.Level, most: 1)[0];
+        var found = Islands.Run(islands, [(Search.LastTwo, [.. reflections.Select(pose => new Individual(pose))])], context);
+        var best = context.Rank(found.SelectMany(optima => optima), Search.Level, most: 1)[0];
         return state.NextStage(context.Summarise(Search.Level, state.Finalists), state.Population) with { Mirrored = best };
     }
 }

@@ -25,7 +25,7 @@ internal sealed class StageContext(Problem problem, IEvaluator evaluator, Cancel
     public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation)
     {
         var outcomes = evaluator.Run(batch, cancellation);
-        candidates += batch.Count(work => work is ClimbWork);
+        candidates += batch.Count(work => work is ClimbWork) + outcomes.Sum(outcome => outcome.Climbs);
         evaluations += outcomes.Sum(outcome => (long)outcome.Evaluations);
         return outcomes;
     }

@@ -27,11 +27,9 @@ internal static class InputFile
             throw new BadInputException("the file name is empty");
         if (Directory.Exists(path))
             throw new BadInputException("this is a folder, not a file");
-        var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 16, FileOptions.SequentialScan);
-        if (file.CanSeek)
-            return file;
-        file.Dispose();
-        throw new BadInputException("this is a pipe; save it as a file first");
+        if (Disk.IsPipe(path))
+            throw new BadInputException("this is a pipe; save it as a file first");
+        return new(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 16, FileOptions.SequentialScan);
     }
 
     /// <summary>Opens a file, through gzip if its content is compressed.</summary>

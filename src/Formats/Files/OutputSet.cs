@@ -2,34 +2,28 @@ namespace MedReg.Formats.Files;
 
 /// <summary>
 /// Files that appear whole or not at all. Each is written beside its place under a hidden name, and
-/// <see cref="Commit"/> renames them in the order they were added. None may replace an input.
+/// <see cref="Commit()"/> renames them in the order they were added. None may replace an input.
 /// </summary>
-internal sealed class OutputSet(IEnumerable<string> inputs, CancellationToken cancellation = default) : IDisposable
+internal sealed class OutputSet(IEnumerable<string> inputs, CancellationToken cancellation = default) : IOutputs
 {
-    private readonly HashSet<string> protectedPaths = [.. inputs.Where(Path.Exists).Select(path => RealPath(path))];
+    private readonly HashSet<string> protectedPaths = [.. inputs.Where(Path.Exists).Select(Disk.RealPath).OfType<string>()];
     private readonly List<(string Temporary, string Final)> pending = [];
 
-    /// <summary>Refuses, before any work is done, a place that cannot or must not be written.</summary>
+    public IReadOnlyList<string> Written => pending.ConvertAll(file => file.Final);
+
+    public bool IsInput(string path) => Disk.RealPath(Path.GetFullPath(path)) is { } real && protectedPaths.Contains(real);
+
     public void Check(string path)
     {
-        if (path.Length == 0)
-            throw new BadInputException("the output name is empty");
-        if (protectedPaths.Contains(RealPath(path)))
-            throw new BadInputException($"{path}: this output would replace an input; choose another with -o");
-        if (Directory.Exists(path))
-            throw new BadInputException($"{path}: a folder is in the way of this output");
-        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-        while (!Path.Exists(folder))
-            folder = Path.GetDirectoryName(folder)!;
-        if (!Directory.Exists(folder))
-            throw new BadInputException($"{folder}: this is a file, but the output needs a folder there");
+        CheckPlace(path);
+        string folder = Disk.NearestFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
         try
         {
             File.Create(Path.Combine(folder, HiddenName("check")), 1, FileOptions.DeleteOnClose).Dispose();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (Disk.WhyUnwritable(error) is { } cause)
         {
-            throw new BadInputException($"{folder}: cannot write in this folder", error);
+            throw new BadInputException($"{folder}: cannot write in this folder: {cause}", error);
         }
     }
 
@@ -48,12 +42,21 @@ internal sealed class OutputSet(IEnumerable<string> inputs, CancellationToken ca
         file.Flush(flushToDisk: true);
     }
 
-    public void WriteText(string path, string text) =>
-        Write(path, stream => stream.Write(System.Text.Encoding.UTF8.GetBytes(text)));
+    /// <summary>Takes over a whole file that lies on the same file system as its place.</summary>
+    public void Adopt(string written, string path)
+    {
+        CheckPlace(path);
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+        pending.Add((written, path));
+    }
 
-    public void Commit()
+    public void Commit() => Commit(first: () => { });
+
+    /// <summary>Once <paramref name="first"/> has begun, cancellation no longer stops the commit.</summary>
+    public void Commit(Action first)
     {
         cancellation.ThrowIfCancellationRequested();
+        first();
         foreach (var (temporary, final) in pending)
             File.Move(temporary, final, overwrite: true);
         pending.Clear();
@@ -62,19 +65,18 @@ internal sealed class OutputSet(IEnumerable<string> inputs, CancellationToken ca
     public void Dispose()
     {
         foreach (var (temporary, _) in pending)
-            File.Delete(temporary);
+            Disk.Delete(temporary);
     }
 
     private static string HiddenName(string purpose) => $".medreg-{Path.GetRandomFileName()}.{purpose}";
 
-    /// <summary>With the links in every part of the path followed.</summary>
-    private static string RealPath(string path, int linksFollowed = 0)
+    private void CheckPlace(string path)
     {
-        string full = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
-        if (Path.GetDirectoryName(full) is not { } parent || linksFollowed > 40)
-            return full;
-        parent = RealPath(parent, linksFollowed);
-        full = Path.Combine(parent, Path.GetFileName(full));
-        return new FileInfo(full).LinkTarget is { } target ? RealPath(Path.Combine(parent, target), linksFollowed + 1) : full;
+        if (path.Length == 0)
+            throw new BadInputException("the output name is empty");
+        if (IsInput(path))
+            throw new BadInputException($"{path}: this output would replace an input; choose another with -o");
+        if (Directory.Exists(path))
+            throw new BadInputException($"{path}: a folder is in the way of this output");
     }
 }

@@ -11,12 +11,19 @@ internal static class DicomFolder
 
     private static readonly TimeSpan Timeout = TimeSpan.FromMinutes(30);
 
-    public static ImageFile Open(string folder, ImageChoice choice)
+    public static string[] FilesIn(string folder)
     {
         var search = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = SearchDepth };
-        string[] files = [.. Directory.EnumerateFiles(folder, "*", search).Take(MaxFiles + 1).Order(StringComparer.Ordinal)];
+        return [.. Directory.EnumerateFiles(folder, "*", search).Take(MaxFiles + 1).Order(StringComparer.Ordinal)];
+    }
+
+    public static ImageFile Open(string folder, ImageChoice choice)
+    {
+        string[] files = FilesIn(folder);
         if (files.Length > MaxFiles)
             throw new BadInputException($"the folder holds more than the limit of {MaxFiles} files");
+        foreach (string file in files)
+            choice.Within?.Check(file);
         var scratch = Directory.CreateTempSubdirectory("medreg-dicom-");
         // Patients' scans must not stay behind when the process is stopped.
         void Remove(object? sender, EventArgs arguments) => scratch.Delete(recursive: true);

@@ -1,3 +1,5 @@
+using MedReg.Formats.Files;
+
 namespace MedReg.Formats.Images;
 
 /// <summary>Which part of a file or folder to read.</summary>
@@ -27,4 +29,7 @@ internal sealed record ImageChoice
 
     /// <summary>For uploads: refuses any file that refers to another.</summary>
     public bool SelfContained { get; init; }
+
+    /// <summary>For paths that someone else names: refuses an image of which any file lies elsewhere.</summary>
+    public SharedFolders? Within { get; init; }
 }

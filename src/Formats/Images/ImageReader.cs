@@ -15,6 +15,8 @@ internal static class ImageReader
         var file = InputFile.Reading(path, () =>
             Directory.Exists(path) ? DicomFolder.Open(path, choice) : OpenFile(path, choice)
         );
+        foreach (string part in file.Files)
+            choice.Within?.Check(part);
         if (choice.Volume is { } index && (index < 0 || index >= file.VolumeCount))
             throw new BadInputException($"{path}: there is no volume {index}; it has {file.VolumeCount}, counted from 0");
         return choice.Volume is { } chosen && !file.IsColour
@@ -66,6 +68,7 @@ internal static class ImageReader
         // The .img half of a pair is bare voxels, which could look like anything.
         if (!choice.SelfContained && NiftiReader.HeaderBeside(path) is { } headerPath)
             path = headerPath;
+        choice.Within?.Check(path);
         var start = InputFile.Start(path, SniffBytes);
         if (start.Length == 0)
             throw new BadInputException("the file is empty");

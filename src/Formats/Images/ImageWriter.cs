@@ -14,7 +14,7 @@ internal static class ImageWriter
 
     public static bool IsPicture(string path) => EndingOf(path) is ".png" or ".tif" or ".tiff";
 
-    public static void Write(OutputSet outputs, string path, ImageSeries series)
+    public static void Write(IOutputs outputs, string path, ImageSeries series)
     {
         string ending = EndingOf(path),
             rawPath = Path.ChangeExtension(path, ".raw");

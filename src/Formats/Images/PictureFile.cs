@@ -130,9 +130,8 @@ internal static class PictureFile
                 return new Image(grid, Pixels(picture, band, 1, type));
             Voxels colours = Pixels(picture, 0, 3, type),
                 grey = Voxels.Allocate(type, grid.Count);
-            // Rec. 601 luma, done here so that no library's rounding can change a result.
             for (int i = 0; i < grey.Count; i++)
-                grey[i] = (299 * colours[3 * i] + 587 * colours[3 * i + 1] + 114 * colours[3 * i + 2]) / 1000;
+                grey[i] = ColourChannels.Luma(colours[3 * i], colours[3 * i + 1], colours[3 * i + 2]);
             return new(grid, grey);
         });
 

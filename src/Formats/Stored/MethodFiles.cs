@@ -12,6 +12,14 @@ internal static class MethodFiles
     public static string ToJson(JointPrior prior) =>
         JsonSerializer.Serialize(PriorRecord.Of(prior), MethodJson.Default.PriorRecord) + "\n";
 
+    public static string ToJson(CArm arm) => JsonSerializer.Serialize(CArmRecord.Of(arm), MethodJson.Default.CArmRecord);
+
+    /// <summary>Reads what <see cref="ToJson(JointPrior)"/> gave.</summary>
+    public static JointPrior ParsePrior(string json) =>
+        JsonSerializer.Deserialize(json, MethodJson.Default.PriorRecord)!.ToPrior();
+
+    public static CArm ParseGeometry(string json) => JsonSerializer.Deserialize(json, MethodJson.Default.CArmRecord)!.ToCArm();
+
     public static JointPrior ReadPrior(string path)
     {
         var prior = VersionedJson

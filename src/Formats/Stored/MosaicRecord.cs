@@ -15,7 +15,7 @@ internal sealed record MosaicRecord(
 }
 
 /// <summary><paramref name="Result"/> names the file with its transform; null if the view was left out.</summary>
-internal sealed record MosaicViewRecord(string Path, string? Result);
+internal sealed record MosaicViewRecord(string Path, string? Result, string? Sha256 = null);
 
 /// <summary>
 /// A pair that was used: the fraction of the first view that overlaps, and how far the layout departs from the pair's own

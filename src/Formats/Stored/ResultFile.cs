@@ -21,6 +21,12 @@ internal static class ResultFile
     /// <summary>A results folder stands for the file in it.</summary>
     public static string Locate(string path) => Directory.Exists(path) ? Path.Combine(path, Name) : path;
 
+    public static MosaicRecord ReadMosaic(string path) =>
+        VersionedJson.Read(path, "a medreg mosaic", MosaicRecord.CurrentVersion, ResultJson.Default.MosaicRecord)
+            is { Views: not null, Reasons: not null } mosaic
+            ? mosaic
+            : throw new BadInputException($"{path}: this is not a medreg mosaic");
+
     public static ResultRecord Read(string path)
     {
         var result = VersionedJson.Read(path, "a medreg result", ResultRecord.CurrentVersion, ResultJson.Default.ResultRecord);
@@ -49,6 +55,7 @@ internal static class ResultFile
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true)]
 [JsonSerializable(typeof(ResultRecord))]
+[JsonSerializable(typeof(MosaicRecord))]
 internal sealed partial class ResultJson : JsonSerializerContext;
 
 /// <summary>Write-only code starts much faster than code that can also read, and every run writes.</summary>

@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using System.Text;
 using MedReg.Core.Geometry;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
@@ -75,6 +77,12 @@ internal sealed record ResultRecord
     /// <summary>Only for point sets.</summary>
     public MatchesRecord? Matches { get; init; }
 
+    /// <summary>Only for a section of a stack.</summary>
+    public SectionRecord? Section { get; init; }
+
+    /// <summary>The other files that were written with it, by name. Null in results of release 1.0.</summary>
+    public string[]? Files { get; init; }
+
     public int Dimensions() => FixedToMoving.Length - 1;
 
     public Pose ToPose()
@@ -117,6 +125,17 @@ internal sealed record InputRecord(string Path, string Sha256, string Space, int
 
     public Grid? ToGrid() =>
         Size is null || VoxelToWorld is null ? null : new(Size[0], Size[1], Size[2], Affine.FromMatrix(VoxelToWorld));
+}
+
+/// <param name="Number">Its place in the stack, from 0.</param>
+/// <param name="Count">Of all sections.</param>
+/// <param name="Failed">The sections that have no result.</param>
+/// <param name="StackSha256">Of the hashes of the stack's files.</param>
+internal sealed record SectionRecord(int Number, int Count, int[] Failed, string StackSha256)
+{
+    /// <summary>From the hash of each section's file.</summary>
+    public static string HashOf(IEnumerable<string> sections) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.ASCII.GetBytes(string.Join(' ', sections))));
 }
 
 internal sealed record ConfidenceRecord(double Risk, double Lead, int Confirmations, int Islands, bool Capped);

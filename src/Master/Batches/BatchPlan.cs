@@ -1,10 +1,17 @@
 using MedReg.Formats;
-using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Requests;
 
 namespace MedReg.Master.Batches;
 
+/// <summary>A job, and how urgent it is.</summary>
+internal sealed record RowRequest(JobRequest Job, int Priority);
+
 /// <summary>A row of a manifest with the name of its folder. Asking for its request throws if the row is bad.</summary>
-internal sealed record BatchEntry(ManifestRow Row, string Name, Func<RegisterRequest> Request);
+internal sealed record BatchEntry(ManifestRow Row, string Name, Func<RowRequest> Request)
+{
+    /// <summary>False if its name cannot be a folder's, or is another row's.</summary>
+    public required bool HasFolder { get; init; }
+}
 
 internal static class BatchPlan
 {
@@ -15,7 +22,7 @@ internal static class BatchPlan
 
     /// <param name="manifest">Paths in it are relative to its own folder.</param>
     /// <param name="request">Turns a row, whose paths are as written, into a request.</param>
-    public static BatchEntry[] Read(string manifest, Func<ManifestRow, Func<string, string>, RegisterRequest> request)
+    public static BatchEntry[] Read(string manifest, Func<ManifestRow, Func<string, string>, RowRequest> request)
     {
         string home = Path.GetDirectoryName(Path.GetFullPath(manifest))!;
         // A manifest made on Windows has backslashes.
@@ -30,8 +37,12 @@ internal static class BatchPlan
         BatchEntry Entry(ManifestRow row, int index)
         {
             string name = row.Name != "" ? row.Name : $"{index + 1:D4}-{Stem(row.Moving)}";
-            string? fault = row.Fault ?? NameFault(name);
-            return new(row, name, () => fault is null ? request(row, Locate) : throw new BadInputException(fault));
+            string? nameFault = NameFault(name);
+            string? fault = row.Fault ?? nameFault;
+            return new(row, name, () => fault is null ? request(row, Locate) : throw new BadInputException(fault))
+            {
+                HasFolder = nameFault is null,
+            };
         }
         return [.. ManifestFile.Read(manifest).Select(Entry)];
     }

@@ -1,12 +1,6 @@
-using System.Collections.Concurrent;
-using MedReg.Core.Geometry;
-using MedReg.Formats;
-using MedReg.Formats.Files;
-using MedReg.Formats.Images;
-using MedReg.Formats.Stored;
-using MedReg.Formats.Text;
-using MedReg.Formats.Transforms;
-using MedReg.Pipelines.Inputs;
+using MedReg.Core.Numerics;
+using MedReg.Master.Client;
+using MedReg.Master.Dispatch;
 using MedReg.Pipelines.Results;
 using MedReg.Reports;
 using Serilog;
@@ -14,137 +8,142 @@ using Serilog;
 namespace MedReg.Master.Batches;
 
 /// <summary>Works through a manifest. A row that fails does so alone, and one whose result is there already is skipped.</summary>
-/// <param name="folder">Gets a folder for each row.</param>
-/// <param name="atOnce">How many rows run together.</param>
-/// <param name="register">Is given a request, its name and its folder.</param>
-/// <param name="log">Hears of each row's end.</param>
-internal sealed class BatchRunner(
-    string folder,
-    int atOnce,
-    Func<RegisterRequest, string, string, ResultRecord> register,
-    ILogger log
-)
+internal sealed class BatchRunner(CohortFolder cohort, BatchEntry[] entries, Action<double> progress, ILogger log)
 {
-    public CohortRow[] Run(string manifest, BatchEntry[] entries, Action<double> progress, CancellationToken cancellation)
-    {
-        using var outputs = new OutputSet([manifest], cancellation);
-        string summaryPath = Path.Combine(folder, BatchPlan.SummaryName),
-            pagePath = Path.Combine(folder, BatchPlan.PageName);
-        outputs.Check(summaryPath);
-        if (ManifestFile.EncodingWarning(manifest) is { } warning)
-            log.Warning("{Warning}", warning);
+    private const int CheckMilliseconds = 250;
 
-        var rows = new CohortRow[entries.Length];
-        var waiting = new ConcurrentQueue<int>(Enumerable.Range(0, entries.Length));
-        int finished = 0;
-        void Work()
+    private readonly CohortRow?[] rows = new CohortRow?[entries.Length];
+    private readonly RowRequest?[] requests = new RowRequest?[entries.Length];
+    private int finished;
+
+    /// <summary>How many rows' files are compared with their results at once.</summary>
+    public required int Threads { get; init; }
+
+    /// <summary>Disposes the runner.</summary>
+    public CohortRow[] Run(IRowRunner runner, CancellationToken cancellation)
+    {
+        string? outage = null;
+        using (runner)
         {
-            while (waiting.TryDequeue(out int i))
+            try
             {
-                cancellation.ThrowIfCancellationRequested();
-                rows[i] = RunRow(entries[i], cancellation);
-                progress((double)Interlocked.Increment(ref finished) / entries.Length);
+                var ends = new List<Task>();
+                foreach (int i in Unfinished(cancellation).OrderByDescending(i => requests[i]!.Priority))
+                {
+                    ends.Add(RunAsync(i, runner, cancellation));
+                    if (ends[^1].IsCompleted)
+                        Rethrow(ends[^1]);
+                }
+                var all = Task.WhenAll(ends);
+                while (Task.WaitAny([all], CheckMilliseconds, cancellation) < 0)
+                    runner.CheckHealth();
+                Rethrow(all);
+            }
+            catch (OutageException error)
+            {
+                outage = error.Message;
+                log.Error(
+                    "giving up: {Cause}. Run the same command again to go on",
+                    WorkerHub.Printable(outage, WorkerHub.LongestMessage)
+                );
             }
         }
-        Task.WaitAll(
-            Enumerable
-                .Range(0, Math.Min(atOnce, entries.Length))
-                .Select(_ => Task.Factory.StartNew(Work, TaskCreationOptions.LongRunning)),
-            CancellationToken.None
-        );
-
-        outputs.WriteText(summaryPath, Summary(rows));
-        byte[]? Thumbnail(string name)
-        {
-            string path = Path.Combine(folder, name, ResultFolder.ThumbnailName);
-            return File.Exists(path) ? File.ReadAllBytes(path) : null;
-        }
-        outputs.WriteText(pagePath, CohortReport.Render(rows, Thumbnail));
-        outputs.Commit();
-        return rows;
+        return [.. rows.Select((row, i) => row ?? Fail(i, $"it was not run: {outage}"))];
     }
 
-    /// <summary>With a byte-order mark, which Excel needs to read accents.</summary>
-    private static string Summary(CohortRow[] rows) =>
-        "\uFEFFname,fixed,moving,status,verdict,score,overlap,message\n"
-        + string.Concat(
-            rows.Select(row =>
-                string.Join(
-                    ',',
-                    new[]
-                    {
-                        row.Name,
-                        row.Fixed,
-                        row.Moving,
-                        row.Failed ? "failed" : "done",
-                        row.Verdict,
-                        $"{row.Score?.Value:F4}",
-                        $"{row.Score?.Overlap:F3}",
-                        row.Message,
-                    }.Select(Table.TextCell)
-                ) + "\n"
-            )
-        );
-
-    /// <summary>The result in a folder, if the same options gave it from the same files.</summary>
-    private static ResultRecord? Finished(RegisterRequest request, string rowFolder)
+    /// <summary>Computes nothing: each row is as the shards left it.</summary>
+    public CohortRow[] Gather(CancellationToken cancellation)
     {
-        string path = Path.Combine(rowFolder, ResultFile.Name);
-        if (!File.Exists(path) || !(request.OnlyTransform || File.Exists(Path.Combine(rowFolder, ResultFolder.ReportName))))
-            return null;
-        try
-        {
-            var result = ResultFile.Read(path);
-            static bool Same(InputRecord? record, ImageSource? input) =>
-                record?.Sha256 == (input is null ? null : ImageReader.Open(input.Path, input.Choice).RecordAs(input.Path).Sha256);
-            return
-                result.Command.SequenceEqual(request.Command())
-                && Same(result.Fixed, request.Fixed)
-                && Same(result.Moving, request.Moving)
-                && Same(result.FixedMask, request.FixedMask)
-                && Same(result.MovingMask, request.MovingMask)
-                && result.Prior?.Sha256
-                    == (request.Prior is null ? null : InputFile.Reading(request.Prior, () => InputFile.Sha256([request.Prior])))
-                && (
-                    request.Initial is null
-                    || TransformFile.Read(request.Initial, request.InitialFormat, TransformFrames.Of(result)).Map
-                        == Affine.FromMatrix(result.Initial)
-                )
-                ? result
-                : null;
-        }
-        catch (BadInputException)
-        {
-            return null;
-        }
-    }
-
-    private CohortRow RunRow(BatchEntry entry, CancellationToken cancellation)
-    {
-        var row = new CohortRow(entry.Name, entry.Row.Fixed, entry.Row.Moving, "", null, "");
-        try
-        {
-            var request = entry.Request() with { Thumbnail = true };
-            string rowFolder = Path.Combine(folder, entry.Name);
-            var earlier = Finished(request, rowFolder);
-            var result = earlier ?? register(request, entry.Name, rowFolder);
-            log.Information(
-                "{Name}: {Verdict}{Skipped}",
-                entry.Name,
-                result.Verdict,
-                earlier is null ? "" : " (skipped: finished earlier)"
-            );
-            return row with
+        foreach (int i in Unfinished(cancellation))
+            rows[i] = RowOf(i) with
             {
-                Verdict = result.Verdict,
-                Score = (result.Score.Value, result.Score.Overlap),
-                Message = string.Join(' ', result.Reasons.Concat(result.Warnings)),
+                Message = cohort.FailureOf(entries[i]) ?? $"line {entries[i].Row.Line}: it has not been run",
             };
-        }
-        catch (Exception error) when (!cancellation.IsCancellationRequested)
+        return rows!;
+    }
+
+    private static void Rethrow(Task ended) => ended.GetAwaiter().GetResult();
+
+    /// <summary>Ends the rows that are bad or done already, and returns the others.</summary>
+    private int[] Unfinished(CancellationToken cancellation)
+    {
+        using var pool = new ComputePool(Threads);
+        pool.For(entries.Length, (i, _) => Examine(i), cancellation);
+        return [.. Enumerable.Range(0, rows.Length).Where(i => rows[i] is null)];
+    }
+
+    private void Examine(int i)
+    {
+        try
         {
-            log.Error("line {Line} failed: {Cause}", entry.Row.Line, Dispatch.WorkerHub.Printable(error.Message, 2000));
-            return row with { Message = $"line {entry.Row.Line}: {error.Message}" };
+            requests[i] = entries[i].Request();
+            if (requests[i]!.Job.FinishedIn(cohort.FolderOf(entries[i])) is { } earlier)
+                Succeed(i, earlier, " (skipped: finished earlier)");
         }
+        catch (Exception error) when (error is BadInputException or IOException or UnauthorizedAccessException)
+        {
+            Fail(i, error);
+        }
+    }
+
+    private async Task RunAsync(int i, IRowRunner runner, CancellationToken cancellation)
+    {
+        try
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Succeed(i, await runner.Start(requests[i]!, entries[i].Name, cohort.FolderOf(entries[i])), note: "");
+        }
+        catch (Exception error) when (error is not (OutageException or OperationCanceledException))
+        {
+            Fail(i, error);
+        }
+    }
+
+    private void Succeed(int i, JobSummary summary, string note)
+    {
+        cohort.ForgetFailure(entries[i]);
+        log.Information("{Name}: {Verdict}{Skipped}", entries[i].Name, summary.Verdict, note);
+        string message = string.Join(' ', summary.Reasons.Concat(summary.Warnings));
+        End(i, RowOf(i) with { Verdict = summary.Verdict, Score = summary.Score, Message = message });
+    }
+
+    private void Fail(int i, Exception error)
+    {
+        // Another process may have done the same row meanwhile, and taken this one's staging folder away.
+        if (error is not BadInputException && requests[i]?.Job.FinishedIn(cohort.FolderOf(entries[i])) is { } other)
+        {
+            Succeed(i, other, " (finished by another run)");
+            return;
+        }
+        log.Error(
+            "line {Line} failed: {Cause}",
+            entries[i].Row.Line,
+            WorkerHub.Printable(error.Message, WorkerHub.LongestMessage)
+        );
+        End(i, Fail(i, error.Message));
+    }
+
+    private CohortRow Fail(int i, string cause)
+    {
+        string message = $"line {entries[i].Row.Line}: {cause}";
+        try
+        {
+            if (entries[i].HasFolder && cohort.RecordFailure(entries[i], message, requests[i]?.Job.Paths() ?? []) is { } aside)
+                message += $". Its earlier result was moved to {aside}";
+        }
+        catch (Exception error) when (error is BadInputException or IOException or UnauthorizedAccessException)
+        {
+            message += Directory.Exists(cohort.FolderOf(entries[i])) ? ". What its folder holds is not from this run" : "";
+        }
+        return RowOf(i) with { Message = message };
+    }
+
+    private CohortRow RowOf(int i) =>
+        new(entries[i].Name, entries[i].Row.Fixed, entries[i].Row.Moving, Verdict: "", Score: null, Message: "");
+
+    private void End(int i, CohortRow row)
+    {
+        rows[i] = row;
+        progress((double)Interlocked.Increment(ref finished) / rows.Length);
     }
 }

@@ -4,7 +4,7 @@ using Grpc.Core;
 using Grpc.Net.Client;
 using MedReg.Core;
 using MedReg.Formats.Files;
-using MedReg.Formats.Stored;
+using MedReg.Master.Scheduling;
 using MedReg.Pipelines.Results;
 using MedReg.Transport.Links;
 using Api = MedReg.Protos.Jobs.V1;
@@ -15,8 +15,7 @@ namespace MedReg.Master.Client;
 /// <summary>Talks to a master's job API. Every call is safe to repeat, so a master that restarts is waited for.</summary>
 internal sealed class JobClient : IDisposable
 {
-    private static readonly TimeSpan FirstContact = TimeSpan.FromSeconds(5),
-        Restart = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan FirstContact = TimeSpan.FromSeconds(5);
 
     private readonly MasterAddress address;
     private readonly GrpcChannel channel;
@@ -32,6 +31,9 @@ internal sealed class JobClient : IDisposable
         jobs = new(channel);
     }
 
+    /// <summary>Whether to wait for room in a full queue, and for a while on a full disk, rather than be refused.</summary>
+    public bool WaitsForRoom { get; init; }
+
     private CallOptions Short => Within(TimeSpan.FromMinutes(1));
 
     private CallOptions Long => Within(TimeSpan.FromHours(2));
@@ -42,26 +44,28 @@ internal sealed class JobClient : IDisposable
 
     public Api.Job Cancel(string id) => Retrying(() => jobs.Cancel(new() { Id = id }, Short));
 
+    public Api.Job Retry(string id) => Retrying(() => jobs.Retry(new() { Id = id }, Short));
+
     public int Delete(Api.DeleteRequest request) => Retrying(() => jobs.Delete(request, Long)).Jobs;
 
-    public Api.Job Submit(Submission submission, bool waitForRoom = false) =>
+    public Api.Job Submit(Submission submission) =>
         Retrying(() =>
         {
             try
             {
-                return Enqueue(submission.Spec, waitForRoom);
+                return Enqueue(submission.Spec);
             }
             catch (RpcException error) when (error.StatusCode == StatusCode.FailedPrecondition)
             {
                 answered = true;
                 foreach (var (sha256, path) in submission.Files.Where(file => !Has(file.Key)))
                     UploadAsync(path, sha256).GetAwaiter().GetResult();
-                return Enqueue(submission.Spec, waitForRoom);
+                return Enqueue(submission.Spec);
             }
         });
 
     /// <summary>Returns the job once it has ended.</summary>
-    public Api.Job Wait(string id, Action<double> progress)
+    public Api.Job Wait(string id, Action<Api.Job> progress)
     {
         while (true)
         {
@@ -72,8 +76,8 @@ internal sealed class JobClient : IDisposable
         }
     }
 
-    /// <summary>Saves a job's files, or throws with the reason that it has none.</summary>
-    public ResultRecord Fetch(Api.Job job, string folder, IEnumerable<string> inputs)
+    /// <summary>Throws with the reason, unless the job is done.</summary>
+    public static void CheckDone(Api.Job job)
     {
         if (job.BadInput)
             throw new BadInputException($"job {job.Id} failed: {job.Message}");
@@ -83,18 +87,26 @@ internal sealed class JobClient : IDisposable
             throw new RunFailedException($"job {job.Id} was cancelled");
         if (job.State != State.Done)
             throw new RunFailedException($"job {job.Id} has not finished; add --wait");
+    }
+
+    /// <summary>
+    /// Saves a job's files in place of the folder's earlier result, or throws with the reason that it has none.
+    /// </summary>
+    public StoredOutputs Fetch(Api.Job job, string folder, IEnumerable<string> inputs, Action<string>? warn = null)
+    {
+        CheckDone(job);
         Retrying(() =>
         {
-            using var outputs = new OutputSet(inputs, cancellation);
+            using var outputs = new FolderOutputs(folder, new(inputs, cancellation), warn ?? (_ => { }));
             using var call = jobs.Fetch(new() { Id = job.Id }, Long);
             bool Next() => call.ResponseStream.MoveNext(cancellation).GetAwaiter().GetResult();
             bool more = Next();
             while (more)
             {
                 string name = call.ResponseStream.Current.Name;
-                if (!ResultFolder.AllNames.Contains(name))
+                if (!ResultFolder.IsOutputName(name))
                     throw new RunFailedException("the master sent a file that is no part of a result");
-                outputs.Write(Path.Combine(folder, name), file =>
+                outputs.Write(new ResultFolder(folder).In(name), file =>
                 {
                     for (; more && call.ResponseStream.Current.Name == name; more = Next())
                         call.ResponseStream.Current.Data.WriteTo(file);
@@ -103,14 +115,17 @@ internal sealed class JobClient : IDisposable
             outputs.Commit();
             return true;
         });
-        return ResultFile.Read(Path.Combine(folder, ResultFile.Name));
+        var stored = StoredOutputs.In(folder);
+        return stored.Results.Length > 0
+            ? stored
+            : throw new RunFailedException($"the files are in {folder}, but this release cannot read them; upgrade medreg");
     }
 
     public void Dispose() => channel.Dispose();
 
     private CallOptions Within(TimeSpan limit) => new(address.Headers, DateTime.UtcNow + limit, cancellation);
 
-    private Api.Job Enqueue(Api.JobSpec spec, bool waitForRoom)
+    private Api.Job Enqueue(Api.JobSpec spec)
     {
         while (true)
         {
@@ -119,7 +134,7 @@ internal sealed class JobClient : IDisposable
                 return jobs.Submit(spec, Short);
             }
             catch (RpcException error)
-                when (waitForRoom && error.Status.Detail.StartsWith(Jobs.JobQueue.QueueIsFull, StringComparison.Ordinal))
+                when (WaitsForRoom && error.Status.Detail.StartsWith(Jobs.JobQueue.QueueIsFull, StringComparison.Ordinal))
             {
                 cancellation.WaitHandle.WaitOne(500);
             }
@@ -164,14 +179,14 @@ internal sealed class JobClient : IDisposable
             throw new BadInputException($"{path}: the file changed while it was being uploaded");
     }
 
-    private async Task<Api.Job> WatchAsync(string id, Action<double> progress)
+    private async Task<Api.Job> WatchAsync(string id, Action<Api.Job> progress)
     {
         Api.Job? latest = null;
         using var call = jobs.Watch(new() { Id = id }, Within(TimeSpan.FromSeconds(30)));
         try
         {
             await foreach (var job in call.ResponseStream.ReadAllAsync(cancellation))
-                progress((latest = job).Progress);
+                progress(latest = job);
         }
         catch (RpcException) when (latest is not null && !cancellation.IsCancellationRequested)
         {
@@ -198,15 +213,27 @@ internal sealed class JobClient : IDisposable
                 bool lost =
                     error.StatusCode is StatusCode.Unavailable or StatusCode.DeadlineExceeded
                     || error.Status.DebugException is not null;
-                if (lost && clock.Elapsed < (answered ? Restart : FirstContact))
+                bool full = WaitsForRoom && error.Status.Detail == Jobs.JobQueue.DiskIsFull;
+                if ((lost || full) && clock.Elapsed < (answered ? OutageException.Patience : FirstContact))
                     continue;
                 if (lost)
-                    throw new RunFailedException($"no answer from {address.Url}: {MasterAddress.Explain(error)}");
+                    throw new OutageException($"no answer from {address.Url}: {MasterAddress.Explain(error)}");
+                if (full)
+                    throw OutageException.After(error.Status.Detail);
                 if (error.StatusCode is StatusCode.InvalidArgument or StatusCode.NotFound or StatusCode.FailedPrecondition)
                     throw new BadInputException(error.Status.Detail);
                 if (error.StatusCode == StatusCode.Unimplemented)
-                    throw new RunFailedException($"{address.Url} takes no jobs; start it with 'medreg master'");
+                    throw new RunFailedException(
+                        $"{address.Url} takes no such call; start it with 'medreg master', of this release or later"
+                    );
                 throw new RunFailedException($"the master refused: {error.Status.Detail}");
+            }
+            catch (IOException error) when (WaitsForRoom && Disk.IsFull(error))
+            {
+                clock.Start();
+                if (clock.Elapsed > OutageException.Patience)
+                    throw OutageException.After(DiskPause.Reason);
+                cancellation.WaitHandle.WaitOne(TimeSpan.FromSeconds(2));
             }
         }
     }

@@ -1,10 +1,8 @@
-using MedReg.Core.Geometry;
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
-using MedReg.Formats.Transforms;
-using MedReg.Master.Jobs;
 using MedReg.Pipelines.Inputs;
-using MedReg.Pipelines.Options;
+using MedReg.Pipelines.Requests;
+using MedReg.Protos;
 using Api = MedReg.Protos.Jobs.V1;
 
 namespace MedReg.Master.Client;
@@ -16,36 +14,19 @@ internal sealed class Submission : IDisposable
 {
     private readonly Lazy<DirectoryInfo> scratch = new(() => Directory.CreateTempSubdirectory("medreg-upload-"));
 
-    public Submission(RegisterRequest request, string name, string requestId = "")
+    /// <param name="request">What is to be done.</param>
+    /// <param name="sharedOutput">The results folder, if the master is to be given paths in place of uploads.</param>
+    public Submission(JobRequest request, string? sharedOutput = null)
     {
         try
         {
-            OptionRules.Check(request.Options);
-            var (fixedInput, fixedFile) = Add(request.Fixed);
-            var (movingInput, movingFile) = Add(request.Moving);
-            Affine? initial = null;
-            if (request.Initial is { } path)
-            {
-                var frames = new TransformFrames(
-                    fixedFile.RecordAs(request.Fixed.Path),
-                    movingFile.RecordAs(request.Moving.Path),
-                    fixedFile.Grid.Dimensions
-                );
-                (initial, string? warning) = TransformFile.Read(path, request.InitialFormat, frames);
-                if (warning is not null)
-                    Warnings.Add(warning);
-            }
-            Spec = new()
-            {
-                Fixed = fixedInput,
-                Moving = movingInput,
-                FixedMask = request.FixedMask is null ? null : Add(request.FixedMask).Input,
-                MovingMask = request.MovingMask is null ? null : Add(request.MovingMask).Input,
-                Prior = request.Prior is null ? null : Upload(request.Prior, request.Prior),
-                Options = JobSpecs.ToApi(request, initial),
-                Name = name,
-                RequestId = requestId,
-            };
+            request.Check();
+            var roles = request.Inputs().DistinctBy(input => input.Source).ToDictionary();
+            var read = (sharedOutput is null ? request : request.WithFullPaths()).WithInitialRead();
+            Spec = read.ToSpec(sharedOutput is null ? source => Add(source, roles[source]) : JobSpecs.ByPath);
+            Spec.Output = sharedOutput is null ? "" : Path.GetFullPath(sharedOutput);
+            if (read.Initial?.Warning is { } warning)
+                Warnings.Add(warning);
         }
         catch
         {
@@ -74,9 +55,14 @@ internal sealed class Submission : IDisposable
         return new() { Sha256 = sha256, Name = name };
     }
 
-    private (Api.Input Input, ImageFile File) Add(ImageSource source)
+    private Api.Input Add(InputSource source, InputRole role)
     {
         var (path, choice) = source;
+        if (
+            role is InputRole.Prior or InputRole.Geometry
+            || (role == InputRole.Points && (!source.IsImage || source.Open(channel: null).Files.Length == 1))
+        )
+            return Upload(path, path);
         var file = ImageReader.OpenOne(path, choice);
         Warnings.AddRange(file.Warnings.Select(warning => $"{path}: {warning}"));
         string upload = path;
@@ -89,6 +75,6 @@ internal sealed class Submission : IDisposable
         var input = Upload(upload, path);
         if (single && choice.Volume is { } volume)
             input.Volume = volume;
-        return (input, file);
+        return input;
     }
 }

@@ -10,6 +10,12 @@ internal sealed class ClusterEvaluator(Dispatcher dispatcher, OpenJob job, TimeS
 {
     private const int TickMilliseconds = 25;
 
+    /// <summary>From the next batch on, idle workers join until it has so many threads.</summary>
+    public void Want(int threads) => job.WantedThreads = Math.Max(job.WantedThreads, threads);
+
+    /// <summary>Returns at once. The work is done only for the levels that it makes the workers build.</summary>
+    public void Prepare(Work[] batch) => dispatcher.Submit(job, batch);
+
     public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation)
     {
         var answers = dispatcher.Submit(job, batch);

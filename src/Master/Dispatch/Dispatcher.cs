@@ -1,4 +1,3 @@
-using MedReg.Core;
 using MedReg.Core.Evaluation;
 using Serilog;
 
@@ -10,6 +9,9 @@ namespace MedReg.Master.Dispatch;
 /// </summary>
 internal sealed class Dispatcher(TimeProvider clock, ILogger log)
 {
+    /// <summary>As the threads that a job wants: those of every idle worker.</summary>
+    public const int AllThreads = int.MaxValue;
+
     /// <summary>One ticket in hand and one waiting hide the round trip.</summary>
     private const int QueueDepth = 2;
 
@@ -18,9 +20,6 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
 
     /// <summary>A ticket that other jobs wait behind. Shorter ones are fairer, and cost more messages.</summary>
     private const double InterleavedTicketSeconds = 0.03;
-
-    /// <summary>After this, a job is worth the volumes and pyramids that an idle worker needs to help it.</summary>
-    private const double LongJobSeconds = 2;
 
     /// <summary>After the first, a silent worker's work is offered to the others; after the second, it is dropped.</summary>
     private const double StalledSeconds = 3,
@@ -112,26 +111,31 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     /// </summary>
     public void Exclude(IWorkerPort port, int jobId, string cause) => ChangeWorker(port, worker =>
         {
-            if (jobs.Find(open => open.Id == jobId) is not { } job || !worker.Jobs.Remove(job))
+            if (jobs.Find(open => open.Id == jobId) is not { } job || !worker.Jobs.ContainsKey(job))
                 return;
             log.Warning("worker {Worker} cannot do a job: {Cause}", port.Name, cause);
-            foreach (var ticket in worker.Tickets.Where(ticket => ticket.Job == job))
-                ticket.Batch.PutBack(ticket.Indices);
-            worker.Tickets.RemoveAll(ticket => ticket.Job == job);
-            port.Close(jobId);
+            JobPlacement.Withdraw(worker, job);
             job.Excluded.Add(worker);
-            job.Threads -= port.Threads;
-            job.Spread = true;
-            if (workers.TrueForAll(job.Excluded.Contains))
-                job.Batch?.Completion.TrySetException(
-                    new RunFailedException($"no worker could do the job; {port.Name} said: {cause}")
-                );
+            job.Excuse = $"{port.Name} said: {cause}";
         });
 
-    public OpenJob Open(Problem problem, bool spread)
+    /// <summary>A worker that gets a whole job stops helping with those of others.</summary>
+    public void SetBusy(IWorkerPort port, bool isBusy) => ChangeWorker(port, worker => worker.IsBusy = isBusy);
+
+    /// <summary>Problems and whole jobs are numbered from one series.</summary>
+    public int NextJobNumber() => Interlocked.Increment(ref lastJob);
+
+    /// <param name="problem">What is to be evaluated.</param>
+    /// <param name="threads">How many threads it wants.</param>
+    /// <param name="home">The worker whose whole job it is, if any.</param>
+    public OpenJob Open(Problem problem, int threads, IWorkerPort? home = null)
     {
-        var job = new OpenJob(Interlocked.Increment(ref lastJob), problem) { Spread = spread, OpenedAt = clock.GetTimestamp() };
-        Change(() => jobs.Add(job));
+        var job = new OpenJob(NextJobNumber(), problem) { WantedThreads = threads };
+        Change(() =>
+        {
+            job.Home = workers.Find(worker => worker.Port == home);
+            jobs.Add(job);
+        });
         return job;
     }
 
@@ -170,10 +174,11 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
                     Reissue(worker, onlyTails: age < StalledSeconds);
             }
             foreach (var job in jobs.Where(job => job.Batch is { Completion.Task.IsCompleted: false }))
-                job.Spread |=
-                    clock.GetElapsedTime(job.LastProgress).TotalSeconds > StalledSeconds
-                    && job.Home is { } home
-                    && IsStalled(home, job);
+            {
+                bool waited = clock.GetElapsedTime(job.LastProgress).TotalSeconds > StalledSeconds;
+                if (waited && job.Home is { } home && IsStalled(home, job))
+                    job.WantedThreads = AllThreads;
+            }
         });
 
     private static void Reissue(WorkerState worker, bool onlyTails)
@@ -198,7 +203,9 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
         lock (gate)
         {
             change();
-            JobPlacement.Settle(workers, jobs, job => clock.GetElapsedTime(job.OpenedAt).TotalSeconds > LongJobSeconds);
+            if (jobs.Count == 0)
+                return;
+            JobPlacement.Settle(workers, jobs);
             // Breadth first, so that a small batch reaches every worker before any gets a second ticket.
             for (int depth = 0; depth < QueueDepth; depth++)
             {
@@ -249,8 +256,7 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
     {
         workers.Remove(worker);
         Reissue(worker, onlyTails: false);
-        foreach (var job in worker.Jobs.Keys)
-            job.Threads -= worker.Port.Threads;
+
         foreach (var job in jobs.Where(job => job.Home == worker))
             job.Home = null;
     }

@@ -1,40 +1,40 @@
+using MedReg.Core;
+
 namespace MedReg.Master.Dispatch;
 
 /// <summary>
-/// Which worker takes part in which job. A small job stays whole on its home worker, since each further worker must fetch
-/// the volumes and build the pyramids again. Large jobs go to everyone, and a worker with no job of its own helps
-/// one that is taking long.
+/// Which worker takes part in which search. Each has a home worker, and gets as many idle ones as it asks for, since every
+/// further worker must fetch the volumes and build the pyramids again.
 /// </summary>
 internal static class JobPlacement
 {
-    public static void Settle(List<WorkerState> workers, List<OpenJob> jobs, Func<OpenJob, bool> wantsHelp)
+    public static void Settle(List<WorkerState> workers, List<OpenJob> jobs)
     {
-        if (workers.Count == 0 || jobs.Count == 0)
-            return;
         foreach (var job in jobs)
         {
             // Holding the volumes is worth half a job in the queue.
-            job.Home ??= workers.MinBy(worker =>
-                (
-                    (jobs.Count(other => other.Home == worker) - (worker.Port.Holds(job.Problem) ? 0.5 : 0))
-                        / worker.Port.Threads,
-                    worker.Port.IsLocal,
-                    -worker.Port.Threads
-                )
-            );
-            Enrol(job.Home!, job);
-            if (!job.Spread)
-                continue;
-            foreach (var worker in workers)
-                Enrol(worker, job);
+            double Load(WorkerState worker) =>
+                (jobs.Count(other => other.Home == worker) - (worker.Port.Holds(job.Problem) ? 0.5 : 0)) / worker.Port.Threads;
+            job.Home ??= workers
+                .Where(worker => !job.Excluded.Contains(worker))
+                .MinBy(worker => (worker.IsBusy, Load(worker), worker.Port.IsLocal, -worker.Port.Threads));
+            if (job.Home is not null)
+                Enrol(job.Home, job);
+            else if (workers.Count > 0)
+                job.Batch?.Completion.TrySetException(new RunFailedException($"no worker could do the job; {job.Excuse}"));
         }
-        foreach (var worker in workers)
+        foreach (var job in jobs)
         {
-            if (
-                worker.Jobs.Count == 0
-                && jobs.Where(wantsHelp).MinBy(job => workers.Count(other => other.Jobs.ContainsKey(job))) is { } slowJob
-            )
-                Enrol(worker, slowJob);
+            job.Threads = workers.Sum(worker => worker.Jobs.ContainsKey(job) && HasTime(worker, job) ? worker.Port.Threads : 0);
+            // Those with nothing to do come first.
+            foreach (bool mayHaveJobs in (ReadOnlySpan<bool>)[false, true])
+            {
+                for (int i = 0; i < workers.Count && job.Threads < job.WantedThreads; i++)
+                {
+                    if (!workers[i].IsBusy && (mayHaveJobs || workers[i].Jobs.Count == 0))
+                        Enrol(workers[i], job);
+                }
+            }
         }
     }
 
@@ -47,12 +47,28 @@ internal static class JobPlacement
             if (
                 job.Batch is { Waiting: > 0 }
                 && worker.Jobs.GetValueOrDefault(job)
+                && HasTime(worker, job)
                 && (next is null || job.LastProgress < next.LastProgress)
             )
                 next = job;
         }
         return next;
     }
+
+    /// <summary>Takes a worker off a job, and offers its work to the others.</summary>
+    public static void Withdraw(WorkerState worker, OpenJob job)
+    {
+        worker.Jobs.Remove(job);
+        foreach (var ticket in worker.Tickets.Where(ticket => ticket.Job == job))
+            ticket.Batch.PutBack(ticket.Indices);
+        worker.Tickets.RemoveAll(ticket => ticket.Job == job);
+        worker.Port.Close(job.Id);
+
+        if (job.Home == worker)
+            job.Home = null;
+    }
+
+    private static bool HasTime(WorkerState worker, OpenJob job) => !worker.IsBusy || job.Home == worker;
 
     private static void Enrol(WorkerState worker, OpenJob job)
     {

@@ -17,7 +17,9 @@ internal sealed class RemotePort(
 {
     private const int RememberedBlobs = 256;
 
-    private readonly ConcurrentDictionary<int, PackedProblem> problems = new();
+    private readonly ConcurrentDictionary<int, Blob[]> offered = new();
+    private readonly ConcurrentDictionary<int, uint> problemChecksums = new();
+    private readonly ConcurrentDictionary<long, (int Job, uint[] Checksums)> asked = new();
     private readonly ConcurrentQueue<ByteString> given = new();
     private readonly TaskCompletionSource refused = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
@@ -29,45 +31,63 @@ internal sealed class RemotePort(
 
     public bool Holds(Problem problem) => PackedProblem.Of(problem).Blobs.Any(blob => given.Contains(blob.Sha256));
 
-    public void Open(int job, Problem problem) =>
-        worker.Post(new() { Open = (problems[job] = PackedProblem.Of(problem)).Message(job) });
+    public void Post(Wire.MasterMessage message) => worker.Post(message);
 
-    public void Send(long ticket, int job, Work[] work) =>
-        worker.Post(
-            new()
-            {
-                Tasks = new()
-                {
-                    Ticket = ticket,
-                    Job = job,
-                    Work = { work.Select(piece => piece.ToWire()) },
-                },
-            }
-        );
+    /// <summary>Lets the worker ask for these, until it is ready for the job or the job is closed.</summary>
+    public void Offer(int job, IEnumerable<Blob> blobs) => offered[job] = [.. blobs.DistinctBy(blob => blob.Sha256)];
+
+    public void Open(int job, Problem problem)
+    {
+        var packed = PackedProblem.Of(problem);
+        var message = packed.Message(job);
+        Offer(job, packed.Blobs);
+        problemChecksums[job] = Checksum.Of(message);
+        Post(new() { Open = message });
+    }
+
+    public void Send(long ticket, int job, Work[] work)
+    {
+        var tasks = work.ToTasks(job, ticket);
+        asked[ticket] = (job, Checksum.OfEach(tasks, problemChecksums[job]));
+        Post(new() { Tasks = tasks });
+    }
 
     public void Close(int job)
     {
-        problems.TryRemove(job, out _);
-        worker.Post(new() { Close = job });
+        offered.TryRemove(job, out _);
+        problemChecksums.TryRemove(job, out _);
+        foreach (var ticket in asked.Where(ticket => ticket.Value.Job == job))
+            asked.TryRemove(ticket.Key, out _);
+        Post(new() { Close = job });
     }
 
     public void Refuse(string reason)
     {
-        worker.Post(new() { Refusal = reason });
+        Post(new() { Refusal = reason });
         refused.TrySetResult();
     }
 
-    /// <summary>Until the worker hangs up.</summary>
-    public async Task ListenAsync()
+    /// <summary>
+    /// Until the worker hangs up. News of whole jobs goes to <paramref name="report"/>, an empty one for Ready.
+    /// </summary>
+    public async Task ListenAsync(Action<Wire.Report> report)
     {
         while (await worker.ReceiveAsync() is { } message)
         {
             if (message.Missing is { } missing)
                 SendBlobs(missing);
-            if (message.Ready is { } ready)
-                dispatcher.Ready(this, ready.Job);
+            if (message.Ready is { Job: var job })
+            {
+                offered.TryRemove(job, out _);
+                if (problemChecksums.ContainsKey(job))
+                    dispatcher.Ready(this, job);
+                else
+                    report(new() { Job = job });
+            }
             if (message.Answers is { } answers)
-                dispatcher.Deliver(this, answers.Ticket, [.. answers.Outcomes.Select(outcome => outcome.ToCore())]);
+                Deliver(answers);
+            if (message.Report is { } news)
+                report(news);
             if (message.Unable is { } unable)
                 dispatcher.Exclude(this, unable.Job, WorkerHub.Printable(unable.Cause, 200));
             if (message.HasFailure)
@@ -75,14 +95,22 @@ internal sealed class RemotePort(
         }
     }
 
+    private void Deliver(Wire.Answers answers)
+    {
+        var answered = answers.Outcomes.Select(outcome => outcome.Asked);
+        if (asked.TryRemove(answers.Ticket, out var ticket) && !answered.SequenceEqual(ticket.Checksums))
+            dispatcher.Refuse(this, "its reply was malformed: it does not answer the work that was asked");
+        else
+            dispatcher.Deliver(this, answers.Ticket, [.. answers.Outcomes.Select(outcome => outcome.ToCore())]);
+    }
+
     private void SendBlobs(Wire.Missing missing)
     {
-        if (!problems.TryGetValue(missing.Job, out var problem))
-            return;
-        foreach (var blob in problem.Blobs.Where(blob => missing.Sha256.Contains(blob.Sha256)))
+        var wanted = missing.Sha256.ToHashSet();
+        foreach (var blob in offered.GetValueOrDefault(missing.Job, []).Where(blob => wanted.Contains(blob.Sha256)))
         {
             foreach (var chunk in Protocol.Chunks(blob))
-                worker.Post(chunk);
+                Post(new() { Chunk = chunk });
             given.Enqueue(blob.Sha256);
             if (given.Count > RememberedBlobs)
                 given.TryDequeue(out _);

@@ -1,9 +1,12 @@
 using Google.Protobuf;
 using MedReg.Core;
 using MedReg.Core.Evaluation;
+using MedReg.Master.Scheduling;
+using MedReg.Pipelines.Attempts;
 using MedReg.Protos;
 using MedReg.Transport.Links;
 using Serilog;
+using Api = MedReg.Protos.Jobs.V1;
 using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Master.Dispatch;
@@ -13,42 +16,74 @@ namespace MedReg.Master.Dispatch;
 /// </summary>
 internal sealed class WorkerHub : IDisposable
 {
+    /// <summary>The most characters of a cause that are logged or stored.</summary>
+    public const int LongestMessage = 2000;
+
     private const int MaxWorkerThreads = 4096;
 
     private readonly ILogger log;
     private readonly TaskCompletionSource closing = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <param name="ownExecutor">Null if the master is not to compute.</param>
+    /// <param name="executor">The master's own threads.</param>
+    /// <param name="computes">Whether they work like a worker's, or are kept for whole jobs that fit on no worker.</param>
+    /// <param name="memoryBytes">The master's own memory.</param>
     /// <param name="log">Where workers' coming and going is told.</param>
-    public WorkerHub(IWorkExecutor? ownExecutor, ILogger log)
+    public WorkerHub(WorkExecutor executor, bool computes, long memoryBytes, ILogger log)
     {
         this.log = log;
         Dispatcher = new(TimeProvider.System, log);
-        if (ownExecutor is not null)
-            Dispatcher.Join(new LocalPort(Dispatcher, ownExecutor));
+        Scheduler = new(Dispatcher, log);
+        Memory = new(memoryBytes);
+        var port = computes ? new LocalPort(Dispatcher, executor) : null;
+        if (port is not null)
+            Dispatcher.Join(port);
+        Scheduler.Join(new LocalHost(this, new(executor.Pool) { Kernel = executor.Kernel }, port));
     }
 
+    /// <summary>Gives out whole jobs.</summary>
+    public JobScheduler Scheduler { get; }
+
+    /// <summary>For the master's own jobs, and for the inputs that it reads for its workers.</summary>
+    public MemoryGate Memory { get; }
+
+    /// <summary>Gives out evaluations.</summary>
     public Dispatcher Dispatcher { get; }
 
     /// <summary>How long to wait for workers that are needed.</summary>
     public TimeSpan Timeout { get; init; } = TimeSpan.MaxValue;
 
-    /// <summary>Two jobs a worker, so that one is being read or written while the other is searched.</summary>
-    public int JobSlots => SlotsFor(Dispatcher.Workers.Sum(worker => Math.Max(1, worker.Threads / 4)));
-
-    public static int SlotsFor(int workers) => Math.Clamp(2 * workers, 3, 32);
-
     public static string Printable(string text, int length) =>
         string.Concat(text.Take(length).Select(c => char.IsControl(c) ? '?' : c));
 
-    /// <param name="problem">What is to be evaluated.</param>
-    /// <param name="spread">Whether it is large enough to go to every worker even when they have other jobs.</param>
-    public IEvaluator Open(Problem problem, bool spread = true)
+    /// <summary>The arguments are those of <see cref="Dispatcher.Open"/>.</summary>
+    public ClusterEvaluator Open(Problem problem, int threads, IWorkerPort? home = null)
     {
         // Hashed here rather than inside the dispatcher's lock.
         if (Dispatcher.Workers.Any(worker => !worker.IsLocal))
             PackedProblem.Of(problem);
-        return new ClusterEvaluator(Dispatcher, Dispatcher.Open(problem, spread), Timeout, log);
+        return new ClusterEvaluator(Dispatcher, Dispatcher.Open(problem, threads, home), Timeout, log);
+    }
+
+    /// <summary>
+    /// For a search that has the workers to itself. <paramref name="send"/> is told what all of them will need.
+    /// </summary>
+    public IEvaluator OpenOnAll(Problem problem, Action<Problem>? send = null)
+    {
+        var reduced = Dispatcher.Workers.Length >= TwoScaleEvaluator.LeastWorkers ? problem.Coarsened() : null;
+        send?.Invoke(reduced?.Problem ?? problem);
+        return reduced is null ? Open(problem, Dispatcher.AllThreads) : new TwoScaleEvaluator(this, problem, reduced);
+    }
+
+    public IEnumerable<Api.Worker> Describe()
+    {
+        var finished = Scheduler.Finished;
+        return Dispatcher.Workers.Select(worker => new Api.Worker
+        {
+            Name = worker.Name,
+            Threads = worker.Threads,
+            Evaluations = worker.Evaluations,
+            Jobs = finished[worker.Name].Sum(),
+        });
     }
 
     /// <summary>Returns how many there are.</summary>
@@ -81,11 +116,16 @@ internal sealed class WorkerHub : IDisposable
     {
         await using var worker = new Connection<Wire.MasterMessage, Wire.WorkerMessage>(link, silence, cancellation);
         RemotePort? port = null;
+        RemoteHost? host = null;
         try
         {
-            if ((port = Admit((await worker.ReceiveAsync())?.Hello, worker)) is null)
+            var hello = (await worker.ReceiveAsync())?.Hello;
+            if ((port = Admit(hello, worker)) is null)
                 return;
-            var listening = port.ListenAsync();
+            host = new(this, port, hello!, log);
+            if (host.Memory > 0)
+                Scheduler.Join(host);
+            var listening = port.ListenAsync(host.Receive);
             var first = await Task.WhenAny(listening, port.Refused, closing.Task);
             if (first == closing.Task)
                 worker.Post(new() { Goodbye = true });
@@ -110,10 +150,20 @@ internal sealed class WorkerHub : IDisposable
             else
                 Dispatcher.Leave(port, error is TimeoutException ? error.Message : "the connection broke");
         }
+        finally
+        {
+            if (host is not null)
+                Scheduler.Leave(host);
+            host?.HangUp();
+        }
     }
 
-    /// <summary>Says goodbye to every worker.</summary>
-    public void Dispose() => closing.TrySetResult();
+    /// <summary>Interrupts the whole jobs, and says goodbye to every worker.</summary>
+    public void Dispose()
+    {
+        Scheduler.Dispose();
+        closing.TrySetResult();
+    }
 
     private RemotePort? Admit(Wire.Hello? hello, Connection<Wire.MasterMessage, Wire.WorkerMessage> worker)
     {
@@ -123,6 +173,8 @@ internal sealed class WorkerHub : IDisposable
             null => "it did not begin with a hello",
             { ProtocolVersion: not Protocol.Version } =>
                 $"it speaks protocol version {hello.ProtocolVersion}, and the master {Protocol.Version}",
+            _ when hello.Release != Release.Version =>
+                $"it runs release {Printable(hello.Release, 20)}, and the master {Release.Version}; their results could differ",
             { Threads: < 1 or > MaxWorkerThreads } => $"it claims {hello.Threads} threads",
             _ => null,
         };
@@ -132,14 +184,8 @@ internal sealed class WorkerHub : IDisposable
             worker.Post(new() { Refusal = objection });
             return null;
         }
-        if (hello!.Release != Release.Version)
-            log.Warning(
-                "worker {Worker} runs release {Release}, so results may not be reproducible",
-                name,
-                Printable(hello.Release, 20)
-            );
         worker.Post(new());
-        var port = new RemotePort(Dispatcher, worker, name, hello.Threads);
+        var port = new RemotePort(Dispatcher, worker, name, hello!.Threads);
         Dispatcher.Join(port);
         return port;
     }

@@ -15,6 +15,9 @@ internal sealed class WorkerState(IWorkerPort port)
 
     public long Evaluations { get; set; }
 
+    /// <summary>Whether it has whole jobs of its own, and so no time to help with others.</summary>
+    public bool IsBusy { get; set; }
+
     /// <summary>When it last answered, and so when it could start on its oldest ticket.</summary>
     public long LastAnswer { get; set; }
 }
@@ -35,7 +38,8 @@ internal sealed class OpenJob(int id, Problem problem)
     /// <summary>The workers that have failed at it.</summary>
     public HashSet<WorkerState> Excluded { get; } = [];
 
-    public long OpenedAt { get; init; }
+    /// <summary>What the last of them said.</summary>
+    public string? Excuse { get; set; }
 
     public Batch? Batch { get; set; }
 
@@ -44,11 +48,11 @@ internal sealed class OpenJob(int id, Problem problem)
     /// </summary>
     public int Threads { get; set; }
 
-    /// <summary>The worker that does this job when there are jobs enough for all.</summary>
+    /// <summary>The worker that takes part however busy it is.</summary>
     public WorkerState? Home { get; set; }
 
-    /// <summary>A large job, or one whose home has stalled, goes to every worker.</summary>
-    public bool Spread { get; set; }
+    /// <summary>Idle workers join while it has fewer threads than this.</summary>
+    public int WantedThreads { get; set; }
 
     /// <summary>When it last got a batch or an answer.</summary>
     public long LastProgress { get; set; }

@@ -1,7 +1,5 @@
 using System.Net;
 using Grpc.Core;
-using Grpc.Health.V1;
-using Grpc.HealthCheck;
 using MedReg.Master.Dispatch;
 using MedReg.Protos;
 using Microsoft.AspNetCore.Builder;
@@ -24,8 +22,7 @@ internal static class GrpcServer
     )
     {
         security.CheckExposure(address, log);
-        var health = new HealthServiceImpl();
-        health.SetStatus("", HealthCheckResponse.Types.ServingStatus.Serving);
+
         var server = new HttpServer(
             address,
             HttpProtocols.Http2,
@@ -33,7 +30,7 @@ internal static class GrpcServer
             services =>
             {
                 services.AddGrpc(options => options.MaxReceiveMessageSize = Protocol.MaxMessageBytes);
-                services.AddSingleton(health).AddSingleton(new WorkersService(hub));
+                services.AddSingleton(new HealthService(hub.Scheduler)).AddSingleton(new WorkersService(hub));
                 if (queue is not null)
                     services.AddGrpcReflection().AddSingleton(new JobsService(queue));
             },
@@ -46,7 +43,7 @@ internal static class GrpcServer
                             ? next(context)
                             : Refuse(context, log)
                 );
-                app.MapGrpcService<HealthServiceImpl>();
+                app.MapGrpcService<HealthService>();
                 app.MapGrpcService<WorkersService>();
                 if (queue is null)
                     return;

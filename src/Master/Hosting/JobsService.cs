@@ -32,7 +32,7 @@ internal sealed class JobsService(JobQueue queue) : Api.Jobs.JobsBase
         {
             return new() { Sha256 = await queue.Uploads.StoreAsync(Chunks(), context.CancellationToken) };
         }
-        catch (Exception error) when (JobQueue.RefusalFor(error) is { } refusal)
+        catch (Exception error) when (queue.RefusalFor(error) is { } refusal)
         {
             throw refusal;
         }
@@ -53,6 +53,8 @@ internal sealed class JobsService(JobQueue queue) : Api.Jobs.JobsBase
         Answer(() => queue.List(request.Limit, request.Offset));
 
     public override Task<Api.Job> Cancel(Api.JobId request, ServerCallContext context) => Answer(() => queue.Cancel(request.Id));
+
+    public override Task<Api.Job> Retry(Api.JobId request, ServerCallContext context) => Answer(() => queue.Retry(request.Id));
 
     public override Task<Api.Deleted> Delete(Api.DeleteRequest request, ServerCallContext context) =>
         Answer(() => new Api.Deleted { Jobs = queue.Delete(request) });
@@ -81,25 +83,25 @@ internal sealed class JobsService(JobQueue queue) : Api.Jobs.JobsBase
     )
     {
         var buffer = new byte[1 << 16];
-        foreach (string path in queue.FilesOf(request.Id))
+        foreach (var (name, path) in await Answer(() => queue.FilesOf(request.Id)))
         {
             await using var file = File.OpenRead(path);
             int count;
             while ((count = await file.ReadAsync(buffer, context.CancellationToken)) > 0)
                 await responseStream.WriteAsync(
-                    new() { Name = Path.GetFileName(path), Data = ByteString.CopyFrom(buffer, 0, count) },
+                    new() { Name = name, Data = ByteString.CopyFrom(buffer, 0, count) },
                     context.CancellationToken
                 );
         }
     }
 
-    private static Task<T> Answer<T>(Func<T> answer)
+    private Task<T> Answer<T>(Func<T> answer)
     {
         try
         {
             return Task.FromResult(answer());
         }
-        catch (Exception error) when (JobQueue.RefusalFor(error) is { } refusal)
+        catch (Exception error) when (queue.RefusalFor(error) is { } refusal)
         {
             throw refusal;
         }

@@ -7,7 +7,7 @@ namespace MedReg.Master.Hosting;
 internal static class ListenAddress
 {
     /// <summary>HOST:PORT; with no host, loopback.</summary>
-    public static IPEndPoint Parse(string text, string flag)
+    public static IPEndPoint Parse(string text, string flag, Action<string> warn)
     {
         int colon = text.LastIndexOf(':');
         string host = colon < 0 ? "" : text[..colon].Trim('[', ']');
@@ -19,7 +19,14 @@ internal static class ListenAddress
             return new(address, port);
         try
         {
-            return new(Dns.GetHostAddresses(host).OrderBy(found => found.AddressFamily).First(), port);
+            address = Dns.GetHostAddresses(host).OrderBy(found => (IPAddress.IsLoopback(found), found.AddressFamily)).First();
+            // Debian and Ubuntu give a machine's own name such an address.
+            if (IPAddress.IsLoopback(address))
+                warn(
+                    $"{flag}: '{host}' resolves to the loopback address {address}, which no other machine can reach; "
+                        + "give this machine's address, or 0.0.0.0"
+                );
+            return new(address, port);
         }
         catch (Exception error) when (error is SocketException or ArgumentException)
         {

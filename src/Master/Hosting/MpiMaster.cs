@@ -30,7 +30,7 @@ internal sealed class MpiMaster(MpiWorld world, WorkerHub hub, CancellationToken
         foreach (
             var chunk in PackedProblem.Of(problem).Blobs.Where(blob => broadcast.Add(blob.Sha256)).SelectMany(Protocol.Chunks)
         )
-            world.Broadcast(chunk);
+            world.Broadcast(new Wire.MasterMessage { Chunk = chunk });
     }
 
     public void Dispose()

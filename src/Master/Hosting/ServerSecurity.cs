@@ -22,13 +22,16 @@ internal sealed class ServerSecurity(
 
     public bool NeedsToken => expected is not null;
 
+    public void CheckToken(IPEndPoint address)
+    {
+        if (!IPAddress.IsLoopback(address.Address) && !NeedsToken)
+            throw new BadInputException($"listening on {address} needs a token: set MEDREG_TOKEN or give --token-file");
+    }
+
     public void CheckExposure(IPEndPoint address, ILogger log)
     {
-        if (IPAddress.IsLoopback(address.Address))
-            return;
-        if (!NeedsToken)
-            throw new BadInputException($"listening on {address} needs a token: set MEDREG_TOKEN or give --token-file");
-        if (certificate is null)
+        CheckToken(address);
+        if (!IPAddress.IsLoopback(address.Address) && certificate is null)
             log.Warning(
                 "scans and the token will cross the network unencrypted on {Address}; give --tls-cert and --tls-key",
                 address

@@ -1,7 +1,9 @@
+using System.Collections.Concurrent;
 using Grpc.Core;
+using MedReg.Formats.Files;
 using MedReg.Master.Dispatch;
-using MedReg.Pipelines.Results;
-using MedReg.Pipelines.Running;
+using MedReg.Master.Scheduling;
+using MedReg.Protos;
 using Serilog;
 using Api = MedReg.Protos.Jobs.V1;
 using State = MedReg.Protos.Jobs.V1.Job.Types.State;
@@ -9,88 +11,106 @@ using State = MedReg.Protos.Jobs.V1.Job.Types.State;
 namespace MedReg.Master.Jobs;
 
 /// <param name="MaxQueue">The most jobs that may be queued or running.</param>
-/// <param name="MaxUploadBytes">The largest file.</param>
 /// <param name="KeepFor">How long ended jobs are kept; null for ever.</param>
-internal sealed record ServiceLimits(int MaxQueue, long MaxUploadBytes, TimeSpan? KeepFor);
+/// <param name="Shared">Where clients may name paths.</param>
+internal sealed record ServiceLimits(int MaxQueue, TimeSpan? KeepFor, SharedFolders Shared);
 
 /// <summary>
 /// Everything that a client can ask of a master, whether over gRPC or from the web page. Refusals carry gRPC's codes.
 /// </summary>
-internal sealed class JobQueue : IDisposable
+internal sealed class JobQueue(ServiceState state, ServiceLimits limits, WorkerHub hub, ILogger log)
 {
-    public const string QueueIsFull = "the queue is full";
+    public const string QueueIsFull = "the queue is full",
+        DiskIsFull = "the master's disk is full";
 
     private const int MostListed = 1000;
 
-    private readonly StateFolder folder;
-    private readonly JobStore store;
-    private readonly QueueScheduler scheduler;
-    private readonly WorkerHub hub;
-    private readonly ServiceLimits limits;
-    private readonly ILogger log;
+    private readonly JobStore store = state.Store;
+    private readonly JobScheduler scheduler = hub.Scheduler;
+    private readonly SpecReader specs = new(state.Uploads, limits.Shared);
+    private readonly ConcurrentDictionary<string, QueuedJob> unfinished = new();
 
     /// <summary>Keeps a scan from being deleted while a job that uses it is being added.</summary>
     private readonly Lock admission = new();
 
-    public JobQueue(StateFolder folder, ServiceLimits limits, WorkerHub hub, ComputeResources resources, ILogger log)
+    public UploadStore Uploads => state.Uploads;
+
+    /// <summary>Why the queue stands still; empty if it does not.</summary>
+    public string Paused => scheduler.Pause is null ? "" : DiskPause.Reason;
+
+    /// <summary>The refusal that a failure amounts to; null for a bug. A full disk also pauses the queue.</summary>
+    public RpcException? RefusalFor(Exception error)
     {
-        this.folder = folder;
-        this.limits = limits;
-        this.hub = hub;
-        this.log = log;
-        store = new(folder.Database);
-        Uploads = new(folder.Uploads, limits.MaxUploadBytes);
-        scheduler = new(folder, store, Uploads, resources, log);
-    }
-
-    public UploadStore Uploads { get; }
-
-    /// <summary>The refusal that a failure amounts to; null for a bug.</summary>
-    public static RpcException? RefusalFor(Exception error) =>
-        error switch
+        if (Disk.IsFull(error))
+            scheduler.PauseFor(state.Folder.Root);
+        return error switch
         {
             RpcException refusal => refusal,
             BadInputException => new(new(StatusCode.InvalidArgument, error.Message)),
-            _ when StateFolder.IsFull(error) => new(new(StatusCode.ResourceExhausted, "the master's disk is full")),
+            _ when Disk.IsFull(error) => new(new(StatusCode.ResourceExhausted, DiskIsFull)),
             _ => null,
         };
+    }
 
-    /// <summary>Runs jobs until told to stop.</summary>
+    /// <summary>Takes up the stored jobs that have not ended. Call it before any client is let in.</summary>
+    public void Resume() => scheduler.Add([.. store.InState(State.Queued).Select(Track)]);
+
+    /// <summary>Clears away what has expired, until told to stop.</summary>
     public void Serve(CancellationToken stopping)
     {
-        using var housekeeping = new Timer(_ => Tidy(), null, TimeSpan.Zero, TimeSpan.FromMinutes(10));
-        scheduler.Run(stopping);
+        do Tidy();
+        while (!stopping.WaitHandle.WaitOne(TimeSpan.FromMinutes(10)));
     }
 
     public Api.Job Submit(Api.JobSpec spec)
     {
-        spec.ToRequest(Uploads.PathOf);
+        specs.Read(spec);
+        if (spec.Output != "")
+            spec.Output = Path.TrimEndingDirectorySeparator(Path.GetFullPath(spec.Output));
         lock (admission)
         {
-            if (store.Twin(spec) is { } twin)
-                return scheduler.WithProgress(twin);
-            if (spec.Inputs().FirstOrDefault(input => !Uploads.Has(input.Sha256)) is { } missing)
-                throw new RpcException(new(StatusCode.FailedPrecondition, $"the file {missing.Sha256} has not been uploaded"));
-            if (store.Counts().GetValueOrDefault(State.Queued) >= limits.MaxQueue)
-                throw new RpcException(new(StatusCode.ResourceExhausted, $"{QueueIsFull}: its limit is {limits.MaxQueue} jobs"));
+            if (store.Twin(spec) is { } twin && StandsFor(twin, spec))
+            {
+                SetPriority(twin, spec.Priority);
+                return Retry(twin.Id);
+            }
+            Admit(spec);
             var job = store.Add(spec);
             log.Information("job {Job} accepted", job.Id);
-            scheduler.Wake();
+            Enqueue(job, spec);
             return job;
         }
     }
 
+    public Api.Job Retry(string id)
+    {
+        lock (admission)
+        {
+            var job = Get(id);
+            if (job.Ended == 0 || (job.State == State.Done && state.FilesOf(job) is not null))
+                return job;
+            var spec = store.SpecOf(id);
+            if (spec.RequestId == StoreRebuild.OnlyResult)
+                throw Precondition($"what job {id} asked for is lost; submit it anew");
+            Admit(spec);
+            store.Reopen(id);
+            log.Information("job {Job} is queued again", id);
+            Enqueue(job, spec);
+            return Get(id);
+        }
+    }
+
     public Api.Job Get(string id) =>
-        scheduler.WithProgress(
+        WithProgress(
             store.Find(id) ?? throw new RpcException(new(StatusCode.NotFound, $"there is no job '{WorkerHub.Printable(id, 40)}'"))
         );
 
     public Api.Overview List(int limit = 0, int offset = 0)
     {
         var running = scheduler
-            .RunningIds.Select(store.Find)
+            .Running.Select(job => store.Find(job.Name))
             .OfType<Api.Job>()
-            .Select(scheduler.WithProgress)
+            .Select(WithProgress)
             .Where(job => job.State == State.Running)
             .OrderBy(job => job.Submitted)
             .ToList();
@@ -99,74 +119,139 @@ internal sealed class JobQueue : IDisposable
         counts[State.Queued] = Math.Max(0, counts.GetValueOrDefault(State.Queued) - running.Count);
         return new()
         {
-            Jobs = { store.Newest(limit is > 0 and < MostListed ? limit : MostListed, offset).Select(scheduler.WithProgress) },
+            Jobs = { store.Newest(limit is > 0 and < MostListed ? limit : MostListed, offset).Select(WithProgress) },
             Running = { running },
-            Workers =
-            {
-                hub.Dispatcher.Workers.Select(worker => new Api.Worker
-                {
-                    Name = worker.Name,
-                    Threads = worker.Threads,
-                    Evaluations = worker.Evaluations,
-                }),
-            },
+            Workers = { hub.Describe() },
             Counts =
             {
                 Enum.GetValues<State>()
                     .Skip(1)
-                    .ToDictionary(state => state.ToString().ToLowerInvariant(), counts.GetValueOrDefault),
+                    .ToDictionary(name => name.ToString().ToLowerInvariant(), counts.GetValueOrDefault),
             },
+            Paused = Paused,
         };
     }
 
     public Api.Job Cancel(string id)
     {
-        if (folder.UsingReserve(() => store.End(Get(id).Id, State.Cancelled)))
-            log.Information("job {Job} cancelled", id);
-        scheduler.Interrupt(id);
+        lock (admission)
+            Cancel(Get(id), reason: "");
         return Get(id);
     }
 
-    /// <summary>The paths of a finished job's files, result.json last.</summary>
-    public string[] FilesOf(string id)
+    /// <summary>A finished job's files, by name and path, its record last.</summary>
+    public (string Name, string Path)[] FilesOf(string id)
     {
         var job = Get(id);
-        if (job.State == State.Done)
-            return [.. ResultFolder.AllNames.Select(name => Path.Combine(folder.ResultsOf(job.Id), name)).Where(File.Exists)];
-        string state = job.State.ToString().ToLowerInvariant();
-        throw new RpcException(new(StatusCode.FailedPrecondition, $"job {job.Id} has no result: it is {state}"));
+        if (job.State != State.Done)
+            throw Precondition($"job {job.Id} has no result: it is {job.State.ToString().ToLowerInvariant()}");
+        string[] names = state.FilesOf(job)
+            ?? throw Precondition($"the files of job {job.Id} are gone; 'medreg retry' runs it again");
+        var files = Array.ConvertAll(names, name => (name, Path: Path.Combine(state.ResultsOf(job), name)));
+        foreach (var file in files.Where(_ => job.Output != ""))
+            limits.Shared.Check(file.Path);
+        return files;
     }
 
     public int Delete(Api.DeleteRequest request)
     {
-        if (request.HasId && Get(request.Id).Ended == 0)
-            throw new RpcException(new(StatusCode.FailedPrecondition, $"job {request.Id} has not ended; cancel it first"));
         if (!request.HasId && request is not { HasOlderThanDays: true, OlderThanDays: >= 0 and < 1e6 })
             throw new BadInputException("give a job, or an age in days that is not negative");
         lock (admission)
         {
+            if (request.HasId && Get(request.Id).Ended == 0)
+                throw Precondition($"job {request.Id} has not ended; cancel it first");
             List<string> ids = request.HasId ? [request.Id] : store.EndedBefore(TimeSpan.FromDays(request.OlderThanDays));
-            ids.ForEach(Erase);
-            folder.KeepReserve();
+            ids.ForEach(state.Erase);
+            state.Folder.KeepReserve();
             return ids.Count;
         }
     }
 
-    public void Dispose()
+    private static RpcException Precondition(string message) => new(new(StatusCode.FailedPrecondition, message));
+
+    /// <summary>
+    /// What lies at a path may have changed since a job read it, unless the client says that it is the same request.
+    /// </summary>
+    private static bool StandsFor(Api.Job twin, Api.JobSpec spec) => spec.Output == "" || spec.RequestId != "";
+
+    private void Admit(Api.JobSpec spec)
     {
-        scheduler.Dispose();
-        store.Dispose();
+        if (spec.Inputs().FirstOrDefault(input => input.Path == "" && !Uploads.Has(input.Sha256)) is { } missing)
+            throw Precondition($"the file {missing.Sha256} has not been uploaded");
+        if (unfinished.Count >= limits.MaxQueue)
+            throw new RpcException(new(StatusCode.ResourceExhausted, $"{QueueIsFull}: its limit is {limits.MaxQueue} jobs"));
     }
 
-    private void Erase(string id)
+    /// <summary>A folder holds one job's results, so earlier jobs for the same one give way.</summary>
+    private void Enqueue(Api.Job job, Api.JobSpec spec)
     {
-        var (spec, _) = store.Load(id);
-        folder.UsingReserve(() => store.Remove(id));
-        if (Directory.Exists(folder.ResultsOf(id)))
-            Directory.Delete(folder.ResultsOf(id), recursive: true);
-        foreach (var input in spec.Inputs().Where(input => !store.IsUsed(input.Sha256)))
-            File.Delete(Uploads.PathOf(input.Sha256));
-        log.Information("job {Job} deleted", id);
+        state.Notes.Write(job, spec);
+        foreach (string earlier in spec.Output == "" ? [] : store.Holding(spec.Output).Where(other => other != job.Id))
+        {
+            Cancel(Get(earlier), $"job {job.Id} has taken its folder");
+            store.ForgetFiles(earlier);
+        }
+        scheduler.Add(Track(job.Id));
+    }
+
+    private QueuedJob Track(string id)
+    {
+        var job = store.Find(id)!;
+        var spec = store.SpecOf(id);
+        return unfinished[id] = new(job, state, specs, ended: () => unfinished.TryRemove(id, out _), log)
+        {
+            Name = id,
+            Priority = job.Priority,
+            Losses = store.LossesOf(id),
+            IsLong = IsLong(spec),
+            SharesFiles = job.Output != "",
+            Within = job.Output == "" ? SharedFolders.All : limits.Shared,
+        };
+    }
+
+    /// <summary>A job that cannot be read fails when its turn comes.</summary>
+    private bool IsLong(Api.JobSpec spec)
+    {
+        try
+        {
+            return specs.Read(spec).IsLong;
+        }
+        catch (BadInputException)
+        {
+            return false;
+        }
+    }
+
+    private void SetPriority(Api.Job job, int priority)
+    {
+        if (job.Priority == priority)
+            return;
+        store.SavePriority(job.Id, priority);
+        if (unfinished.TryGetValue(job.Id, out var waiting))
+            scheduler.SetPriority(waiting, priority);
+    }
+
+    private void Cancel(Api.Job job, string reason)
+    {
+        state.End(job, new(State.Cancelled) { Message = reason });
+        if (unfinished.TryRemove(job.Id, out var live))
+            scheduler.Cancel(live);
+    }
+
+    /// <summary>Adds what only the scheduler knows.</summary>
+    private Api.Job WithProgress(Api.Job job)
+    {
+        if (job.State != State.Queued || !unfinished.TryGetValue(job.Id, out var live))
+            return job;
+        job.Paused = Paused;
+        if (!scheduler.IsRunning(live))
+            return job;
+        var progress = live.Progress ?? new();
+        job.State = State.Running;
+        job.Progress = progress.Fraction;
+        job.Rounds.AddRange(progress.Rounds);
+        return job;
     }
 
     private void Tidy()
@@ -176,15 +261,7 @@ internal sealed class JobQueue : IDisposable
             if (limits.KeepFor is { } age)
                 Delete(new() { OlderThanDays = age.TotalDays });
             lock (admission)
-            {
-                Uploads.Sweep(store.IsUsed);
-                foreach (
-                    var orphan in new DirectoryInfo(folder.Results)
-                        .GetDirectories()
-                        .Where(results => store.Find(results.Name) is null)
-                )
-                    orphan.Delete(recursive: true);
-            }
+                Uploads.Sweep(store.IsUsed, since: store.Created);
         }
         catch (Exception error)
         {

@@ -4,6 +4,11 @@ namespace MedReg.Master.Jobs;
 
 internal static class JobSchema
 {
+    /// <summary>SQLite's result codes.</summary>
+    public const int Corrupt = 11,
+        Full = 13,
+        NotADatabase = 26;
+
     /// <summary>Step n takes the store from version n to n + 1. Append to this list; never edit a released step.</summary>
     private static readonly string[] Migrations =
     [
@@ -28,21 +33,34 @@ internal static class JobSchema
                 PRIMARY KEY (job, sha256));
             CREATE INDEX uses_by_file ON uses (sha256);
             """,
+        """
+            ALTER TABLE jobs ADD COLUMN priority INTEGER NOT NULL DEFAULT 0;
+            ALTER TABLE jobs ADD COLUMN losses INTEGER NOT NULL DEFAULT 0;  -- attempts that began and never ended
+            ALTER TABLE jobs ADD COLUMN output TEXT NOT NULL DEFAULT '';    -- a shared folder for its results
+            ALTER TABLE jobs ADD COLUMN files TEXT;                         -- one name a line; NULL if never recorded
+            CREATE INDEX jobs_by_output ON jobs (output);
+            CREATE TABLE store (created REAL NOT NULL);
+            INSERT INTO store SELECT coalesce(min(submitted), unixepoch()) FROM jobs;
+            """,
     ];
 
     public static void Upgrade(SqliteConnection connection)
     {
         using var command = connection.CreateCommand();
+        // Set before the first access, this lets the write-ahead log do without shared memory, as network file systems need.
+        command.CommandText = "PRAGMA locking_mode = EXCLUSIVE";
+        command.ExecuteNonQuery();
         command.CommandText = "PRAGMA user_version";
         long version = (long)command.ExecuteScalar()!;
         if (version > Migrations.Length)
             throw new BadInputException(
                 $"its schema version is {version}, and this release knows up to {Migrations.Length}; upgrade medreg"
             );
-        // One process owns the file, so the write-ahead log needs no shared memory and works on network file systems.
+        command.CommandText = "PRAGMA quick_check(1)";
+        if (command.ExecuteScalar() is not "ok" and var finding)
+            throw new SqliteException($"{finding}".ReplaceLineEndings(" "), Corrupt);
         command.CommandText =
-            "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; "
-            + "PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON";
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON";
         command.ExecuteNonQuery();
         for (; version < Migrations.Length; version++)
         {

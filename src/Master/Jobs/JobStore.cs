@@ -1,116 +1,156 @@
 using System.Security.Cryptography;
 using Google.Protobuf;
+using MedReg.Master.Dispatch;
+using MedReg.Pipelines.Results;
+using MedReg.Protos;
 using Microsoft.Data.Sqlite;
 using Api = MedReg.Protos.Jobs.V1;
 using State = MedReg.Protos.Jobs.V1.Job.Types.State;
 
 namespace MedReg.Master.Jobs;
 
-/// <summary>The jobs, in SQLite. Every change is on disk when its method returns.</summary>
-internal sealed class JobStore : IDisposable
+/// <summary>How a job ended.</summary>
+internal sealed record JobEnd(State State)
 {
-    private const string JobColumns = "SELECT id, spec, state, verdict, message, submitted, ended, bad_input FROM jobs";
+    public string Verdict { get; init; } = "";
 
-    private readonly SqliteConnection connection;
-    private readonly Lock gate = new();
+    public string Message { get; init; } = "";
 
-    public JobStore(string path)
-    {
-        connection = new(new SqliteConnectionStringBuilder { DataSource = path, Pooling = false }.ToString());
-        try
+    public bool IsBadInput { get; init; }
+
+    public string[] Files { get; init; } = [];
+
+    public static JobEnd Done(JobSummary summary, string[] files) =>
+        new(State.Done)
         {
-            connection.Open();
-            JobSchema.Upgrade(connection);
-        }
-        catch (Exception error) when (error is SqliteException or BadInputException)
-        {
-            connection.Dispose();
-            throw new BadInputException($"{path}: {error.Message}", error);
-        }
-    }
+            Verdict = summary.Verdict,
+            Message = WorkerHub.Printable(string.Join(' ', summary.Reasons), WorkerHub.LongestMessage),
+            Files = files,
+        };
+}
+
+/// <summary>The jobs, in SQLite. Every change is on disk when its method returns.</summary>
+internal sealed class JobStore(string path) : IDisposable
+{
+    private const string JobColumns =
+        "SELECT id, spec, state, verdict, message, submitted, ended, bad_input, priority, output, files FROM jobs";
+
+    private readonly Database database = new(path);
+
+    /// <summary>Files that are older were not uploaded under this store.</summary>
+    public DateTime Created =>
+        DateTime.UnixEpoch.AddSeconds(database.Query("SELECT created FROM store", row => row.GetDouble(0))[0]);
 
     private static double Now => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() / 1000.0;
 
-    /// <summary>The job for an equal spec that has neither failed nor been cancelled.</summary>
+    /// <summary>The latest job for an equal spec that has neither failed nor been cancelled.</summary>
     public Api.Job? Twin(Api.JobSpec spec) =>
-        Query($"{JobColumns} WHERE spec_hash = $1 AND state <= $2", ReadJob, HashOf(spec), State.Done).FirstOrDefault();
+        database
+            .Query($"{JobColumns} WHERE spec_hash = $1 AND +state <= $2 ORDER BY number DESC", ReadJob, HashOf(spec), State.Done)
+            .FirstOrDefault();
 
-    public Api.Job Add(Api.JobSpec spec)
+    public Api.Job Add(Api.JobSpec spec) =>
+        Restore(RandomNumberGenerator.GetHexString(12, lowercase: true), spec, Now, end: null);
+
+    /// <summary>Adds a job that has its id already.</summary>
+    public Api.Job Restore(string id, Api.JobSpec spec, double submitted, JobEnd? end)
     {
-        string id = RandomNumberGenerator.GetHexString(12, lowercase: true);
-        lock (gate)
+        database.Atomically(() =>
         {
-            using var transaction = connection.BeginTransaction();
-            Execute(
-                "INSERT INTO jobs (id, spec, spec_hash, state, submitted) VALUES ($1, $2, $3, $4, $5)",
+            database.Execute(
+                "INSERT INTO jobs (id, spec, spec_hash, state, submitted, priority, output) VALUES ($1, $2, $3, $4, $5, $6, $7)",
                 id,
                 spec.ToByteArray(),
                 HashOf(spec),
                 State.Queued,
-                Now
+                submitted,
+                spec.Priority,
+                spec.Output
             );
-            foreach (var input in spec.Inputs())
-                Execute("INSERT OR IGNORE INTO uses VALUES ($1, $2)", id, input.Sha256);
-            transaction.Commit();
-            return Find(id)!;
-        }
+            foreach (var input in spec.Inputs().Where(input => input.Sha256 != ""))
+                database.Execute("INSERT OR IGNORE INTO uses VALUES ($1, $2)", id, input.Sha256);
+            if (end is not null)
+                End(id, end);
+        });
+        return Find(id)!;
     }
 
-    public Api.Job? Find(string id) => Query($"{JobColumns} WHERE id = $1", ReadJob, id).FirstOrDefault();
+    public Api.Job? Find(string id) => database.Query($"{JobColumns} WHERE id = $1", ReadJob, id).FirstOrDefault();
 
     public List<Api.Job> Newest(int limit, int offset) =>
-        Query($"{JobColumns} ORDER BY number DESC LIMIT $1 OFFSET $2", ReadJob, limit, offset);
+        database.Query($"{JobColumns} ORDER BY number DESC LIMIT $1 OFFSET $2", ReadJob, limit, offset);
 
     /// <summary>Oldest first. A job is stored as queued until it ends, so a restart needs no repair.</summary>
-    public List<string> Unfinished(int limit) =>
-        Query("SELECT id FROM jobs WHERE state = $1 ORDER BY number LIMIT $2", row => row.GetString(0), State.Queued, limit);
+    public List<string> InState(State state) => Ids("state = $1", state);
 
-    public List<string> EndedBefore(TimeSpan age) =>
-        Query("SELECT id FROM jobs WHERE ended > 0 AND ended <= $1", row => row.GetString(0), Now - age.TotalSeconds);
+    public List<string> EndedBefore(TimeSpan age) => Ids("ended > 0 AND ended <= $1", Now - age.TotalSeconds);
+
+    /// <summary>The jobs that are to write into a shared folder, or whose files are there.</summary>
+    public List<string> Holding(string output) => Ids("output = $1 AND (ended = 0 OR files <> '')", output);
 
     public Dictionary<State, int> Counts() =>
-        Query("SELECT state, count(*) FROM jobs GROUP BY state", row => ((State)row.GetInt32(0), row.GetInt32(1))).ToDictionary();
+        database
+            .Query("SELECT state, count(*) FROM jobs GROUP BY state", row => ((State)row.GetInt32(0), row.GetInt32(1)))
+            .ToDictionary();
 
-    public (Api.JobSpec Spec, string? Checkpoint) Load(string id) =>
-        Query(
-                "SELECT spec, checkpoint FROM jobs WHERE id = $1",
-                row => (Api.JobSpec.Parser.ParseFrom((byte[])row[0]), row.IsDBNull(1) ? null : row.GetString(1)),
-                id
-            )
-            .Single();
+    public Api.JobSpec SpecOf(string id) => Api.JobSpec.Parser.ParseFrom((byte[])Field("spec", id)!);
 
-    public bool IsUsed(string sha256) => Query("SELECT 1 FROM uses WHERE sha256 = $1 LIMIT 1", _ => true, sha256).Count > 0;
+    public string? CheckpointOf(string id) => (string?)Field("checkpoint", id);
+
+    public int LossesOf(string id) => (int)(long)Field("losses", id)!;
+
+    /// <summary>Null for a job that release 1.0 finished.</summary>
+    public string[]? FilesOf(string id) => ((string?)Field("files", id))?.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+
+    public bool IsUsed(string sha256) =>
+        database.Query("SELECT 1 FROM uses WHERE sha256 = $1 LIMIT 1", _ => true, sha256).Count > 0;
 
     public void SaveCheckpoint(string id, string json) =>
-        Execute("UPDATE jobs SET checkpoint = $2 WHERE id = $1 AND ended = 0", id, json);
+        database.Execute("UPDATE jobs SET checkpoint = $2 WHERE id = $1 AND ended = 0", id, json);
+
+    public void SaveLosses(string id, int losses) =>
+        database.Execute("UPDATE jobs SET losses = $2 WHERE id = $1 AND ended = 0", id, losses);
+
+    public void SavePriority(string id, int priority) =>
+        database.Execute("UPDATE jobs SET priority = $2 WHERE id = $1", id, priority);
+
+    public void ForgetFiles(string id) => database.Execute("UPDATE jobs SET files = '' WHERE id = $1", id);
 
     /// <summary>False if the job had ended already: a job ends exactly once.</summary>
-    public bool End(string id, State state, string verdict = "", string message = "", bool badInput = false) =>
-        Execute(
-            "UPDATE jobs SET state = $2, verdict = $3, message = $4, bad_input = $5, ended = $6, "
+    public bool End(string id, JobEnd end) =>
+        database.Execute(
+            "UPDATE jobs SET state = $2, verdict = $3, message = $4, bad_input = $5, files = $6, ended = $7, "
                 + "checkpoint = NULL WHERE id = $1 AND ended = 0",
             id,
-            state,
-            verdict,
-            message,
-            badInput,
+            end.State,
+            end.Verdict,
+            end.Message,
+            end.IsBadInput,
+            string.Join('\n', end.Files),
             Now
         ) > 0;
 
-    public bool Remove(string id) => Execute("DELETE FROM jobs WHERE id = $1", id) > 0;
+    /// <summary>Queues an ended job again.</summary>
+    public void Reopen(string id) =>
+        database.Execute(
+            "UPDATE jobs SET state = $2, verdict = '', message = '', bad_input = 0, "
+                + "files = NULL, ended = 0, losses = 0 WHERE id = $1",
+            id,
+            State.Queued
+        );
 
-    public void Dispose()
-    {
-        lock (gate)
-            connection.Dispose();
-    }
+    public bool Remove(string id) => database.Execute("DELETE FROM jobs WHERE id = $1", id) > 0;
 
-    private static string HashOf(Api.JobSpec spec) => Convert.ToHexStringLower(SHA256.HashData(spec.ToByteArray()));
+    public void Dispose() => database.Dispose();
+
+    private static string HashOf(Api.JobSpec spec) =>
+        Convert.ToHexStringLower(SHA256.HashData(new Api.JobSpec(spec) { Priority = 0 }.ToByteArray()));
 
     private static Api.Job ReadJob(SqliteDataReader row)
     {
         var spec = Api.JobSpec.Parser.ParseFrom((byte[])row[1]);
         var state = (State)row.GetInt32(2);
+        string[]? files = row.IsDBNull(10) ? null : row.GetString(10).Split('\n', StringSplitOptions.RemoveEmptyEntries);
         return new()
         {
             Id = row.GetString(0),
@@ -121,39 +161,17 @@ internal sealed class JobStore : IDisposable
             Submitted = row.GetDouble(5),
             Ended = row.GetDouble(6),
             BadInput = row.GetBoolean(7),
+            Priority = row.GetInt32(8),
+            Output = row.GetString(9),
+            Files = { files?.Where(name => !name.Contains('/')) ?? [] },
             Progress = state == State.Done ? 1 : 0,
-            HasReport = state == State.Done && spec.Options?.OnlyTransform != true,
+            HasReport = state == State.Done && (files?.Contains(ResultFolder.ReportName) ?? spec.Options?.OnlyTransform != true),
         };
     }
 
-    private int Execute(string sql, params object[] values)
-    {
-        lock (gate)
-        {
-            using var command = Command(sql, values);
-            return command.ExecuteNonQuery();
-        }
-    }
+    private List<string> Ids(string condition, object value) =>
+        database.Query($"SELECT id FROM jobs WHERE {condition} ORDER BY number", row => row.GetString(0), value);
 
-    private List<T> Query<T>(string sql, Func<SqliteDataReader, T> read, params object[] values)
-    {
-        lock (gate)
-        {
-            using var command = Command(sql, values);
-            using var reader = command.ExecuteReader();
-            var rows = new List<T>();
-            while (reader.Read())
-                rows.Add(read(reader));
-            return rows;
-        }
-    }
-
-    private SqliteCommand Command(string sql, object[] values)
-    {
-        var command = connection.CreateCommand();
-        command.CommandText = sql;
-        foreach (var (i, value) in values.Index())
-            command.Parameters.AddWithValue($"${i + 1}", value);
-        return command;
-    }
+    private object? Field(string column, string id) =>
+        database.Query($"SELECT {column} FROM jobs WHERE id = $1", row => row.IsDBNull(0) ? null : row[0], id).Single();
 }

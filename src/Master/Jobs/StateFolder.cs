@@ -1,5 +1,4 @@
 using MedReg.Formats.Files;
-using Microsoft.Data.Sqlite;
 
 namespace MedReg.Master.Jobs;
 
@@ -7,6 +6,9 @@ namespace MedReg.Master.Jobs;
 internal sealed class StateFolder : IDisposable
 {
     private const int ReserveBytes = 2 << 20;
+
+    /// <summary>EWOULDBLOCK, as an exception's HResult.</summary>
+    private const int Locked = 11;
 
     private readonly string root;
     private readonly FileStream lockFile;
@@ -16,21 +18,26 @@ internal sealed class StateFolder : IDisposable
         if (path.Length == 0 || File.Exists(path))
             throw new BadInputException($"{path}: --state must name a folder");
         root = Path.GetFullPath(path);
-        if (OperatingSystem.IsWindows())
-            Directory.CreateDirectory(root);
-        else
-            Directory.CreateDirectory(root, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
         try
         {
+            if (OperatingSystem.IsWindows())
+                Directory.CreateDirectory(root);
+            else
+                Directory.CreateDirectory(root, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
             // The kernel lets go of this lock when the process ends, however it ends.
             lockFile = new(Path.Combine(root, "medreg.lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+            Directory.CreateDirectory(Uploads);
+            Directory.CreateDirectory(Results);
+            Directory.CreateDirectory(Notes);
         }
-        catch (IOException error) when (!Disk.IsFull(error))
+        catch (IOException error) when (error.HResult == Locked)
         {
             throw new BadInputException($"{path}: another master is using this state folder", error);
         }
-        Directory.CreateDirectory(Uploads);
-        Directory.CreateDirectory(Results);
+        catch (Exception error) when (Disk.WhyUnwritable(error) is { } cause)
+        {
+            throw new BadInputException($"{path}: cannot write in this state folder: {cause}", error);
+        }
         KeepReserve();
     }
 
@@ -40,9 +47,23 @@ internal sealed class StateFolder : IDisposable
 
     public string Results => Path.Combine(root, "medreg-results");
 
+    public string Notes => Path.Combine(root, "medreg-jobs");
+
+    public string Root => root;
+
     private string Reserve => Path.Combine(root, "medreg.reserve");
 
-    public static bool IsFull(Exception error) => Disk.IsFull(error) || error is SqliteException { SqliteErrorCode: 13 };
+    /// <summary>
+    /// Renames the database and its log, so that a new one can be made. Returns the new name, or null if there was none.
+    /// </summary>
+    public string? SetDatabaseAside()
+    {
+        string aside = $"{Database}.{DateTime.UtcNow:yyyyMMdd-HHmmss}.aside";
+        string[] endings = Array.FindAll(["-wal", "-shm", ""], ending => File.Exists(Database + ending));
+        foreach (string ending in endings)
+            File.Move(Database + ending, aside + ending);
+        return endings.Length > 0 ? aside : null;
+    }
 
     public string ResultsOf(string job) => Path.Combine(Results, job);
 
@@ -55,7 +76,7 @@ internal sealed class StateFolder : IDisposable
         {
             return change();
         }
-        catch (Exception error) when (IsFull(error))
+        catch (Exception error) when (Disk.IsFull(error))
         {
             File.Delete(Reserve);
             return change();

@@ -10,7 +10,7 @@ namespace MedReg.Master.Jobs;
 internal sealed class UploadStore(string folder, long maxBytes)
 {
     public string PathOf(string sha256) =>
-        sha256.Length == 64 && sha256.All(char.IsAsciiHexDigitLower)
+        IsHash(sha256)
             ? Path.Combine(folder, sha256)
             : throw new BadInputException("a file is named by its SHA-256, in 64 lower-case hexadecimal digits");
 
@@ -53,14 +53,20 @@ internal sealed class UploadStore(string folder, long maxBytes)
         }
     }
 
-    /// <summary>Deletes uploads, and pieces of uploads, that no job has claimed within a day.</summary>
-    public void Sweep(Func<string, bool> isUsed)
+    /// <summary>
+    /// Deletes uploads, and pieces of uploads, that no job has claimed within a day. Those from before
+    /// <paramref name="since"/> may belong to jobs that the store has lost, and stay.
+    /// </summary>
+    public void Sweep(Func<string, bool> isUsed, DateTime since)
     {
-        foreach (
-            var file in new DirectoryInfo(folder)
-                .GetFiles()
-                .Where(file => file.LastWriteTimeUtc < DateTime.UtcNow.AddDays(-1) && !isUsed(file.Name))
-        )
-            file.Delete();
+        bool IsUnclaimed(FileInfo file) =>
+            file.Extension == ".part" || (IsHash(file.Name) && file.LastWriteTimeUtc > since && !isUsed(file.Name));
+        foreach (var file in new DirectoryInfo(folder).GetFiles())
+        {
+            if (file.LastWriteTimeUtc < DateTime.UtcNow.AddDays(-1) && IsUnclaimed(file))
+                file.Delete();
+        }
     }
+
+    private static bool IsHash(string name) => name.Length == 64 && name.All(char.IsAsciiHexDigitLower);
 }

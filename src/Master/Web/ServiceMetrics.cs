@@ -21,8 +21,13 @@ internal sealed class ServiceMetrics(JobQueue queue)
             "Evaluations since the worker joined.",
             "worker"
         );
+        var finished = metrics.CreateCounter("medreg_worker_jobs_total", "Whole jobs since the worker joined.", "worker");
         foreach (var worker in overview.Workers)
+        {
             evaluations.WithLabels(worker.Name).Inc(worker.Evaluations);
+            finished.WithLabels(worker.Name).Inc(worker.Jobs);
+        }
+        metrics.CreateGauge("medreg_paused", "1 while the queue waits for room on a disk.").Set(overview.Paused == "" ? 0 : 1);
         metrics.CreateGauge("process_resident_memory_bytes", "The master's resident memory.").Set(Environment.WorkingSet);
         context.Response.ContentType = PrometheusConstants.TextContentTypeWithVersionAndEncoding;
         return registry.CollectAndExportAsTextAsync(context.Response.Body, context.RequestAborted);

@@ -34,7 +34,6 @@ internal sealed class WebServer(JobQueue queue)
             app =>
             {
                 app.Use(new WebGuard(security, IPAddress.IsLoopback(address.Address)).Check);
-                app.Use(ExplainRefusals);
                 new WebServer(queue).Map(app);
             }
         );
@@ -42,7 +41,7 @@ internal sealed class WebServer(JobQueue queue)
         return server;
     }
 
-    private static async Task ExplainRefusals(HttpContext context, RequestDelegate next)
+    private async Task ExplainRefusals(HttpContext context, RequestDelegate next)
     {
         try
         {
@@ -52,7 +51,7 @@ internal sealed class WebServer(JobQueue queue)
         {
             await WebGuard.Refuse(context, StatusCodes.Status400BadRequest, error.Message);
         }
-        catch (Exception error) when (JobQueue.RefusalFor(error) is { Status: var status })
+        catch (Exception error) when (queue.RefusalFor(error) is { Status: var status })
         {
             await WebGuard.Refuse(
                 context,
@@ -90,27 +89,34 @@ internal sealed class WebServer(JobQueue queue)
     private void Map(WebApplication app)
     {
         var metrics = new ServiceMetrics(queue);
-        app.MapGet(WebGuard.HealthPath, context => Send(context, "text/plain", "serving"));
+        app.Use(ExplainRefusals);
+        app.MapGet(WebGuard.HealthPath, SendHealth);
         app.MapGet("/", context => Send(context, "text/html", Asset("index.html")));
         app.MapGet("/app.js", context => Send(context, "text/javascript", Asset("app.js")));
         app.MapGet("/app.css", context => Send(context, "text/css", Page.Style + Asset("app.css")));
         app.MapGet("/metrics", metrics.Write);
         app.MapGet("/api/overview", context => Send(context, queue.List(JobsShown)));
-        app.MapGet("/jobs/{id}/{file}", SendResult);
+        app.MapGet("/jobs/{id}/{**file}", SendResult);
         app.MapPost("/api/files", Upload);
         app.MapPost("/api/jobs", Submit);
         app.MapPost("/api/jobs/{id}/cancel", context => Send(context, queue.Cancel(Route(context, "id"))));
+        app.MapPost("/api/jobs/{id}/retry", context => Send(context, queue.Retry(Route(context, "id"))));
     }
+
+    private Task SendHealth(HttpContext context) =>
+        queue.Paused is [_, ..] cause
+            ? WebGuard.Refuse(context, StatusCodes.Status503ServiceUnavailable, $"paused: {cause}")
+            : Send(context, "text/plain", "serving");
 
     private Task SendResult(HttpContext context)
     {
-        string path = Array.Find(queue.FilesOf(Route(context, "id")), path => Path.GetFileName(path) == Route(context, "file"))
+        string path = Array.Find(queue.FilesOf(Route(context, "id")), file => file.Name == Route(context, "file")).Path
             ?? throw new RpcException(new(StatusCode.NotFound, "the job has no such file"));
         context.Response.Headers.ContentSecurityPolicy = Page.Policy + "; sandbox allow-scripts; frame-ancestors 'none'";
         context.Response.ContentType = Path.GetFileName(path) switch
         {
             ResultFolder.ReportName => "text/html; charset=utf-8",
-            ResultFile.Name => "application/json",
+            ResultFile.Name or ResultFolder.MosaicName => "application/json",
             _ => "application/octet-stream",
         };
         return context.Response.SendFileAsync(path);

@@ -39,8 +39,11 @@ function convergence(job) {
 function jobRow(job) {
   const state = job.verdict || job.state.toLowerCase();
   const link = (file, text) => element("a", { href: `jobs/${job.id}/${file}` }, text);
-  const actions = job.state === "DONE" ? [...(job.hasReport ? [link("report.html", "report")] : []), link("result.json", "result")]
-    : job.ended ? [] : [element("button", { onclick: () => call(`api/jobs/${job.id}/cancel`, "") }, "Cancel")];
+  const button = (action, text) => element("button", { onclick: () => call(`api/jobs/${job.id}/${action}`, "") }, text);
+  // A stack has no files of its own to link.
+  const record = job.files.includes("mosaic.json") ? "mosaic.json" : "result.json";
+  const results = [...(job.hasReport ? [link("report.html", "report")] : []), ...(job.files.length || job.hasReport ? [link(record, "result")] : [])];
+  const actions = job.state === "DONE" ? results : [job.ended ? button("retry", "Retry") : button("cancel", "Cancel")];
   return row(job.id, job.name, new Date(1000 * job.submitted).toLocaleString(),
     [element("b", { className: state }, state), element("small", {}, job.message)], actions);
 }
@@ -54,9 +57,10 @@ function show(overview) {
     const before = history[0].workers.find(other => other.name === worker.name)?.evaluations ?? 0;
     return history.length > 1 ? Math.max(0, Math.round(1000 * (worker.evaluations - before) / (now - history[0].now))).toLocaleString() : "";
   };
-  document.getElementById("counts").textContent = Object.entries(overview.counts).map(([state, count]) => `${count} ${state}`).join(" · ");
+  document.getElementById("counts").textContent = Object.entries(overview.counts).map(([state, count]) => `${count} ${state}`)
+    .concat(overview.paused ? [`paused: ${overview.paused}`] : []).join(" · ");
   document.getElementById("running").replaceChildren(...overview.running.map(convergence));
-  document.getElementById("workers").replaceChildren(...overview.workers.map(worker => row(worker.name, worker.threads, rate(worker))));
+  document.getElementById("workers").replaceChildren(...overview.workers.map(worker => row(worker.name, worker.threads, worker.jobs, rate(worker))));
   // Rows are left alone unless they change, so that a click is never lost.
   const jobs = overview.jobs.map(job => job.id + job.state).join();
   if (jobs !== shownJobs) document.getElementById("jobs").replaceChildren(...overview.jobs.map(jobRow));

@@ -19,15 +19,14 @@ internal sealed record InputImage(LoadedImage Source, LoadedImage? Mask, Intensi
 
     /// <summary>A <paramref name="learnt"/> window, from a prior, is used unless the image is on quite another scale.</summary>
     public static InputImage Load(
-        ImageSource source,
-        ImageSource? maskSource = null,
+        InputSource source,
+        InputSource? maskSource = null,
         IntensityWindow? learnt = null,
         bool retina = false
     )
     {
         string path = source.Path;
-        // Vessels have most contrast in green.
-        var loaded = source.Read(retina ? "green" : null);
+        var loaded = source.Read(retina ? DecodedInput.FundusChannel : null);
         int nonFinite = 0;
         var own = InputFile.Reading(path, () => IntensityWindow.Of(loaded.Image));
         var window = learnt?.Resembles(own) == true ? learnt.Value : own;

@@ -8,10 +8,10 @@ namespace MedReg.Pipelines.Inputs;
 internal sealed record MosaicInput(int Number, InputImage Image, MosaicView View)
 {
     /// <summary>Eight-bit pictures keep their colours; deeper ones are painted in grey.</summary>
-    public static MosaicInput Of(int number, InputImage image)
+    public static MosaicInput Of(int number, InputSource source, InputImage image)
     {
-        Volume[] channels = image.Source.File is { IsPicture: true, Type: ScalarType.UInt8 } file
-            ? [.. ImageReader.Open(file.Files[0], new() { Channel = ImageChoice.AllChannels }).Volumes.Select(BytesOf)]
+        Volume[] channels = image.Source.File is { IsPicture: true, Type: ScalarType.UInt8 }
+            ? [.. source.Open(ImageChoice.AllChannels).Volumes.Select(BytesOf)]
             : [image.Scan.Intensity];
         return new(number, image, new(channels, new(image.Scan)));
     }

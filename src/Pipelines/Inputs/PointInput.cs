@@ -2,8 +2,6 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Points;
 using MedReg.Formats.Files;
-using MedReg.Formats.Images;
-using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
 
 namespace MedReg.Pipelines.Inputs;
@@ -17,16 +15,17 @@ internal sealed record PointInput(Vec3[] Points, int Dimensions, InputRecord Rec
     public bool IsFromPicture => Record.Size is not null;
 
     /// <summary>One set for a list or a picture; one for each page or slice of a stack.</summary>
-    public static PointInput[] Load(string path, int edgePoints)
+    public static PointInput[] Load(InputSource source, int edgePoints)
     {
-        if (!ImageReader.IsImage(path))
+        string path = source.Path;
+        if (!source.IsImage)
         {
-            var list = PointReader.Read(path);
-            return [new(list.Points, list.Dimensions, new(path, InputFile.Sha256([path]), InputRecord.Ras), [path])];
+            var list = source.ReadPoints();
+            return [new(list.Points, list.Dimensions, new(path, source.Sha256(), InputRecord.Ras), [path])];
         }
-        var file = ImageReader.Open(path);
+        var file = source.Open(channel: null);
         var grid = file.Grid with { Depth = 1 };
-        var record = file.RecordAs(path) with { Size = [grid.Width, grid.Height, 1] };
+        var record = source.RecordOf(file) with { Size = [grid.Width, grid.Height, 1] };
         var sections = new List<PointInput>();
         foreach (var volume in file.Volumes)
         {

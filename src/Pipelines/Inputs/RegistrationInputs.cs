@@ -3,11 +3,10 @@ using MedReg.Core.Methods;
 using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
-using MedReg.Formats.Files;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Text;
-using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Options;
+using MedReg.Pipelines.Requests;
 
 namespace MedReg.Pipelines.Inputs;
 
@@ -21,12 +20,12 @@ internal sealed class RegistrationInputs
         this.request = request;
         var options = request.Options;
         OptionRules.Check(options);
-        if (request.Prior is { } priorPath)
+        if (request.Prior is { } prior)
         {
             if (!options.Metric.NeedsPrior())
                 throw new BadInputException("--prior needs --metric kld or ml");
-            Prior = MethodFiles.ReadPrior(priorPath);
-            PriorFile = new(priorPath, InputFile.Sha256([priorPath]), Space: "");
+            Prior = prior.ReadPrior();
+            PriorFile = new(prior.Path, prior.Sha256(), Space: "");
         }
         else if (options.Metric.NeedsPrior())
         {
@@ -69,7 +68,7 @@ internal sealed class RegistrationInputs
 
     public int Dimensions => Fixed.Image.Grid.Dimensions;
 
-    public string[] Files => [.. Fixed.Files, .. Moving.Files, request.Initial ?? "", request.Prior ?? ""];
+    public string[] Files => [.. Fixed.Files, .. Moving.Files, request.Initial?.Path ?? "", request.Prior?.Path ?? ""];
 
     /// <summary>Stored checkpoints hold this text, so its form must stay.</summary>
     public string Fingerprint =>
@@ -90,21 +89,12 @@ internal sealed class RegistrationInputs
 
     private Affine ReadInitial(List<string> warnings)
     {
-        var initial = request.InitialPose ?? Affine.Identity;
-        if (request.Initial is not null)
-        {
-            (initial, string? warning) = TransformFile.Read(
-                request.Initial,
-                request.InitialFormat,
-                new(Fixed.Record, Moving.Record, Dimensions)
-            );
-            if (warning is not null)
-                warnings.Add(warning);
-        }
+        var given = request.Initial?.Read(() => new(Fixed.Record, Moving.Record, Dimensions));
+        if (given?.Warning is { } warning)
+            warnings.Add(warning);
+        var initial = given?.Map ?? Affine.Identity;
         if (Dimensions == 2 && initial is not { X.Z: 0, Y.Z: 0, Z: { X: 0, Y: 0 }, Shift.Z: 0 })
-            throw new BadInputException(
-                $"{request.Initial ?? "the initial pose"}: it is a 3-D transform, but the images are 2-D"
-            );
+            throw new BadInputException($"{given?.Path ?? "the initial pose"}: it is a 3-D transform, but the images are 2-D");
         return initial;
     }
 }

@@ -10,7 +10,7 @@ using MedReg.Pipelines.Running;
 namespace MedReg.Pipelines.Jobs;
 
 /// <summary>Brings every volume of an image onto a result's fixed grid, or with the inverse onto its moving grid.</summary>
-internal sealed record ApplyToImageJob(string Result, ImageSource Image, string Output) : IJob<string>
+internal sealed record ApplyToImageJob(string Result, InputSource Image, string Output) : IJob<string>
 {
     public bool Inverse { get; init; }
 

@@ -1,10 +1,12 @@
 using MedReg.Core.Methods;
 using MedReg.Core.Methods.Points;
 using MedReg.Core.Numerics;
+using MedReg.Formats.Files;
 using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Options;
+using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Results;
 using MedReg.Pipelines.Running;
 using MedReg.Reports;
@@ -25,46 +27,53 @@ internal sealed record MatchJob(PointInput Fixed, PointInput[] Moving, SearchOpt
     public JobPlan<MatchedSet[]> Plan(ComputePool pool)
     {
         OptionRules.Check(Options, Match);
-        if (!IsStack)
-            Check(Moving[0]);
+        string?[] defects = Array.ConvertAll(Moving, DefectOf);
+        if (!IsStack && defects[0] is { } defect)
+            throw new BadInputException(defect);
+        int[] failed = [.. Enumerable.Range(0, Moving.Length).Where(section => defects[section] is not null)];
+        var stack = new SectionRecord(0, Moving.Length, failed, SectionRecord.HashOf(Moving.Select(set => set.Record.Sha256)));
+        MatchedSet RunOne(int number, JobContext context) =>
+            defects[number] is null
+                ? Run(stack with { Number = number }, context)
+                : new(FolderOf(number), Result: null, defects[number]);
         PointInput[] sets = [Fixed, .. Moving];
         var identities = sets.Select(set => $"{set.Record.Sha256}:{set.Points.Length}");
-        return new(context => [.. Enumerable.Range(0, Moving.Length).Select(section => Run(section, context))])
+        return new(context => [.. Enumerable.Range(0, Moving.Length).Select(number => RunOne(number, context))])
         {
             Inputs = [.. sets.SelectMany(set => set.Files).Distinct()],
-            Outputs = Folder is null ? [] : [new ResultFolder(Folder).In(ResultFile.Name)],
+            Outputs = Folder is null
+                ? []
+                :
+                [
+                    .. Enumerable
+                        .Range(0, Moving.Length)
+                        .Select(section => new ResultFolder(FolderOf(section)!).In(ResultFile.Name)),
+                ],
+            Folder = Folder,
             Identity = new($"match {string.Join(' ', identities)} {MatchOptionsRecord.Of(Match)}", Options),
             Registrations = Moving.Length,
         };
     }
 
-    private void Check(PointInput moving)
+    private string? DefectOf(PointInput moving)
     {
         if (Fixed.Dimensions != moving.Dimensions)
-            throw new BadInputException(
-                $"{Fixed.Record.Path} is {Fixed.Dimensions}-D but {moving.Record.Path} is {moving.Dimensions}-D"
-            );
+            return $"{Fixed.Record.Path} is {Fixed.Dimensions}-D but {moving.Record.Path} is {moving.Dimensions}-D";
         foreach (var set in (PointInput[])[Fixed, moving])
         {
             if (PointPlan.Defect(set.Points, set.Dimensions, Options.Transform) is { } defect)
-                throw new BadInputException($"{set.Record.Path}: {defect}");
+                return $"{set.Record.Path}: {defect}";
         }
+        return null;
     }
 
-    private MatchedSet Run(int section, JobContext context)
+    private string? FolderOf(int section) =>
+        IsStack && !string.IsNullOrEmpty(Folder) ? Path.Combine(Folder, $"{section:D4}") : Folder;
+
+    private MatchedSet Run(SectionRecord section, JobContext context)
     {
-        var moving = Moving[section];
-        string? folder = IsStack && Folder is not null ? Path.Combine(Folder, $"{section:D4}") : Folder;
-        try
-        {
-            Check(moving);
-            if (folder is not null)
-                context.Outputs.Check(Path.Combine(folder, ResultFile.Name));
-        }
-        catch (BadInputException error) when (IsStack)
-        {
-            return new(folder, Result: null, error.Message);
-        }
+        var moving = Moving[section.Number];
+        string? folder = FolderOf(section.Number);
 
         var plan = PointPlan.For(Fixed.Points, moving.Points, Fixed.Dimensions, Options, Match);
         var finished = FinishedRegistration.Run(context, plan, Options, new(Fixed.Record, moving.Record, Fixed.Dimensions));
@@ -75,36 +84,39 @@ internal sealed record MatchJob(PointInput Fixed, PointInput[] Moving, SearchOpt
             Match,
             finished.Alignment.Pose.Affine
         );
-        finished = finished.With(record => record with { Matches = MatchesRecord.Of(matches), Command = Command });
+        finished = finished.With(record =>
+            record with
+            {
+                Matches = MatchesRecord.Of(matches),
+                Command = Command,
+                Section = IsStack ? section : null,
+            }
+        );
         if (folder is null)
             return new(folder, finished.Record);
 
         var files = new ResultFolder(folder);
         // Partners are given by number, so the points that a picture became must be there to look up.
         if (Fixed.IsFromPicture)
-            context.Outputs.WriteText(files.In("fixed-points.csv"), new PointList(Fixed.Points, 2).ToCsv());
+            context.Outputs.WriteText(files.In(ResultFolder.FixedPointsName), new PointList(Fixed.Points, 2).ToCsv());
         if (moving.IsFromPicture)
-            context.Outputs.WriteText(files.In("moving-points.csv"), new PointList(moving.Points, 2).ToCsv());
+            context.Outputs.WriteText(files.In(ResultFolder.MovingPointsName), new PointList(moving.Points, 2).ToCsv());
         files.Finish(context.Outputs, finished.Record, MatchReport.Render(finished.ToView(), matches, table));
         return new(folder, finished.Record);
     }
 }
 
 /// <summary>A <see cref="MatchJob"/> whose sets are read from lists or pictures.</summary>
-internal sealed record MatchFilesJob(string Fixed, string[] Moving, SearchOptions Options, MatchOptions Match, string Folder)
-    : IJob<MatchedSet[]>
+internal sealed record MatchFilesJob(MatchRequest Request, string Folder) : IJob<MatchedSet[]>
 {
-    public int EdgePoints { get; init; } = PointInput.DefaultEdgePoints;
-
-    public string[] Command { get; init; } = [];
-
     public JobPlan<MatchedSet[]> Plan(ComputePool pool)
     {
-        if (EdgePoints < PointInput.LeastEdgePoints)
-            throw new BadInputException($"--edge-points must be at least {PointInput.LeastEdgePoints}");
-        if (PointInput.Load(Fixed, EdgePoints) is not [var reference])
-            throw new BadInputException($"{Fixed}: the reference must be one section, not a stack");
-        PointInput[] sections = [.. Moving.SelectMany(path => PointInput.Load(path, EdgePoints))];
-        return new MatchJob(reference, sections, Options, Match, Folder) { Command = Command }.Plan(pool);
+        Request.Check();
+        if (PointInput.Load(Request.Fixed, Request.EdgePoints) is not [var reference])
+            throw new BadInputException($"{Request.Fixed.Path}: the reference must be one section, not a stack");
+        PointInput[] sections = [.. Request.Moving.SelectMany(source => PointInput.Load(source, Request.EdgePoints))];
+        return new MatchJob(reference, sections, Request.Options, Request.Match, Folder) { Command = Request.Command() }.Plan(
+            pool
+        );
     }
 }

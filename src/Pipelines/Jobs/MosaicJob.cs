@@ -3,43 +3,40 @@ using MedReg.Core.Methods;
 using MedReg.Core.Methods.Retina;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
-using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
-using MedReg.Pipelines.Options;
+using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Results;
 using MedReg.Pipelines.Running;
 
 namespace MedReg.Pipelines.Jobs;
 
 /// <summary>Registers every pair of some views of a retina, and stitches those that fit.</summary>
-internal sealed record MosaicJob(string[] Paths, SearchOptions Options, string Folder) : IJob<MosaicRecord>
+internal sealed record MosaicJob(MosaicRequest Request, string Folder) : IJob<MosaicRecord>
 {
-    /// <summary>Every pair is registered, so the work grows with the square.</summary>
-    public const int MaxViews = 64;
-
     /// <summary>An overlap is described by a lattice of so many points across, of which so many must lie in both views.</summary>
     private const int LatticeSide = 24,
         LeastMatches = 12;
 
-    public string? Channel { get; init; }
-
-    public string[] Command { get; init; } = [];
+    private SearchOptions Options => Request.Options;
 
     public JobPlan<MosaicRecord> Plan(ComputePool pool)
     {
-        OptionRules.Check(Options);
-        if (Paths.Length is < 2 or > MaxViews)
-            throw new BadInputException($"a mosaic takes from 2 to {MaxViews} views");
-        var loaded = new MosaicInput?[Paths.Length];
-        pool.For(Paths.Length, (number, _) => loaded[number] = LoadUnlessBlank(number));
+        Request.Check();
+        string[] paths = Array.ConvertAll(Request.Views, view => view.Path);
+        var loaded = new MosaicInput?[paths.Length];
+        pool.For(paths.Length, (number, _) => loaded[number] = LoadUnlessBlank(number));
         MosaicInput[] inputs = [.. loaded.OfType<MosaicInput>()];
-        var files = new MosaicFiles(Paths, inputs, new(Folder), Command);
+        var files = new MosaicFiles(Request.Views, inputs, new(Folder), Request.Command());
         return new(context => Stitch(inputs, files, context))
         {
-            Inputs = [.. inputs.SelectMany(input => input.Image.Files), .. Paths],
+            Inputs = [.. inputs.SelectMany(input => input.Image.Files), .. paths],
+            Folder = Folder,
             Outputs = [files.PicturePath],
-            Identity = new($"mosaic {string.Join(' ', inputs.Select(input => input.Image.Record.Sha256))} {Channel}", Options),
+            Identity = new(
+                $"mosaic {string.Join(' ', inputs.Select(input => input.Image.Record.Sha256))} {Request.Channel}",
+                Options
+            ),
             Registrations = inputs.Length * (inputs.Length - 1) / 2,
         };
     }
@@ -84,13 +81,14 @@ internal sealed record MosaicJob(string[] Paths, SearchOptions Options, string F
     /// <summary>Null for a picture that can be read but shows nothing, such as a blink.</summary>
     private MosaicInput? LoadUnlessBlank(int number)
     {
+        var view = Request.Views[number];
         try
         {
-            return MosaicInput.Of(number, InputImage.Load(new(Paths[number], new() { Channel = Channel }), retina: true));
+            return MosaicInput.Of(number, view, InputImage.Load(view, retina: true));
         }
-        catch (BadInputException)
+        catch (BadInputException error) when (error.GetBaseException() is not OutOfMemoryException)
         {
-            if (ImageReader.ReadOne(Paths[number]).File.Grid.Dimensions != 2)
+            if (view.Read().Image.Grid.Dimensions != 2)
                 throw;
             return null;
         }

@@ -2,7 +2,7 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Formats.Images;
-using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Running;
 
 namespace MedReg.Pipelines.Jobs;

@@ -6,7 +6,7 @@ using MedReg.Formats.Stored;
 using MedReg.Formats.Text;
 using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Inputs;
-using MedReg.Pipelines.Options;
+using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Results;
 using MedReg.Pipelines.Running;
 using MedReg.Reports;
@@ -14,26 +14,22 @@ using MedReg.Reports;
 namespace MedReg.Pipelines.Jobs;
 
 /// <summary>Aligns a volume of vessels to an angiogram.</summary>
-internal sealed record ProjectionJob(string Picture, string Volume, string Geometry, SearchOptions Options, string Folder)
-    : IJob<ResultRecord>
+internal sealed record ProjectionJob(ProjectionRequest Request, string Folder) : IJob<ResultRecord>
 {
-    /// <summary>A result to start from.</summary>
-    public string? Initial { get; init; }
-
-    public string[] Command { get; init; } = [];
+    private SearchOptions Options => Request.Options;
 
     public JobPlan<ResultRecord> Plan(ComputePool pool)
     {
-        OptionRules.Check(Options);
-        var given = MethodFiles.ReadGeometry(Geometry);
-        var picture = InputImage.Load(new(Picture));
-        var volume = InputImage.Load(new(Volume));
+        Request.Check();
+        var given = Request.Geometry.ReadGeometry();
+        var picture = InputImage.Load(Request.Picture);
+        var volume = InputImage.Load(Request.Volume);
         if (picture.Scan.Grid.Dimensions != 2)
-            throw new BadInputException($"{Picture}: the picture must be 2-D");
+            throw new BadInputException($"{picture.Record.Path}: the picture must be 2-D");
         if (volume.Scan.Grid.Dimensions != 3)
-            throw new BadInputException($"{Volume}: the volume must be 3-D");
+            throw new BadInputException($"{volume.Record.Path}: the volume must be 3-D");
         var arm = given.Completed(picture.Scan.Grid, volume.Scan.Grid);
-        var initial = Initial is null ? Pose.Identity : ResultFile.Read(Initial).ToPose();
+        var initial = new Pose(Request.ReadInitial());
         var problem = ProjectionPlan.ProblemFor(picture.Scan, volume.Scan, arm, Options, initial);
         string[] warnings = [.. picture.Warnings, .. volume.Warnings];
         var folder = new ResultFolder(Folder);
@@ -41,14 +37,18 @@ internal sealed record ProjectionJob(string Picture, string Volume, string Geome
         ResultRecord Run(JobContext context)
         {
             // The fixed world is the C-arm's, and has no grid.
-            var frames = new TransformFrames(new(Picture, picture.Record.Sha256, InputRecord.Ras), volume.Record, Dimensions: 3);
+            var frames = new TransformFrames(
+                new(picture.Record.Path, picture.Record.Sha256, InputRecord.Ras),
+                volume.Record,
+                Dimensions: 3
+            );
             var finished = FinishedRegistration.Run(context, ProjectionPlan.For(problem, Options), Options, frames);
             finished = finished.With(record =>
                 record with
                 {
                     Geometry = CArmRecord.Of(arm),
                     Warnings = warnings,
-                    Command = Command,
+                    Command = Request.Command(),
                 }
             );
             folder.Finish(context.Outputs, finished.Record, ProjectionReport.Render(finished.ToView(), problem, picture.Scan));
@@ -57,7 +57,8 @@ internal sealed record ProjectionJob(string Picture, string Volume, string Geome
         string placement = Numbers.Join([.. problem.Rays.ToRows(), .. initial.Affine.ToRows()]);
         return new(Run)
         {
-            Inputs = [.. picture.Files, .. volume.Files, Geometry, Initial ?? ""],
+            Inputs = [.. picture.Files, .. volume.Files, Request.Geometry.Path, Request.Initial?.Path ?? ""],
+            Folder = Folder,
             Outputs = [folder.In(ResultFile.Name)],
             Warnings = warnings,
             Identity = new($"2d3d {picture.Record.Sha256} {volume.Record.Sha256} {placement}", Options),

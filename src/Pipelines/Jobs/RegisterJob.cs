@@ -3,6 +3,7 @@ using MedReg.Core.Numerics;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Results;
 using MedReg.Pipelines.Running;
 
@@ -32,23 +33,23 @@ internal sealed record RegisterJob(RegisterRequest Request, string? Folder) : IJ
         {
             Inputs = inputs.Files,
             Outputs = files?.Paths ?? [],
-            Warnings = [.. inputs.Warnings, .. files?.LeftoverWarnings ?? []],
+            Folder = Folder,
+            Warnings = inputs.Warnings,
             Identity = new(inputs.Fingerprint, Request.Options),
         };
     }
 
     private FinishedRegistration Register(RegistrationInputs inputs, RegistrationPlan registration, JobContext context)
     {
-        InputRecord? Shown(InputRecord? input) => input is null ? null : input with { Path = Request.Shown(input.Path) };
-        var frames = new TransformFrames(Shown(inputs.Fixed.Record)!, Shown(inputs.Moving.Record)!, inputs.Dimensions);
+        var frames = new TransformFrames(inputs.Fixed.Record, inputs.Moving.Record, inputs.Dimensions);
         var finished = FinishedRegistration.Run(context, registration, Request.Options, frames);
         return finished.With(record =>
             record with
             {
-                Prior = Shown(inputs.PriorFile),
-                FixedMask = Shown(inputs.Fixed.Mask?.Record),
-                MovingMask = Shown(inputs.Moving.Mask?.Record),
-                Warnings = Array.ConvertAll(inputs.Warnings, Request.Shown),
+                Prior = inputs.PriorFile,
+                FixedMask = inputs.Fixed.Mask?.Record,
+                MovingMask = inputs.Moving.Mask?.Record,
+                Warnings = inputs.Warnings,
                 Command = Request.Command(),
             }
         );

@@ -1,4 +1,5 @@
 using MedReg.Core.Methods.Retina;
+using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
@@ -8,9 +9,10 @@ using MedReg.Reports;
 namespace MedReg.Pipelines.Results;
 
 /// <summary>The files that a mosaic leaves. The layout numbers the usable views; the files number all that were given.</summary>
-internal sealed class MosaicFiles(string[] paths, MosaicInput[] inputs, ResultFolder folder, string[] command)
+internal sealed class MosaicFiles(InputSource[] sources, MosaicInput[] inputs, ResultFolder folder, string[] command)
 {
-    public string PicturePath => folder.In("mosaic.png");
+    private readonly string[] paths = Array.ConvertAll(sources, source => source.Path);
+    public string PicturePath => folder.In(ResultFolder.MosaicPictureName);
 
     public MosaicRecord Write(MosaicLayout layout, IReadOnlyDictionary<ViewLink, ResultRecord> registered, JobContext context)
     {
@@ -20,7 +22,11 @@ internal sealed class MosaicFiles(string[] paths, MosaicInput[] inputs, ResultFo
         ImageWriter.Write(outputs, PicturePath, new(planes[0], planes[1..], planes.Length, IsColour: planes.Length == 3));
 
         var canvas = InputRecord.Of(PicturePath, sha256: "", InputRecord.Pixels, painter.Canvas);
-        var views = Array.ConvertAll(paths, path => new MosaicViewRecord(path, Result: null));
+        var views = Array.ConvertAll(sources, source => new MosaicViewRecord(
+            source.Path,
+            Result: null,
+            source.Sha256(source.Open(channel: null))
+        ));
         foreach (var (view, input) in inputs.Index())
         {
             if (layout.Poses[view] is null)
@@ -35,7 +41,7 @@ internal sealed class MosaicFiles(string[] paths, MosaicInput[] inputs, ResultFo
             };
             string name = $"view-{input.Number}.json";
             outputs.Write(folder.In(name), stream => ResultFile.Write(stream, result));
-            views[input.Number] = new(paths[input.Number], name);
+            views[input.Number] = views[input.Number] with { Result = name };
         }
 
         string[] reasons =
@@ -59,7 +65,7 @@ internal sealed class MosaicFiles(string[] paths, MosaicInput[] inputs, ResultFo
             folder.In(ResultFolder.ReportName),
             MosaicReport.Render(Summarise(record), Array.ConvertAll(planes, MosaicInput.BytesOf), command)
         );
-        outputs.Write(folder.In("mosaic.json"), stream => ResultFile.Write(stream, record));
+        outputs.Write(folder.In(ResultFolder.MosaicName), stream => ResultFile.Write(stream, record));
         return record;
     }
 

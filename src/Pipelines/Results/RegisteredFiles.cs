@@ -3,6 +3,7 @@ using MedReg.Core.Transforms;
 using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Running;
 using MedReg.Reports;
 
@@ -12,14 +13,6 @@ namespace MedReg.Pipelines.Results;
 internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInputs inputs, ResultFolder folder)
 {
     public string[] Paths => [.. Names().Select(folder.In)];
-
-    /// <summary>Of an earlier run's files that this one would not replace.</summary>
-    public IEnumerable<string> LeftoverWarnings =>
-        ResultFolder
-            .AllNames.Except([.. Names(), ResultFolder.ThumbnailName])
-            .Select(folder.In)
-            .Where(File.Exists)
-            .Select(path => $"{path} is from an earlier run and will not match this result");
 
     private bool IsPicture => inputs.Fixed.Source.IsPicture && PictureFile.FitsPng(inputs.Moving.Image);
 
@@ -62,7 +55,9 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
 
     /// <summary>A colour picture stays in colour, whichever channel was registered.</summary>
     private ImageSeries MovingImage() =>
-        IsPicture && inputs.Moving.Source.File is { IsPicture: true } file
-            ? ImageSeries.Of(ImageReader.Open(file.Files[0], request.Moving.Choice with { Channel = ImageChoice.AllChannels }))
+        IsPicture
+        && inputs.Moving.Source.File is { IsPicture: true }
+        && request.Moving.Open(ImageChoice.AllChannels) is { IsColour: true } colour
+            ? ImageSeries.Of(colour)
             : ImageSeries.Of(inputs.Moving.Image);
 }

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using MedReg.Formats.Files;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
@@ -5,36 +6,58 @@ using MedReg.Formats.Transforms;
 namespace MedReg.Pipelines.Results;
 
 /// <summary>The files that a registration leaves.</summary>
-internal sealed class ResultFolder(string folder)
+internal sealed partial class ResultFolder(string folder)
 {
     public const string TransformName = "transform.tfm",
         ReportName = "report.html",
         VolumeName = "registered.nii.gz",
         PictureName = "registered.png",
-        ThumbnailName = "thumbnail.png";
+        ThumbnailName = "thumbnail.png",
+        FixedPointsName = "fixed-points.csv",
+        MovingPointsName = "moving-points.csv",
+        MosaicPictureName = "mosaic.png",
+        MosaicName = "mosaic.json";
 
-    /// <summary>Every file that a result may have; result.json is the last.</summary>
-    public static readonly string[] AllNames =
+    /// <summary>What may lie beside the result.json of two images.</summary>
+    public static readonly string[] ImageNames = [TransformName, VolumeName, PictureName, ReportName, ThumbnailName];
+
+    private static readonly string[] Names =
     [
-        TransformName,
-        VolumeName,
-        PictureName,
-        ReportName,
-        ThumbnailName,
+        .. ImageNames,
+        FixedPointsName,
+        MovingPointsName,
+        MosaicPictureName,
+        MosaicName,
         ResultFile.Name,
     ];
+
+    /// <summary>Whether a job may write a file of this name, which is relative to its folder.</summary>
+    public static bool IsOutputName(string name) =>
+        name.Split('/') switch
+        {
+            [var file] => Names.Contains(file) || ViewName().IsMatch(file),
+            [var section, var file] => IsSectionName(section) && Names.Contains(file),
+            _ => false,
+        };
+
+    public static bool IsSectionName(string name) => name.Length is >= 4 and <= 9 && name.All(char.IsAsciiDigit);
 
     public string In(string name) =>
         folder.Length > 0 ? Path.Combine(folder, name) : throw new BadInputException("the output name is empty");
 
     /// <summary>Adds the files that every kind of result has.</summary>
-    public void Finish(OutputSet outputs, ResultRecord result, string? report)
+    public void Finish(IOutputs outputs, ResultRecord result, string? report)
     {
         if (result.Quadratic is null)
             outputs.WriteText(In(TransformName), TransformFile.Export(result, "itk"));
         if (report is not null)
             outputs.WriteText(In(ReportName), report);
+        var written = outputs.Written;
+        result = result with { Files = Array.FindAll(Names, name => written.Contains(In(name))) };
         // Last, so that its presence means that the others are complete.
         outputs.Write(In(ResultFile.Name), stream => ResultFile.Write(stream, result));
     }
+
+    [GeneratedRegex(@"^view-[0-9]{1,4}\.json\z")]
+    private static partial Regex ViewName();
 }

@@ -27,7 +27,10 @@ internal sealed class Checkpointing(SearchIdentity? identity, ICheckpointStore? 
     {
         if (identity is null || store?.Load() is not { } saved)
             return;
-        if (saved.Inputs != identity.Inputs || saved.Options != OptionsRecord.Of(identity.Options))
+        bool isForeign = saved.Inputs != identity.Inputs || saved.Options != OptionsRecord.Of(identity.Options);
+        if (isForeign && store.IsDisposable)
+            return;
+        if (isForeign)
             throw new BadInputException(
                 $"{store.Name}: the checkpoint belongs to other inputs or options; delete it, or leave out --resume"
             );

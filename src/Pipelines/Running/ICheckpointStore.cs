@@ -12,6 +12,9 @@ internal interface ICheckpointStore
     /// <summary>The most work that a crash should lose, beyond the round under way.</summary>
     TimeSpan Interval { get; }
 
+    /// <summary>Whether a checkpoint of other inputs is passed over, rather than refused as someone's unfinished work.</summary>
+    bool IsDisposable => false;
+
     CheckpointRecord? Load();
 
     /// <summary>It must not replace any of the <paramref name="inputs"/>.</summary>

@@ -20,6 +20,9 @@ internal sealed record JobPlan<TResult>(Func<JobContext, TResult> Run)
     /// <summary>Places that must be writable, so that a bad one is refused before the work rather than after it.</summary>
     public string[] Outputs { get; init; } = [];
 
+    /// <summary>The results folder whose earlier result the outputs replace, if they go to one.</summary>
+    public string? Folder { get; init; }
+
     public string[] Warnings { get; init; } = [];
 
     /// <summary>Null for a job that registers nothing, and so has nothing to resume.</summary>
@@ -27,6 +30,29 @@ internal sealed record JobPlan<TResult>(Func<JobContext, TResult> Run)
 
     /// <summary>How many registrations it will ask for.</summary>
     public int Registrations { get; init; } = 1;
+}
+
+internal static class JobResults
+{
+    /// <summary>The same job, with its result changed before the outputs are committed.</summary>
+    public static IJob<TOut> Select<TIn, TOut>(this IJob<TIn> job, Func<TIn, TOut> change) => new Changed<TIn, TOut>(job, change);
+
+    private sealed class Changed<TIn, TOut>(IJob<TIn> job, Func<TIn, TOut> change) : IJob<TOut>
+    {
+        public JobPlan<TOut> Plan(ComputePool pool)
+        {
+            var plan = job.Plan(pool);
+            return new(context => change(plan.Run(context)))
+            {
+                Inputs = plan.Inputs,
+                Outputs = plan.Outputs,
+                Folder = plan.Folder,
+                Warnings = plan.Warnings,
+                Identity = plan.Identity,
+                Registrations = plan.Registrations,
+            };
+        }
+    }
 }
 
 /// <summary>Tells one job's searches from any other's.</summary>

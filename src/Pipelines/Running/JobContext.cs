@@ -10,19 +10,17 @@ using MedReg.Formats.Stored;
 namespace MedReg.Pipelines.Running;
 
 /// <summary>What the runner lends a job while it runs.</summary>
-internal sealed class JobContext(JobRunner runner, Checkpointing searches, OutputSet outputs, CancellationToken cancellation)
+internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutputs outputs, CancellationToken cancellation)
 {
     private int finished;
     private TimeSpan searchTime;
 
     public required int Registrations { get; init; }
 
-    public required bool Spread { get; init; }
-
     public required TimeSpan LoadTime { get; init; }
 
     /// <summary>The runner commits them when the job returns.</summary>
-    public OutputSet Outputs => outputs;
+    public IOutputs Outputs => outputs;
 
     public ComputePool Pool => runner.Resources.Pool;
 
@@ -33,7 +31,7 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, Outpu
 
     public void Warn(string warning) => runner.Warn(warning);
 
-    public IEvaluator Open(Problem problem) => runner.Resources.Open(problem, Spread);
+    public IEvaluator Open(Problem problem) => runner.Resources.Open(problem);
 
     /// <summary>
     /// Runs the stages and gives the verdict. A job must ask for the same registrations in the same order each time.
@@ -49,8 +47,9 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, Outpu
         }
         var start = searches.Begin(plan, Registrations);
         Report(start);
-        using var evaluator = Open(plan.Problem);
+        runner.Resources.AwaitWorkers();
         long started = Stopwatch.GetTimestamp();
+        using var evaluator = Open(plan.Problem);
         var alignment = plan.Run(evaluator, start, Reached, cancellation);
         searchTime = Stopwatch.GetElapsedTime(started);
         searches.End();

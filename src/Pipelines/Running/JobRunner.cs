@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using MedReg.Core;
-using MedReg.Core.Optimisation;
 using MedReg.Formats.Files;
+using MedReg.Pipelines.Results;
 
 namespace MedReg.Pipelines.Running;
 
@@ -20,10 +20,8 @@ internal sealed record JobRunner(ComputeResources Resources)
     /// <summary>Asked when the job is cancelled.</summary>
     public Func<bool> CheckpointOnStop { get; init; } = () => false;
 
-    /// <summary>
-    /// Whether a search goes to every worker, even to those that have other jobs; null if only a large one does.
-    /// </summary>
-    public bool? Spread { get; init; } = true;
+    /// <summary>Where the files go; null for the places that the job names. The runner disposes it.</summary>
+    public IOutputs? Outputs { get; init; }
 
     public Action<string> Warn { get; init; } = _ => { };
 
@@ -34,7 +32,7 @@ internal sealed record JobRunner(ComputeResources Resources)
         cancellation.ThrowIfCancellationRequested();
         long started = Stopwatch.GetTimestamp();
         var plan = job.Plan(Resources.Pool);
-        using var outputs = new OutputSet(plan.Inputs, cancellation);
+        using var outputs = Outputs ?? InPlace(plan.Folder, new(plan.Inputs, cancellation));
         foreach (string path in plan.Outputs)
             outputs.Check(path);
         var searches = new Checkpointing(plan.Identity, Checkpoints, plan.Inputs, Warn);
@@ -46,7 +44,7 @@ internal sealed record JobRunner(ComputeResources Resources)
         var context = new JobContext(this, searches, outputs, cancellation)
         {
             Registrations = plan.Registrations,
-            Spread = Spread ?? plan.Identity?.Options.Effort == Effort.Thorough,
+
             LoadTime = Stopwatch.GetElapsedTime(started),
         };
         try
@@ -67,4 +65,6 @@ internal sealed record JobRunner(ComputeResources Resources)
             throw;
         }
     }
+
+    private IOutputs InPlace(string? folder, OutputSet files) => folder is null ? files : new FolderOutputs(folder, files, Warn);
 }

@@ -46,6 +46,21 @@ internal static class MpiLibrary
         };
     }
 
+    /// <summary>A library that does not know the launcher makes each rank a world of one, and so a master.</summary>
+    public static void CheckSize(IMpi mpi)
+    {
+        string[] counts = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
+        string? launched = counts.Select(Environment.GetEnvironmentVariable).FirstOrDefault(count => count is not null);
+        if (mpi.Size > 1 || launched is null or "1")
+            return;
+        string library = mpi is Mpich ? "MPICH" : "Open MPI";
+        mpi.Dispose();
+        throw new BadInputException(
+            $"the launcher started {launched} ranks, but {library}'s library sees only one, so the two do not match; "
+                + "check MEDREG_MPI, MEDREG_MPI_LIBRARY and srun's --mpi"
+        );
+    }
+
     private static nint Load(string product, string package, params string[] names)
     {
         if (Environment.GetEnvironmentVariable("MEDREG_MPI_LIBRARY") is { } chosen)

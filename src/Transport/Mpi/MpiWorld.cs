@@ -66,6 +66,7 @@ internal sealed class MpiWorld : IDisposable
         try
         {
             mpi = MpiLibrary.Start();
+            MpiLibrary.CheckSize(mpi);
         }
         catch (Exception error)
         {

@@ -1,8 +1,10 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
+using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
 using MedReg.Core.Metrics;
+using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Images;
@@ -11,6 +13,9 @@ namespace MedReg.Core.Methods.Images;
 internal sealed record ImageProblem(Scan Fixed, Scan Moving, ImageLevel[] Levels, PoseLimits Limits, long Seed)
     : Problem(Limits, Seed)
 {
+    /// <summary>A coarse problem that keeps more than this fraction of the voxels is not worth making.</summary>
+    private const double GreatestCoarseShare = 0.5;
+
     public MetricKind Metric { get; init; }
 
     /// <summary>The user's reach for features that have one, in world units.</summary>
@@ -28,6 +33,25 @@ internal sealed record ImageProblem(Scan Fixed, Scan Moving, ImageLevel[] Levels
         };
 
     public override PoseSpace NewSpace() => new(Fixed.Foreground.Body, Moving.Foreground.Body, Fixed.Grid.Dimensions, Limits);
+
+    /// <summary>Of the pyramids' levels, from coarse to fine.</summary>
+    public List<double> Spacings() => [.. Levels.SelectMany(level => level.PyramidSpacings).Distinct().OrderDescending()];
+
+    /// <summary>The second-finest pyramid level is what all coarser ones are made from.</summary>
+    public override CoarseProblem? Coarsened()
+    {
+        if (Fixed.Origin is not null || Spacings() is not [.., var spacing, _])
+            return null;
+        static double Voxels(Grid grid, double spacing) =>
+            Math.Min(grid.Count, grid.Count * grid.VoxelVolume / PortableMath.Pow(spacing, grid.Dimensions));
+        if (
+            Voxels(Fixed.Grid, spacing) + Voxels(Moving.Grid, spacing)
+            > GreatestCoarseShare * ((double)Fixed.Grid.Count + Moving.Grid.Count)
+        )
+            return null;
+        bool[] serves = Array.ConvertAll(Levels, level => level.PyramidSpacings.DefaultIfEmpty().Min() >= spacing);
+        return new(this with { Fixed = Fixed.StandInAt(spacing), Moving = Moving.StandInAt(spacing) }, serves);
+    }
 
     public override LocalSearchSource[] Prepare(IKernel kernel)
     {
@@ -48,7 +72,7 @@ internal sealed class ImagePyramids
     {
         Problem = problem;
         Kernel = kernel;
-        spacings = [.. problem.Levels.SelectMany(level => level.PyramidSpacings).Distinct().OrderDescending()];
+        spacings = problem.Spacings();
         fixedPyramid = new(problem.Fixed, spacings);
         movingPyramid = new(problem.Moving, spacings);
     }

@@ -1,0 +1,48 @@
+namespace MedReg.Formats.Files;
+
+/// <summary>The folders in which a master or a worker may read and write what others name.</summary>
+internal sealed class SharedFolders(IReadOnlyList<string> roots)
+{
+    public static SharedFolders None { get; } = new([]);
+
+    /// <summary>For a process that works for its own user alone.</summary>
+    public static SharedFolders All { get; } = new(["/"]);
+
+    /// <summary>Real paths.</summary>
+    public IReadOnlyList<string> Roots => roots;
+
+    public static SharedFolders Named(IEnumerable<string> folders) =>
+        new([
+            .. folders.Select(folder =>
+                Directory.Exists(folder) && Disk.RealPath(folder) is { } real
+                    ? real
+                    : throw new BadInputException($"{folder}: there is no such folder to share")
+            ),
+        ]);
+
+    /// <summary>.NET takes "link/.." by its letters and the kernel by the link, so both readings must stay inside.</summary>
+    public bool Hold(string path) =>
+        Path.IsPathRooted(path)
+        && !path.Contains('\0')
+        && (roots.Contains("/") || (Leads(path) && Leads(Path.GetFullPath(path))));
+
+    public void Check(string path)
+    {
+        if (!Hold(path))
+            throw new BadInputException($"{path}: this lies outside the folders that are shared");
+    }
+
+    /// <summary>A path that does not exist goes by its nearest folder that does.</summary>
+    private bool Leads(string path)
+    {
+        string? real;
+        while ((real = Disk.RealPath(path)) is null)
+        {
+            bool isBrokenLink = new FileInfo(path).LinkTarget is not null;
+            if (isBrokenLink || Path.GetFileName(path) == ".." || Path.GetDirectoryName(path) is not { } parent)
+                return false;
+            path = parent;
+        }
+        return roots.Any(root => real == root || real.StartsWith(root + "/", StringComparison.Ordinal));
+    }
+}

@@ -1,0 +1,92 @@
+using MedReg.Formats.Files;
+using MedReg.Formats.Text;
+using MedReg.Pipelines.Results;
+using MedReg.Reports;
+
+namespace MedReg.Master.Batches;
+
+/// <summary>A cohort's output folder: a folder for each row, what is left of failed rows, and the summary.</summary>
+internal sealed class CohortFolder(string folder, string manifest)
+{
+    private const string FailedName = ".failed",
+        CauseName = "cause.txt",
+        EarlierName = "earlier";
+
+    private string SummaryPath => Path.Combine(folder, BatchPlan.SummaryName);
+
+    private string PagePath => Path.Combine(folder, BatchPlan.PageName);
+
+    public string FolderOf(BatchEntry entry) => Path.Combine(folder, entry.Name);
+
+    /// <summary>Refuses a place that cannot be written. An earlier summary goes, as its rows are about to change.</summary>
+    public void Open()
+    {
+        using var outputs = new OutputSet([manifest]);
+        foreach (string path in (string[])[SummaryPath, PagePath])
+            outputs.Check(path);
+        Disk.Delete(SummaryPath);
+        Disk.Delete(PagePath);
+    }
+
+    /// <summary>Keeps the cause, and moves any earlier result out of the row's folder. Returns where to, or null.</summary>
+    public string? RecordFailure(BatchEntry entry, string cause, IEnumerable<string> inputs)
+    {
+        string earlier = Path.Combine(FailedOf(entry), EarlierName);
+        using var outputs = new OutputSet([manifest, .. inputs]);
+        bool moved = FolderOutputs.SetAside(FolderOf(entry), earlier, keep: outputs.IsInput);
+        Disk.DeleteIfEmpty(FolderOf(entry));
+        outputs.WriteText(Path.Combine(FailedOf(entry), CauseName), cause + "\n");
+        outputs.Commit();
+        return moved ? earlier : null;
+    }
+
+    /// <summary>What a shard recorded.</summary>
+    public string? FailureOf(BatchEntry entry)
+    {
+        string path = Path.Combine(FailedOf(entry), CauseName);
+        return File.Exists(path) ? File.ReadAllText(path).TrimEnd('\n') : null;
+    }
+
+    public void ForgetFailure(BatchEntry entry)
+    {
+        if (Directory.Exists(FailedOf(entry)))
+            Disk.Delete(FailedOf(entry));
+    }
+
+    public void WriteSummary(CohortRow[] rows, CancellationToken cancellation)
+    {
+        byte[]? Thumbnail(string name)
+        {
+            string path = Path.Combine(folder, name, ResultFolder.ThumbnailName);
+            return File.Exists(path) ? File.ReadAllBytes(path) : null;
+        }
+        bool HasReport(string name) => File.Exists(Path.Combine(folder, name, ResultFolder.ReportName));
+        Disk.DeleteIfEmpty(Path.Combine(folder, FailedName));
+        using var outputs = new OutputSet([manifest], cancellation);
+        // With a byte-order mark, which Excel needs to read accents.
+        outputs.WriteText(
+            SummaryPath,
+            "\uFEFFname,fixed,moving,status,verdict,score,overlap,message\n" + string.Concat(rows.Select(Line))
+        );
+        outputs.WriteText(PagePath, CohortReport.Render(rows, Thumbnail, HasReport));
+        outputs.Commit();
+    }
+
+    private static string Line(CohortRow row)
+    {
+        string[] cells =
+        [
+            row.Name,
+            row.Fixed,
+            row.Moving,
+            row.Failed ? "failed" : "done",
+            row.Verdict,
+            $"{row.Score?.Value:F4}",
+            $"{row.Score?.Overlap:F3}",
+            row.Message,
+        ];
+        return string.Join(',', cells.Select(Table.TextCell)) + "\n";
+    }
+
+    private string FailedOf(BatchEntry entry) => Path.Combine(folder, FailedName, entry.Name);
+}

@@ -1,0 +1,44 @@
+using MedReg.Core.Evaluation;
+
+namespace MedReg.Master.Dispatch;
+
+/// <summary>
+/// One search on many workers. All get the coarse levels, where nearly all the work is. Only a few get the whole volumes, and
+/// they build the finest levels while the global search runs.
+/// </summary>
+internal sealed class TwoScaleEvaluator : IEvaluator
+{
+    /// <summary>With fewer workers, reducing the volumes on the master costs more than sending them whole.</summary>
+    public const int LeastWorkers = 4;
+
+    /// <summary>The finest level's steps follow one another, so more threads would only wait for the network.</summary>
+    private const int FineThreads = 4;
+
+    private readonly CoarseProblem reduced;
+    private readonly ClusterEvaluator coarse;
+    private readonly Task<ClusterEvaluator> fine;
+
+    public TwoScaleEvaluator(WorkerHub hub, Problem problem, CoarseProblem reduced)
+    {
+        this.reduced = reduced;
+        coarse = hub.Open(reduced.Problem, Dispatcher.AllThreads);
+        fine = Task.Run(() =>
+        {
+            var whole = hub.Open(problem, FineThreads);
+            var levels = Enumerable.Range(0, problem.AllLevels.Count).Where(level => !reduced.Serves[level]);
+            whole.Prepare([
+                .. levels.SelectMany(level => Enumerable.Repeat(new ScoreWork(level, problem.Limits.Initial), FineThreads)),
+            ]);
+            return whole;
+        });
+    }
+
+    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation) =>
+        (reduced.CanDo(batch) ? coarse : fine.GetAwaiter().GetResult()).Run(batch, cancellation);
+
+    public void Dispose()
+    {
+        coarse.Dispose();
+        fine.GetAwaiter().GetResult().Dispose();
+    }
+}

@@ -1,0 +1,28 @@
+using Grpc.Core;
+using Grpc.Health.V1;
+using Grpc.HealthCheck;
+using MedReg.Master.Scheduling;
+
+namespace MedReg.Master.Hosting;
+
+/// <summary>gRPC's health check. A paused queue is not serving, and a trailer says why.</summary>
+internal sealed class HealthService : HealthServiceImpl
+{
+    public const string PausedTrailer = "medreg-paused";
+
+    private readonly JobScheduler scheduler;
+
+    public HealthService(JobScheduler scheduler)
+    {
+        this.scheduler = scheduler;
+        SetStatus("", HealthCheckResponse.Types.ServingStatus.Serving);
+    }
+
+    public override Task<HealthCheckResponse> Check(HealthCheckRequest request, ServerCallContext context)
+    {
+        if (scheduler.Pause is null)
+            return base.Check(request, context);
+        context.ResponseTrailers.Add(PausedTrailer, DiskPause.Reason);
+        return Task.FromResult(new HealthCheckResponse { Status = HealthCheckResponse.Types.ServingStatus.NotServing });
+    }
+}

@@ -1,0 +1,57 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Google.Protobuf;
+using MedReg.Formats.Files;
+using Api = MedReg.Protos.Jobs.V1;
+
+namespace MedReg.Master.Jobs;
+
+/// <summary>
+/// A small file for each job that waits or has results here, with what was asked. They are read only to rebuild the store.
+/// </summary>
+internal sealed class JobNotes(string folder)
+{
+    private const int CurrentVersion = 1;
+
+    public IEnumerable<string> Ids =>
+        Directory.GetFiles(folder, "*.json").Select(Path.GetFileNameWithoutExtension).OfType<string>();
+
+    /// <summary>A note that finds no room is written at the next start.</summary>
+    public void Write(Api.Job job, Api.JobSpec spec)
+    {
+        var note = new JsonObject
+        {
+            ["formatVersion"] = CurrentVersion,
+            ["submitted"] = job.Submitted,
+            ["spec"] = JsonNode.Parse(JsonFormatter.Default.Format(spec)),
+        };
+        try
+        {
+            File.WriteAllText(PathOf(job.Id), note.ToJsonString());
+        }
+        catch (IOException error) when (Disk.IsFull(error))
+        {
+            Delete(job.Id);
+        }
+    }
+
+    /// <summary>Null if there is none that this release understands.</summary>
+    public (Api.JobSpec Spec, double Submitted)? Read(string id)
+    {
+        try
+        {
+            var note = File.Exists(PathOf(id)) ? JsonNode.Parse(File.ReadAllText(PathOf(id))) : null;
+            return (int?)note?["formatVersion"] == CurrentVersion && note["spec"] is { } spec
+                ? (Api.JobSpec.Parser.ParseJson(spec.ToJsonString()), (double?)note["submitted"] ?? 0)
+                : null;
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException or IOException)
+        {
+            return null;
+        }
+    }
+
+    public void Delete(string id) => File.Delete(PathOf(id));
+
+    private string PathOf(string id) => Path.Combine(folder, id + ".json");
+}

@@ -1,0 +1,198 @@
+using System.Diagnostics;
+using MedReg.Master.Dispatch;
+using Serilog;
+
+namespace MedReg.Master.Scheduling;
+
+/// <summary>
+/// Runs whole jobs on hosts that come and go, for a queue and a cohort alike. Each attempt has a thread, which mostly waits
+/// for its worker. <see cref="JobRouting"/> and <see cref="RetryRules"/> make the decisions.
+/// </summary>
+internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDisposable
+{
+    private static readonly TimeSpan TickInterval = TimeSpan.FromSeconds(0.5);
+
+    private readonly object gate = new();
+    private readonly SortedSet<ScheduledJob> waiting = new(JobRouting.Order);
+    private readonly Dictionary<ScheduledJob, CancellationTokenSource> attempts = [];
+    private readonly List<HostState> hosts = [];
+    private readonly Stopwatch clock = Stopwatch.StartNew();
+    private readonly AttemptRunner runner = new(log);
+    private Timer? ticks;
+    private DiskPause? pause;
+    private long lastNumber;
+    private bool hasLargeJobs;
+    private bool isStopped;
+
+    /// <summary>The most jobs that run at once.</summary>
+    public int MostAtOnce { get; set; } = int.MaxValue;
+
+    /// <summary>Null unless it waits for room on a disk.</summary>
+    public DiskPause? Pause => pause;
+
+    public bool HasIdleHost => Ask(() => hosts.Exists(host => !host.IsReserve && host.Running.Count == 0));
+
+    /// <summary>Whether no job can get on, for want of any worker.</summary>
+    public bool HasNoWorker => Ask(() => hosts.TrueForAll(host => host.IsReserve));
+
+    public ScheduledJob[] Running => Ask(() => attempts.Keys.ToArray());
+
+    /// <summary>How many whole jobs each worker has finished, by its name.</summary>
+    public ILookup<string, long> Finished => Ask(() => hosts.ToLookup(host => host.Host.Name, host => host.Finished));
+
+    public bool IsRunning(ScheduledJob job) => Ask(() => attempts.ContainsKey(job));
+
+    public void Join(IJobHost host) => Change(() => hosts.Add(new(host)));
+
+    /// <summary>Its attempts end by themselves.</summary>
+    public void Leave(IJobHost host) => Change(() => hosts.RemoveAll(known => known.Host == host));
+
+    public void Add(params IEnumerable<ScheduledJob> jobs) =>
+        Change(() =>
+        {
+            ticks ??= new(_ => Tick(), null, TickInterval, TickInterval);
+            foreach (var job in jobs)
+            {
+                job.Number = ++lastNumber;
+                Enqueue(job);
+            }
+        });
+
+    public void SetPriority(ScheduledJob job, int priority) =>
+        Change(() =>
+        {
+            bool wasWaiting = waiting.Remove(job);
+            job.Priority = priority;
+            if (wasWaiting)
+                waiting.Add(job);
+        });
+
+    /// <summary>It is told of no end, unless its files have been published already.</summary>
+    public void Cancel(ScheduledJob job) =>
+        Change(() =>
+        {
+            waiting.Remove(job);
+            attempts.GetValueOrDefault(job)?.CancelAsync();
+        });
+
+    /// <summary>Holds the waiting jobs until this folder's disk has room.</summary>
+    public void PauseFor(string folder)
+    {
+        lock (gate)
+        {
+            if (pause is not null)
+                return;
+            pause = new(folder);
+            log.Warning("paused: {Cause}", DiskPause.Reason);
+        }
+    }
+
+    /// <summary>Interrupts every attempt, and waits for them to end.</summary>
+    public void Dispose()
+    {
+        lock (gate)
+        {
+            isStopped = true;
+            ticks?.Dispose();
+            foreach (var attempt in attempts.Values)
+                attempt.CancelAsync();
+            while (attempts.Count > 0)
+                Monitor.Wait(gate);
+        }
+    }
+
+    private void Enqueue(ScheduledJob job)
+    {
+        job.HeldUntil = clock.Elapsed.TotalSeconds + RetryRules.HoldSeconds(job);
+        waiting.Add(job);
+    }
+
+    private void Tick()
+    {
+        bool mayTry = pause?.IsWorthATry() == true;
+        Change(() =>
+        {
+            if (!mayTry || attempts.Count > 0 || isStopped)
+                return;
+            Start(most: 1);
+            if (attempts.Count == 0)
+                Resume();
+        });
+    }
+
+    private void Resume()
+    {
+        if (pause is not null)
+            log.Information("going on: the disk has room again");
+        pause = null;
+    }
+
+    private void Start(int most)
+    {
+        foreach (var running in JobRouting.Start(waiting, hosts, hasLargeJobs, most, clock.Elapsed.TotalSeconds))
+        {
+            waiting.Remove(running.Job);
+            var cancellation = attempts[running.Job] = new();
+            if (running.Host is { Running.Count: > 0, Host.Port: { } port })
+                dispatcher.SetBusy(port, isBusy: true);
+            var tried = pause;
+            new Thread(() => Attend(running, tried, cancellation.Token)) { IsBackground = true, Name = "attempt" }.Start();
+        }
+    }
+
+    /// <param name="running">The attempt.</param>
+    /// <param name="tried">The pause that it was let through, if any.</param>
+    /// <param name="cancellation">Stops it.</param>
+    private void Attend(RunningJob running, DiskPause? tried, CancellationToken cancellation)
+    {
+        var job = running.Job;
+        long LargestMemory() => Ask(() => hosts.Max(host => host.Host.Memory));
+        var end = runner.Run(running, () => Release(running), LargestMemory, cancellation);
+        Release(running);
+        if (end == AttemptEnd.DiskFull)
+            PauseFor(job.Folder);
+        Change(() =>
+        {
+            job.Progress = null;
+            hasLargeJobs = job.Need > 0 || (hasLargeJobs && waiting.Count > 0);
+            if (end == AttemptEnd.DiskFull)
+                tried?.Prolong();
+            if (end == AttemptEnd.Finished)
+                running.Host.Finished++;
+            if (end == AttemptEnd.Finished && tried == pause)
+                Resume();
+            if (end is AttemptEnd.Retry or AttemptEnd.DiskFull && !cancellation.IsCancellationRequested)
+                Enqueue(job);
+            attempts.Remove(job);
+            Monitor.PulseAll(gate);
+        });
+    }
+
+    /// <summary>The host can start its next job while this one is published.</summary>
+    private void Release(RunningJob running) =>
+        Change(() =>
+        {
+            if (!running.Host.Running.Remove(running))
+                return;
+            if (pause is null && !isStopped)
+                Start(MostAtOnce - attempts.Count);
+            if (running.Host is { Running: [], Host.Port: { } port })
+                dispatcher.SetBusy(port, isBusy: false);
+        });
+
+    private void Change(Action change)
+    {
+        lock (gate)
+        {
+            change();
+            if (pause is null && !isStopped)
+                Start(MostAtOnce - attempts.Count);
+        }
+    }
+
+    private T Ask<T>(Func<T> question)
+    {
+        lock (gate)
+            return question();
+    }
+}

@@ -1,0 +1,61 @@
+using System.Diagnostics;
+using MedReg.Core.Evaluation;
+using MedReg.Pipelines.Running;
+
+namespace MedReg.Pipelines.Attempts;
+
+/// <summary>
+/// Evaluates on this process's threads. Once the search proves long it works in short slices, between which other jobs get
+/// their turn and idle workers can take over the rest of a batch. None of that changes an answer.
+/// </summary>
+internal sealed class SpreadingEvaluator(Problem problem, ComputeResources resources, IJobOwner owner, bool isKnownLong)
+    : IEvaluator
+{
+    /// <summary>After this, a search is worth the volumes and pyramids that a helper needs.</summary>
+    private const double LongSearchSeconds = 2;
+
+    /// <summary>How long another job waits for the threads, and the least pieces a thread, which keep them evenly busy.</summary>
+    private const double SliceSeconds = 0.02;
+
+    private const int LeastPiecesEach = 2;
+
+    /// <summary>A helping thread is asked for only if it gets this much work.</summary>
+    private const double HelperSeconds = 0.25;
+
+    private readonly ThreadEvaluator threads = new(problem, resources.Kernel, resources.Pool);
+    private readonly Stopwatch age = Stopwatch.StartNew();
+    private readonly Lazy<CoarseProblem?> coarse = new(problem.Coarsened);
+    private bool mayAsk = true;
+
+    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation)
+    {
+        if (!isKnownLong && age.Elapsed.TotalSeconds < LongSearchSeconds)
+            return threads.Run(batch, cancellation);
+        int own = resources.Pool.Threads;
+        var outcomes = new List<Outcome>(batch.Count);
+        Work[] Next(int most) =>
+            [.. Enumerable.Range(outcomes.Count, Math.Min(most, batch.Count - outcomes.Count)).Select(i => batch[i])];
+        int size = LeastPiecesEach * own;
+        while (outcomes.Count < batch.Count)
+        {
+            bool isFirst = outcomes.Count == 0;
+            long started = Stopwatch.GetTimestamp();
+            var slice = Next(size);
+            outcomes.AddRange(threads.Run(slice, cancellation));
+            double secondsEach = Stopwatch.GetElapsedTime(started).TotalSeconds / slice.Length;
+            size = (int)Math.Clamp(SliceSeconds / secondsEach, LeastPiecesEach * own, 2.0 * size);
+            double wanted = Math.Min(own * secondsEach / HelperSeconds, 1) * (batch.Count - outcomes.Count);
+            // The first slice may have had to build its level.
+            if (isFirst || wanted < 2 * own || !mayAsk || !owner.HasHelpers())
+                continue;
+            var left = Next(int.MaxValue);
+            var shared = coarse.Value is { } reduced && reduced.CanDo(left) ? reduced.Problem : problem;
+            var rest = owner.Spread(shared, left, (int)wanted, cancellation);
+            mayAsk = rest is not null;
+            outcomes.AddRange(rest ?? []);
+        }
+        return [.. outcomes];
+    }
+
+    public void Dispose() => threads.Dispose();
+}

@@ -1,0 +1,57 @@
+using MedReg.Core.Methods.Projection;
+using MedReg.Core.Metrics;
+using MedReg.Formats.Images;
+using MedReg.Formats.Points;
+
+namespace MedReg.Pipelines.Inputs;
+
+/// <summary>What a job reads an input as.</summary>
+internal enum InputRole
+{
+    Image,
+
+    /// <summary>An image that is read in green, unless the user chose a channel.</summary>
+    Fundus,
+
+    /// <summary>A point list, or a picture or stack whose edges become points.</summary>
+    Points,
+    Prior,
+    Geometry,
+}
+
+/// <summary>The numbers of one input, without its name or its header's text. One of the four properties is set.</summary>
+/// <param name="Sha256">Of the files that it was read from.</param>
+internal sealed record DecodedInput(string Sha256)
+{
+    /// <summary>Vessels have most contrast in green.</summary>
+    public const string FundusChannel = "green";
+
+    /// <summary>Its volumes are in memory, and it has no files. A colour picture has its three channels.</summary>
+    public ImageFile? Image { get; init; }
+
+    public PointList? Points { get; init; }
+
+    public JointPrior? Prior { get; init; }
+
+    public CArm? Geometry { get; init; }
+
+    /// <summary><paramref name="hide"/> gives what stands in for a warning, which may quote the header.</summary>
+    public static DecodedInput Read(InputSource source, InputRole role, Func<string, string> hide)
+    {
+        if (role == InputRole.Prior)
+            return new(source.Sha256()) { Prior = source.ReadPrior() };
+        if (role == InputRole.Geometry)
+            return new(source.Sha256()) { Geometry = source.ReadGeometry() };
+        if (role == InputRole.Points && !source.IsImage)
+        {
+            var list = source.ReadPoints();
+            return new(source.Sha256()) { Points = new(list.Points, list.Dimensions) };
+        }
+        var choice = source.Choice with { Channel = source.Choice.Channel ?? (role == InputRole.Fundus ? FundusChannel : null) };
+        var file = role == InputRole.Points ? source.Open(choice.Channel) : ImageReader.OpenOne(source.Path, choice);
+        if (file.IsPicture && source.Open(ImageChoice.AllChannels) is { IsColour: true } colour)
+            file = colour;
+        var held = file with { Volumes = [.. file.Volumes], Files = [], Warnings = [.. file.Warnings.Select(hide)] };
+        return new(source.Sha256(file)) { Image = held };
+    }
+}

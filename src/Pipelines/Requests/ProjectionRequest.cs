@@ -1,0 +1,67 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Methods;
+using MedReg.Core.Transforms;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Jobs;
+using MedReg.Pipelines.Options;
+using MedReg.Pipelines.Results;
+using MedReg.Pipelines.Running;
+
+namespace MedReg.Pipelines.Requests;
+
+/// <summary>A volume of vessels, to be aligned to an angiogram. Its initial pose is that of an earlier result.</summary>
+internal sealed record ProjectionRequest(InputSource Picture, InputSource Volume, InputSource Geometry, SearchOptions Options)
+    : JobRequest(Options)
+{
+    public const string Kind = "register-2d3d";
+
+    public static readonly string[] Metrics = ["mi", "kld"],
+        Optimizers = ["genetic", "powell"];
+
+    public override JobRequest WithInputs(Func<InputSource, InputRole, InputSource> replace) =>
+        this with
+        {
+            Picture = replace(Picture, InputRole.Image),
+            Volume = replace(Volume, InputRole.Image),
+            Geometry = replace(Geometry, InputRole.Geometry),
+        };
+
+    public override JobRequest WithInitialRead() =>
+        Initial is null ? this : this with { Initial = Initial with { Map = ReadInitial() } };
+
+    public Affine ReadInitial() =>
+        Initial?.Map ?? (Initial?.Path is { } path ? ResultFile.Read(path).ToPose().Affine : Affine.Identity);
+
+    public override void Check()
+    {
+        OptionRules.Check(Options);
+        var named = OptionsRecord.Of(Options);
+        if (
+            Options.Transform != TransformModels.Rigid
+            || !Metrics.Contains(named.Metric)
+            || !Optimizers.Contains(named.Optimizer)
+        )
+            throw new BadInputException("2-D/3-D is rigid, and takes the metric mi or kld and the optimizer genetic or powell");
+    }
+
+    public override IJob<JobSummary> ToJob(string folder) => new ProjectionJob(this, folder).Select(JobSummary.Of);
+
+    protected override bool IsAnsweredBy(StoredOutputs stored) =>
+        stored.Results is [{ Geometry: { } arm } result]
+        && IsOf(result.Fixed, Picture)
+        && IsOf(result.Moving, Volume)
+        && arm.ToCArm() == Geometry.ReadGeometry().Completed(Picture.Open(null).Grid.Flattened(), Volume.Open(null).Grid)
+        && ReadInitial() == Affine.FromMatrix(result.Initial);
+
+    protected override CommandWords Words()
+    {
+        var named = OptionsRecord.Of(Options);
+        return new CommandWords(Kind, [Picture, Volume])
+            .Add("--geometry", Geometry.Path)
+            .Add("--metric", named.Metric)
+            .Add("--optimizer", named.Optimizer)
+            .Add("--initial", Initial?.Name)
+            .AddScope(named);
+    }
+}

@@ -1,0 +1,36 @@
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Jobs;
+
+namespace MedReg.Pipelines.Results;
+
+/// <summary>How a job of any kind ended, in the few words that a queue or a cohort keeps.</summary>
+/// <param name="Reasons">For doubt. The verdict is ok if there is none.</param>
+/// <param name="Warnings">Of its inputs.</param>
+/// <param name="Score">Null for a mosaic or a stack, which have many.</param>
+internal sealed record JobSummary(string[] Reasons, string[] Warnings, (double Value, double Overlap)? Score)
+{
+    public string Verdict => Reasons.Length == 0 ? ResultRecord.Ok : ResultRecord.Doubtful;
+
+    public static JobSummary Of(ResultRecord result) =>
+        new(result.Reasons, result.Warnings, (result.Score.Value, result.Score.Overlap));
+
+    public static JobSummary Of(MosaicRecord mosaic) => new(mosaic.Reasons, [], Score: null);
+
+    /// <summary>A stack is doubtful if any section is, or has failed.</summary>
+    public static JobSummary Of(ResultRecord[] sections)
+    {
+        if (sections is [{ Section: null } only])
+            return Of(only);
+        var failures = (sections[0].Section?.Failed ?? []).Select(number => $"Section {number} could not be matched.");
+        var doubts = sections.SelectMany(result =>
+            result.Reasons.Take(1).Select(reason => $"Section {result.Section?.Number}: {reason}")
+        );
+        return new([.. failures, .. doubts], [], Score: null);
+    }
+
+    /// <summary>Throws if every section failed.</summary>
+    public static JobSummary Of(MatchedSet[] sets) =>
+        sets.Select(set => set.Result).OfType<ResultRecord>().ToArray() is [_, ..] results
+            ? Of(results)
+            : throw new BadInputException($"no section could be matched: {sets[0].Failure}");
+}

@@ -1,0 +1,78 @@
+using MedReg.Formats.Stored;
+
+namespace MedReg.Pipelines.Results;
+
+/// <summary>What a finished job of any kind left in a folder, going by its own records.</summary>
+/// <param name="Names">The files that the records name, whether or not they are still there; each record after its files.</param>
+/// <param name="Results">One; or one for each section of a stack, or each view of a mosaic.</param>
+/// <param name="Mosaic">Null unless it is a mosaic.</param>
+internal sealed record StoredOutputs(string[] Names, ResultRecord[] Results, MosaicRecord? Mosaic)
+{
+    /// <summary>A record that cannot be read explains nothing.</summary>
+    public static StoredOutputs In(string folder)
+    {
+        List<string> names = [];
+        List<ResultRecord> results = [];
+        void Add(string prefix, ResultRecord result)
+        {
+            var files = result.Files ?? Unlisted(result).Where(name => File.Exists(Path.Combine(folder, prefix + name)));
+            names.AddRange(files.Append(ResultFile.Name).Select(name => prefix + name));
+            results.Add(result);
+        }
+        if (ReadIfSound(Path.Combine(folder, ResultFile.Name), ResultFile.Read) is { } own)
+            Add("", own);
+        foreach (string section in Sections(folder))
+        {
+            if (ReadIfSound(Path.Combine(folder, section, ResultFile.Name), ResultFile.Read) is { Section: not null } result)
+                Add(section + "/", result);
+        }
+        var mosaic = ReadIfSound(Path.Combine(folder, ResultFolder.MosaicName), ResultFile.ReadMosaic);
+        if (mosaic is not null)
+        {
+            string[] views = [.. mosaic.Views.Select(view => view.Result).OfType<string>().Where(ResultFolder.IsOutputName)];
+            names.AddRange([ResultFolder.MosaicPictureName, .. views, ResultFolder.ReportName, ResultFolder.MosaicName]);
+            results.AddRange(
+                views.Select(view => ReadIfSound(Path.Combine(folder, view), ResultFile.Read)).OfType<ResultRecord>()
+            );
+        }
+        return new([.. names.Where(ResultFolder.IsOutputName).Distinct()], [.. results], mosaic);
+    }
+
+    public bool IsWholeIn(string folder) => Results.Length > 0 && Names.All(name => File.Exists(Path.Combine(folder, name)));
+
+    public JobSummary Summarise() => Mosaic is null ? JobSummary.Of(Results) : JobSummary.Of(Mosaic);
+
+    /// <summary>What may belong to a result that lists no files.</summary>
+    private static IEnumerable<string> Unlisted(ResultRecord result)
+    {
+        foreach (string name in ResultFolder.ImageNames)
+            yield return name;
+        if (result is { Matches: not null, Fixed.Size: not null })
+            yield return ResultFolder.FixedPointsName;
+        if (result is { Matches: not null, Moving.Size: not null })
+            yield return ResultFolder.MovingPointsName;
+    }
+
+    private static IEnumerable<string> Sections(string folder) =>
+        Directory.Exists(folder)
+            ? new DirectoryInfo(folder)
+                .EnumerateDirectories()
+                .Where(section => ResultFolder.IsSectionName(section.Name) && section.LinkTarget is null)
+                .Select(section => section.Name)
+                .OrderBy(name => name.Length)
+                .ThenBy(name => name, StringComparer.Ordinal)
+            : [];
+
+    private static T? ReadIfSound<T>(string path, Func<string, T> read)
+        where T : class
+    {
+        try
+        {
+            return File.Exists(path) ? read(path) : null;
+        }
+        catch (BadInputException)
+        {
+            return null;
+        }
+    }
+}
