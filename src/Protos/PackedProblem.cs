@@ -141,7 +141,9 @@ internal sealed class PackedProblem
                 : throw new ProtocolException("a volume does not fit its grid");
         return new(VolumeOf(scan.IntensityBlob), scan.HasValidityBlob ? VolumeOf(scan.ValidityBlob) : null)
         {
-            Origin = scan.Outline is null ? null : new(scan.LevelSpacing, Unpack(scan.Outline, blobs)),
+            Origin = scan.Outline is null
+                ? null
+                : new(scan.LevelSpacing, Unpack(scan.Outline, blobs), scan.Coarser is null ? null : Unpack(scan.Coarser, blobs)),
         };
     }
 
@@ -162,6 +164,7 @@ internal sealed class PackedProblem
         {
             packed.LevelSpacing = origin.Spacing;
             packed.Outline = Pack(origin.Outline);
+            packed.Coarser = origin.Coarser is null ? null : Pack(origin.Coarser);
         }
         return packed;
     }

@@ -33,6 +33,8 @@ internal sealed class Pyramid
         {
             if (scan.Origin is { Spacing: var own } && spacings[level] <= own)
                 return spacings[level] == own ? scan : throw new InvalidOperationException("This level is finer than the scan.");
+            if (scan.Origin?.Coarser is { } coarser && level + 2 == spacings.Count)
+                return coarser;
             // The finest level is the costly one, and many workers never need it: no other level is made from it.
             return level + 2 >= spacings.Count
                 ? Reduce(scan, spacings[level])
@@ -41,6 +43,17 @@ internal sealed class Pyramid
     }
 
     public Scan this[int level] => levels[level].Value;
+
+    /// <summary>A scan from which this level, all coarser ones and the foreground come out as they do from the whole.</summary>
+    public static Scan StandIn(Scan scan, IReadOnlyList<double> spacings, int level)
+    {
+        var pyramid = new Pyramid(scan, spacings);
+        return scan.AsLevel(
+            pyramid[level],
+            spacings[level],
+            level > 0 && level == spacings.Count - 1 ? pyramid[level - 1] : null
+        );
+    }
 
     /// <param name="scan">What to reduce.</param>
     /// <param name="spacing">The spacing wanted.</param>

@@ -4,7 +4,8 @@ namespace MedReg.Core.Imaging;
 
 /// <param name="Spacing">The pyramid level that the scan is.</param>
 /// <param name="Outline">Of the finer scan's <see cref="Foreground"/>.</param>
-internal sealed record ScanOrigin(double Spacing, Scan Outline);
+/// <param name="Coarser">The next level, if that is made from the finer scan rather than from this one.</param>
+internal sealed record ScanOrigin(double Spacing, Scan Outline, Scan? Coarser);
 
 /// <summary>An image made ready for the search, and all that a worker ever sees of it.</summary>
 internal sealed class Scan(Volume intensity, Volume? valid)
@@ -28,12 +29,9 @@ internal sealed class Scan(Volume intensity, Volume? valid)
     public Foreground Foreground =>
         LazyInitializer.EnsureInitialized(ref foreground, () => new(Origin?.Outline ?? Foreground.OutlineOf(this)));
 
-    /// <summary>A level from which the foreground and all coarser levels come out as they do from this scan.</summary>
-    public Scan StandInAt(double spacing)
-    {
-        var level = Pyramid.Reduce(this, spacing);
-        return new(level.Intensity, level.Valid) { Origin = new(spacing, Foreground.Outline), foreground = Foreground };
-    }
+    /// <summary>A level of this scan, which has the same foreground.</summary>
+    public Scan AsLevel(Scan level, double spacing, Scan? coarser) =>
+        new(level.Intensity, level.Valid) { Origin = new(spacing, Foreground.Outline, coarser), foreground = Foreground };
 
     public static Scan From(Image image, IntensityWindow window, out int nonFinite)
     {

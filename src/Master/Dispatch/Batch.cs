@@ -18,6 +18,11 @@ internal sealed class Batch(IReadOnlyList<Work> work)
     /// <summary>What one piece has taken on one thread so far; null before the first answer.</summary>
     public double? SecondsEach => timedItems > 0 ? threadSeconds / timedItems : null;
 
+    /// <summary>Whether its pieces are short and cost the same, so that each worker can get its whole share at once.</summary>
+    public bool IsEven => work[0] is PartitionWork;
+
+    public int Count => work.Count;
+
     public Work this[int index] => work[index];
 
     public int[] Take(int most)

@@ -98,6 +98,7 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
             }
             ticket.Batch.Answer(ticket.Indices, outcomes, Age(worker, ticket) * Math.Min(port.Threads, outcomes.Length));
             worker.Tickets.Remove(ticket);
+            ticket.Job.Warm.Add(worker);
             worker.Evaluations += outcomes.Sum(outcome => (long)outcome.Evaluations);
             worker.LastAnswer = ticket.Job.LastProgress = clock.GetTimestamp();
         });
@@ -175,8 +176,8 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
             }
             foreach (var job in jobs.Where(job => job.Batch is { Completion.Task.IsCompleted: false }))
             {
-                bool waited = clock.GetElapsedTime(job.LastProgress).TotalSeconds > StalledSeconds;
-                if (waited && job.Home is { } home && IsStalled(home, job))
+                job.IsStalled = clock.GetElapsedTime(job.LastProgress).TotalSeconds > StalledSeconds;
+                if (job.IsStalled && job.Home is { } home && IsStalled(home, job))
                     job.WantedThreads = AllThreads;
             }
         });
@@ -234,9 +235,11 @@ internal sealed class Dispatcher(TimeProvider clock, ILogger log)
         // A second ticket near the end of a batch would wait here while another worker idles.
         if (worker.Tickets.Count > 0 && batch.Waiting < allThreads - threads)
             return;
-        double size = (double)batch.Waiting * threads / (TicketsPerFairPart * allThreads);
+        double size = batch.IsEven
+            ? Math.Ceiling((double)batch.Count * threads / allThreads)
+            : (double)batch.Waiting * threads / (TicketsPerFairPart * allThreads);
         // Other jobs wait behind this ticket, so it must be short.
-        if (worker.Jobs.Count > 1)
+        if (worker.Jobs.Count > 1 && !batch.IsEven)
             size = Math.Min(size, threads * (InterleavedTicketSeconds / batch.SecondsEach ?? 1));
         int[] indices = batch.Take((int)Math.Clamp(size, Math.Min(threads, MostPerTicket), MostPerTicket));
         if (indices.Length == 0)

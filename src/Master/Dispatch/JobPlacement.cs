@@ -8,6 +8,17 @@ namespace MedReg.Master.Dispatch;
 /// </summary>
 internal static class JobPlacement
 {
+    /// <summary>
+    /// So many workers fetch a job's volumes at once, or one for every so many that are ready. All at once would share the
+    /// master's line, and none could start until nearly all had.
+    /// </summary>
+    private const int Arriving = 4;
+
+    /// <summary>
+    /// Threads that have built the levels do so many pieces each in less time than a newcomer needs for its first.
+    /// </summary>
+    private const int WarmPieces = 4;
+
     public static void Settle(List<WorkerState> workers, List<OpenJob> jobs)
     {
         foreach (var job in jobs)
@@ -24,18 +35,7 @@ internal static class JobPlacement
                 job.Batch?.Completion.TrySetException(new RunFailedException($"no worker could do the job; {job.Excuse}"));
         }
         foreach (var job in jobs)
-        {
-            job.Threads = workers.Sum(worker => worker.Jobs.ContainsKey(job) && HasTime(worker, job) ? worker.Port.Threads : 0);
-            // Those with nothing to do come first.
-            foreach (bool mayHaveJobs in (ReadOnlySpan<bool>)[false, true])
-            {
-                for (int i = 0; i < workers.Count && job.Threads < job.WantedThreads; i++)
-                {
-                    if (!workers[i].IsBusy && (mayHaveJobs || workers[i].Jobs.Count == 0))
-                        Enrol(workers[i], job);
-                }
-            }
-        }
+            AddHelpers(workers, job);
     }
 
     /// <summary>Of the jobs that have work for this worker, the one that has waited longest for progress.</summary>
@@ -48,6 +48,7 @@ internal static class JobPlacement
                 job.Batch is { Waiting: > 0 }
                 && worker.Jobs.GetValueOrDefault(job)
                 && HasTime(worker, job)
+                && (job.Warm.Contains(worker) || job.IsStalled || job.Batch.Waiting > WarmPieces * job.WarmThreads)
                 && (next is null || job.LastProgress < next.LastProgress)
             )
                 next = job;
@@ -66,6 +67,33 @@ internal static class JobPlacement
 
         if (job.Home == worker)
             job.Home = null;
+    }
+
+    private static void AddHelpers(List<WorkerState> workers, OpenJob job)
+    {
+        int ready = 0;
+        int arriving = 0;
+        job.Threads = 0;
+        job.WarmThreads = 0;
+        foreach (var worker in workers)
+        {
+            if (!worker.Jobs.TryGetValue(job, out bool isReady) || !HasTime(worker, job))
+                continue;
+            job.Threads += worker.Port.Threads;
+            job.WarmThreads += job.Warm.Contains(worker) ? worker.Port.Threads : 0;
+            ready += isReady ? 1 : 0;
+            arriving += isReady ? 0 : 1;
+        }
+        if (job.Threads >= job.WantedThreads)
+            return;
+        int room = job.IsStalled ? workers.Count : Math.Max(Arriving, ready / Arriving) - arriving;
+        if (room <= 0 || ready + arriving == workers.Count)
+            return;
+        var idle = workers.Where(worker => !worker.IsBusy && !worker.Jobs.ContainsKey(job) && !job.Excluded.Contains(worker));
+        foreach (
+            var worker in idle.OrderBy(worker => worker.Jobs.Count).Take(room).TakeWhile(_ => job.Threads < job.WantedThreads)
+        )
+            Enrol(worker, job);
     }
 
     private static bool HasTime(WorkerState worker, OpenJob job) => !worker.IsBusy || job.Home == worker;

@@ -3,8 +3,8 @@ using MedReg.Core.Evaluation;
 namespace MedReg.Master.Dispatch;
 
 /// <summary>
-/// One search on many workers. All get the coarse levels, where nearly all the work is. Only a few get the whole volumes, and
-/// they build the finest levels while the global search runs.
+/// One search on many workers. All get the coarse levels, where nearly all the work is. Only a few take part in the finest,
+/// and they fetch and build it while the global search runs.
 /// </summary>
 internal sealed class TwoScaleEvaluator : IEvaluator
 {
@@ -12,7 +12,7 @@ internal sealed class TwoScaleEvaluator : IEvaluator
     public const int LeastWorkers = 4;
 
     /// <summary>The finest level's steps follow one another, so more threads would only wait for the network.</summary>
-    private const int FineThreads = 4;
+    private const int FineThreads = 8;
 
     private readonly CoarseProblem reduced;
     private readonly ClusterEvaluator coarse;

@@ -69,9 +69,14 @@ internal sealed class WorkerHub : IDisposable
     /// </summary>
     public IEvaluator OpenOnAll(Problem problem, Action<Problem>? send = null)
     {
-        var reduced = Dispatcher.Workers.Length >= TwoScaleEvaluator.LeastWorkers ? problem.Coarsened() : null;
-        send?.Invoke(reduced?.Problem ?? problem);
-        return reduced is null ? Open(problem, Dispatcher.AllThreads) : new TwoScaleEvaluator(this, problem, reduced);
+        if (Dispatcher.Workers.Length < TwoScaleEvaluator.LeastWorkers)
+        {
+            send?.Invoke(problem);
+            return Open(problem, Dispatcher.AllThreads);
+        }
+        var reduced = problem.Coarsened() ?? new(problem, [.. problem.AllLevels.Select(level => level.Partitions == 1)]);
+        send?.Invoke(reduced.Problem);
+        return new TwoScaleEvaluator(this, problem, reduced);
     }
 
     public IEnumerable<Api.Worker> Describe()

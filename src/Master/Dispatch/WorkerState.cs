@@ -54,6 +54,15 @@ internal sealed class OpenJob(int id, Problem problem)
     /// <summary>Idle workers join while it has fewer threads than this.</summary>
     public int WantedThreads { get; set; }
 
+    /// <summary>The workers that have answered for it, and so have built its first levels.</summary>
+    public HashSet<WorkerState> Warm { get; } = [];
+
+    /// <summary>Their threads.</summary>
+    public int WarmThreads { get; set; }
+
+    /// <summary>Whether its batch has had no answer for a long time.</summary>
+    public bool IsStalled { get; set; }
+
     /// <summary>When it last got a batch or an answer.</summary>
     public long LastProgress { get; set; }
 }

@@ -14,7 +14,7 @@ internal sealed record ImageProblem(Scan Fixed, Scan Moving, ImageLevel[] Levels
     : Problem(Limits, Seed)
 {
     /// <summary>A coarse problem that keeps more than this fraction of the voxels is not worth making.</summary>
-    private const double GreatestCoarseShare = 0.5;
+    private const double GreatestCoarseShare = 0.6;
 
     public MetricKind Metric { get; init; }
 
@@ -37,20 +37,27 @@ internal sealed record ImageProblem(Scan Fixed, Scan Moving, ImageLevel[] Levels
     /// <summary>Of the pyramids' levels, from coarse to fine.</summary>
     public List<double> Spacings() => [.. Levels.SelectMany(level => level.PyramidSpacings).Distinct().OrderDescending()];
 
-    /// <summary>The second-finest pyramid level is what all coarser ones are made from.</summary>
+    /// <summary>It serves the levels that are made from the pyramids, but for a last one that is split into partitions.</summary>
     public override CoarseProblem? Coarsened()
     {
-        if (Fixed.Origin is not null || Spacings() is not [.., var spacing, _])
+        bool[] serves = Array.ConvertAll(Levels, level => level.Partitions == 1 && level.PyramidSpacings.Any());
+        if (Fixed.Origin is not null || !serves.Contains(true))
             return null;
-        static double Voxels(Grid grid, double spacing) =>
+        double spacing = Levels.Where((_, i) => serves[i]).SelectMany(level => level.PyramidSpacings).Min();
+        double Voxels(Grid grid) =>
             Math.Min(grid.Count, grid.Count * grid.VoxelVolume / PortableMath.Pow(spacing, grid.Dimensions));
-        if (
-            Voxels(Fixed.Grid, spacing) + Voxels(Moving.Grid, spacing)
-            > GreatestCoarseShare * ((double)Fixed.Grid.Count + Moving.Grid.Count)
-        )
+        if (Voxels(Fixed.Grid) + Voxels(Moving.Grid) > GreatestCoarseShare * ((double)Fixed.Grid.Count + Moving.Grid.Count))
             return null;
-        bool[] serves = Array.ConvertAll(Levels, level => level.PyramidSpacings.DefaultIfEmpty().Min() >= spacing);
-        return new(this with { Fixed = Fixed.StandInAt(spacing), Moving = Moving.StandInAt(spacing) }, serves);
+        var spacings = Spacings();
+        int finest = spacings.IndexOf(spacing);
+        return new(
+            this with
+            {
+                Fixed = Pyramid.StandIn(Fixed, spacings, finest),
+                Moving = Pyramid.StandIn(Moving, spacings, finest),
+            },
+            serves
+        );
     }
 
     public override LocalSearchSource[] Prepare(IKernel kernel)
