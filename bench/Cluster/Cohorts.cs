@@ -15,7 +15,7 @@ internal static class Cohorts
     /// <summary>Real workers: what a job costs each side, and what a second worker gains.</summary>
     public static void Real(string[] args)
     {
-        int rows = int.Parse(args.FirstOrDefault("20"), null);
+        int rows = int.Parse(args.FirstOrDefault("40"), null);
         foreach (string mode in Modes)
         {
             var one = Run(rows, workers: 1, mode);

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using MedReg.Formats.Files;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Attempts;
@@ -35,6 +36,13 @@ internal sealed class AssignedJob(
         catch (Exception error)
         {
             var failure = AttemptFailure.Of(error);
+            // A bad mount or a missing program would otherwise fail row after row.
+            if (
+                SharesFiles
+                && failure.Trouble != Trouble.Disk
+                && error.GetBaseException() is IOException or UnauthorizedAccessException or Win32Exception
+            )
+                failure = new(Trouble.Unshared, failure.Message);
             log.Warning(failure.IsBug ? error : null, "cannot do a job: {Cause}", failure.Message);
             owner.Post(new() { Failed = failure.ToMessage() });
         }

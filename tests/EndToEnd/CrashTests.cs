@@ -128,10 +128,10 @@ public class CrashTests : CohortSandbox
             Start("sh", "-c", "cat /dev/zero >> \"$1\"", "sh", filler).Finished();
             Thread.Sleep(200);
         } while (Count("paused:", master().Errors) == pauses && Ends().Count < Jobs - Seeds);
-        Assert.Equal(pauses + 1, Count("paused:", master().Errors));
+        Assert.True(Count("paused:", master().Errors) > pauses);
         meanwhile?.Invoke();
         File.Delete(filler);
-        Child.Until(() => Count("going on:", master().Errors) > pauses, () => master().Errors);
+        Child.Until(() => Count("going on:", master().Errors) == Count("paused:", master().Errors), () => master().Errors);
     }
 
     /// <summary>The full disk keeps the master from finishing the cohort by itself before it has missed its workers.</summary>

@@ -91,6 +91,35 @@ public class WholeJobTests : CohortSandbox
     }
 
     [Fact]
+    public void A_worker_that_runs_out_of_memory_in_the_middle_of_a_file_stays()
+    {
+        Manifest("a,t1.nii,t2.nii,");
+        using var worker = new ScriptedWorker(Url(Batch("out", OnWorkers)));
+        int job = worker.AwaitAssignment().Job;
+        worker.Send(
+            new()
+            {
+                Report = new()
+                {
+                    Job = job,
+                    Output = new() { Name = "registered.nii.gz", Data = ByteString.CopyFrom(1) },
+                },
+            }
+        );
+        worker.Send(
+            new()
+            {
+                Report = new()
+                {
+                    Job = job,
+                    Failed = new() { Trouble = Wire.Failed.Types.Trouble.Memory },
+                },
+            }
+        );
+        Assert.True(worker.AwaitAssignment().Alone);
+    }
+
+    [Fact]
     public void A_job_that_ends_its_worker_each_time_fails_alone()
     {
         Manifest("poison,t1.nii,t2.nii,--seed 666", "good,t1.nii,t2.nii,");
@@ -216,11 +245,22 @@ public class WholeJobTests : CohortSandbox
                 .Succeeded()
                 .Output.Trim();
         StartService("--shared-files", "data");
+        Manifest("out,t1.nii,t2.nii,--seed 4");
         string first = Shared("1");
         Ask("fetch", first, "-o", "one", "--wait").Succeeded();
         Ask("fetch", Shared("2"), "-o", "two", "--wait").Succeeded();
         Assert.Equal(2, (int)Result("data/out")["options"]["seed"]);
         Ask("fetch", first, "-o", "one").Refused("are gone");
+
+        string third = Shared("3");
+        Ask("fetch", third, "-o", "three", "--wait").Succeeded();
+        Batch("data").Finished();
+        Assert.Equal(4, (int)Result("data/out")["options"]["seed"]);
+        Ask("fetch", third, "-o", "three").Refused("are gone");
+
+        File.WriteAllText(In("data/t2.nii"), "no image");
+        Ask("fetch", Shared("5"), "-o", "five", "--wait").Refused("not an image");
+        Assert.Equal([In("data/out/.medreg-earlier")], Directory.GetFileSystemEntries(In("data/out")));
     }
 
     [Fact]

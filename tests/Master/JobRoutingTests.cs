@@ -59,6 +59,17 @@ public class JobRoutingTests
     }
 
     [Fact]
+    public void A_host_whose_jobs_wait_for_memory_gets_no_more()
+    {
+        Add("a", slots: 8);
+        foreach (char name in "pqrst")
+            Wait($"{name}");
+        Assert.Equal(["p@a", "q@a"], Start());
+        hosts[0].Running[0].IsAdmitted = true;
+        Assert.Equal(["r@a"], Start());
+    }
+
+    [Fact]
     public void A_job_that_must_be_alone_keeps_others_off_its_host_until_it_is_empty()
     {
         Add("a", slots: 4);

@@ -48,7 +48,8 @@ internal sealed class BatchRunner(CohortFolder cohort, BatchEntry[] entries, Act
                 );
             }
         }
-        return [.. rows.Select((row, i) => row ?? Fail(i, $"it was not run: {outage}"))];
+        // Workers with shared files may have finished rows that were not heard of.
+        return [.. rows.Select((row, i) => row ?? (IsFinished(i, note: "") ? rows[i]! : Fail(i, $"it was not run: {outage}")))];
     }
 
     /// <summary>Computes nothing: each row is as the shards left it.</summary>
@@ -77,8 +78,7 @@ internal sealed class BatchRunner(CohortFolder cohort, BatchEntry[] entries, Act
         try
         {
             requests[i] = entries[i].Request();
-            if (requests[i]!.Job.FinishedIn(cohort.FolderOf(entries[i])) is { } earlier)
-                Succeed(i, earlier, " (skipped: finished earlier)");
+            IsFinished(i, " (skipped: finished earlier)");
         }
         catch (Exception error) when (error is BadInputException or IOException or UnauthorizedAccessException)
         {
@@ -99,6 +99,15 @@ internal sealed class BatchRunner(CohortFolder cohort, BatchEntry[] entries, Act
         }
     }
 
+    /// <summary>Ends the row if its folder holds its result.</summary>
+    private bool IsFinished(int i, string note)
+    {
+        if (requests[i]?.Job.FinishedIn(cohort.FolderOf(entries[i])) is not { } summary)
+            return false;
+        Succeed(i, summary, note);
+        return true;
+    }
+
     private void Succeed(int i, JobSummary summary, string note)
     {
         cohort.ForgetFailure(entries[i]);
@@ -110,11 +119,8 @@ internal sealed class BatchRunner(CohortFolder cohort, BatchEntry[] entries, Act
     private void Fail(int i, Exception error)
     {
         // Another process may have done the same row meanwhile, and taken this one's staging folder away.
-        if (error is not BadInputException && requests[i]?.Job.FinishedIn(cohort.FolderOf(entries[i])) is { } other)
-        {
-            Succeed(i, other, " (finished by another run)");
+        if (IsFinished(i, " (finished by another run)"))
             return;
-        }
         log.Error(
             "line {Line} failed: {Cause}",
             entries[i].Row.Line,

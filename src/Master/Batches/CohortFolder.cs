@@ -1,5 +1,6 @@
 using MedReg.Formats.Files;
 using MedReg.Formats.Text;
+using MedReg.Pipelines.Attempts;
 using MedReg.Pipelines.Results;
 using MedReg.Reports;
 
@@ -34,6 +35,10 @@ internal sealed class CohortFolder(string folder, string manifest)
         string earlier = Path.Combine(FailedOf(entry), EarlierName);
         using var outputs = new OutputSet([manifest, .. inputs]);
         bool moved = FolderOutputs.SetAside(FolderOf(entry), earlier, keep: outputs.IsInput);
+        // With shared files, the master has moved it a first step.
+        string byMaster = Path.Combine(FolderOf(entry), StagingFolder.EarlierName);
+        moved |= FolderOutputs.SetAside(byMaster, earlier, keep: _ => false);
+        Disk.DeleteIfEmpty(byMaster);
         Disk.DeleteIfEmpty(FolderOf(entry));
         outputs.WriteText(Path.Combine(FailedOf(entry), CauseName), cause + "\n");
         outputs.Commit();
@@ -49,8 +54,15 @@ internal sealed class CohortFolder(string folder, string manifest)
 
     public void ForgetFailure(BatchEntry entry)
     {
-        if (Directory.Exists(FailedOf(entry)))
-            Disk.Delete(FailedOf(entry));
+        try
+        {
+            if (Directory.Exists(FailedOf(entry)))
+                Disk.Delete(FailedOf(entry));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // It is read only for a row that has no result.
+        }
     }
 
     public void WriteSummary(CohortRow[] rows, CancellationToken cancellation)

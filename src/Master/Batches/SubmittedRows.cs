@@ -56,7 +56,7 @@ internal sealed class SubmittedRows : IRowRunner
             throw outage;
     }
 
-    /// <summary>Jobs that were submitted stay in the master's queue, and a rerun finds them.</summary>
+    /// <summary>Jobs that were submitted stay in the master's queue.</summary>
     public void Dispose()
     {
         stopping.Cancel();

@@ -1,7 +1,9 @@
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
+using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Requests;
+using MedReg.Pipelines.Results;
 using MedReg.Protos;
 using Api = MedReg.Protos.Jobs.V1;
 
@@ -21,6 +23,8 @@ internal sealed class Submission : IDisposable
         try
         {
             request.Check();
+            if (sharedOutput is not null && request.Initial?.Path is { } initial)
+                CheckIsKept(initial, sharedOutput);
             var roles = request.Inputs().DistinctBy(input => input.Source).ToDictionary();
             var read = (sharedOutput is null ? request : request.WithFullPaths()).WithInitialRead();
             Spec = read.ToSpec(sharedOutput is null ? source => Add(source, roles[source]) : JobSpecs.ByPath);
@@ -46,6 +50,19 @@ internal sealed class Submission : IDisposable
     {
         if (scratch.IsValueCreated)
             scratch.Value.Delete(recursive: true);
+    }
+
+    /// <summary>The master is given only the matrix, so it could not protect the file.</summary>
+    private static void CheckIsKept(string initial, string output)
+    {
+        using var inputs = new OutputSet([initial]);
+        if (
+            Array.Find([ResultFile.Name, ResultFolder.TransformName], name => inputs.IsInput(Path.Combine(output, name))) is
+            { } name
+        )
+            throw new BadInputException(
+                $"{Path.Combine(output, name)}: this output would replace an input; choose another with -o"
+            );
     }
 
     private Api.Input Upload(string path, string name)

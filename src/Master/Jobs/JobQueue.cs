@@ -186,20 +186,26 @@ internal sealed class JobQueue(ServiceState state, ServiceLimits limits, WorkerH
     /// <summary>A folder holds one job's results, so earlier jobs for the same one give way.</summary>
     private void Enqueue(Api.Job job, Api.JobSpec spec)
     {
-        state.Notes.Write(job, spec);
-        foreach (string earlier in spec.Output == "" ? [] : store.Holding(spec.Output).Where(other => other != job.Id))
+        try
         {
-            Cancel(Get(earlier), $"job {job.Id} has taken its folder");
-            store.ForgetFiles(earlier);
+            foreach (string earlier in spec.Output == "" ? [] : store.Holding(spec.Output).Where(other => other != job.Id))
+            {
+                Cancel(Get(earlier), $"job {job.Id} has taken its folder");
+                store.ForgetFiles(earlier);
+            }
+            state.Notes.Write(job, spec);
         }
-        scheduler.Add(Track(job.Id));
+        finally
+        {
+            scheduler.Add(Track(job.Id));
+        }
     }
 
     private QueuedJob Track(string id)
     {
         var job = store.Find(id)!;
         var spec = store.SpecOf(id);
-        return unfinished[id] = new(job, state, specs, ended: () => unfinished.TryRemove(id, out _), log)
+        return unfinished[id] = new(job, state, specs, ended: own => unfinished.TryRemove(KeyValuePair.Create(id, own)), log)
         {
             Name = id,
             Priority = job.Priority,

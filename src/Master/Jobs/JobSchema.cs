@@ -38,6 +38,7 @@ internal static class JobSchema
             ALTER TABLE jobs ADD COLUMN losses INTEGER NOT NULL DEFAULT 0;  -- attempts that began and never ended
             ALTER TABLE jobs ADD COLUMN output TEXT NOT NULL DEFAULT '';    -- a shared folder for its results
             ALTER TABLE jobs ADD COLUMN files TEXT;                         -- one name a line; NULL if never recorded
+            ALTER TABLE jobs ADD COLUMN record_sha256 TEXT;                 -- of the last of them, in a shared folder
             CREATE INDEX jobs_by_output ON jobs (output);
             CREATE TABLE store (created REAL NOT NULL);
             INSERT INTO store SELECT coalesce(min(submitted), unixepoch()) FROM jobs;

@@ -20,6 +20,9 @@ internal sealed record JobEnd(State State)
 
     public string[] Files { get; init; } = [];
 
+    /// <summary>Of the last of the files, where another run could replace them; otherwise empty.</summary>
+    public string RecordSha256 { get; init; } = "";
+
     public static JobEnd Done(JobSummary summary, string[] files) =>
         new(State.Done)
         {
@@ -102,6 +105,8 @@ internal sealed class JobStore(string path) : IDisposable
     /// <summary>Null for a job that release 1.0 finished.</summary>
     public string[]? FilesOf(string id) => ((string?)Field("files", id))?.Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
+    public string? RecordSha256Of(string id) => (string?)Field("record_sha256", id);
+
     public bool IsUsed(string sha256) =>
         database.Query("SELECT 1 FROM uses WHERE sha256 = $1 LIMIT 1", _ => true, sha256).Count > 0;
 
@@ -120,14 +125,15 @@ internal sealed class JobStore(string path) : IDisposable
     public bool End(string id, JobEnd end) =>
         database.Execute(
             "UPDATE jobs SET state = $2, verdict = $3, message = $4, bad_input = $5, files = $6, ended = $7, "
-                + "checkpoint = NULL WHERE id = $1 AND ended = 0",
+                + "record_sha256 = $8, checkpoint = NULL WHERE id = $1 AND ended = 0",
             id,
             end.State,
             end.Verdict,
             end.Message,
             end.IsBadInput,
             string.Join('\n', end.Files),
-            Now
+            Now,
+            end.RecordSha256
         ) > 0;
 
     /// <summary>Queues an ended job again.</summary>

@@ -39,11 +39,17 @@ internal sealed class ServiceState : IDisposable
 
     public string ResultsOf(Api.Job job) => job.Output == "" ? Folder.ResultsOf(job.Id) : job.Output;
 
-    /// <summary>The names of a finished job's files, its record last; null if any is gone.</summary>
+    /// <summary>The names of a finished job's files, its record last; null if any is gone, or is another run's.</summary>
     public string[]? FilesOf(Api.Job job)
     {
         string[] names = Store.FilesOf(job.Id) ?? StoredOutputs.In(ResultsOf(job)).Names;
         bool isWhole = names.Length > 0 && names.All(name => File.Exists(Path.Combine(ResultsOf(job), name)));
+        if (
+            isWhole
+            && job.Output != ""
+            && InputFile.Sha256([Path.Combine(job.Output, names[^1])]) != Store.RecordSha256Of(job.Id)
+        )
+            return null;
         return isWhole && job.HasReport == names.Contains(ResultFolder.ReportName) ? names : null;
     }
 

@@ -28,10 +28,17 @@ internal sealed class AttemptRunner(ILogger log)
     private int unsharedWarnings;
 
     /// <param name="running">The job and its host.</param>
+    /// <param name="admit">Called when it has its memory.</param>
     /// <param name="release">Called when the host is done with it.</param>
     /// <param name="largestMemory">Of any host.</param>
     /// <param name="cancellation">Stops it; once this is set, its files are not published.</param>
-    public AttemptEnd Run(RunningJob running, Action release, Func<long> largestMemory, CancellationToken cancellation)
+    public AttemptEnd Run(
+        RunningJob running,
+        Action admit,
+        Action release,
+        Func<long> largestMemory,
+        CancellationToken cancellation
+    )
     {
         var job = running.Job;
         var jobLog = log.ForContext("Job", job.Name);
@@ -39,7 +46,7 @@ internal sealed class AttemptRunner(ILogger log)
         using var forgive = cancellation.Register(() => Record(() => job.RecordLosses(job.Losses), jobLog));
         try
         {
-            Attempt(running, release, jobLog, cancellation);
+            Attempt(running, admit, release, jobLog, cancellation);
             return AttemptEnd.Finished;
         }
         catch (Exception) when (cancellation.IsCancellationRequested)
@@ -53,7 +60,7 @@ internal sealed class AttemptRunner(ILogger log)
             if (failure.IsBug)
                 jobLog.Error(failure.InnerException, "job {Job} met an internal error", job.Name);
             long? memory = running.IsAlone ? running.Host.Host.Memory : null;
-            var final = RetryRules.After(job, failure, memory, largestMemory(), () => DiskPause.HasAmpleRoom(job.Folder));
+            var final = RetryRules.After(job, failure, memory, largestMemory(), () => new DiskPause(job.Disks).HasAmpleRoom);
             if (final is null && failure.Trouble is Trouble.Lost or Trouble.Memory)
                 jobLog.Warning("job {Job} is to be tried again: {Cause}", job.Name, WorkerHub.Printable(failure.Message, 200));
             var unrecorded = Record(final is null ? () => job.RecordLosses(job.Losses) : () => job.Fail(final), jobLog);
@@ -89,7 +96,7 @@ internal sealed class AttemptRunner(ILogger log)
         return new(failure.Trouble, message, failure.InnerException) { Need = failure.Need };
     }
 
-    private void Attempt(RunningJob running, Action release, ILogger jobLog, CancellationToken cancellation)
+    private void Attempt(RunningJob running, Action admit, Action release, ILogger jobLog, CancellationToken cancellation)
     {
         var job = running.Job;
         var host = running.Host.Host;
@@ -98,7 +105,11 @@ internal sealed class AttemptRunner(ILogger log)
         job.RecordLosses(job.Losses + 1);
         var request = job.ReadRequest();
         using var staging = new StagingFolder(job.Folder);
-        var assignment = new Assignment(job, request, staging.Location, running.IsAlone, cancellation) { HostName = host.Name };
+        var assignment = new Assignment(job, request, staging.Location, running.IsAlone, cancellation)
+        {
+            Admitted = admit,
+            HostName = host.Name,
+        };
         try
         {
             var (summary, files) = host.Run(assignment);

@@ -43,6 +43,9 @@ internal sealed record Assignment(
 
     public required string HostName { get; init; }
 
+    /// <summary>To be called once the job has its memory.</summary>
+    public required Action Admitted { get; init; }
+
     public void Report(Wire.Progress progress)
     {
         if (Job.Progress is null)

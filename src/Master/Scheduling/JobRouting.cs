@@ -12,14 +12,19 @@ internal sealed class HostState(IJobHost host)
     /// <summary>A master that does not compute.</summary>
     public bool IsReserve => host.Port is null;
 
-    public bool HasSlot => Running.Count < host.Slots;
+    /// <summary>Jobs that are still waiting for its memory keep more from coming, as they could run elsewhere.</summary>
+    public bool HasSlot => Running.Count < host.Slots && Running.Count(job => !job.IsAdmitted) < Math.Max(2, host.Slots / 4);
 }
 
 /// <param name="Job">What runs.</param>
 /// <param name="Host">Where.</param>
 /// <param name="IsAlone">Whether nothing else may run there meanwhile.</param>
 /// <param name="StartedAt">In seconds, on the clock that the routing is given.</param>
-internal sealed record RunningJob(ScheduledJob Job, HostState Host, bool IsAlone, double StartedAt);
+internal sealed record RunningJob(ScheduledJob Job, HostState Host, bool IsAlone, double StartedAt)
+{
+    /// <summary>Whether it has its memory.</summary>
+    public bool IsAdmitted { get; set; }
+}
 
 /// <summary>
 /// Which waiting job starts on which host. A host runs a job for each of its slots, and one more if that is short or urgent

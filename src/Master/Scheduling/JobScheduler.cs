@@ -75,14 +75,14 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
             attempts.GetValueOrDefault(job)?.CancelAsync();
         });
 
-    /// <summary>Holds the waiting jobs until this folder's disk has room.</summary>
-    public void PauseFor(string folder)
+    /// <summary>Holds the waiting jobs until these folders' disks have room.</summary>
+    public void PauseFor(params string[] folders)
     {
         lock (gate)
         {
             if (pause is not null)
                 return;
-            pause = new(folder);
+            pause = new(folders);
             log.Warning("paused: {Cause}", DiskPause.Reason);
         }
     }
@@ -109,14 +109,18 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
 
     private void Tick()
     {
-        bool mayTry = pause?.IsWorthATry() == true;
+        var examined = Ask(() => pause?.IsTimeToLook() == true ? pause : null);
+        bool isAmple = examined?.HasAmpleRoom == true;
+        bool isAny = isAmple || examined?.HasAnyRoom == true;
         Change(() =>
         {
-            if (!mayTry || attempts.Count > 0 || isStopped)
+            if (examined is null || examined != pause || isStopped)
                 return;
-            Start(most: 1);
-            if (attempts.Count == 0)
+            if (isAmple || (isAny && waiting.Count + attempts.Count == 0))
                 Resume();
+            // Even with no room, since the next job may write to another disk.
+            else if (!examined.IsOnTrial)
+                Start(Math.Min(1, MostAtOnce - attempts.Count));
         });
     }
 
@@ -136,6 +140,7 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
             if (running.Host is { Running.Count: > 0, Host.Port: { } port })
                 dispatcher.SetBusy(port, isBusy: true);
             var tried = pause;
+            tried?.IsOnTrial = true;
             new Thread(() => Attend(running, tried, cancellation.Token)) { IsBackground = true, Name = "attempt" }.Start();
         }
     }
@@ -147,16 +152,21 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
     {
         var job = running.Job;
         long LargestMemory() => Ask(() => hosts.Max(host => host.Host.Memory));
-        var end = runner.Run(running, () => Release(running), LargestMemory, cancellation);
+        var end = runner.Run(
+            running,
+            () => Change(() => running.IsAdmitted = true),
+            () => Release(running),
+            LargestMemory,
+            cancellation
+        );
         Release(running);
         if (end == AttemptEnd.DiskFull)
-            PauseFor(job.Folder);
+            PauseFor(job.Disks);
         Change(() =>
         {
             job.Progress = null;
             hasLargeJobs = job.Need > 0 || (hasLargeJobs && waiting.Count > 0);
-            if (end == AttemptEnd.DiskFull)
-                tried?.Prolong();
+            tried?.IsOnTrial = false;
             if (end == AttemptEnd.Finished)
                 running.Host.Finished++;
             if (end == AttemptEnd.Finished && tried == pause)

@@ -13,7 +13,7 @@ namespace MedReg.Master.Scheduling;
 /// <summary>The master's side of one whole job on a worker. It runs on the attempt's own thread.</summary>
 internal sealed class RemoteAttempt(WorkerHub hub, RemotePort port, int number, Assignment assignment) : IDisposable
 {
-    /// <summary>A job that has begun and then says nothing for this long is taken for hung.</summary>
+    /// <summary>A job that says nothing for this long is taken for hung.</summary>
     private static readonly TimeSpan Abandoned = TimeSpan.FromHours(1);
 
     private readonly Queue<Wire.Report> reports = new();
@@ -23,7 +23,7 @@ internal sealed class RemoteAttempt(WorkerHub hub, RemotePort port, int number, 
     private IDisposable? memory;
     private Problem? shared;
     private bool sharesFiles;
-    private bool isReady;
+
     private bool isGone;
     private uint asked;
 
@@ -50,7 +50,7 @@ internal sealed class RemoteAttempt(WorkerHub hub, RemotePort port, int number, 
         if (need.Total > workersMemory && !assignment.IsAlone)
             throw AttemptFailure.TooLarge(need.Total);
         // Once as images, and once as blobs.
-        memory = hub.Memory.Enter(assignment.IsAlone ? long.MaxValue : 2 * need.Decoded, assignment.Cancellation);
+        memory = hub.Memory.Enter(assignment.Job.RanOutOfMemory ? long.MaxValue : 2 * need.Decoded, assignment.Cancellation);
         var request = assignment.Pseudonyms.Anonymise(assignment.Request);
         List<Blob> blobs = [];
         var message = new Wire.Assignment { Spec = request.ToSpec(JobSpecs.ByPath), Need = need.Total };
@@ -69,8 +69,7 @@ internal sealed class RemoteAttempt(WorkerHub hub, RemotePort port, int number, 
             while (true)
             {
                 var report = Next();
-                if (report.Failed is { } failed)
-                    throw failed.ToFailure();
+
                 if (report.Finished is { } finished)
                     return (finished.ToSummary(), FilesOf(finished));
                 Handle(report);
@@ -100,7 +99,9 @@ internal sealed class RemoteAttempt(WorkerHub hub, RemotePort port, int number, 
     {
         message.Job = number;
         message.Alone = assignment.IsAlone;
-        if (assignment.Job.Checkpoint is { Length: < Protocol.MaxMessageBytes / 2 } checkpoint)
+        // A checkpoint may name a DICOM series, which is header text.
+        bool mayResume = sharesFiles || assignment.Request.Inputs().TrueForAll(input => input.Source.Choice.Series is null);
+        if (mayResume && assignment.Job.Checkpoint is { Length: < Protocol.MaxMessageBytes / 2 } checkpoint)
             message.Checkpoint = checkpoint;
         if (message.CalculateSize() > Protocol.MaxMessageBytes)
             throw new BadInputException("the job has too many inputs to be sent to a worker");
@@ -112,8 +113,8 @@ internal sealed class RemoteAttempt(WorkerHub hub, RemotePort port, int number, 
     {
         if (report.BodyCase == Wire.Report.BodyOneofCase.None)
         {
-            isReady = true;
             memory?.Dispose();
+            assignment.Admitted();
         }
         if (report.Progress is { } progress)
             assignment.Report(progress);
@@ -182,10 +183,10 @@ internal sealed class RemoteAttempt(WorkerHub hub, RemotePort port, int number, 
             {
                 assignment.Cancellation.ThrowIfCancellationRequested();
                 if (reports.TryDequeue(out var report))
-                    return report;
+                    return report.Failed is { } failed ? throw failed.ToFailure() : report;
                 if (isGone)
                     throw Left();
-                if (!Monitor.Wait(reports, Abandoned) && isReady)
+                if (!Monitor.Wait(reports, Abandoned))
                     throw new AttemptFailure(Trouble.Lost, $"the job hung on worker {port.Name}");
             }
         }

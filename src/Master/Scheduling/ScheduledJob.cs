@@ -11,6 +11,9 @@ internal abstract class ScheduledJob(string folder)
 {
     public string Folder => folder;
 
+    /// <summary>Where anything is written for it.</summary>
+    public virtual string[] Disks => [folder];
+
     /// <summary>What logs call it.</summary>
     public required string Name { get; init; }
 

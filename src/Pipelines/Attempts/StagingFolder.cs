@@ -10,6 +10,9 @@ namespace MedReg.Pipelines.Attempts;
 /// </summary>
 internal sealed class StagingFolder : IDisposable
 {
+    /// <summary>Where a folder's result lies while the latest job for that folder is one that failed.</summary>
+    public const string EarlierName = ".medreg-earlier";
+
     private const string Prefix = ".medreg-attempt-";
 
     private readonly string folder;
@@ -45,7 +48,7 @@ internal sealed class StagingFolder : IDisposable
             files.Adopt(staged, Path.Combine(folder, name));
         }
         outputs.Commit();
-        foreach (string attempt in Directory.GetDirectories(folder, Prefix + "*"))
+        foreach (string attempt in Directory.GetDirectories(folder, Prefix + "*").Append(Path.Combine(folder, EarlierName)))
             Remove(attempt);
     }
 

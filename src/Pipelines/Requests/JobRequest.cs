@@ -57,7 +57,7 @@ internal abstract record JobRequest(SearchOptions Options)
             bool same = stored.IsWholeIn(folder) && stored.Results.All(result => result.Command.SequenceEqual(command));
             return same && IsAnsweredBy(stored) ? stored.Summarise() : null;
         }
-        catch (BadInputException)
+        catch (Exception error) when (error is BadInputException or IOException or UnauthorizedAccessException)
         {
             return null;
         }

@@ -23,7 +23,10 @@ internal sealed record StoredOutputs(string[] Names, ResultRecord[] Results, Mos
             Add("", own);
         foreach (string section in Sections(folder))
         {
-            if (ReadIfSound(Path.Combine(folder, section, ResultFile.Name), ResultFile.Read) is { Section: not null } result)
+            if (
+                ReadIfSound(Path.Combine(folder, section, ResultFile.Name), ResultFile.Read) is { } result
+                && IsSection(result, section)
+            )
                 Add(section + "/", result);
         }
         var mosaic = ReadIfSound(Path.Combine(folder, ResultFolder.MosaicName), ResultFile.ReadMosaic);
@@ -41,6 +44,16 @@ internal sealed record StoredOutputs(string[] Names, ResultRecord[] Results, Mos
     public bool IsWholeIn(string folder) => Results.Length > 0 && Names.All(name => File.Exists(Path.Combine(folder, name)));
 
     public JobSummary Summarise() => Mosaic is null ? JobSummary.Of(Results) : JobSummary.Of(Mosaic);
+
+    /// <summary>Release 1.0 did not mark sections, but their command names the folder above as its output.</summary>
+    private static bool IsSection(ResultRecord result, string name) =>
+        result.Section is not null
+        || (
+            result is { Files: null, Matches: not null, Command: ["medreg", "match", ..] }
+            && !result.Command.Any(word =>
+                Path.GetFileName(Path.TrimEndingDirectorySeparator(word)) is var last && (last == name || last == ".")
+            )
+        );
 
     /// <summary>What may belong to a result that lists no files.</summary>
     private static IEnumerable<string> Unlisted(ResultRecord result)
