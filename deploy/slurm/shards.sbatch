@@ -14,7 +14,7 @@ set -euo pipefail
 if [[ -z ${SLURM_ARRAY_TASK_ID:-} ]]; then
   exec "${MEDREG:-medreg}" batch "$@" --summarise
 fi
-if [[ -z ${MEDREG_SHARDS:-} ]] && ((SLURM_ARRAY_TASK_MIN != 0 || SLURM_ARRAY_TASK_MAX != SLURM_ARRAY_TASK_COUNT - 1)); then
+if [[ -z ${MEDREG_SHARDS:-} ]] && ((${SLURM_ARRAY_TASK_MIN:?} != 0 || ${SLURM_ARRAY_TASK_MAX:?} != ${SLURM_ARRAY_TASK_COUNT:?} - 1)); then
   echo "shards.sbatch: the array must run from 0 without gaps, unless MEDREG_SHARDS is set" >&2
   exit 2
 fi
