@@ -98,7 +98,7 @@ public sealed class MedicalImage
     public void Save(string path)
     {
         using var outputs = new OutputSet([]);
-        ImageWriter.Write(outputs, path, ImageSeries.Of(Image));
+        ImageWriter.Write(outputs, path, ImageSeries.Of(Image).In(Loaded.Record, resampled: true));
         outputs.Commit();
     }
 

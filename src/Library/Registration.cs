@@ -96,10 +96,11 @@ public sealed class Registration
 
     /// <summary>Resamples an image in the moving world onto the fixed grid.</summary>
     /// <param name="image">The moving image, or one aligned with it.</param>
-    /// <param name="labels">Whether its values are labels, which must not be blended.</param>
+    /// <param name="labels">Whether its values are labels, which must not be blended. Its file may say so too.</param>
     public MedicalImage Apply(MedicalImage image, bool labels = false)
     {
-        var interpolation = labels ? Interpolation.Label : Interpolation.Linear;
+        var interpolation =
+            labels || image.Loaded.File?.Traits.Kind == ValueKind.Labels ? Interpolation.Label : Interpolation.Linear;
         var resampled = mapping.Resample(image.Image, interpolation, fill: null, ComputePool.AllCores, CancellationToken.None);
         return new(new(resampled, result.Fixed with { Path = "resampled image", Sha256 = "" }, File: null), ImageChoice.Default);
     }
@@ -109,10 +110,12 @@ public sealed class Registration
 
     /// <summary>Writes the transform for another tool.</summary>
     /// <param name="path">The file to write.</param>
-    /// <param name="format">itk, which also serves ANTs, Slicer and plastimatch; elastix, fsl, niftyreg or mrtrix.</param>
+    /// <param name="format">
+    /// itk, which also serves ANTs, Slicer and plastimatch; elastix, fsl, niftyreg, mrtrix, freesurfer or afni.
+    /// </param>
     /// <exception cref="BadInputException">The format is unknown, or cannot hold this transform.</exception>
     public void Export(string path, string format) =>
-        Write(outputs => outputs.WriteText(path, TransformFile.Export(result, format)));
+        Write(outputs => outputs.Write(path, stream => stream.Write(TransformFile.Export(result, format, path))));
 
     private static T RunJob<T>(IJob<T> job, int threads, IProgress<double>? progress, CancellationToken cancellation)
     {

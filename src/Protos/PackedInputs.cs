@@ -49,7 +49,8 @@ internal static class PackedInputs
             Depth = file.Grid.Depth,
             VoxelToWorld = { file.Grid.VoxelToWorld.ToRows() },
             Picture = file.IsPicture,
-            Colour = file.IsColour,
+            Channels = file.Channels,
+            Traits = file.Traits.ToJson(),
             Warnings = { file.Warnings },
             FirstBlob = blobs.Count,
         };
@@ -89,7 +90,8 @@ internal static class PackedInputs
         return new(Format: "", grid, type, volumes.Count, volumes, Files: [])
         {
             IsPicture = message.Picture,
-            IsColour = message.Colour,
+            Channels = Math.Max(1, message.Channels),
+            Traits = ImageTraits.Parse(message.Traits),
             Warnings = [.. message.Warnings],
         };
     }

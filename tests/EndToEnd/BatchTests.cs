@@ -45,7 +45,7 @@ public class BatchTests : ServiceSandbox
         File.WriteAllText(In("one.csv"), "fixed,moving,options\nfixed.nii,moving.nii,--initial start.txt --preset wells");
         string Run(double shift)
         {
-            File.WriteAllText(In("start.txt"), TransformFile.Writers["mrtrix"](Affine.Translation(new(shift, 0, 0)), null));
+            File.WriteAllText(In("start.txt"), TransformFile.MatrixText(Affine.Translation(new(shift, 0, 0))));
             return Medreg("batch", "one.csv", "-o", "all", "--preset", "maes", "--effort", "quick", "--only-transform")
                 .Succeeded()
                 .Errors;

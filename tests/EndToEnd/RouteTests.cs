@@ -110,7 +110,7 @@ public class RouteTests : CohortSandbox
             In("data/arm.json"),
             """{"formatVersion": 1, "sourceToDetector": 1000, "sourceToIsocentre": 700, "pixelSpacing": 2}"""
         );
-        File.WriteAllText(In("data/start.txt"), TransformFile.Writers["mrtrix"](Phantoms.FarPose, null));
+        File.WriteAllText(In("data/start.txt"), TransformFile.MatrixText(Phantoms.FarPose));
         Manifest(
             $"pair,t1.nii,{Awkward},--initial start.txt --fixed-mask t1.nii --transform affine",
             "colour,v0.png,v1.png,--transform translation --effort quick",

@@ -52,7 +52,7 @@ public class ServiceTests : ServiceSandbox
             ImageWriter.Write(outputs, In("m.mhd"), ImageSeries.Of(HeadPhantom.Misplaced(Phantoms.T2, Phantoms.FarPose)));
             outputs.Commit();
         }
-        File.WriteAllText(In("start.txt"), TransformFile.Writers["mrtrix"](Phantoms.FarPose, null));
+        File.WriteAllText(In("start.txt"), TransformFile.MatrixText(Phantoms.FarPose));
         string[] job = ["fixed.nii", "m.mhd", "--initial", "start.txt", "--max-rotation", "20", "--only-transform"];
         StartService();
         Ask("fetch", Ask(["submit", .. job]).Succeeded().Output.Trim(), "-o", "out", "--wait").Succeeded();

@@ -23,7 +23,7 @@ public class WholeJobTests : CohortSandbox
         byte[] scan = File.ReadAllBytes(In("data/t2.nii"));
         "secret in the header"u8.CopyTo(scan.AsSpan(148));
         File.WriteAllBytes(In("data/secret-scan.nii"), scan);
-        File.WriteAllText(In("data/secret-pose.txt"), TransformFile.Writers["mrtrix"](Phantoms.FarPose, null));
+        File.WriteAllText(In("data/secret-pose.txt"), TransformFile.MatrixText(Phantoms.FarPose));
         Manifest("secret-row,t1.nii,secret-scan.nii,--initial secret-pose.txt --moving-series secret-series");
         using var worker = new ScriptedWorker(Url(Batch("secret-folder", OnWorkers)), "/");
         var assignment = worker.AwaitAssignment();

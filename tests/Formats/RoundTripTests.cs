@@ -77,13 +77,30 @@ public class RoundTripTests : Sandbox
                     .Range(0, colour ? 3 : 1)
                     .Select(i => Random(new(width, 5, 1, Affine.Identity), Enum.Parse<ScalarType>(type), seed + (ulong)i))
                     .ToList();
-                var file = WriteAndOpen(name, new(bands[0], bands[1..], bands.Count, IsColour: colour));
+                var file = WriteAndOpen(name, ImageSeries.OfChannels([.. bands]));
                 Assert.Equal(bands.Select(Phantoms.Values), file.Volumes.Select(Phantoms.Values));
                 Assert.Equal(
                     Phantoms.Values(bands[colour ? 1 : 0]),
                     Phantoms.Values(ImageReader.ReadOne(In(name), new() { Channel = "green" }).Image)
                 );
             });
+
+    [Theory]
+    [InlineData("Int16", -2)]
+    [InlineData("UInt16", 0.5)]
+    [InlineData("Float32", 1)]
+    public void The_summary_gives_the_range_and_mean_of_the_scaled_values(string type, double slope)
+    {
+        var image = Random(new(50, 50, 3, Affine.Identity), Enum.Parse<ScalarType>(type), 1) with
+        {
+            Slope = slope,
+            Intercept = 7,
+        };
+        var summary = ImageSummary.Of(new("", image.Grid, image.Voxels.Type, 1, [image], []));
+        double[] values = Phantoms.Values(image);
+        Assert.Equal((values.Min(), values.Max()), (summary.Min.Value, summary.Max.Value));
+        Assert.Equal(values.Average(), summary.Mean.Value, 1e-9);
+    }
 
     [Fact]
     public void Points_are_read_back() =>
@@ -103,7 +120,11 @@ public class RoundTripTests : Sandbox
     [InlineData("fsl")]
     [InlineData("niftyreg")]
     [InlineData("mrtrix")]
-    public void Transforms_are_read_back(string format) =>
+    [InlineData("freesurfer")]
+    [InlineData("afni")]
+    [InlineData("itk", "t.mat")]
+    [InlineData("itk", "t.h5")]
+    public void Transforms_are_read_back(string format, string name = "t") =>
         Gen.Select(Gen.ULong, Gen.Int[2, 3])
             .ForAll(30, test =>
             {
@@ -116,8 +137,8 @@ public class RoundTripTests : Sandbox
                     };
                 InputRecord Input() => new("", "", InputRecord.Ras, [9, 8, dimensions == 2 ? 1 : 7], Next().ToMatrix(3));
                 var (map, frames) = (Next(), new TransformFrames(Input(), Input(), dimensions));
-                File.WriteAllText(In("t"), TransformFile.Writers[format](map, frames));
-                Assert.Equal(0, Phantoms.Error(TransformFile.Read(In("t"), format, frames).Map, map), 1e-9);
+                File.WriteAllBytes(In(name), TransformFile.Formats[format].Write(map, frames, name));
+                Assert.Equal(0, Phantoms.Error(TransformFile.Read(In(name), format, frames).Map, map), 1e-9);
             });
 
     private static Image Random(Grid grid, ScalarType type, ulong seed)

@@ -12,6 +12,7 @@ public class FuzzTests : Sandbox
         Medreg("register", "fixed.nii", "moving.nii", "-o", ".", "--only-transform", "--effort", "quick").Succeeded();
         Medreg("convert", "result.json", "--to", "elastix", "-o", "transform.elastix").Succeeded();
         Medreg("convert", "result.json", "--to", "fsl", "-o", "transform.fsl").Succeeded();
+        Medreg("convert", "result.json", "--to", "freesurfer", "-o", "transform.lta").Succeeded();
         File.Move(In("result.json"), In("transform.json"));
         string[] samples =
         [

@@ -18,7 +18,7 @@ public class ExportTests : Sandbox
         SaveObliquePair(fixedHand, movingHand, Phantoms.FarPose * Affine.Scaling(1.1, 0.95, 1));
         Medreg("register", "fixed.nii", "moving.nii", "-o", "out", "--transform", "affine", "--effort", "quick", "--strict")
             .Succeeded();
-        foreach (string format in TransformFile.Writers.Names)
+        foreach (string format in TransformFile.Formats.Names)
             Medreg("convert", "out", "--to", format, "-o", $"{format}.txt").Succeeded();
         string mrtransform = Repository.Tool("mrtransform");
         string[] mrtrixOptions = ["-template", "fixed.nii", "-interp", "linear", "-oversample", "1"];

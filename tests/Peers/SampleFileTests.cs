@@ -81,7 +81,6 @@ public class SampleFileTests : Sandbox
     [SkippableFact]
     public void Tilted_and_uneven_slices_lie_where_their_DICOM_headers_say()
     {
-        Repository.Tool("dcm2niix");
         string folder = Repository.Data("formats/dicom-ct-tilt");
         var image = Load(folder);
         var pixels = JsonNode
@@ -104,19 +103,16 @@ public class SampleFileTests : Sandbox
     }
 
     [SkippableFact]
-    public void A_folder_of_several_series_lists_them_and_leaves_no_temporary_files()
+    public void A_folder_of_several_series_lists_them_and_needs_no_other_program()
     {
-        Repository.Tool("dcm2niix");
         Directory.CreateDirectory(In("-my scans; é"));
-        Directory.CreateDirectory(In("tmp"));
+
         foreach (string file in Directory.GetFiles(Repository.Data("formats"), "*.dcm", SearchOption.AllDirectories))
             File.Copy(file, In($"-my scans; é/{Path.GetFileName(file)}"));
-        string[] info = [$"TMPDIR={In("tmp")}", Repository.Program, "info", "./-my scans; é"];
+        string[] info = ["PATH=/nowhere", Repository.Program, "info", "./-my scans; é"];
 
         Start(info).Refused("2 series", "--series", "(512 x 512 x 28)", "12_CBU_DTI_64D_1A");
         Assert.Contains("36 x 36 x 48, 2 volumes", Start([.. info, "--series", "12"]).Succeeded().Output);
-        Start(["PATH=/nowhere", .. info]).Refused("apt-get install dcm2niix");
-        Assert.Empty(Directory.GetDirectories(In("tmp")));
     }
 
     private static string[] Samples(params string[] endings) =>

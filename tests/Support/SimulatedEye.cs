@@ -56,11 +56,7 @@ internal sealed class SimulatedEye(ulong seed)
             return (byte)(255 * Math.Pow(gamma < 0 ? 1 - light : light, Math.Abs(gamma)));
         }
         using var file = File.Create(path);
-        PictureFile.Write(
-            file,
-            ImageSeries.Of(Image.FromBytes(grid, [.. Enumerable.Range(0, grid.Count).Select(Pixel)])),
-            PictureFile.Png
-        );
+        PngWriter.Write(file, ImageSeries.Of(Image.FromBytes(grid, [.. Enumerable.Range(0, grid.Count).Select(Pixel)])));
         return path;
     }
 }

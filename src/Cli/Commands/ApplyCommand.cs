@@ -10,7 +10,7 @@ namespace MedReg.Cli.Commands;
 
 internal sealed class ApplyCommand : MedRegCommand
 {
-    private readonly Argument<string> resultPath;
+    private readonly Argument<string[]> results;
     private readonly Option<string> output;
     private readonly Option<string?> image,
         points,
@@ -27,10 +27,11 @@ internal sealed class ApplyCommand : MedRegCommand
             "Use a result on another image or on points.",
             "medreg apply out/result.json --image labels.nii.gz -o labels-on-fixed.nii.gz --interpolation label",
             "medreg apply out/result.json --image ct.nii.gz -o ct-realigned.nii.gz --header-only",
+            "medreg apply ct-to-t1 t1-to-atlas --image ct.nii.gz -o ct-on-atlas.nii.gz",
             "medreg apply out/result.json --points landmarks.csv -o mapped.csv"
         )
     {
-        resultPath = this.Positional("RESULT", "A result.json.");
+        results = this.Results();
         image = this.Flag<string?>("--image", "FILE", "Resample this moving-space image onto the fixed grid.");
         points = this.Flag<string?>("--points", "FILE", "Map these fixed points to moving points, as CSV.");
         output = this.Output("FILE", "For an image, its ending chooses the format.");
@@ -38,9 +39,9 @@ internal sealed class ApplyCommand : MedRegCommand
         interpolation = this.Choice(
             "--interpolation",
             ["nearest", "linear", "cubic", "label"],
-            "Default: linear. label never invents a value."
+            "Default: linear, or label if the file says that it holds labels. label never invents a value."
         );
-        fill = this.Flag<double?>("--fill", "VALUE", "The value outside the image. Default: its background.");
+        fill = this.Flag<double?>("--fill", "VALUE", "The value outside the image. Default: its background, or 0 for labels.");
         headerOnly = this.Switch("--header-only", "Keep the voxels and change only their place, which costs no blur.");
         choice = new(this);
         channel = ChoiceFlags.Channel(this, "all");
@@ -54,7 +55,7 @@ internal sealed class ApplyCommand : MedRegCommand
 
     private IJob<string> JobOf(ParseResult parsed)
     {
-        string result = parsed.GetRequiredValue(resultPath);
+        string[] result = parsed.GetRequiredValue(results);
         string outputPath = parsed.GetRequiredValue(output);
         string? imagePath = parsed.GetValue(image);
         string? pointsPath = parsed.GetValue(points);
@@ -66,7 +67,7 @@ internal sealed class ApplyCommand : MedRegCommand
         return new ApplyToImageJob(result, source, outputPath)
         {
             Inverse = parsed.GetValue(inverse),
-            Interpolation = Enum.Parse<Interpolation>(parsed.GetValue(interpolation) ?? "linear", ignoreCase: true),
+            Interpolation = parsed.GetValue(interpolation) is { } name ? Enum.Parse<Interpolation>(name, ignoreCase: true) : null,
             Fill = parsed.GetValue(fill),
             HeaderOnly = parsed.GetValue(headerOnly),
         };

@@ -7,7 +7,9 @@ namespace MedReg.Cli.Commands;
 
 internal sealed class ConvertCommand : MedRegCommand
 {
-    private readonly Argument<string> resultPath;
+    private readonly Argument<string[]> results;
+    private readonly Option<bool> inverse;
+    private readonly Option<double?> fill;
     private readonly Option<string?> format;
     private readonly Option<string> output;
 
@@ -18,18 +20,22 @@ internal sealed class ConvertCommand : MedRegCommand
             "medreg convert out/result.json --to fsl -o moving-to-fixed.mat"
         )
     {
-        resultPath = this.Positional("RESULT", "A result.json.");
-        format = this.Choice("--to", TransformFile.Writers.Names, "The tool. itk also serves ANTs, Slicer and plastimatch.");
+        results = this.Results();
+        format = this.Choice("--to", TransformFile.Formats.Names, "The tool. itk also serves ANTs and Slicer.");
         format.Required = true;
-        output = this.Output("FILE", "The file to write.");
+        output = this.Output("FILE", "The file to write. For itk, .mat and .h5 are binary, and any other is text.");
+        inverse = this.Switch("--inverse", "The other way, for bringing the fixed image onto the moving one.");
+        fill = this.Flag<double?>("--fill", "VALUE", "For elastix: the value outside the image. Default: its background.");
     }
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        RunHere(
-            new ConvertJob(parsed.GetRequiredValue(resultPath), parsed.GetValue(format)!, parsed.GetRequiredValue(output)),
-            cancellation
-        );
+        var job = new ConvertJob(parsed.GetRequiredValue(results), parsed.GetValue(format)!, parsed.GetRequiredValue(output))
+        {
+            Inverse = parsed.GetValue(inverse),
+            Fill = parsed.GetValue(fill),
+        };
+        RunHere(job, cancellation);
         return ExitCode.Done;
     }
 }

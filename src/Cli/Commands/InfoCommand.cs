@@ -19,7 +19,7 @@ internal sealed class InfoCommand : MedRegCommand
             "medreg info dicom-folder --series 4 --json"
         )
     {
-        image = this.Positional("IMAGE", "A file, or a DICOM folder.");
+        image = this.Positional("IMAGE", "A file, a DICOM folder, or one slice of a series.");
         json = this.Switch("--json", "Print it as JSON.");
         choice = new(this);
         channel = ChoiceFlags.Channel(this);

@@ -10,7 +10,7 @@ internal sealed class ChoiceFlags(Command command, string prefix = "--")
     private readonly Option<string?> series = command.Flag<string?>(
         prefix + "series",
         "NAME",
-        "One series of a DICOM folder, by number or name."
+        "One series of a DICOM folder, by number or name; or one channel or time of a TIFF stack, from 0."
     );
 
     public static Option<string?> Channel(Command command, string otherwise = "grey") =>

@@ -12,6 +12,18 @@ internal static class Flags
         return argument;
     }
 
+    /// <summary>Results that are used as one.</summary>
+    public static Argument<string[]> Results(this Command command)
+    {
+        var argument = new Argument<string[]>("RESULT")
+        {
+            Description = "A result.json or its folder. Several are chained, in the order in which an image travels.",
+            Arity = ArgumentArity.OneOrMore,
+        };
+        command.Arguments.Add(argument);
+        return argument;
+    }
+
     public static Option<T> Flag<T>(this Command command, string name, string? valueName, string description)
     {
         var option = new Option<T>(name) { Description = description, HelpName = valueName };

@@ -63,7 +63,7 @@ internal sealed class SearchFlags(Command command)
     private readonly Option<string?> initial = command.Flag<string?>(
         "--initial",
         "FILE",
-        "A starting pose, from medreg, ITK, ANTs, elastix, FSL, NiftyReg or MRtrix."
+        "A starting pose, from medreg, ITK, ANTs, elastix, FSL, NiftyReg, MRtrix, FreeSurfer or AFNI."
     );
     private readonly Option<string?> initialFormat = command.Choice(
         "--initial-format",

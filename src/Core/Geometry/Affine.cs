@@ -22,6 +22,16 @@ internal readonly record struct Affine(Vec3 X, Vec3 Y, Vec3 Z, Vec3 Shift)
     /// <summary>False when the axes are zero or nearly coplanar, whatever the unit of length.</summary>
     public bool IsInvertible => IsFinite && Math.Abs(Determinant) > 1e-6 * X.Length * Y.Length * Z.Length;
 
+    /// <summary>Whether its axes are perpendicular, as nearly as ITK asks of an image's.</summary>
+    public bool HasRightAngles
+    {
+        get
+        {
+            static bool IsRight(Vec3 a, Vec3 b) => Math.Abs(a.Dot(b)) <= 1e-4 * a.Length * b.Length;
+            return IsRight(X, Y) && IsRight(Y, Z) && IsRight(X, Z);
+        }
+    }
+
     public static Affine Scaling(double x, double y, double z) => new(new(x, 0, 0), new(0, y, 0), new(0, 0, z), default);
 
     public static Affine Translation(Vec3 shift) => Identity with { Shift = shift };

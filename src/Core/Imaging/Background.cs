@@ -5,10 +5,22 @@ namespace MedReg.Core.Imaging;
 /// <summary>The value of empty space in an image, which is not zero in a CT or on a white slide.</summary>
 internal static class Background
 {
+    /// <summary>Labels are filled with 0, whatever lies at the edges of a cropped map.</summary>
+    public static double For(Image image, Interpolation interpolation)
+    {
+        if (interpolation == Interpolation.Label)
+            return 0;
+        double background = Of(image);
+        // Taking the nearest voxel of a volume of whole numbers is how labels have always been moved.
+        bool mayBeLabels = interpolation == Interpolation.Nearest && image is { Grid.Depth: > 1, Slope: 1, Intercept: 0 };
+        return mayBeLabels && background > 0 && double.IsInteger(background) ? 0 : background;
+    }
+
     public static double Of(Image image)
     {
         var sample = IntensityWindow.SortedSample(image.Voxels.Count, i => image[i]);
-        if (sample.Length == 0)
+        // A mask that was cropped to its content has no background of its own.
+        if (sample.Length == 0 || Array.TrueForAll(sample, value => value is 0 or 1))
             return 0;
         var unpadded = IntensityWindow.WithoutPadding(sample);
         if (unpadded.Length < sample.Length)

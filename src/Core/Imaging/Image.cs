@@ -11,6 +11,19 @@ internal sealed record Image(Grid Grid, Voxels Voxels, double Slope = 1, double 
 
     public static Image FromBytes(Grid grid, byte[] values) => new(grid, new Voxels<byte>(ScalarType.UInt8, values));
 
+    /// <summary>
+    /// Whether a value would come back as it is: exactly from whole numbers, and from others as nearly as they allow.
+    /// </summary>
+    public bool CanHold(double value)
+    {
+        var one = Voxels.Allocate(Voxels.Type, 1);
+        double stored = (value - Intercept) / Slope;
+        one[0] = stored;
+        if (Voxels.Type >= ScalarType.Float32)
+            return double.IsFinite(one[0]) == double.IsFinite(value);
+        return Math.Abs(one[0] - stored) <= (Slope == 1 ? 0 : 0.5);
+    }
+
     /// <summary>The least and greatest finite values; Min exceeds Max when there is none.</summary>
     public (double Min, double Max) Range()
     {

@@ -30,7 +30,17 @@ internal sealed record Mapping(ITransform Transform, int Dimensions, Grid? Targe
         if (Target is null)
             throw new BadInputException("this result has no grid to resample onto");
         CheckDimensions(image);
-        return new Resampler(image, interpolation).Onto(Target, Apply, fill ?? Background.Of(image), pool, cancellation);
+        if (fill is { } given && !image.CanHold(given))
+            throw new BadInputException(
+                $"its type, {image.Voxels.Type.ToString().ToLowerInvariant()}, cannot hold the fill {given}"
+            );
+        return new Resampler(image, interpolation).Onto(
+            Target,
+            Apply,
+            fill ?? Background.For(image, interpolation),
+            pool,
+            cancellation
+        );
     }
 
     /// <summary>The same voxels under a header that puts them in the first world.</summary>

@@ -21,7 +21,7 @@ internal static class InputFile
         }
     }
 
-    public static FileStream Open(string path)
+    public static FileStream Open(string path, int bufferBytes = 1 << 16)
     {
         if (path.Length == 0)
             throw new BadInputException("the file name is empty");
@@ -29,7 +29,13 @@ internal static class InputFile
             throw new BadInputException("this is a folder, not a file");
         if (Disk.IsPipe(path))
             throw new BadInputException("this is a pipe; save it as a file first");
-        return new(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 16, FileOptions.SequentialScan);
+        return new(path, FileMode.Open, FileAccess.Read, FileShare.Read, bufferBytes, FileOptions.SequentialScan);
+    }
+
+    public static bool IsZipped(string path)
+    {
+        using var stream = OpenUnzipped(path);
+        return stream is GZipStream;
     }
 
     /// <summary>Opens a file, through gzip if its content is compressed.</summary>
@@ -64,7 +70,8 @@ internal static class InputFile
         return Convert.ToHexStringLower(hash.GetHashAndReset());
     }
 
-    private static string? CauseOf(Exception error, string path) =>
+    /// <summary>Null for an error that is no fault of the file's.</summary>
+    public static string? CauseOf(Exception error, string path) =>
         error switch
         {
             BadInputException => error.Message,

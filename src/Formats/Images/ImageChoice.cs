@@ -14,11 +14,11 @@ internal sealed record ImageChoice
     /// <summary>One volume of a 4-D series, from 0.</summary>
     public int? Volume { get; init; }
 
-    /// <summary>One series of a DICOM folder, by number or by its listed name.</summary>
+    /// <summary>One series of a DICOM folder, by number or by its listed name; or one channel or time of a TIFF stack.</summary>
     public string? Series { get; init; }
 
     /// <summary>
-    /// Of a colour picture: one of <see cref="Channels"/>, or <see cref="AllChannels"/> for three volumes. Null means grey.
+    /// Of a colour picture: one of <see cref="Channels"/>, or <see cref="AllChannels"/> for a volume each. Null means grey.
     /// </summary>
     public string? Channel { get; init; }
 
@@ -26,6 +26,12 @@ internal sealed record ImageChoice
     /// What stands before "volume" and "series" in the flags that a message should suggest; null if there are none.
     /// </summary>
     public string? FlagPrefix { get; init; }
+
+    /// <summary>Whether the pages of a TIFF stay separate pictures, even if they are a stack with a voxel size.</summary>
+    public bool KeepsPages { get; init; }
+
+    /// <summary>Whether a picture with a palette gives its indices, and not their colours.</summary>
+    public bool KeepsIndices { get; init; }
 
     /// <summary>For uploads: refuses any file that refers to another.</summary>
     public bool SelfContained { get; init; }

@@ -1,6 +1,5 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
-using MedReg.Formats.Files;
 using MedReg.Formats.Stored;
 
 namespace MedReg.Formats.Images;
@@ -32,13 +31,21 @@ internal sealed record ImageFile(
     /// <summary>Whether it is a PNG, JPEG or TIFF, which have no geometry.</summary>
     public bool IsPicture { get; init; }
 
-    /// <summary>Whether its three volumes are red, green and blue.</summary>
-    public bool IsColour { get; init; }
+    /// <summary>How many of its volumes, one after another, are the channels of one image.</summary>
+    public int Channels { get; init; } = 1;
+
+    public bool IsColour => Channels > 1;
+
+    public ImageTraits Traits { get; init; } = ImageTraits.None;
 
     public string Space => IsPicture ? InputRecord.Pixels : InputRecord.Ras;
 
-    public InputRecord RecordAs(string path) =>
-        InputRecord.Of(path, InputFile.Reading(path, () => InputFile.Sha256(Files)), Space, Grid);
+    public InputRecord RecordAs(string path, string sha256) =>
+        InputRecord.Of(path, sha256, Space, Grid) with
+        {
+            SpaceCode = Traits.SpaceCode > 0 ? Traits.SpaceCode : null,
+            Readings = Traits.Readings.Length > 0 ? Traits.Readings : null,
+        };
 
     /// <summary>Refuses sizes beyond the limit before anything is allocated.</summary>
     public static Grid CheckedGrid(long width, long height, long depth, Affine voxelToWorld)

@@ -1,4 +1,5 @@
 using MedReg.Core.Imaging;
+using MedReg.Formats.Dicom;
 using MedReg.Formats.Files;
 using MedReg.Formats.Text;
 
@@ -13,23 +14,29 @@ internal static class ImageReader
     {
         choice ??= ImageChoice.Default;
         var file = InputFile.Reading(path, () =>
-            Directory.Exists(path) ? DicomFolder.Open(path, choice) : OpenFile(path, choice)
+            Directory.Exists(path) ? DicomReader.OpenFolder(path, choice) : OpenFile(path, choice)
         );
         foreach (string part in file.Files)
             choice.Within?.Check(part);
-        if (choice.Volume is { } index && (index < 0 || index >= file.VolumeCount))
-            throw new BadInputException($"{path}: there is no volume {index}; it has {file.VolumeCount}, counted from 0");
-        return choice.Volume is { } chosen && !file.IsColour
-            ? file with
-            {
-                VolumeCount = 1,
-                Volumes = Naming(path, file.Volumes.Skip(chosen).Take(1)),
-            }
-            : file with
-            {
-                Volumes = Naming(path, file.Volumes),
-            };
+        file = ColourChannels.ChannelOf(file, choice.Channel);
+        if (choice.Volume is { } index)
+        {
+            int count = file.VolumeCount / file.Channels;
+            if (index < 0 || index >= count)
+                throw new BadInputException($"{path}: there is no volume {index}; it has {count}, counted from 0");
+            file = OneOf(file, index);
+        }
+        return file with { Volumes = Naming(path, file.Volumes) };
     }
+
+    /// <summary>One volume of a series, with all its channels.</summary>
+    public static ImageFile OneOf(ImageFile file, int index) =>
+        file with
+        {
+            VolumeCount = file.Channels,
+            Volumes = file.Volumes.Skip(index * file.Channels).Take(file.Channels),
+            Traits = file.IsColour ? file.Traits with { ExtraSizes = null } : file.Traits.OfOneVolume(),
+        };
 
     public static (ImageFile File, Image Image) ReadOne(string path, ImageChoice? choice = null)
     {
@@ -41,6 +48,8 @@ internal static class ImageReader
     public static ImageFile OpenOne(string path, ImageChoice? choice)
     {
         var file = Open(path, choice);
+        // In a TIFF stack, a volume's number has always meant a page.
+        string flag = file is { Format: PictureFile.Tiff, IsPicture: false } ? "series" : "volume";
         return file.VolumeCount == 1
             ? file
             : throw new BadInputException(
@@ -48,7 +57,7 @@ internal static class ImageReader
                     + (
                         choice?.FlagPrefix is null
                             ? "a single one is needed"
-                            : $"pick one with {choice.FlagPrefix}volume N, from 0 to {file.VolumeCount - 1}"
+                            : $"pick one with {choice.FlagPrefix}{flag} N, from 0 to {file.VolumeCount - 1}"
                     )
             );
     }
@@ -72,15 +81,18 @@ internal static class ImageReader
         var start = InputFile.Start(path, SniffBytes);
         if (start.Length == 0)
             throw new BadInputException("the file is empty");
+        // A DICOM preamble may hold anything, even a TIFF header.
+        if (DicomFile.Recognise(start) && !InputFile.IsZipped(path))
+            return DicomReader.OpenFile(path, choice);
         if (NiftiHeader.Recognise(start) is { } header)
             return header.IsPair && choice.SelfContained
                 ? throw new BadInputException("half of a .hdr and .img pair cannot be uploaded")
                 : NiftiReader.Open(path, header);
-        if (start.Length > 132 && start.AsSpan(128).StartsWith("DICM"u8))
-            throw new BadInputException("this is one DICOM file; give the folder that holds its series");
+        if (DicomFile.Recognise(start))
+            throw new BadInputException("this is a zipped DICOM file; unzip it first");
         if (PictureFile.Recognise(start) is { } format)
             return PictureFile.Open(path, format, choice);
-        if (start is [0, 0, 0, 1, ..])
+        if (start is [0, 0, _, 1, ..])
             return MghReader.Open(path, new(start, BigEndian: true));
         string text = TextFile.Decode(start).TrimStart('ï', '»', '¿').TrimStart();
         if (text.StartsWith("NRRD000", StringComparison.OrdinalIgnoreCase))
@@ -89,7 +101,7 @@ internal static class ImageReader
             return MetaImageReader.Open(path, choice);
         throw new BadInputException(
             "this is not an image in a format that medreg reads (NIfTI, Analyze, NRRD, MetaImage, MGZ, PNG, JPEG, "
-                + "TIFF or a DICOM folder)"
+                + "TIFF or DICOM)"
         );
     }
 

@@ -1,25 +1,50 @@
 using MedReg.Core.Imaging;
+using MedReg.Formats.Stored;
 
 namespace MedReg.Formats.Images;
 
 /// <summary>
 /// Volumes to be written, all like the first in grid, type and scaling. <paramref name="Rest"/> is enumerated once.
 /// </summary>
-internal sealed record ImageSeries(Image First, IEnumerable<Image> Rest, int Count, double TimeStep = 0, bool IsColour = false)
+internal sealed record ImageSeries(Image First, IEnumerable<Image> Rest, int Count, double TimeStep = 0)
 {
+    /// <summary>How many of its volumes, one after another, are the channels of one image.</summary>
+    public int Channels { get; init; } = 1;
+
+    public ImageTraits Traits { get; init; } = ImageTraits.None;
+
     public IEnumerable<Image> Volumes => Rest.Prepend(First);
+
+    /// <summary>Whether all its volumes are the channels or components of one image.</summary>
+    public bool IsOneImage => Count == Channels || Traits.HasComponents;
 
     public static ImageSeries Of(Image image) => new(image, [], 1);
 
+    /// <summary>Red, green and blue, or one grey channel.</summary>
+    public static ImageSeries OfChannels(Image[] channels) =>
+        new(channels[0], channels[1..], channels.Length)
+        {
+            Channels = channels.Length,
+            Traits = new() { Kind = channels.Length >= 3 ? ValueKind.Colour : ValueKind.Plain },
+        };
+
     /// <summary>Reads the first volume now and the others as they are written, so a long series never fills the memory.</summary>
-    public static ImageSeries Of(ImageFile file) =>
-        new(
-            file.Volumes.First(),
-            file.VolumeCount > 1 ? file.Volumes.Skip(1) : [],
-            file.VolumeCount,
-            file.TimeStep,
-            file.IsColour
-        );
+    public static ImageSeries Of(ImageFile file)
+    {
+        var volumes = file.VolumeCount == file.Channels ? file.Volumes.ToArray() : file.Volumes;
+        return new(volumes.First(), file.VolumeCount > 1 ? volumes.Skip(1) : [], file.VolumeCount, file.TimeStep)
+        {
+            Channels = file.Channels,
+            Traits = file.Traits,
+        };
+    }
 
     public ImageSeries Select(Func<Image, Image> change) => this with { First = change(First), Rest = Rest.Select(change) };
+
+    /// <summary>For voxels that now lie in the world of <paramref name="target"/>, resampled or not.</summary>
+    public ImageSeries In(InputRecord target, bool resampled) =>
+        this with
+        {
+            Traits = Traits with { SpaceCode = target.SpaceCode ?? 0, Slices = resampled ? null : Traits.Slices },
+        };
 }

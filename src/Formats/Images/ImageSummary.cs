@@ -1,6 +1,9 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
 
 namespace MedReg.Formats.Images;
 
@@ -24,6 +27,8 @@ internal sealed record ImageSummary(
     IReadOnlyList<string> Warnings
 )
 {
+    private const int BlockSize = 2048;
+
     public static ImageSummary Of(ImageFile file)
     {
         double min = double.PositiveInfinity,
@@ -31,18 +36,17 @@ internal sealed record ImageSummary(
             mean = 0;
         long finite = 0,
             all = (long)file.Grid.Count * file.VolumeCount;
+        var block = new double[BlockSize];
         foreach (var volume in file.Volumes)
         {
-            for (int i = 0; i < file.Grid.Count; i++)
+            for (int start = 0; start < file.Grid.Count; start += BlockSize)
             {
-                double value = volume[i];
-                if (double.IsFinite(value))
-                {
-                    min = Math.Min(min, value);
-                    max = Math.Max(max, value);
-                    mean += value / all;
-                    finite += 1;
-                }
+                var values = block.AsSpan(0, Math.Min(BlockSize, file.Grid.Count - start));
+                var (least, greatest, share, count) = Statistics(volume, start, values, 1.0 / all);
+                min = Math.Min(min, least);
+                max = Math.Max(max, greatest);
+                mean += share;
+                finite += count;
             }
         }
         var grid = file.Grid;
@@ -67,6 +71,79 @@ internal sealed record ImageSummary(
     }
 
     public string ToJson() => JsonSerializer.Serialize(this, SummaryJson.Default.ImageSummary);
+
+    /// <summary>
+    /// Of a whole block of 16-bit numbers, as most scans have. Flipping the top bit orders signed ones as unsigned.
+    /// </summary>
+    private static (int Least, int Greatest, long Sum) OfWords(ReadOnlySpan<byte> bytes, bool isSigned)
+    {
+        ushort bias = isSigned ? (ushort)0x8000 : (ushort)0;
+        var least = Vector<ushort>.AllBitsSet;
+        var greatest = Vector<ushort>.Zero;
+        var sum = Vector<uint>.Zero;
+        foreach (var stored in MemoryMarshal.Cast<byte, Vector<ushort>>(bytes))
+        {
+            var words = stored ^ new Vector<ushort>(bias);
+            least = Vector.Min(least, words);
+            greatest = Vector.Max(greatest, words);
+            sum += Vector.WidenLower(words) + Vector.WidenUpper(words);
+        }
+        int min = int.MaxValue;
+        int max = 0;
+        for (int lane = 0; lane < Vector<ushort>.Count; lane++)
+        {
+            min = Math.Min(min, least[lane]);
+            max = Math.Max(max, greatest[lane]);
+        }
+        return (min - bias, max - bias, Vector.Sum(sum) - (long)bias * BlockSize);
+    }
+
+    /// <summary>
+    /// Of the finite values of one block. Each is weighted before it is summed, so that the sum cannot overflow.
+    /// </summary>
+    private static (double Least, double Greatest, double Sum, long Count) Statistics(
+        Image image,
+        int start,
+        Span<double> stored,
+        double weight
+    )
+    {
+        if (stored.Length == BlockSize && image.Voxels.Type is ScalarType.Int16 or ScalarType.UInt16)
+        {
+            var (lowest, highest, total) = OfWords(image.Voxels.Bytes(start, BlockSize), image.Voxels.Type == ScalarType.Int16);
+            double first = lowest * image.Slope + image.Intercept;
+            double last = highest * image.Slope + image.Intercept;
+            double share = total * weight * image.Slope + BlockSize * weight * image.Intercept;
+            if (double.IsFinite(first) && double.IsFinite(last))
+                return (Math.Min(first, last), Math.Max(first, last), share, BlockSize);
+        }
+        image.Voxels.Read(start, stored);
+        var least = new Vector<double>(double.PositiveInfinity);
+        var greatest = -least;
+        var sum = Vector<double>.Zero;
+        var count = Vector<long>.Zero;
+        Span<double> tail = stackalloc double[Vector<double>.Count];
+        tail.Fill(double.NaN);
+        stored[^(stored.Length % tail.Length)..].CopyTo(tail);
+        var whole = MemoryMarshal.Cast<double, Vector<double>>(stored);
+        for (int i = 0; i <= whole.Length; i++)
+        {
+            var values = (i < whole.Length ? whole[i] : new(tail)) * image.Slope + new Vector<double>(image.Intercept);
+            var isFinite = Vector.Equals(values - values, Vector<double>.Zero);
+            least = Vector.ConditionalSelect(isFinite & Vector.LessThan(values, least), values, least);
+            greatest = Vector.ConditionalSelect(isFinite & Vector.GreaterThan(values, greatest), values, greatest);
+            sum += Vector.ConditionalSelect(isFinite, values * weight, Vector<double>.Zero);
+            count -= isFinite;
+        }
+        double min = least[0];
+        double max = greatest[0];
+        for (int lane = 1; lane < tail.Length; lane++)
+        {
+            min = Math.Min(min, least[lane]);
+            max = Math.Max(max, greatest[lane]);
+        }
+        return (min, max, Vector.Sum(sum), Vector.Sum(count));
+    }
 
     private static char Towards(Vec3 step)
     {

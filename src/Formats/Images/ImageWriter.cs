@@ -1,3 +1,4 @@
+using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Formats.Files;
 
@@ -14,6 +15,18 @@ internal static class ImageWriter
 
     public static bool IsPicture(string path) => EndingOf(path) is ".png" or ".tif" or ".tiff";
 
+    /// <summary>What other tools will make of such a file, if that is not what was meant.</summary>
+    public static string? Caveat(string path, Grid grid) =>
+        EndingOf(path) switch
+        {
+            ".nii" or ".nii.gz" when !grid.VoxelToWorld.HasRightAngles =>
+                "its grid has shear, which ITK-based tools refuse in a NIfTI file; they take it as .nrrd or .mha, "
+                    + "which 'medreg apply' can write",
+            ".tif" or ".tiff" when grid.Depth > 1 =>
+                "a TIFF stack keeps the voxel size, but neither the position nor the orientation",
+            _ => null,
+        };
+
     public static void Write(IOutputs outputs, string path, ImageSeries series)
     {
         string ending = EndingOf(path),
@@ -25,7 +38,7 @@ internal static class ImageWriter
         if (rawName is not null && rawName.Any(char.IsControl))
             throw new BadInputException($"{path}: a header cannot name a file with control characters");
         if (rawName is not null)
-            outputs.Write(rawPath, stream => RawVoxels.Write(stream, series.Volumes));
+            outputs.Write(rawPath, stream => TextHeaderWriters.Body(stream, series));
         outputs.Write(path, stream =>
         {
             if (ending is ".nii" or ".nii.gz")
@@ -34,8 +47,10 @@ internal static class ImageWriter
                 TextHeaderWriters.Nrrd(stream, series, rawName);
             else if (ending is ".mha" or ".mhd")
                 TextHeaderWriters.MetaImage(stream, series, rawName);
+            else if (ending == ".png")
+                PngWriter.Write(stream, series);
             else
-                PictureFile.Write(stream, series, ending == ".png" ? PictureFile.Png : PictureFile.Tiff);
+                TiffWriter.Write(stream, series);
         });
     }
 

@@ -68,7 +68,18 @@ internal static class MetaImageReader
             SkipBytes = Math.Min(skip, 0),
             Interleaved = channels > 1,
         };
-        return body.ToFile("MetaImage", path, grid, ImageFile.CheckedVolumeCount(n == 4 ? sizes[3] : channels), []);
+        return body.ToFile("MetaImage", path, grid, ImageFile.CheckedVolumeCount(n == 4 ? sizes[3] : channels), []) with
+        {
+            Traits = new() { HasComponents = channels > 1, Kind = KindOf(channels, type, n) },
+        };
+    }
+
+    /// <summary>The header does not say; this is what ITK's colour pixels and displacement fields look like.</summary>
+    private static ValueKind KindOf(long channels, ScalarType type, int axes)
+    {
+        if (type == ScalarType.UInt8 && channels is 3 or 4)
+            return ValueKind.Colour;
+        return type >= ScalarType.Float32 && channels == axes ? ValueKind.Vectors : ValueKind.Plain;
     }
 
     private static bool IsLocal(string? dataFile) => "LOCAL".Equals(dataFile, StringComparison.OrdinalIgnoreCase);

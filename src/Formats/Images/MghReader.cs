@@ -9,6 +9,9 @@ internal static class MghReader
 {
     private const int DataOffset = 284;
 
+    /// <summary>The version word holds an intent above its lowest byte.</summary>
+    private const int LabelIntent = 1;
+
     public static ImageFile Open(string path, BinaryHeader header)
     {
         var type = header.Int32(20) switch
@@ -45,6 +48,7 @@ internal static class MghReader
         );
         return new("MGH", grid, type, volumes, voxels.Select(volume => new Image(grid, volume)), [path])
         {
+            Traits = new() { Kind = header.Int32(0) >> 8 == LabelIntent ? ValueKind.Labels : ValueKind.Plain },
             Warnings = oriented ? [] : ["its header gives no orientation, so the orientation is a guess (coronal)"],
         };
     }

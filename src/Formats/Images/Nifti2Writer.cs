@@ -8,9 +8,19 @@ namespace MedReg.Formats.Images;
 /// </summary>
 internal static class Nifti2Writer
 {
-    public static void Write(Stream stream, Image image)
+    private const string TraitsMark = "medreg traits 1 ";
+
+    /// <summary>The traits of the files that an upload was made from; null for any other file.</summary>
+    public static ImageTraits? TraitsIn(NiftiHeader header) =>
+        header.Comment is { } comment && comment.StartsWith(TraitsMark, StringComparison.Ordinal)
+            ? ImageTraits.Parse(comment[TraitsMark.Length..])
+            : null;
+
+    public static void Write(Stream stream, Image image, ImageTraits traits)
     {
-        var header = new byte[NiftiHeader.Size2 + 4];
+        byte[] comment = System.Text.Encoding.ASCII.GetBytes(TraitsMark + traits.ToJson());
+        int extension = (8 + comment.Length + 16) / 16 * 16;
+        var header = new byte[NiftiHeader.Size2 + 4 + extension];
         void Put<T>(int offset, params ReadOnlySpan<T> values)
             where T : struct => MemoryMarshal.AsBytes(values).CopyTo(header.AsSpan(offset));
         var (grid, voxels, slope, intercept) = image;
@@ -23,6 +33,8 @@ internal static class Nifti2Writer
         Put(176, slope, intercept);
         Put(344, 0, 1);
         Put<double>(400, grid.VoxelToWorld.ToRows());
+        Put(NiftiHeader.Size2, 1, extension, NiftiHeader.CommentCode);
+        comment.CopyTo(header, NiftiHeader.Size2 + 12);
         stream.Write(header);
         RawVoxels.Write(stream, [image]);
     }

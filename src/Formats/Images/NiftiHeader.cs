@@ -9,6 +9,11 @@ internal sealed class NiftiHeader
     public const int Size1 = 348,
         Size2 = 540;
 
+    /// <summary>Data types of three and four bytes a voxel, and an extension's code.</summary>
+    public const short Rgb = 128,
+        Rgba = 2304,
+        CommentCode = 6;
+
     public static readonly (short Code, ScalarType Type)[] DataTypes =
     [
         (2, ScalarType.UInt8),
@@ -65,6 +70,31 @@ internal sealed class NiftiHeader
         : wide ? fields.Int32(500)
         : fields.Bytes[123];
 
+    public Intent? Intent =>
+        !IsAnalyze && (wide ? fields.Int32(504) : fields.Int16(68)) is not 0 and var code
+            ? new(code, [Real(56, 80, 0), Real(56, 80, 1), Real(56, 80, 2)], Text(wide ? 508 : 328, 16))
+            : null;
+
+    public string Description => Text(wide ? 240 : 148, 80);
+
+    public SliceTiming? Slices =>
+        IsAnalyze ? null
+        : wide ? new(fields.Bytes[524], fields.Int32(496), (int)fields.Int64(224), (int)fields.Int64(232), fields.Double(208))
+        : new(fields.Bytes[39], fields.Bytes[122], fields.Int16(74), fields.Int16(120), fields.Single(132));
+
+    /// <summary>The text of the first extension, if that is a comment and lies within the bytes that were read.</summary>
+    public string? Comment
+    {
+        get
+        {
+            int start = Size + 4;
+            if (IsPair || fields.Bytes.Length < start + 8 || fields.Bytes[Size] == 0 || fields.Int32(start + 4) != CommentCode)
+                return null;
+            int length = fields.Int32(start);
+            return length > 8 && length <= fields.Bytes.Length - start ? Text(start + 8, length - 8) : null;
+        }
+    }
+
     /// <summary>SPM's one-based origin voxel, in an Analyze header.</summary>
     public Vec3 Originator => new(fields.Int16(253), fields.Int16(255), fields.Int16(257));
 
@@ -92,6 +122,10 @@ internal sealed class NiftiHeader
     public double Qform(int i) => Real(256, 352, i);
 
     public double Sform(int i) => Real(280, 400, i);
+
+    /// <summary>Latin-1 gives every byte back when it is written.</summary>
+    private string Text(int offset, int length) =>
+        System.Text.Encoding.Latin1.GetString(fields.Bytes, offset, length).Split('\0')[0];
 
     private double Real(int offset1, int offset2, int i) =>
         wide ? fields.Double(offset2 + 8 * i) : fields.Single(offset1 + 4 * i);

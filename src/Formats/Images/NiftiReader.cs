@@ -13,15 +13,23 @@ internal static class NiftiReader
             throw new BadInputException($"the header claims {header.Dim(0)} dimensions");
         long Size(int axis) => axis <= header.Dim(0) ? header.Dim(axis) : 1;
         int known = Array.FindIndex(NiftiHeader.DataTypes, entry => entry.Code == header.DataType);
-        if (known < 0)
+        int channels = header.DataType switch
+        {
+            NiftiHeader.Rgb => 3,
+            NiftiHeader.Rgba => 4,
+            _ => 1,
+        };
+        if (known < 0 && channels == 1)
             throw new BadInputException(
-                $"its voxels are not plain numbers (NIfTI data type {header.DataType}: colour, complex or unknown)"
+                $"its voxels are complex numbers, or of an unknown type (NIfTI data type {header.DataType})"
             );
-        var type = NiftiHeader.DataTypes[known].Type;
+        var type = channels > 1 ? ScalarType.UInt8 : NiftiHeader.DataTypes[known].Type;
 
         var warnings = new List<string>();
-        var size = new Vec3(Size(1), Size(2), Size(3));
-        var grid = ImageFile.CheckedGrid(Size(1), Size(2), Size(3), VoxelToWorld(header, size, warnings));
+        var geometry = new NiftiGeometry(header, new(Size(1), Size(2), Size(3)));
+        var grid = ImageFile.CheckedGrid(Size(1), Size(2), Size(3), geometry.VoxelToWorld(warnings));
+        if ((long)grid.Count * channels > Grid.MaxVoxels)
+            throw new BadInputException($"the header claims more than the limit of {Grid.MaxVoxels} values");
         // Some writers leave unused dimensions at zero.
         int volumes = ImageFile.CheckedVolumeCount(
             Enumerable.Range(4, 4).Aggregate(1.0, (count, axis) => count * (Size(axis) == 0 ? 1 : Size(axis)))
@@ -33,7 +41,7 @@ internal static class NiftiReader
             ? Sibling(path, ".img") ?? throw new BadInputException("this is only a header: its .img file is missing")
             : path;
 
-        bool scaled = double.IsFinite(header.Slope) && header.Slope != 0;
+        bool scaled = channels == 1 && double.IsFinite(header.Slope) && header.Slope != 0;
         double slope = scaled ? header.Slope : 1,
             intercept = scaled && double.IsFinite(header.Intercept) ? header.Intercept : 0;
         // Raw voxels can begin with gzip's two magic bytes by chance, so an .img is unzipped only if its name says so.
@@ -43,11 +51,29 @@ internal static class NiftiReader
                 offset
             );
         var images = RawVoxels
-            .Read(Data, type, grid.Count, volumes, header.BigEndian)
+            .Read(Data, type, grid.Count * channels, volumes, header.BigEndian)
+            .SelectMany(voxels => channels > 1 ? RawVoxels.Deinterleave(voxels, channels) : [voxels])
             .Select(voxels => new Image(grid, voxels, slope, intercept));
-        return new(header.Format, grid, type, volumes, images, header.IsPair ? [path, dataPath] : [path])
+        int[] extraSizes =
+        [
+            .. Enumerable.Range(4, Math.Max(0, (int)header.Dim(0) - 3)).Select(axis => (int)Math.Max(1, Size(axis))),
+        ];
+        var traits = new ImageTraits
+        {
+            Kind = channels > 1 ? ValueKind.Colour : KindOf(header.Intent?.Code ?? 0),
+            ExtraSizes = extraSizes,
+            HasComponents = extraSizes is [1, > 1],
+            SpaceCode = Math.Max(0, header.SformCode > 0 ? header.SformCode : header.QformCode),
+            Intent = header.Intent,
+            Slices = header.Slices,
+            Description = header.Description,
+            Readings = geometry.Readings(grid.VoxelToWorld),
+        };
+        return new(header.Format, grid, type, volumes * channels, images, header.IsPair ? [path, dataPath] : [path])
         {
             Warnings = warnings,
+            Channels = channels,
+            Traits = Nifti2Writer.TraitsIn(header) ?? traits,
             TimeStep =
                 volumes > 1 && double.IsFinite(header.PixDim(4))
                     ? header.PixDim(4)
@@ -90,55 +116,14 @@ internal static class NiftiReader
 
     private static bool IsZippedName(string path) => path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
 
-    private static Affine VoxelToWorld(NiftiHeader header, Vec3 size, List<string> warnings)
-    {
-        double toMillimetres = (header.Units & 7) switch
+    /// <summary>
+    /// By nifti1.h: labels and NeuroNames; then matrices, displacements, vectors, quaternions and FSL's fields.
+    /// </summary>
+    private static ValueKind KindOf(int intent) =>
+        intent switch
         {
-            1 => 1000,
-            3 => 0.001,
-            _ => 1,
+            1002 or 1003 => ValueKind.Labels,
+            1004 or 1005 or 1006 or 1007 or 1010 or 2006 => ValueKind.Vectors,
+            _ => ValueKind.Plain,
         };
-        var units = Affine.Scaling(toMillimetres, toMillimetres, toMillimetres);
-        double Spacing(int axis)
-        {
-            double value = header.PixDim(axis);
-            return value != 0 && double.IsFinite(value) ? Math.Abs(value) : 1;
-        }
-
-        var vector = new Vec3(header.Qform(0), header.Qform(1), header.Qform(2));
-        var rotation = Rotations.FromQuaternion(1 - vector.Dot(vector) < 1e-7 ? 0 : Math.Sqrt(1 - vector.Dot(vector)), vector);
-        var qform =
-            units
-            * (rotation with { Shift = new(header.Qform(3), header.Qform(4), header.Qform(5)) })
-            * Affine.Scaling(Spacing(1), Spacing(2), header.PixDim(0) < 0 ? -Spacing(3) : Spacing(3));
-        if (header.SformCode > 0)
-        {
-            var sform = units * Affine.FromRows([.. Enumerable.Range(0, 12).Select(header.Sform)]);
-            double gap = Enumerable
-                .Range(0, 8)
-                .Select(corner => new Vec3(
-                    (corner & 1) * (size.X - 1),
-                    (corner >> 1 & 1) * (size.Y - 1),
-                    (corner >> 2) * (size.Z - 1)
-                ))
-                .Max(corner => (sform.Apply(corner) - qform.Apply(corner)).Length);
-            // A single-precision quaternion near a half turn is only good to about a thousandth of a radian.
-            if (header.QformCode > 0 && gap > 1e-3 * sform.Turn(size).Length)
-                warnings.Add(
-                    $"its qform and sform disagree by up to {gap:F1} mm; the sform is used, but ITK-based tools may use the qform"
-                );
-            return sform;
-        }
-        if (header.QformCode > 0)
-            return qform;
-
-        warnings.Add(
-            "its header gives no orientation, so the orientation is a guess (x runs from right to left) and the sides may "
-                + "be swapped"
-        );
-        var stated = header.IsAnalyze ? header.Originator : default;
-        bool plausible = Enumerable.Range(0, 3).All(axis => stated[axis] > -size[axis] && stated[axis] < 2 * size[axis]);
-        var origin = stated != default && plausible ? stated : (size + new Vec3(1, 1, 1)) / 2;
-        return (units * Affine.Scaling(-Spacing(1), Spacing(2), Spacing(3))).Pinned(origin - new Vec3(1, 1, 1), default);
-    }
 }

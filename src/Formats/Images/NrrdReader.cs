@@ -2,6 +2,7 @@ using System.Text.RegularExpressions;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Formats.Files;
+using MedReg.Formats.Stored;
 using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Images;
@@ -47,12 +48,9 @@ internal static partial class NrrdReader
             : axis == 1 ? Vec3.Axis(1)
             : default;
         var origin = header.Find("space origin") is { } text ? Vector(text, "space origin") : default;
-        var grid = ImageFile.CheckedGrid(
-            Size(0),
-            Size(1),
-            Size(2),
-            ToRas(header) * new Affine(Step(0), Step(1), Step(2), origin)
-        );
+        var stated = new Affine(Step(0), Step(1), Step(2), origin);
+        double unit = UnitOf(header);
+        var grid = ImageFile.CheckedGrid(Size(0), Size(1), Size(2), Affine.Scaling(unit, unit, unit) * ToRas(header) * stated);
 
         var (dataPath, offset) = header.Data(path, header.Find("data file"), choice);
         var type = TypeOf(header);
@@ -72,7 +70,34 @@ internal static partial class NrrdReader
             SkipBytes = header.Whole("byte skip", 0),
             Interleaved = other == 0,
         };
-        return body.ToFile("NRRD", path, grid, ImageFile.CheckedVolumeCount(other < 0 ? 1 : sizes[other]), warnings);
+        string kind = Numbers.Words(header.Find("kinds")?.ToLowerInvariant() ?? "").ElementAtOrDefault(other) ?? "";
+        // ITK ignores the unit, and puts the first voxel's corner at the axes' minima.
+        var itk = Affine.RasToLps * Affine.Scaling(1 / unit, 1 / unit, 1 / unit) * grid.VoxelToWorld;
+        if (header.Find("space directions") is null && Numbers.Words(header.Find("axis mins") ?? "") is [_, ..] minima)
+        {
+            double Least(int axis) =>
+                axis < spatial.Length && Numbers.TryParse(minima.ElementAtOrDefault(spatial[axis]) ?? "", out double least)
+                    ? least + (header.Find("centers", "centerings")?.Contains("node") == true ? 0 : Step(axis)[axis] / 2)
+                    : 0;
+            itk = itk with { Shift = new(Least(0), Least(1), Least(2)) };
+        }
+        return body.ToFile("NRRD", path, grid, ImageFile.CheckedVolumeCount(other < 0 ? 1 : sizes[other]), warnings) with
+        {
+            Traits = new()
+            {
+                Kind = header.Find("Segment0_ID:=") is null ? KindOf(kind) : ValueKind.Labels,
+                HasComponents = other == 0 || KindOf(kind) != ValueKind.Plain,
+                Readings = itk == Affine.RasToLps * grid.VoxelToWorld ? [] : [ReadingRecord.Of(Tools.Itk, itk)],
+            },
+        };
+    }
+
+    private static ValueKind KindOf(string kind)
+    {
+        if (kind is "rgb-color" or "rgba-color")
+            return ValueKind.Colour;
+        string[] directed = ["vector", "matrix", "normal", "gradient", "quaternion"];
+        return directed.Any(kind.Contains) ? ValueKind.Vectors : ValueKind.Plain;
     }
 
     /// <summary>The step along each axis; null for an axis that is not one of space.</summary>
@@ -84,7 +109,9 @@ internal static partial class NrrdReader
             [
                 .. VectorOrNone()
                     .Matches(text)
-                    .Select(match => match.Value[0] == '(' ? Vector(match.Value, "space directions") : (Vec3?)null),
+                    .Select(match => match.Value[0] == '(' ? Vector(match.Value, "space directions") : (Vec3?)null)
+                    // In a space of four dimensions, the axis of time has no part in the first three.
+                    .Select(step => axes == 4 && step == default(Vec3) ? null : step),
             ];
             return listed.Length == axes
                 ? listed
@@ -109,31 +136,24 @@ internal static partial class NrrdReader
         {
             [var x, var y] => new(x, y, 0),
             [var x, var y, var z] => new(x, y, z),
+            [var x, var y, var z, _] when text.Count(',') == 3 => new(x, y, z),
             _ => throw new BadInputException(
                 $"{what}: '{TextFile.Excerpt(text)}' is not two or three numbers with decimal points"
             ),
         };
 
-    private static Affine ToRas(TextHeader header)
-    {
-        double unit = Numbers.Words(header.Find("space units") ?? "").FirstOrDefault("mm").Trim('"').ToLowerInvariant() switch
+    private static double UnitOf(TextHeader header) =>
+        LengthUnits.InMillimetres(Numbers.Words(header.Find("space units") ?? "").FirstOrDefault()?.Trim('"')) ?? 1;
+
+    private static Affine ToRas(TextHeader header) =>
+        header.Find("space")?.ToLowerInvariant().Replace("-time", "") switch
         {
-            "m" => 1000,
-            "cm" => 10,
-            "um" or "µm" or "μm" or "micron" or "microns" => 1e-3,
-            "nm" => 1e-6,
-            _ => 1,
+            "right-anterior-superior" or "ras" or "rast" => Affine.Identity,
+            "left-anterior-superior" or "las" or "last" => Affine.Scaling(-1, 1, 1),
+            null or "left-posterior-superior" or "lps" or "lpst" or "scanner-xyz" or "3d-right-handed" or "3d-left-handed" =>
+                Affine.RasToLps,
+            var space => throw new BadInputException($"the space '{TextFile.Excerpt(space)}' is not supported"),
         };
-        return Affine.Scaling(unit, unit, unit)
-            * header.Find("space")?.ToLowerInvariant() switch
-            {
-                "right-anterior-superior" or "ras" => Affine.Identity,
-                "left-anterior-superior" or "las" => Affine.Scaling(-1, 1, 1),
-                null or "left-posterior-superior" or "lps" or "scanner-xyz" or "3d-right-handed" or "3d-left-handed" =>
-                    Affine.RasToLps,
-                var space => throw new BadInputException($"the space '{TextFile.Excerpt(space)}' is not supported"),
-            };
-    }
 
     private static ScalarType TypeOf(TextHeader header) =>
         Array.Find(Types, entry => entry.Names.Contains(string.Concat(Numbers.Words(header.Require("type"))).ToLowerInvariant()))

@@ -45,100 +45,127 @@ internal static class PictureFile
             _ => null,
         };
 
-    /// <summary>The pages of a TIFF are a series.</summary>
-    public static ImageFile Open(string path, string format, ImageChoice choice) =>
+    public static ImageFile Open(string path, string format, ImageChoice choice)
+    {
+        if (format == Tiff)
+            return TiffReader.Open(path, choice);
+        var indexed = format == Png && choice.KeepsIndices ? PngPalette.AsIndices(path) : null;
+        Vips Load(int page) =>
+            indexed is { Png: var bytes } ? Vips.PngloadBuffer(bytes, access: Enums.Access.Sequential, failOn: Enums.FailOn.Error)
+            : format == Png ? Vips.Pngload(path, access: Enums.Access.Sequential, failOn: Enums.FailOn.Error)
+            : Vips.Jpegload(path, access: Enums.Access.Sequential, failOn: Enums.FailOn.Error);
+        var file = Open(path, format, pages: 1, Load, indexed is null ? choice.Channel : "red");
+        return file with
+        {
+            Traits = file.Traits with
+            {
+                Kind = indexed is null ? file.Traits.Kind : ValueKind.Labels,
+                Palette = indexed?.Palette,
+                Readings = PictureReadings.Of(path, format, file.Grid),
+            },
+        };
+    }
+
+    /// <summary>
+    /// The pages are a series. Only a channel that is wanted is kept, since a large picture has no room for all.
+    /// </summary>
+    public static ImageFile Open(string path, string format, int pages, Func<int, Vips> load, string? channel) =>
         Decoding(() =>
         {
-            using var first = Load(path, format, 0);
-            if ((long)first.Width * first.Height > MaxPixels)
-                throw new BadInputException($"the header claims {first.Width} x {first.Height} pixels; the limit is {MaxPixels}");
-            var grid = ImageFile.CheckedGrid(first.Width, first.Height, 1, Affine.Identity);
+            using var first = load(0);
+            var grid = CheckedGrid(first.Width, first.Height);
             int known = Array.FindIndex(Types, entry => entry.Format == first.Format);
             if (known < 0)
                 throw new BadInputException("its pixels are complex numbers");
-            int pages = ImageFile.CheckedVolumeCount(format == Tiff && first.Contains("n-pages") ? (int)first.Get("n-pages") : 1);
-            bool colour = choice.Channel == ImageChoice.AllChannels && first.Bands >= 3 && pages == 1;
-            var volumes = colour
-                ? ImageChoice.Channels[1..].Select(channel => Read(path, format, 0, channel, grid, Types[known].Type))
-                : Enumerable.Range(0, pages).Select(page => Read(path, format, page, choice.Channel, grid, Types[known].Type));
-            return new ImageFile(format, grid, Types[known].Type, colour ? 3 : pages, volumes, [path])
+            var type = Types[known].Type;
+            bool isInk = first.Interpretation == Enums.Interpretation.Cmyk;
+            int channels =
+                channel != ImageChoice.AllChannels ? 1
+                : isInk ? 3
+                : first.Bands;
+            var volumes = Enumerable.Range(0, pages).SelectMany(page => Read(load, page, channel, grid, type, channels));
+            bool isRgb =
+                channels is 3 or 4
+                && first.Interpretation
+                    is not (Enums.Interpretation.Bw or Enums.Interpretation.Grey16 or Enums.Interpretation.Multiband);
+            return new ImageFile(format, grid, type, ImageFile.CheckedVolumeCount((double)pages * channels), volumes, [path])
             {
                 IsPicture = true,
-                IsColour = colour,
+                Channels = channels,
+                Traits = new() { Kind = isRgb ? ValueKind.Colour : ValueKind.Plain },
             };
         });
 
-    public static bool FitsPng(Image image) =>
-        image is { Voxels.Type: ScalarType.UInt8 or ScalarType.UInt16, Slope: 1, Intercept: 0, Grid.Depth: 1 };
-
-    public static void Write(Stream stream, ImageSeries series, string format)
-    {
-        var first = series.First;
-        if (first.Grid.Depth > 1 || (series.Count > 1 && !series.IsColour))
-            throw new BadInputException($"{format} holds one 2-D picture; write .nii.gz, .nrrd or .mha");
-        int known = Array.FindIndex(Types, entry => entry.Type == first.Voxels.Type);
-        if (known < 0 || (format == Png && !FitsPng(first)))
-            throw new BadInputException(
-                $"{format} cannot hold {first.Voxels.Type} values; write {(known < 0 ? ".nii.gz" : ".tif")}"
-            );
-        var bands = series.Volumes.Select(band => FromBytes(band, Types[known].Format)).ToArray();
-        using var joined = series.IsColour ? bands[0].Bandjoin(bands[1..]) : bands[0].Copy();
-        using var picture = joined.Copy(
-            interpretation: (series.IsColour, first.Voxels.Type == ScalarType.UInt16) switch
-            {
-                (true, true) => Enums.Interpretation.Rgb16,
-                (true, false) => Enums.Interpretation.Srgb,
-                (false, true) => Enums.Interpretation.Grey16,
-                _ => Enums.Interpretation.Bw,
-            }
-        );
-        stream.Write(
-            format == Png
-                ? picture.PngsaveBuffer(compression: 3)
-                : picture.TiffsaveBuffer(
-                    compression: Enums.ForeignTiffCompression.Lzw,
-                    predictor: Enums.ForeignTiffPredictor.None
-                )
-        );
-        foreach (var band in bands)
-            band.Dispose();
-    }
-
-    private static unsafe Vips FromBytes(Image band, Enums.BandFormat format)
-    {
-        var bytes = band.Voxels.Bytes(0, band.Grid.Count);
-        fixed (byte* start = bytes)
-            return Vips.NewFromMemoryCopy((nint)start, (ulong)bytes.Length, band.Grid.Width, band.Grid.Height, 1, format);
-    }
-
-    private static Image Read(string path, string format, int page, string? channel, Grid grid, ScalarType type) =>
+    /// <summary>
+    /// The RGB bytes of a JPEG in memory, once <paramref name="check"/> has accepted its width, height and bands.
+    /// </summary>
+    public static byte[] DecodeJpeg(byte[] bytes, Action<int, int, int> check) =>
         Decoding(() =>
         {
-            using var stored = Load(path, format, page);
+            using var picture = Vips.JpegloadBuffer(bytes, access: Enums.Access.Sequential, failOn: Enums.FailOn.Error);
+            check(picture.Width, picture.Height, picture.Bands);
+            return picture.RawsaveBuffer();
+        });
+
+    public static Grid CheckedGrid(long width, long height) =>
+        width * height <= MaxPixels
+            ? ImageFile.CheckedGrid(width, height, 1, Affine.Identity)
+            : throw new BadInputException($"the header claims {width} x {height} pixels; the limit is {MaxPixels}");
+
+    public static unsafe Vips FromChannels(Image[] channels)
+    {
+        var (grid, voxels, _, _) = channels[0];
+        byte[] bytes = RawVoxels.Interleave(channels, 0, grid.Count, voxels.Type.Bytes());
+        fixed (byte* start = bytes)
+            return Vips.NewFromMemoryCopy(
+                (nint)start,
+                (ulong)bytes.Length,
+                grid.Width,
+                grid.Height,
+                channels.Length,
+                Array.Find(Types, entry => entry.Type == voxels.Type).Format
+            );
+    }
+
+    private static Image[] Read(Func<int, Vips> load, int page, string? channel, Grid grid, ScalarType type, int channels) =>
+        Decoding<Image[]>(() =>
+        {
+            using var stored = load(page);
             if (
                 stored.Width != grid.Width
                 || stored.Height != grid.Height
                 || stored.Format != Array.Find(Types, entry => entry.Type == type).Format
+                || stored.Bands < channels
             )
                 throw new BadInputException($"page {page} differs in size or type from the first");
             using var picture =
                 stored.Interpretation == Enums.Interpretation.Cmyk
-                    ? stored.Colourspace(Enums.Interpretation.Srgb)
+                    ? stored.Colourspace(type == ScalarType.UInt16 ? Enums.Interpretation.Rgb16 : Enums.Interpretation.Srgb)
                     : stored.Copy();
+            if (channels > 1)
+                return
+                [
+                    .. RawVoxels
+                        .Deinterleave(Pixels(picture, 0, channels, type), channels)
+                        .Select(voxels => new Image(grid, voxels)),
+                ];
             int band = picture.Bands < 3 ? 0 : Array.IndexOf(ImageChoice.Channels, channel) - 1;
             if (band >= 0)
-                return new Image(grid, Pixels(picture, band, 1, type));
+                return [new(grid, Pixels(picture, band, 1, type))];
             Voxels colours = Pixels(picture, 0, 3, type),
                 grey = Voxels.Allocate(type, grid.Count);
             for (int i = 0; i < grey.Count; i++)
                 grey[i] = ColourChannels.Luma(colours[3 * i], colours[3 * i + 1], colours[3 * i + 2]);
-            return new(grid, grey);
+            return [new(grid, grey)];
         });
 
     private static Voxels Pixels(Vips picture, int firstBand, int bands, ScalarType type)
     {
+        if ((long)picture.Width * picture.Height * bands * type.Bytes() > Array.MaxLength)
+            throw new BadInputException("its channels together exceed the limit of 2 GB; choose one of them");
         using var chosen = picture.ExtractBand(firstBand, bands);
-        var bytes = chosen.RawsaveBuffer();
+        using var typed = chosen.Cast(Array.Find(Types, entry => entry.Type == type).Format);
+        var bytes = typed.RawsaveBuffer();
         if (type == ScalarType.UInt8)
             return new Voxels<byte>(type, bytes);
         var voxels = Voxels.Allocate(type, bytes.Length / type.Bytes());
@@ -146,21 +173,11 @@ internal static class PictureFile
         return voxels;
     }
 
-    private static Vips Load(string path, string format, int page)
-    {
-        // The library's cache goes by file name, and would serve stale pixels to a long-running master.
-        Cache.Max = 0;
-        return format switch
-        {
-            Png => Vips.Pngload(path, access: Enums.Access.Sequential, failOn: Enums.FailOn.Error),
-            Jpeg => Vips.Jpegload(path, access: Enums.Access.Sequential, failOn: Enums.FailOn.Error),
-            _ => Vips.Tiffload(path, page: page, access: Enums.Access.Sequential, failOn: Enums.FailOn.Error),
-        };
-    }
-
     private static T Decoding<T>(Func<T> decode)
     {
         _ = Quiet.Value;
+        // The library's cache goes by file name, and would serve stale pixels to a long-running master.
+        Cache.Max = 0;
         try
         {
             return decode();

@@ -11,6 +11,9 @@ internal static class RawVoxels
     /// <summary>Deflate cannot shrink data by more than this.</summary>
     private const int GreatestCompression = 1040;
 
+    /// <summary>Voxels that are interleaved at once.</summary>
+    private const int Run = 1 << 14;
+
     public static IEnumerable<Voxels> Read(
         Func<Stream> open,
         ScalarType type,
@@ -75,7 +78,57 @@ internal static class RawVoxels
             _ => long.MaxValue,
         };
 
-    private static void Swap(Span<byte> bytes, int width)
+    /// <summary>Writes the volumes' voxels in turn, as the components of one volume.</summary>
+    public static void WriteInterleaved(Stream stream, Image[] components)
+    {
+        int width = components[0].Voxels.Type.Bytes();
+        foreach (var (start, count) in components[0].Voxels.Blocks())
+        {
+            foreach (
+                var (part, length) in Enumerable
+                    .Range(0, (count + Run - 1) / Run)
+                    .Select(i => (start + i * Run, Math.Min(Run, count - i * Run)))
+            )
+                stream.Write(Interleave(components, part, length, width));
+        }
+    }
+
+    /// <summary>The reverse, of voxels that have so many components each.</summary>
+    public static IEnumerable<Voxels> Deinterleave(Voxels all, int components)
+    {
+        for (int component = 0; component < components; component++)
+        {
+            var one = Voxels.Allocate(all.Type, all.Count / components);
+            if (all.Type.Bytes() == 1)
+                Pick(all.Bytes(component, all.Count - component), one.Bytes(0, one.Count), components);
+            else
+            {
+                for (int i = 0; i < one.Count; i++)
+                    all.Bytes(i * components + component, 1).CopyTo(one.Bytes(i, 1));
+            }
+            yield return one;
+        }
+    }
+
+    public static byte[] Interleave(Image[] components, int start, int count, int width)
+    {
+        var bytes = new byte[count * width * components.Length];
+        foreach (var (component, image) in components.Index())
+        {
+            var own = image.Voxels.Bytes(start, count);
+            for (int i = 0; i < own.Length; i++)
+                bytes[(i / width * components.Length + component) * width + i % width] = own[i];
+        }
+        return bytes;
+    }
+
+    private static void Pick(ReadOnlySpan<byte> all, Span<byte> one, int stride)
+    {
+        for (int i = 0; i < one.Length; i++)
+            one[i] = all[i * stride];
+    }
+
+    public static void Swap(Span<byte> bytes, int width)
     {
         if (width == 2)
             BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, short>(bytes), MemoryMarshal.Cast<byte, short>(bytes));

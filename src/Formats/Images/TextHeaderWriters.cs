@@ -13,18 +13,28 @@ internal static class TextHeaderWriters
         var (lps, sizes, axes) = Layout(series);
         string Vector(Vec3 v) => $"({Numbers.Join(Enumerable.Range(0, axes).Select(i => v[i]), ",")})";
         bool list = sizes.Length > axes;
+        bool components = HasComponents(series);
+        int[] allSizes = components ? [series.Count, .. sizes] : sizes;
+        string componentKind = (series.Traits.Kind, series.Count) switch
+        {
+            (ValueKind.Colour, 3) => "RGB-color",
+            (ValueKind.Colour, 4) => "RGBA-color",
+            (ValueKind.Vectors, _) => "vector",
+            _ => "list",
+        };
+        string none = components ? "none " : "";
+        string directions = string.Join(' ', Enumerable.Range(0, axes).Select(axis => Vector(lps.Column(axis))));
+        string domains = string.Join(' ', Enumerable.Repeat("domain", axes));
         stream.Write(
             Encoding.UTF8.GetBytes(
                 $"""
                 NRRD0004
                 type: {Array.Find(NrrdReader.Types, entry => entry.Type == series.First.Voxels.Type).Names[0]}
-                dimension: {sizes.Length}
+                dimension: {allSizes.Length}
                 {(axes == 3 ? "space: left-posterior-superior" : "space dimension: 2")}
-                sizes: {string.Join(' ', sizes)}
-                space directions: {string.Join(' ', Enumerable.Range(0, axes).Select(axis => Vector(lps.Column(axis))))}{(
-                    list ? " none" : ""
-                )}
-                kinds: {string.Join(' ', Enumerable.Repeat("domain", axes))}{(list ? " list" : "")}
+                sizes: {string.Join(' ', allSizes)}
+                space directions: {none}{directions}{(list ? " none" : "")}
+                kinds: {(components ? componentKind + " " : "")}{domains}{(list ? " list" : "")}
                 endian: little
                 encoding: {(dataFile is null ? "gzip" : "raw")}
                 space origin: {Vector(lps.Shift)}
@@ -36,7 +46,7 @@ internal static class TextHeaderWriters
         if (dataFile is not null)
             return;
         using var zipper = new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true);
-        RawVoxels.Write(zipper, series.Volumes);
+        Body(zipper, series);
     }
 
     public static void MetaImage(Stream stream, ImageSeries series, string? dataFile)
@@ -59,6 +69,7 @@ internal static class TextHeaderWriters
                 Offset = {Numbers.Join(all.Select(i => i < axes ? lps.Shift[i] : 0))}
                 ElementSpacing = {Numbers.Join(all.Select(axis => axis < axes ? lps.Column(axis).Length : 1))}
                 DimSize = {string.Join(' ', sizes)}
+                ElementNumberOfChannels = {(HasComponents(series) ? series.Count : 1)}
                 ElementType = {Array.Find(MetaImageReader.Types, entry => entry.Type == series.First.Voxels.Type).Name}
                 ElementDataFile = {dataFile ?? "LOCAL"}
 
@@ -66,18 +77,28 @@ internal static class TextHeaderWriters
             )
         );
         if (dataFile is null)
+            Body(stream, series);
+    }
+
+    public static void Body(Stream stream, ImageSeries series)
+    {
+        if (HasComponents(series))
+            RawVoxels.WriteInterleaved(stream, [.. series.Volumes]);
+        else
             RawVoxels.Write(stream, series.Volumes);
     }
+
+    private static bool HasComponents(ImageSeries series) => series is { IsOneImage: true, Count: > 1 };
 
     /// <summary>A slice is written with two axes only if that loses nothing of its place.</summary>
     private static (Affine Lps, int[] Sizes, int SpaceAxes) Layout(ImageSeries series)
     {
         var (width, height, depth, map) = series.First.Grid;
-        bool flat = depth == 1 && series.Count == 1 && map is { X.Z: 0, Y.Z: 0, Shift.Z: 0 };
+        bool flat = depth == 1 && series.IsOneImage && map is { X.Z: 0, Y.Z: 0, Shift.Z: 0 };
         return (
             Affine.RasToLps * map,
             flat ? [width, height]
-            : series.Count > 1 ? [width, height, depth, series.Count]
+            : !series.IsOneImage ? [width, height, depth, series.Count]
             : [width, height, depth],
             flat ? 2 : 3
         );

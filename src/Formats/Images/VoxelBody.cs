@@ -63,13 +63,15 @@ internal sealed record VoxelBody(string Path, long Offset, BodyEncoding Encoding
             Encoding == BodyEncoding.Text
                 ? ParseText(count)
                 : RawVoxels.Read(() => Open((long)count * width), Type, count, 1, BigEndian).First();
-        for (int volume = 0; volume < volumes; volume++)
+        Voxels Part(int volume)
         {
             var one = Voxels.Allocate(Type, voxels);
-            for (int i = 0; i < voxels; i++)
-                all.Bytes(Interleaved ? i * volumes + volume : volume * voxels + i, 1).CopyTo(one.Bytes(i, 1));
-            yield return one;
+            foreach (var (start, length) in one.Blocks())
+                all.Bytes(volume * voxels + start, length).CopyTo(one.Bytes(start, length));
+            return one;
         }
+        foreach (var one in Interleaved ? RawVoxels.Deinterleave(all, volumes) : Enumerable.Range(0, volumes).Select(Part))
+            yield return one;
     }
 
     private Voxels ParseText(int count)

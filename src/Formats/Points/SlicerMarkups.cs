@@ -20,7 +20,11 @@ internal static partial class SlicerMarkups
             var points = new List<(Vec3, string)>();
             foreach (var markup in document.RootElement.GetProperty("markups").EnumerateArray())
             {
-                double unit = Field(markup, "coordinateUnits", "mm") == "um" ? 1e-3 : 1;
+                // A unit is a word, or a coded entry that begins with one.
+                bool isCoded = markup.TryGetProperty("coordinateUnits", out var coded) && coded.ValueKind == JsonValueKind.Array;
+                string name = isCoded ? coded[0].GetString() ?? "" : Field(markup, "coordinateUnits", "mm");
+                double unit = LengthUnits.InMillimetres(name)
+                    ?? throw new BadInputException($"the unit '{TextFile.Excerpt(name)}' is not known");
                 foreach (var point in markup.GetProperty("controlPoints").EnumerateArray())
                 {
                     if (Field(point, "positionStatus", "defined") != "defined")

@@ -39,6 +39,7 @@ internal static class ResultFile
                 && Grid.Allows(width, height, depth)
                 && IsSquare(input.VoxelToWorld, 4)
                 && input.ToGrid()!.VoxelToWorld.IsInvertible
+                && input.Readings?.All(reading => reading?.IsSound() == true) != false
             );
         if (
             !(IsSquare(result.FixedToMoving, 3) || IsSquare(result.FixedToMoving, 4))

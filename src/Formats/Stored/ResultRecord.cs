@@ -114,6 +114,14 @@ internal sealed record InputRecord(string Path, string Sha256, string Space, int
 
     public const string Millimetres = "mm";
 
+    /// <summary>NIfTI's code for its world. Like the next two, null if there is none, and in results of release 1.0.</summary>
+    public int? SpaceCode { get; init; }
+
+    /// <summary>The value of its empty space.</summary>
+    public double? Background { get; init; }
+
+    public ReadingRecord[]? Readings { get; init; }
+
     /// <summary>Of lengths in its world. A point file does not say what its unit is.</summary>
     public string Unit() =>
         Space == Pixels ? Pixels

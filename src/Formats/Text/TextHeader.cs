@@ -18,7 +18,10 @@ internal sealed class TextHeader
         {
             string line = text.Trim().Trim('\x1A');
             int split = line.IndexOf(separator);
-            if (split > 0 && line[0] != '#')
+            // NRRD's key:=value pairs are the writer's own, and must not pass for fields of the same name.
+            if (split > 0 && separator == ':' && line.AsSpan(split).StartsWith(":="))
+                fields[Key(line[..(split + 2)])] = line[(split + 2)..];
+            else if (split > 0 && line[0] != '#')
                 fields[Key(line[..split])] = line[(split + 1)..].TrimStart('=').Trim();
             else if (line.Length > 0 && line[0] != '#' && fields.Count > 0)
                 throw new BadInputException($"the header line '{TextFile.Excerpt(line)}' has no '{separator}'");

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using MedReg.Core.Geometry;
+using MedReg.Formats.Stored;
 using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Transforms;
@@ -13,9 +14,9 @@ internal static partial class ElastixFile
     public static string Write(Affine map, TransformFrames frames)
     {
         var grid = frames.FixedGrid;
-        var lps = frames.FixedToItk * grid.VoxelToWorld;
+        var lps = frames.WorldOf(Tools.Itk, frames.Fixed) * grid.VoxelToWorld;
         var axes = Enumerable.Range(0, frames.Dimensions).ToArray();
-        double[] parameters = ItkParameters.OfAffine(frames.SwapItk(map), frames.Dimensions);
+        double[] parameters = ItkParameters.OfAffine(frames.For(Tools.Itk, map), frames.Dimensions);
         return $"""
             (Transform "AffineTransform")
             (NumberOfParameters {parameters.Length})
@@ -29,14 +30,14 @@ internal static partial class ElastixFile
             (MovingInternalImagePixelType "float")
             (Size {string.Join(' ', axes.Select(grid.Size))})
             (Index {Numbers.Join(new double[frames.Dimensions])})
-            (Spacing {Numbers.Join(axes.Select(axis => grid.Spacing[axis]))})
+            (Spacing {Numbers.Join(axes.Select(axis => lps.Column(axis).Length))})
             (Origin {Numbers.Join(axes.Select(axis => lps.Shift[axis]))})
             (Direction {Numbers.Join(axes.SelectMany(column => axes.Select(row => lps.Column(column).Normalised()[row])))})
             (UseDirectionCosines "true")
             (ResampleInterpolator "FinalBSplineInterpolator")
             (FinalBSplineInterpolationOrder 1)
             (Resampler "DefaultResampler")
-            (DefaultPixelValue 0)
+            (DefaultPixelValue {Numbers.Join([frames.Moving.Background ?? 0])})
             (ResultImageFormat "nii.gz")
             (ResultImagePixelType "float")
 
@@ -44,7 +45,7 @@ internal static partial class ElastixFile
     }
 
     public static Affine Read(string path, TransformFrames frames) =>
-        frames.SwapItk(ReadChain(path, frames.Dimensions, LongestChain));
+        frames.From(Tools.Itk, ReadChain(path, frames.Dimensions, LongestChain));
 
     private static Affine ReadChain(string path, int dimensions, int linksLeft)
     {
@@ -52,13 +53,8 @@ internal static partial class ElastixFile
         foreach (Match entry in Entry().Matches(TextFile.Read(path, TransformFile.MaxBytes)))
             fields[entry.Groups[1].Value] = entry.Groups[2].Value.Trim().Trim('"');
         string Field(string name, string otherwise = "") => fields.GetValueOrDefault(name, otherwise);
-        if (
-            Field("UseDirectionCosines") == "false"
-            || Field("HowToCombineTransforms") == "Add" && Field("InitialTransformParametersFileName", NoParent) != NoParent
-        )
-            throw new BadInputException(
-                "only elastix transforms that use direction cosines and are combined by composition are supported"
-            );
+        if (Field("UseDirectionCosines") == "false")
+            throw new BadInputException("only elastix transforms that use direction cosines are supported");
         var own = ItkParameters.ToAffine(
             Field("Transform"),
             Numbers.List(Field("TransformParameters"), "TransformParameters"),
@@ -70,10 +66,18 @@ internal static partial class ElastixFile
         string parent = Field("InitialTransformParameterFileName", Field("InitialTransformParametersFileName", NoParent));
         if (parent == NoParent)
             return own;
-        string beside = Path.Combine(Path.GetDirectoryName(path) ?? "", Path.GetFileName(parent));
-        if (linksLeft == 0 || !(File.Exists(parent) || File.Exists(beside)))
+        // elastix tries the path as it is written, and then from the file's own folder. The last is for folders that were moved.
+        string home = Path.GetDirectoryName(path) ?? "";
+        string[] places = [parent, Path.Combine(home, parent), Path.Combine(home, Path.GetFileName(parent.Replace('\\', '/')))];
+        string? found = Array.Find(places, place => File.Exists(place) && Path.GetFullPath(place) != Path.GetFullPath(path));
+        if (linksLeft == 0 || found is null)
             throw new BadInputException($"its initial transform '{TextFile.Excerpt(parent)}' is missing or circular");
-        return own * ReadChain(File.Exists(beside) ? beside : parent, dimensions, linksLeft - 1);
+        var first = ReadChain(found, dimensions, linksLeft - 1);
+        if (Field("HowToCombineTransforms", "Compose") != "Add")
+            return own * first;
+        // T(x) = T0(x) + T1(x) - x.
+        double[] identity = Affine.Identity.ToRows();
+        return Affine.FromRows([.. own.ToRows().Zip(first.ToRows()).Select((pair, i) => pair.First + pair.Second - identity[i])]);
     }
 
     [GeneratedRegex(@"^\s*\((\w+)\s(.*)\)", RegexOptions.Multiline)]

@@ -27,6 +27,28 @@ internal static class ItkParameters
             return Rotations.FromQuaternion(Math.Sqrt(Math.Max(0, 1 - vector.Dot(vector))), vector);
         }
         string family = kind.Split('_')[0].Replace("Transform", "").Replace("2D", "").Replace("3D", "");
+        Affine Euler() => Turn(2, p[2]) * (zyx ? Turn(1, p[1]) * Turn(0, p[0]) : Turn(0, p[0]) * Turn(1, p[1]));
+        Affine Quaternion()
+        {
+            double norm = Math.Sqrt(p[..4].Sum(value => value * value));
+            return Rotations.FromQuaternion(p[3] / norm, new Vec3(p[0], p[1], p[2]) / norm);
+        }
+        // These two add their scales, less one, and their skews to the rotation's entries.
+        Affine Added(double[] skew)
+        {
+            double[] extra = [p[6] - 1, skew[0], skew[1], 0, skew[2], p[7] - 1, skew[3], 0, skew[4], skew[5], p[8] - 1, 0];
+            return Affine.FromRows([.. Versor().ToRows().Zip(extra, (entry, more) => entry + more)]);
+        }
+        // A centred transform has its centre among its parameters, before the shift.
+        if (family.StartsWith("Centered", StringComparison.Ordinal) && p.Length > 2 * dimensions)
+            return ToAffine(
+                family["Centered".Length..],
+                [.. p[..^(2 * dimensions)], .. p[^dimensions..]],
+                p[^(2 * dimensions)..^dimensions],
+                zyx,
+                dimensions
+            );
+        family = family is "ScalableAffine" or "FixedCenterOfRotationAffine" ? "Affine" : family;
         var (linear, shiftAt) = (family, dimensions, p.Length) switch
         {
             ("Affine" or "MatrixOffsetBase" or "Rigid", 3, 12) => (
@@ -41,11 +63,25 @@ internal static class ItkParameters
                 ]),
                 4
             ),
-            ("Euler", 3, 6) => (Turn(2, p[2]) * (zyx ? Turn(1, p[1]) * Turn(0, p[0]) : Turn(0, p[0]) * Turn(1, p[1])), 3),
+            ("Euler", 3, 6) => (Euler(), 3),
             ("Euler" or "Rigid", 2, 3) => (Turn(2, p[0]), 1),
             ("VersorRigid", 3, 6) => (Versor(), 3),
             ("Similarity", 3, 7) => (Versor() * Affine.Scaling(p[6], p[6], p[6]), 3),
             ("Similarity", 2, 4) => (Turn(2, p[1]) * Affine.Scaling(p[0], p[0], 1), 2),
+            ("Versor", 3, 3) => (Versor(), 3),
+            ("QuaternionRigid", 3, 7) => (Quaternion(), 4),
+            ("ScaleVersor", 3, 9) => (Added(new double[6]), 3),
+            ("ScaleSkewVersor", 3, 15) => (Added(p[9..]), 3),
+            ("ComposeScaleSkewVersor", 3, 12) => (
+                Versor() * Affine.Scaling(p[6], p[7], p[8]) * Affine.FromRows([1, p[9], p[10], 0, 0, 1, p[11], 0, 0, 0, 1, 0]),
+                3
+            ),
+            ("Scale", _, _) when p.Length == dimensions => (Affine.Scaling(p[0], p[1], dimensions == 3 ? p[2] : 1), dimensions),
+            ("ScaleLogarithmic", _, _) when p.Length == dimensions => (
+                Affine.Scaling(Math.Exp(p[0]), Math.Exp(p[1]), dimensions == 3 ? Math.Exp(p[2]) : 1),
+                dimensions
+            ),
+            ("Identity", _, 0) => (Affine.Identity, 0),
             ("Translation", _, _) when p.Length == dimensions => (Affine.Identity, 0),
             _ => throw new BadInputException(
                 $"'{TextFile.Excerpt(kind)}' with {p.Length} parameters is not a linear {dimensions}-D transform that "

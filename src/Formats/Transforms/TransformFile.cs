@@ -1,5 +1,7 @@
+using System.Text;
 using MedReg.Core;
 using MedReg.Core.Geometry;
+using MedReg.Core.Transforms;
 using MedReg.Formats.Files;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Text;
@@ -11,21 +13,39 @@ internal static class TransformFile
 {
     public const int MaxBytes = 16 << 20;
 
-    public static readonly Catalog<Func<Affine, TransformFrames, string>> Writers = new(
+    /// <summary>
+    /// Each format with the tool whose reading of the images it follows, and its writer, which is given the file's name.
+    /// </summary>
+    public static readonly Catalog<(string Tool, Func<Affine, TransformFrames, string, byte[]> Write)> Formats = new(
         "format",
-        ("itk", ItkTransformFile.Write),
-        ("elastix", ElastixFile.Write),
-        ("fsl", (map, frames) => MatrixText(frames.ToFsl(map))),
-        ("niftyreg", (map, _) => MatrixText(map)),
-        ("mrtrix", (map, _) => MatrixText(map))
+        ("itk", (Tools.Itk, ItkTransformFile.Write)),
+        ("plastimatch", (Tools.Itk, ItkTransformFile.WriteForPlastimatch)),
+        ("elastix", (Tools.Itk, (map, frames, _) => Bytes(ElastixFile.Write(map, frames)))),
+        ("fsl", (Tools.Fsl, (map, frames, _) => Bytes(MatrixText(frames.For(Tools.Fsl, map).Inverse())))),
+        ("niftyreg", (Tools.NiftyReg, (map, frames, _) => Bytes(MatrixText(frames.For(Tools.NiftyReg, map))))),
+        ("mrtrix", (Tools.Mrtrix, (map, frames, _) => Bytes(MatrixText(frames.For(Tools.Mrtrix, map))))),
+        ("freesurfer", ("", (map, frames, _) => Bytes(LtaFile.Write(map, frames)))),
+        AfniFormat(TransformFrames.Afni),
+        AfniFormat(TransformFrames.AfniCardinal)
     );
 
     /// <summary>The tools whose files are a bare matrix, which says nothing of its convention.</summary>
-    public static readonly string[] BareFormats = ["fsl", "niftyreg", "mrtrix"];
+    public static readonly string[] BareFormats =
+    [
+        "fsl",
+        "niftyreg",
+        "mrtrix",
+        TransformFrames.Afni,
+        TransformFrames.AfniCardinal,
+    ];
 
-    public static string Export(ResultRecord result, string format) =>
-        result.Quadratic is null
-            ? Writers[format](result.ToPose().Affine, TransformFrames.Of(result))
+    public static byte[] Export(ResultRecord result, string format, string path) =>
+        Export(result.ToPose(), TransformFrames.Of(result), format, path);
+
+    /// <summary>The ending of <paramref name="path"/> chooses among ITK's kinds of file.</summary>
+    public static byte[] Export(ITransform transform, TransformFrames frames, string format, string path) =>
+        transform.AsAffine() is { } map
+            ? Formats[format].Write(map, frames, path)
             : throw new BadInputException(
                 "the transform is quadratic, which other tools' linear formats cannot hold; use 'medreg apply', "
                     + "or register with --transform affine"
@@ -38,23 +58,41 @@ internal static class TransformFile
             var (map, warning) = Parse(path, bareFormat, frames);
             if (!map.IsInvertible || map.Shift.Length > 1e9)
                 throw new BadInputException("the transform is singular or out of range");
-            return (map, warning);
+            return (frames.Dimensions == 2 ? Flattened(map) : map, warning);
         });
+
+    public static string MatrixText(Affine map) => string.Concat(map.ToMatrix(3).Select(row => Numbers.Join(row) + "\n"));
+
+    private static (string, (string, Func<Affine, TransformFrames, string, byte[]>)) AfniFormat(string tool) =>
+        (tool, (tool, (map, frames, _) => Bytes(Numbers.Join(frames.For(tool, map).ToRows()) + "\n")));
+
+    private static byte[] Bytes(string text) => Encoding.UTF8.GetBytes(text);
+
+    /// <summary>A slice's way through another tool's world leaves rounding errors outside its plane.</summary>
+    private static Affine Flattened(Affine map)
+    {
+        double outside = Math.Abs(map.X.Z) + Math.Abs(map.Y.Z) + Math.Abs(map.Z.X) + Math.Abs(map.Z.Y) + Math.Abs(map.Shift.Z);
+        return outside is > 0 and < 1e-4 ? Affine.FromMatrix(map.ToMatrix(2)) : map;
+    }
 
     private static (Affine, string?) Parse(string path, string? bareFormat, TransformFrames frames)
     {
         var start = InputFile.Start(path, 4096);
-        if (ItkTransformFile.IsBinary(start))
-            return (ItkTransformFile.ReadBinary(start, frames), null);
-        if (start is [0x89, (byte)'H', (byte)'D', (byte)'F', ..])
-            throw new BadInputException("HDF5 transforms are not supported; save it as .tfm or .mat");
+        if (ItkMatlabFile.Recognise(start))
+            return (ItkTransformFile.Compose(ItkMatlabFile.Read(TextFile.Bytes(path)), frames), null);
+        if (ItkHdf5File.Recognise(start))
+            return (ItkTransformFile.Compose(ItkHdf5File.Read(path), frames), null);
         string text = TextFile.Read(path, MaxBytes);
         if (text.TrimStart().StartsWith('{'))
             return (ResultFile.Read(path).ToPose().TangentAt(frames.FixedGrid.Centre), null);
         if (text.Contains("Insight Transform File"))
-            return (ItkTransformFile.Read(text, frames), null);
+            return (ItkTransformFile.Compose(ItkTransformFile.Read(text), frames), null);
         if (text.Contains("(Transform"))
             return (ElastixFile.Read(path, frames), null);
+        if (text.Contains("nxforms"))
+            return LtaFile.Read(text, frames) is var (map, isReversed) && isReversed
+                ? (map, $"{path}: it maps the fixed image to the moving one, so its inverse is used")
+                : (map, null);
 
         double[] values = Numbers.List(
             string.Join(' ', text.Split('\n').Select(line => line.Split('#')[0])),
@@ -64,14 +102,17 @@ internal static class TransformFile
         {
             { Length: 12 } or ({ Length: 16 } and [.., 0, 0, 0, 1]) => Affine.FromRows(values),
             { Length: 9 } and [.., 0, 0, 1] when frames.Dimensions == 2 => Affine.FromMatrix([.. values.Chunk(3)]),
-            _ => throw new BadInputException($"its {values.Length} numbers are not a 4 x 4 matrix that ends in 0 0 0 1"),
+            _ => throw new BadInputException($"its {values.Length} numbers are not one 4 x 4 matrix that ends in 0 0 0 1"),
         };
-        bool fsl = bareFormat is null ? path.EndsWith(".mat", StringComparison.OrdinalIgnoreCase) : bareFormat == "fsl";
-        string guess =
-            $"{path}: this bare matrix is taken as {(fsl ? "FSL's" : "NiftyReg's or MRtrix's")}; "
-            + "say whose it is with --initial-format";
-        return (fsl ? frames.FromFsl(matrix) : matrix, bareFormat is null ? guess : null);
+        string? format = bareFormat ?? (path.EndsWith(".1D", StringComparison.OrdinalIgnoreCase) ? "afni" : null);
+        bool fsl = format is null ? path.EndsWith(".mat", StringComparison.OrdinalIgnoreCase) : format == "fsl";
+        string whose = fsl ? "FSL's" : "NiftyReg's or MRtrix's";
+        string guess = $"{path}: this bare matrix is taken as {whose}; say whose it is with --initial-format";
+        if (fsl)
+            return (frames.From(Tools.Fsl, matrix.Inverse()), format is null ? guess : null);
+        if (format is null)
+            return (matrix, guess);
+        string tool = Formats[format].Tool;
+        return (frames.From(tool, matrix), frames.Caveats(tool).FirstOrDefault());
     }
-
-    private static string MatrixText(Affine map) => string.Concat(map.ToMatrix(3).Select(row => Numbers.Join(row) + "\n"));
 }

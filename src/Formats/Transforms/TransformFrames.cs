@@ -3,39 +3,109 @@ using MedReg.Formats.Stored;
 
 namespace MedReg.Formats.Transforms;
 
-/// <summary>The two inputs that a transform joins, which other tools' conventions depend on. Point sets have no grids.</summary>
+/// <summary>
+/// The two inputs that a transform joins. A transform for another tool must join the same voxels as ours, wherever that tool
+/// puts them. Point sets have no grids.
+/// </summary>
 internal sealed record TransformFrames(InputRecord Fixed, InputRecord Moving, int Dimensions)
 {
+    /// <summary>
+    /// AFNI's two readings are not stored, as they follow from the others: on an image's real axes, or the nearest.
+    /// </summary>
+    public const string Afni = "afni",
+        AfniCardinal = "afni-cardinal";
+
     public static TransformFrames Of(ResultRecord result) => new(result.Fixed, result.Moving, result.Dimensions());
 
     public Grid FixedGrid => GridOf(Fixed);
 
-    /// <summary>From our fixed world to ITK's. ITK takes a picture's pixels as they are, and all else as LPS.</summary>
-    public Affine FixedToItk => ToItk(Fixed);
+    public TransformFrames Reversed => new(Moving, Fixed, Dimensions);
 
-    /// <summary>Takes our matrix to ITK's, and ITK's to ours.</summary>
-    public Affine SwapItk(Affine map) => ToItk(Moving) * map * ToItk(Fixed);
+    /// <summary>Our map as one from the tool's fixed world to its moving world.</summary>
+    public Affine For(string tool, Affine map) => WorldOf(tool, Moving) * map * WorldOf(tool, Fixed).Inverse();
 
-    /// <summary>FSL maps moving to fixed, in voxels scaled to millimetres.</summary>
-    public Affine ToFsl(Affine map) => WorldToFsl(GridOf(Fixed)) * map.Inverse() * WorldToFsl(GridOf(Moving)).Inverse();
+    public Affine From(string tool, Affine map) => WorldOf(tool, Moving).Inverse() * map * WorldOf(tool, Fixed);
 
-    public Affine FromFsl(Affine map) => WorldToFsl(GridOf(Moving)).Inverse() * map.Inverse() * WorldToFsl(GridOf(Fixed));
+    /// <summary>From our world of an input to the tool's.</summary>
+    public Affine WorldOf(string tool, InputRecord input)
+    {
+        var usual =
+            tool is Tools.Itk or Afni or AfniCardinal && input.Space == InputRecord.Ras ? Affine.RasToLps : Affine.Identity;
+        if (input.Size is null && tool != Tools.Fsl)
+            return usual;
+        var grid = GridOf(input);
+        var own = input.ToGrid()!.VoxelToWorld;
+        var stored = Array
+            .Find(input.Readings ?? [], reading => reading.Tool == (tool is Afni or AfniCardinal ? Tools.NiftyReg : tool))
+            ?.VoxelToWorld;
+        if (stored is null && own == grid.VoxelToWorld && tool is not (Tools.Fsl or AfniCardinal))
+            return usual;
+        var theirs = stored is null ? own : Affine.FromMatrix(stored);
+        theirs = tool switch
+        {
+            Tools.Fsl => ScaledVoxels(theirs, grid.Width, flip: own.Determinant > 0),
+            Afni => usual * theirs,
+            AfniCardinal => usual * Cardinal(theirs),
+            Tools.Itk => InPlaneIfFlat(stored is null ? usual * theirs : theirs),
+            _ => theirs,
+        };
+        return theirs * grid.VoxelToWorld.Inverse();
+    }
 
-    private static Affine ToItk(InputRecord input) => input.Space == InputRecord.Ras ? Affine.RasToLps : Affine.Identity;
+    /// <summary>What a user of the tool must be told of the two inputs.</summary>
+    public IEnumerable<string> Caveats(string tool) =>
+        new[] { Fixed, Moving }.SelectMany(input => CaveatsOf(tool, input).Select(caveat => $"{input.Path}: {caveat}"));
+
+    private static IEnumerable<string> CaveatsOf(string tool, InputRecord input)
+    {
+        if (tool == Afni && input.ToGrid()?.Flattened().VoxelToWorld is { } map && IsOblique(map))
+            return [$"it is oblique, which AFNI ignores unless given -realaxes; the format {AfniCardinal} ignores it likewise"];
+        return (input.Readings ?? []).Where(reading => reading.Tool == tool).Select(reading => reading.Caveat).OfType<string>();
+    }
+
+    private static bool IsOblique(Affine map) =>
+        Enumerable
+            .Range(0, 3)
+            .Any(axis => (Cardinal(map).Column(axis) - map.Column(axis)).Length > 1e-4 * map.Column(axis).Length);
 
     private static Grid GridOf(InputRecord input) =>
         input.ToGrid()?.Flattened()
         ?? throw new BadInputException("this needs the images' grids, and a result for point sets has none");
 
-    private static Affine WorldToFsl(Grid grid)
+    private static Affine ScaledVoxels(Affine voxelToWorld, int width, bool flip)
     {
-        var flip =
-            grid.VoxelToWorld.Determinant > 0
-                ? Affine.Scaling(-1, 1, 1) with
-                {
-                    Shift = new(grid.Width - 1, 0, 0),
-                }
-                : Affine.Identity;
-        return Affine.Scaling(grid.Spacing.X, grid.Spacing.Y, grid.Spacing.Z) * flip * grid.VoxelToWorld.Inverse();
+        var sizes = Affine.Scaling(voxelToWorld.X.Length, voxelToWorld.Y.Length, voxelToWorld.Z.Length);
+        return flip ? sizes * (Affine.Scaling(-1, 1, 1) with { Shift = new(width - 1, 0, 0) }) : sizes;
+    }
+
+    /// <summary>AFNI lays an oblique image along the nearest axes, about its first voxel.</summary>
+    private static Affine Cardinal(Affine map)
+    {
+        List<int> free = [0, 1, 2];
+        Vec3 Snap(Vec3 step)
+        {
+            int axis = free.MaxBy(candidate => Math.Abs(step[candidate]));
+            free.Remove(axis);
+            return Vec3.Axis(axis) * Math.CopySign(step.Length, step[axis]);
+        }
+        return new(Snap(map.X), Snap(map.Y), Snap(map.Z), map.Shift);
+    }
+
+    /// <summary>In 2-D, ITK drops the third row and column, and the direction too if that leaves it singular.</summary>
+    private Affine InPlaneIfFlat(Affine map)
+    {
+        if (Dimensions == 3)
+            return map;
+        var (x, y, _, shift) = map;
+        var flat = new Affine(
+            (x with { Z = 0 }).Normalised() * x.Length,
+            (y with { Z = 0 }).Normalised() * y.Length,
+            Vec3.Axis(2),
+            shift with
+            {
+                Z = 0,
+            }
+        );
+        return flat.IsInvertible ? flat : Affine.Scaling(x.Length, y.Length, 1) with { Shift = flat.Shift };
     }
 }

@@ -87,11 +87,13 @@ internal sealed class Submission : IDisposable
         if (!single)
         {
             using var stream = File.Create(upload = Path.Combine(scratch.Value.FullName, Path.GetRandomFileName()));
-            Nifti2Writer.Write(stream, file.Volumes.First());
+            Nifti2Writer.Write(stream, file.Volumes.First(), file.Traits.OfOneVolume() with { Palette = null });
         }
         var input = Upload(upload, path);
         if (single && choice.Volume is { } volume)
             input.Volume = volume;
+        if (single && choice.Series is { } series)
+            input.Series = series;
         return input;
     }
 }

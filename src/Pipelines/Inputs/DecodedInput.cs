@@ -26,7 +26,7 @@ internal sealed record DecodedInput(string Sha256)
     /// <summary>Vessels have most contrast in green.</summary>
     public const string FundusChannel = "green";
 
-    /// <summary>Its volumes are in memory, and it has no files. A colour picture has its three channels.</summary>
+    /// <summary>Its volumes are in memory, and it has no files. A colour picture has all its channels.</summary>
     public ImageFile? Image { get; init; }
 
     public PointList? Points { get; init; }
@@ -48,10 +48,16 @@ internal sealed record DecodedInput(string Sha256)
             return new(source.Sha256()) { Points = new(list.Points, list.Dimensions) };
         }
         var choice = source.Choice with { Channel = source.Choice.Channel ?? (role == InputRole.Fundus ? FundusChannel : null) };
-        var file = role == InputRole.Points ? source.Open(choice.Channel) : ImageReader.OpenOne(source.Path, choice);
-        if (file.IsPicture && source.Open(ImageChoice.AllChannels) is { IsColour: true } colour)
+        var file = role == InputRole.Points ? source.OpenSections() : ImageReader.OpenOne(source.Path, choice);
+        if (file.IsPicture && role != InputRole.Points && source.Open(ImageChoice.AllChannels) is { IsColour: true } colour)
             file = colour;
-        var held = file with { Volumes = [.. file.Volumes], Files = [], Warnings = [.. file.Warnings.Select(hide)] };
+        var held = file with
+        {
+            Volumes = [.. file.Volumes],
+            Files = [],
+            Traits = file.Traits.WithoutText(),
+            Warnings = [.. file.Warnings.Select(hide)],
+        };
         return new(source.Sha256(file)) { Image = held };
     }
 }

@@ -13,7 +13,7 @@ internal sealed record InputImage(LoadedImage Source, LoadedImage? Mask, Intensi
 
     public Image Image => Source.Image;
 
-    public InputRecord Record => Source.Record;
+    public InputRecord Record { get; } = Source.Record with { Background = Background.Of(Source.Image) };
 
     public string[] Files => [.. Source.Files, .. Mask?.Files ?? []];
 

@@ -42,7 +42,7 @@ internal sealed record InputSource(string Path, ImageChoice Choice)
     public string Sha256(ImageFile? image = null) =>
         Decoded?.Sha256 ?? InputFile.Reading(Path, () => InputFile.Sha256(image?.Files ?? [Path]));
 
-    public InputRecord RecordOf(ImageFile image) => InputRecord.Of(Path, Sha256(image), image.Space, image.Grid);
+    public InputRecord RecordOf(ImageFile image) => image.RecordAs(Path, Sha256(image));
 
     public ImageFile Open(string? channel) =>
         Decoded?.Image is { } image
@@ -60,6 +60,9 @@ internal sealed record InputSource(string Path, ImageChoice Choice)
         var file = Decoded is null ? ImageReader.OpenOne(Path, Choice with { Channel = channel }) : Open(channel);
         return new(file.Volumes.First(), RecordOf(file), file);
     }
+
+    /// <summary>As the sections that a match takes, which are the pages of a TIFF whatever it says of them.</summary>
+    public ImageFile OpenSections() => (this with { Choice = Choice with { KeepsPages = true } }).Open(channel: null);
 
     public PointList ReadPoints() => Decoded?.Points ?? PointReader.Read(Path);
 

@@ -11,10 +11,12 @@ internal sealed record MosaicInput(int Number, InputImage Image, MosaicView View
     public static MosaicInput Of(int number, InputSource source, InputImage image)
     {
         Volume[] channels = image.Source.File is { IsPicture: true, Type: ScalarType.UInt8 }
-            ? [.. source.Open(ImageChoice.AllChannels).Volumes.Select(BytesOf)]
+            ? ColoursOf(source.Open(ImageChoice.AllChannels))
             : [image.Scan.Intensity];
         return new(number, image, new(channels, new(image.Scan)));
     }
+
+    private static Volume[] ColoursOf(ImageFile file) => [.. file.Volumes.Take(file.Channels >= 3 ? 3 : 1).Select(BytesOf)];
 
     public static Volume BytesOf(Image image) => new(image.Grid.Flattened(), image.Voxels.Bytes(0, image.Grid.Count).ToArray());
 }

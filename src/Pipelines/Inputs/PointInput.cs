@@ -23,7 +23,7 @@ internal sealed record PointInput(Vec3[] Points, int Dimensions, InputRecord Rec
             var list = source.ReadPoints();
             return [new(list.Points, list.Dimensions, new(path, source.Sha256(), InputRecord.Ras), [path])];
         }
-        var file = source.Open(channel: null);
+        var file = source.OpenSections();
         var grid = file.Grid with { Depth = 1 };
         var record = source.RecordOf(file) with { Size = [grid.Width, grid.Height, 1] };
         var sections = new List<PointInput>();

@@ -1,8 +1,10 @@
+using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Formats.Points;
+using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Running;
@@ -10,11 +12,12 @@ using MedReg.Pipelines.Running;
 namespace MedReg.Pipelines.Jobs;
 
 /// <summary>Brings every volume of an image onto a result's fixed grid, or with the inverse onto its moving grid.</summary>
-internal sealed record ApplyToImageJob(string Result, InputSource Image, string Output) : IJob<string>
+internal sealed record ApplyToImageJob(string[] Results, InputSource Image, string Output) : IJob<string>
 {
     public bool Inverse { get; init; }
 
-    public Interpolation Interpolation { get; init; } = Interpolation.Linear;
+    /// <summary>Null for label if the file says that it holds labels, and otherwise linear.</summary>
+    public Interpolation? Interpolation { get; init; }
 
     /// <summary>Null for the image's own background.</summary>
     public double? Fill { get; init; }
@@ -22,42 +25,87 @@ internal sealed record ApplyToImageJob(string Result, InputSource Image, string 
     /// <summary>Whether to keep the voxels, and change only their place.</summary>
     public bool HeaderOnly { get; init; }
 
+    private bool Blends => Interpolation is Core.Imaging.Interpolation.Linear or Core.Imaging.Interpolation.Cubic;
+
     public JobPlan<string> Plan(ComputePool pool)
     {
-        var result = StoredResult.Read(Result);
-        var mapping = result.ToMapping(Inverse);
+        var chain = new ResultChain(Results, Inverse);
+        var mapping = chain.Mapping;
         if (ImageWriter.IsPicture(Output) && HeaderOnly)
             throw new BadInputException($"{Output}: a picture has no header to hold its place");
-        var file = ImageReader.Open(Image.Path, Image.Choice);
-
+        var choice = Image.Choice with
+        {
+            KeepsPages = mapping.Dimensions == 2,
+            KeepsIndices = !Blends && Image.Choice.Channel == ImageChoice.AllChannels,
+        };
+        var file = ImageReader.Open(Image.Path, choice);
+        bool isLabels = file.Traits.Kind == ValueKind.Labels;
+        var interpolation = Interpolation ?? (isLabels ? Core.Imaging.Interpolation.Label : Core.Imaging.Interpolation.Linear);
+        double? fill = Fill ?? (isLabels ? 0 : null);
+        var record = file.RecordAs(Image.Path, sha256: "");
+        var toSource = PictureWorlds.Between(record, chain.Frames.Moving);
+        // NRRD and MetaImage are LPS, in which a picture's pixels are to lie as ITK would have them.
+        bool turnsOutput =
+            chain.Frames.Fixed.Space == InputRecord.Pixels
+            && ImageWriter.EndingOf(Output) is ".nrrd" or ".nhdr" or ".mha" or ".mhd";
         string Run(JobContext context)
         {
-            Image Map(Image volume) =>
-                HeaderOnly
+            Image Map(Image volume)
+            {
+                volume = Moved(volume, toSource);
+                volume = HeaderOnly
                     ? mapping.Realign(volume)
-                    : mapping.Resample(volume, Interpolation, Fill, context.Pool, context.Cancellation);
-            ImageWriter.Write(
-                context.Outputs,
-                Output,
-                ImageSeries.Of(file).Select(volume => InputFile.Reading(Image.Path, () => Map(volume)))
-            );
-            foreach (string warning in file.Warnings.Select(warning => $"{Image.Path}: {warning}").Concat(result.Warnings))
+                    : mapping.Resample(volume, interpolation, fill, context.Pool, context.Cancellation);
+                return turnsOutput ? Moved(volume, Affine.RasToLps) : volume;
+            }
+            var series = ImageSeries
+                .Of(file)
+                .In(chain.Frames.Fixed, resampled: !HeaderOnly)
+                .Select(volume => InputFile.Reading(Image.Path, () => Map(volume)));
+            ImageWriter.Write(context.Outputs, Output, series);
+            foreach (
+                string warning in WarningsOf(file, record, chain)
+                    .Select(warning => $"{Image.Path}: {warning}")
+                    .Concat(chain.Warnings())
+            )
                 context.Warn(warning);
+            if (ImageWriter.Caveat(Output, series.First.Grid) is { } caveat)
+                context.Warn($"{Output}: {caveat}");
             return Output;
         }
-        return new(Run) { Inputs = [result.Path, .. file.Files], Outputs = [Output] };
+        return new(Run) { Inputs = [.. chain.Paths, .. file.Files], Outputs = [Output] };
+    }
+
+    private static Image Moved(Image image, Affine map) =>
+        map == Affine.Identity
+            ? image
+            : image with
+            {
+                Grid = image.Grid with { VoxelToWorld = map * image.Grid.Flattened().VoxelToWorld },
+            };
+
+    private IEnumerable<string> WarningsOf(ImageFile file, InputRecord record, ResultChain chain)
+    {
+        foreach (string warning in file.Warnings)
+            yield return warning;
+        if (file.Traits.Kind == ValueKind.Labels && Blends && !HeaderOnly)
+            yield return "it holds labels, and blending them invents values; leave out --interpolation";
+        if (file.Traits.Kind == ValueKind.Vectors)
+            yield return "its vectors or tensors were moved, but not turned";
+        if (chain.Frames.Moving is { Size: { } size } source && source.Space != record.Space && !size.SequenceEqual(record.Size!))
+            yield return "either it or the registered image has no pixel size, so a pixel is taken for a millimetre";
     }
 }
 
 /// <summary>Maps fixed points to moving ones, or with the inverse the other way.</summary>
-internal sealed record ApplyToPointsJob(string Result, string Points, string Output) : IJob<string>
+internal sealed record ApplyToPointsJob(string[] Results, string Points, string Output) : IJob<string>
 {
     public bool Inverse { get; init; }
 
     public JobPlan<string> Plan(ComputePool pool)
     {
-        var result = StoredResult.Read(Result);
-        var mapping = result.ToMapping(Inverse);
+        var chain = new ResultChain(Results, Inverse);
+        var mapping = chain.Mapping;
         var list = PointReader.Read(Points);
         if (list.Dimensions != mapping.Dimensions)
             throw new BadInputException(
@@ -68,37 +116,52 @@ internal sealed record ApplyToPointsJob(string Result, string Points, string Out
         int lost = Array.FindIndex(mapped, point => !point.IsFinite);
         if (lost >= 0)
             throw new BadInputException($"{Points}: point {lost + 1} lies too far outside the images to be mapped");
-        return TextOutput.Plan(Output, (list with { Points = mapped }).ToCsv()) with
+        return OneFile.Plan(Output, (list with { Points = mapped }).ToCsv()) with
         {
-            Inputs = [result.Path, Points],
-            Warnings = result.Warnings,
+            Inputs = [.. chain.Paths, Points],
+            Warnings = [.. chain.Warnings()],
         };
     }
 }
 
-/// <summary>Writes a result's transform for another tool.</summary>
-internal sealed record ConvertJob(string Result, string Format, string Output) : IJob<string>
+/// <summary>Writes the transform of a result, or of a chain, for another tool.</summary>
+internal sealed record ConvertJob(string[] Results, string Format, string Output) : IJob<string>
 {
+    public bool Inverse { get; init; }
+
+    /// <summary>For elastix, whose file holds the value outside the image; null for the image's background.</summary>
+    public double? Fill { get; init; }
+
     public JobPlan<string> Plan(ComputePool pool)
     {
-        var result = StoredResult.Read(Result);
-        string text = InputFile.Reading(result.Path, () => TransformFile.Export(result.Record, Format));
-        return TextOutput.Plan(Output, text) with
+        if (Fill is { } fill && (Format != "elastix" || !double.IsFinite(fill)))
+            throw new BadInputException("--fill must be a finite number, and only elastix's file can hold one");
+        var chain = new ResultChain(Results, Inverse);
+        var frames = chain.Frames with
         {
-            Inputs = [result.Path, result.Record.Fixed.Path, result.Record.Moving.Path],
-            Warnings = result.Warnings,
+            Moving = chain.Frames.Moving with { Background = Fill ?? chain.Frames.Moving.Background },
+        };
+        byte[] content = InputFile.Reading(chain.Paths[0], () =>
+            TransformFile.Export(chain.Mapping.Transform, frames, Format, Output)
+        );
+        return OneFile.Plan(Output, content) with
+        {
+            Inputs = [.. chain.Paths, frames.Fixed.Path, frames.Moving.Path],
+            Warnings = [.. chain.Warnings(), .. frames.Caveats(TransformFile.Formats[Format].Tool)],
         };
     }
 }
 
-internal static class TextOutput
+/// <summary>The plan of a job that has only one file left to write. Its result is the path.</summary>
+internal static class OneFile
 {
-    /// <summary>The plan of a job that has only a text left to write. Its result is the path.</summary>
-    public static JobPlan<string> Plan(string path, string text)
+    public static JobPlan<string> Plan(string path, string text) => Plan(path, System.Text.Encoding.UTF8.GetBytes(text));
+
+    public static JobPlan<string> Plan(string path, byte[] content)
     {
         string Run(JobContext context)
         {
-            context.Outputs.WriteText(path, text);
+            context.Outputs.Write(path, stream => stream.Write(content));
             return path;
         }
         return new(Run) { Outputs = [path] };

@@ -23,9 +23,10 @@ internal sealed record RegisterJob(RegisterRequest Request, string? Folder) : IJ
             inputs.Prior
         );
         var files = Folder is null ? null : new RegisteredFiles(Request, inputs, new(Folder));
+        string[] warnings = [.. inputs.Warnings, .. files?.Caveats() ?? []];
         ResultRecord Run(JobContext context)
         {
-            var finished = Register(inputs, registration, context);
+            var finished = Register(inputs, registration, context).With(record => record with { Warnings = warnings });
             files?.Write(finished, context);
             return finished.Record;
         }
@@ -34,7 +35,7 @@ internal sealed record RegisterJob(RegisterRequest Request, string? Folder) : IJ
             Inputs = inputs.Files,
             Outputs = files?.Paths ?? [],
             Folder = Folder,
-            Warnings = inputs.Warnings,
+            Warnings = warnings,
             Identity = new(inputs.Fingerprint, Request.Options),
         };
     }
@@ -49,7 +50,7 @@ internal sealed record RegisterJob(RegisterRequest Request, string? Folder) : IJ
                 Prior = inputs.PriorFile,
                 FixedMask = inputs.Fixed.Mask?.Record,
                 MovingMask = inputs.Moving.Mask?.Record,
-                Warnings = inputs.Warnings,
+
                 Command = Request.Command(),
             }
         );

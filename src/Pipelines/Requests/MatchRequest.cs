@@ -42,7 +42,7 @@ internal sealed record MatchRequest(InputSource Fixed, InputSource[] Moving, Sea
     {
         static IEnumerable<string> HashOfEachSet(InputSource source)
         {
-            var stack = source.IsImage ? source.Open(channel: null) : null;
+            var stack = source.IsImage ? source.OpenSections() : null;
             return Enumerable.Repeat(source.Sha256(stack), stack is null ? 1 : stack.VolumeCount * stack.Grid.Depth);
         }
         string[] moving = [.. Moving.SelectMany(HashOfEachSet)];

@@ -45,12 +45,9 @@ internal readonly record struct MemoryNeed(long Decoded, long Total)
 
     private static (long Voxels, long BytesEach) SizeOf(InputSource source)
     {
-        // Opening a DICOM folder converts it, so its files' lengths stand in, as 16-bit voxels.
-        if (source.Decoded is null && Directory.Exists(source.Path))
-            return (DicomFolder.FilesIn(source.Path).Sum(file => new FileInfo(file).Length) / 2, 2);
         var file = source.Open(ImageChoice.AllChannels);
         return file.IsColour
-            ? (file.Grid.Count, 4 * file.Type.Bytes())
+            ? (file.Grid.Count, (file.Channels + 1) * file.Type.Bytes())
             : ((long)file.Grid.Count * file.VolumeCount, file.Type.Bytes());
     }
 }

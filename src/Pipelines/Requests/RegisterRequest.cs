@@ -55,8 +55,8 @@ internal sealed record RegisterRequest(InputSource Fixed, InputSource Moving, Se
             var fixedFile = Fixed.Open(channel: null);
             var movingFile = Moving.Open(channel: null);
             return new(
-                InputRecord.Of(Fixed.Path, sha256: "", fixedFile.Space, fixedFile.Grid),
-                InputRecord.Of(Moving.Path, sha256: "", movingFile.Space, movingFile.Grid),
+                fixedFile.RecordAs(Fixed.Path, sha256: ""),
+                movingFile.RecordAs(Moving.Path, sha256: ""),
                 fixedFile.Grid.Dimensions
             );
         }

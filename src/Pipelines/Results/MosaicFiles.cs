@@ -19,7 +19,7 @@ internal sealed class MosaicFiles(InputSource[] sources, MosaicInput[] inputs, R
         var outputs = context.Outputs;
         var painter = new MosaicPainter(Array.ConvertAll(inputs, input => input.View), layout);
         var planes = painter.Paint(context.Pool, context.Cancellation);
-        ImageWriter.Write(outputs, PicturePath, new(planes[0], planes[1..], planes.Length, IsColour: planes.Length == 3));
+        ImageWriter.Write(outputs, PicturePath, ImageSeries.OfChannels(planes));
 
         var canvas = InputRecord.Of(PicturePath, sha256: "", InputRecord.Pixels, painter.Canvas);
         var views = Array.ConvertAll(sources, source => new MosaicViewRecord(

@@ -2,6 +2,7 @@ using MedReg.Core.Imaging;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
+using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Running;
@@ -14,9 +15,27 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
 {
     public string[] Paths => [.. Names().Select(folder.In)];
 
-    private bool IsPicture => inputs.Fixed.Source.IsPicture && PictureFile.FitsPng(inputs.Moving.Image);
+    private bool IsPicture =>
+        inputs.Fixed.Source.IsPicture && PngWriter.Fits(inputs.Moving.Image) && Colours?.Channels is null or <= 4;
+
+    /// <summary>A colour picture stays in colour, whichever channel was registered.</summary>
+    private ImageFile? Colours =>
+        inputs.Moving.Source.File is { IsPicture: true } && request.Moving.Open(ImageChoice.AllChannels) is { IsColour: true } all
+            ? all
+            : null;
 
     private string ImageName => IsPicture ? ResultFolder.PictureName : ResultFolder.VolumeName;
+
+    /// <summary>What other tools will make of the files, if that is not what was meant.</summary>
+    public IEnumerable<string> Caveats()
+    {
+        if (!request.OnlyTransform && ImageWriter.Caveat(ImageName, inputs.Fixed.Image.Grid) is { } caveat)
+            yield return $"{ImageName}: {caveat}";
+        foreach (
+            string ofInput in new TransformFrames(inputs.Fixed.Record, inputs.Moving.Record, inputs.Dimensions).Caveats(Tools.Itk)
+        )
+            yield return $"for {ResultFolder.TransformName}, {ofInput}";
+    }
 
     public void Write(FinishedRegistration finished, JobContext context)
     {
@@ -28,9 +47,10 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
         var fixedScan = inputs.Fixed.Scan;
         var movingScan = inputs.Moving.Scan;
         var mapping = finished.Record.ToMapping() with { Transform = finished.Alignment.Transform };
-        Image Resample(Image image) =>
-            mapping.Resample(image, Interpolation.Linear, fill: null, context.Pool, context.Cancellation);
-        ImageWriter.Write(context.Outputs, folder.In(ImageName), MovingImage().Select(Resample));
+        var moving = MovingImage().In(inputs.Fixed.Record, resampled: true);
+        var interpolation = moving.Traits.Kind == ValueKind.Labels ? Interpolation.Label : Interpolation.Linear;
+        Image Resample(Image image) => mapping.Resample(image, interpolation, fill: null, context.Pool, context.Cancellation);
+        ImageWriter.Write(context.Outputs, folder.In(ImageName), moving.Select(Resample));
         if (request.Thumbnail)
         {
             byte[] png = RegistrationReport.Thumbnail(finished.Alignment.Pose, fixedScan, movingScan);
@@ -53,11 +73,12 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
         return names;
     }
 
-    /// <summary>A colour picture stays in colour, whichever channel was registered.</summary>
+    /// <summary>Without the header's text, which a worker does not have.</summary>
     private ImageSeries MovingImage() =>
-        IsPicture
-        && inputs.Moving.Source.File is { IsPicture: true }
-        && request.Moving.Open(ImageChoice.AllChannels) is { IsColour: true } colour
-            ? ImageSeries.Of(colour)
-            : ImageSeries.Of(inputs.Moving.Image);
+        inputs.Fixed.Source.IsPicture && Colours is { } colours
+            ? ImageSeries.Of(colours)
+            : ImageSeries.Of(inputs.Moving.Image) with
+            {
+                Traits = (inputs.Moving.Source.File?.Traits ?? ImageTraits.None).OfOneVolume().WithoutText(),
+            };
 }

@@ -49,7 +49,7 @@ internal sealed partial class ResultFolder(string folder)
     public void Finish(IOutputs outputs, ResultRecord result, string? report)
     {
         if (result.Quadratic is null)
-            outputs.WriteText(In(TransformName), TransformFile.Export(result, "itk"));
+            outputs.Write(In(TransformName), stream => stream.Write(TransformFile.Export(result, "itk", TransformName)));
         if (report is not null)
             outputs.WriteText(In(ReportName), report);
         var written = outputs.Written;

@@ -1,0 +1,102 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using MedReg.Core.Geometry;
+using MedReg.Formats.Images;
+
+namespace MedReg.Formats.Dicom;
+
+/// <summary>
+/// Has dcm2niix read what medreg cannot: rare JPEGs, United Imaging's tiled frames, and Philips PAR/REC and ECAT folders.
+/// </summary>
+internal static class Dcm2niix
+{
+    private static readonly TimeSpan Timeout = TimeSpan.FromMinutes(30);
+
+    public static string[] OtherScannerFiles(string[] paths) =>
+        Array.FindAll(paths, path => Path.GetExtension(path).ToLowerInvariant() is ".par" or ".rec" or ".v");
+
+    /// <param name="files">Of one image.</param>
+    /// <param name="plane">What a DICOM header says of its slices, which the result is checked against.</param>
+    public static ImageFile Open(string[] files, SlicePlane? plane = null)
+    {
+        var scratch = Directory.CreateTempSubdirectory("medreg-dicom-");
+        // Patients' scans must not stay behind when the process is stopped.
+        void Remove(object? sender, EventArgs arguments) => scratch.Delete(recursive: true);
+        AppDomain.CurrentDomain.ProcessExit += Remove;
+        try
+        {
+            string links = scratch.CreateSubdirectory("in").FullName;
+            foreach (var (i, path) in files.Index())
+                File.CreateSymbolicLink(
+                    Path.Combine(links, OtherScannerFiles([path]) is [_] ? Path.GetFileName(path) : $"{i}.dcm"),
+                    Path.GetFullPath(path)
+                );
+            Run(links, scratch.FullName);
+            if (scratch.GetFiles("*.nii") is not [var only])
+                throw new BadInputException("dcm2niix does not make one image of it; give a folder with a single scan");
+            var file = ImageReader.Open(only.FullName);
+            var map = file.Grid.VoxelToWorld;
+            bool IsAnAxis(Vec3 step) =>
+                Enumerable
+                    .Range(0, 3)
+                    .Any(axis =>
+                        Math.Min((map.Column(axis) - step).Length, (map.Column(axis) + step).Length) < 0.01 * step.Length
+                    );
+            if (plane is { } stated && !(IsAnAxis(stated.Across) && IsAnAxis(stated.Down)))
+                throw new BadInputException("dcm2niix gives it other axes than its headers do");
+            return file with { Format = "DICOM", Volumes = [.. file.Volumes], Files = files };
+        }
+        finally
+        {
+            AppDomain.CurrentDomain.ProcessExit -= Remove;
+            scratch.Delete(recursive: true);
+        }
+    }
+
+    /// <summary>Null if it is not installed, lacks the codec, or does not fill the box that the headers give.</summary>
+    public static ImageFile? Decoded(string[] files, SlicePlane? plane, Grid stated)
+    {
+        static IEnumerable<Vec3> Corners(Grid grid) =>
+            Enumerable
+                .Range(0, 8)
+                .Select(i => new Vec3((i & 1) * (grid.Width - 1), (i >> 1 & 1) * (grid.Height - 1), (i >> 2) * (grid.Depth - 1)))
+                .Select(grid.VoxelToWorld.Apply);
+        try
+        {
+            var file = Open(files, plane);
+            double tolerance = stated.Spacing.X / 2;
+            // A header without a position gives only the size.
+            bool fits = Corners(stated).All(ours => Corners(file.Grid).Any(theirs => (ours - theirs).Length < tolerance));
+            return (fits || plane is null) && file.Grid.Count == stated.Count ? file : null;
+        }
+        catch (BadInputException)
+        {
+            return null;
+        }
+    }
+
+    private static void Run(string folder, string output)
+    {
+        var start = new ProcessStartInfo("dcm2niix", ["-g", "i", "-b", "n", "-z", "n", "-f", "%s_%d", "-o", output, folder])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        try
+        {
+            using var process = Process.Start(start)!;
+            process.BeginOutputReadLine();
+            process.BeginErrorReadLine();
+            if (!process.WaitForExit(Timeout))
+                process.Kill();
+            process.WaitForExit();
+        }
+        catch (Win32Exception error)
+        {
+            throw new BadInputException(
+                "this kind of scan needs dcm2niix: install it with 'sudo apt-get install dcm2niix'",
+                error
+            );
+        }
+    }
+}

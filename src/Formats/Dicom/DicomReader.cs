@@ -1,0 +1,149 @@
+using MedReg.Core.Geometry;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Formats.Stored;
+
+namespace MedReg.Formats.Dicom;
+
+/// <summary>
+/// Opens a DICOM series from its own headers: in a folder, as one file of many frames, or by one of its slices.
+/// </summary>
+internal static class DicomReader
+{
+    private const int MaxFiles = 200_000,
+        SearchDepth = 5,
+        MostListed = 100;
+
+    public static ImageFile OpenFolder(string folder, ImageChoice choice)
+    {
+        string[] paths = FilesIn(folder, SearchDepth, choice);
+        var files = Headers(paths);
+        if (files.Count == 0 && Dcm2niix.OtherScannerFiles(paths) is [_, ..] others)
+            return Dcm2niix.Open(others);
+        return Open(Choose(DicomSeries.Of(files), choice));
+    }
+
+    public static ImageFile OpenFile(string path, ImageChoice choice)
+    {
+        var file = DicomFile.Read(path)!;
+        if (file.Pixels is null)
+            throw new BadInputException(file.Damage ?? "this DICOM file holds no image");
+        var own = DicomSeries.Of([file]);
+        if (
+            choice.SelfContained
+            || file.Header.Key(DicomTag.NumberOfFrames) > 1
+            || own is not [{ Slices: [{ IsPlaced: true }, ..] }]
+        )
+            return Open(Choose(own, choice), mayRunPrograms: !choice.SelfContained);
+        string full = Path.GetFullPath(path);
+        var beside = Headers(FilesIn(Path.GetDirectoryName(full)!, depth: 0, choice).Where(other => other != full));
+        var series = DicomSeries.Of(beside.Where(other => DicomSeries.KeyOf(other) == DicomSeries.KeyOf(file)).Prepend(file));
+        return Open(series.Find(image => image.Fault is not null || image.Slices.Any(slice => slice.File.Path == path))!);
+    }
+
+    private static string[] FilesIn(string folder, int depth, ImageChoice choice)
+    {
+        var search = new EnumerationOptions { RecurseSubdirectories = depth > 0, MaxRecursionDepth = depth };
+        string[] paths = [.. Directory.EnumerateFiles(folder, "*", search).Take(MaxFiles + 1).Order(StringComparer.Ordinal)];
+        if (paths.Length > MaxFiles)
+            throw new BadInputException($"the folder holds more than the limit of {MaxFiles} files");
+        paths = Array.FindAll(paths, path => Disk.RealPath(path) is not null);
+        foreach (string path in paths)
+            choice.Within?.Check(path);
+        return paths;
+    }
+
+    /// <summary>Of the images among the files. One that is damaged counts if it says which series it is of.</summary>
+    private static List<DicomFile> Headers(IEnumerable<string> paths)
+    {
+        static DicomFile? Read(string path)
+        {
+            // A file that may be a slice must not be passed over for want of permission.
+            if (!Disk.CanRead(path) && Path.GetExtension(path).ToLowerInvariant() is ".dcm" or ".ima" or "")
+                throw new BadInputException($"{Path.GetFileName(path)}: permission denied");
+            return !Disk.CanRead(path) || Disk.IsPipe(path) ? null : DicomFile.Read(path);
+        }
+        static bool IsCutShort(DicomFile file) =>
+            file.Damage is not null && file.Header.Bytes(DicomTag.ImagePosition) is not null;
+        return [.. paths.Select(Read).OfType<DicomFile>().Where(file => file.Pixels is not null || IsCutShort(file))];
+    }
+
+    private static DicomSeries Choose(List<DicomSeries> all, ImageChoice choice)
+    {
+        if (all.Count == 0)
+            throw new BadInputException("this folder holds no DICOM image");
+        var matches = all.FindAll(series => choice.Series is null || series.Name == choice.Series);
+        // Names have been spelt in other ways, but always begin with the number.
+        if (matches.Count == 0)
+            matches = all.FindAll(series => series.Number == choice.Series!.Split('_')[0]);
+        if (matches is [var only])
+            return only;
+        static string Describe(DicomSeries series)
+        {
+            try
+            {
+                var grid = Open(series).Grid;
+                return $"{series.Name} ({grid.Width} x {grid.Height} x {grid.Depth})";
+            }
+            catch (BadInputException)
+            {
+                return $"{series.Name} (cannot be read)";
+            }
+        }
+        string cause = matches.Count == 0 ? $"there is no series '{choice.Series}'" : $"it holds {all.Count} series";
+        string advice = choice.FlagPrefix is null
+            ? "put one in a folder of its own"
+            : $"choose by number or name with {choice.FlagPrefix}series";
+        throw new BadInputException($"{cause}; {advice}: {string.Join(", ", all.Take(MostListed).Select(Describe))}");
+    }
+
+    private static ReadingRecord[] ReadingsOf(SliceStack stack)
+    {
+        const string Misplaced = "stacks tilted or uneven DICOM slices as if they were neither; use 'medreg apply'";
+        var grid = stack.Grid;
+        if (!grid.VoxelToWorld.HasRightAngles || !stack.IsEven)
+            return [new(Tools.Itk, null, $"ITK {Misplaced}"), new(Tools.Mrtrix, null, $"MRtrix {Misplaced}")];
+        double aspect = grid.Spacing.Y / grid.Spacing.X;
+        if (Math.Abs(aspect - 1) < 1e-6)
+            return [];
+        var firstPixel = new Vec3(0, grid.Height - 1, 0);
+        var swapped = grid.VoxelToWorld * Affine.Scaling(aspect, 1 / aspect, 1).Pinned(firstPixel, firstPixel);
+        return [ReadingRecord.Of(Tools.Mrtrix, swapped, "this suits MRtrix 3.0, which swaps the two sides of a DICOM pixel")];
+    }
+
+    private static ImageFile Open(DicomSeries series, bool mayRunPrograms = true)
+    {
+        if (series.Fault is { } fault)
+            throw new BadInputException(fault);
+        string[] files =
+        [
+            .. series.Slices.Select(slice => slice.File.Path).Distinct().OrderBy(Path.GetFullPath, StringComparer.Ordinal),
+        ];
+        var first = series.Slices[0];
+        // United Imaging tiles slices too, and places them in private sequences.
+        if (first.File.Header.Text(DicomTag.ImageType).Split('\\').Contains("GRID"))
+            return mayRunPrograms
+                ? Dcm2niix.Open(files, first.Plane)
+                : throw new BadInputException("its tiled frames need dcm2niix, which is not run on an upload");
+        var stack = new SliceStack(series.Slices);
+        var reader = new StackReader(stack);
+        bool needsHelp = mayRunPrograms && FrameCodecs.IsJpeg(first.File.Syntax) && !reader.DecodesFirstFrame();
+        if (needsHelp && stack.IsEven && Dcm2niix.Decoded(files, first.IsPlaced ? first.Plane : null, stack.Grid) is { } decoded)
+            return decoded;
+
+        return new("DICOM", stack.Grid, reader.Type, stack.VolumeCount * reader.Channels, reader.Volumes(), files)
+        {
+            Warnings = stack.Warnings,
+            TimeStep = stack.VolumeCount > 1 ? first.File.Header.Key(DicomTag.RepetitionTime) / 1000 : 0,
+            Channels = reader.Channels,
+            Traits = new()
+            {
+                Kind =
+                    reader.IsLabels ? ValueKind.Labels
+                    : reader.Channels > 1 ? ValueKind.Colour
+                    : ValueKind.Plain,
+                Readings = ReadingsOf(stack),
+            },
+        };
+    }
+}

@@ -1,0 +1,34 @@
+namespace MedReg.Formats.Images;
+
+/// <summary>Undoes the differences that a TIFF takes along each row before it compresses.</summary>
+internal static class TiffPredictor
+{
+    private const int Horizontal = 2,
+        FloatingPoint = 3;
+
+    /// <summary>Leaves little-endian samples of <paramref name="width"/> bytes, so many to a pixel.</summary>
+    public static void Undo(Span<byte> row, int predictor, int width, int samples, bool bigEndian)
+    {
+        if (predictor == FloatingPoint)
+        {
+            // The row is split into planes of bytes, the most significant first, and differenced byte by byte.
+            for (int i = samples; i < row.Length; i++)
+                row[i] += row[i - samples];
+            byte[] planes = row.ToArray();
+            int count = row.Length / width;
+            for (int i = 0; i < planes.Length; i++)
+                row[i % count * width + width - 1 - i / count] = planes[i];
+            return;
+        }
+        if (bigEndian)
+            RawVoxels.Swap(row, width);
+        if (predictor != Horizontal)
+            return;
+        for (int i = samples * width, carry = 0; i < row.Length; i++)
+        {
+            int sum = row[i] + row[i - samples * width] + (i % width == 0 ? 0 : carry);
+            row[i] = (byte)sum;
+            carry = sum >> 8;
+        }
+    }
+}

@@ -1,0 +1,158 @@
+using BitMiracle.LibTiff.Classic;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Formats.Stored;
+using NetVips;
+using Image = MedReg.Core.Imaging.Image;
+
+namespace MedReg.Formats.Images;
+
+/// <summary>
+/// A TIFF as a series of pictures or, if ImageJ or OME describe it so, as volumes. Their axes are LPS, as in ITK.
+/// </summary>
+internal static class TiffReader
+{
+    public static ImageFile Open(string path, ImageChoice choice)
+    {
+        using var pages = new TiffPages(path);
+        var page = PictureFile.CheckedGrid(pages.Width, pages.Height);
+        if (pages.UnknownCompression is { } method)
+            throw new BadInputException(
+                $"it is compressed with {method}, which medreg cannot decode; save it with LZW, Deflate or none"
+            );
+        ImageFile.CheckedVolumeCount(pages.Samples);
+        var stack = choice.KeepsPages || choice.Volume is not null ? null : StackDescription.Of(pages);
+        var file = stack is null ? OpenPages(path, pages, page, choice) : OpenStack(path, pages, stack, choice);
+        var (across, down) = pages.Density;
+        var itk =
+            pages.DensityUnit == ResUnit.NONE
+                ? []
+                : PictureReadings.ByDensity(across, down, perInch: pages.DensityUnit == ResUnit.INCH);
+        if (stack is not null && itk.Length == 0)
+            itk = [ReadingRecord.Of(Tools.Itk, Affine.Identity)];
+        return file with { Traits = file.Traits with { Readings = [.. itk, PictureReadings.CentredTiff(file.Grid)] } };
+    }
+
+    /// <summary>libvips knows more ways of storing colour, and LibTiff leaves samples as they are.</summary>
+    private static bool WantsSamples(TiffPages pages, ImageChoice choice) =>
+        pages.NeedsOwnCodec || pages.Bits == 64 || (pages.Photometric == Photometric.PALETTE && choice.KeepsIndices);
+
+    private static ImageFile OpenPages(string path, TiffPages pages, Grid grid, ImageChoice choice)
+    {
+        if (WantsSamples(pages, choice))
+        {
+            var volumes = Pages(path, Enumerable.Range(0, pages.Count))
+                .SelectMany(planes => planes)
+                .Select(plane => new Image(grid, plane));
+            return Described(
+                new(
+                    PictureFile.Tiff,
+                    grid,
+                    pages.Type,
+                    ImageFile.CheckedVolumeCount((double)pages.Count * pages.Samples),
+                    volumes,
+                    [path]
+                ),
+                pages
+            ) with
+            {
+                IsPicture = true,
+            };
+        }
+        // The size has been checked, so the library's own limit on a strip is not needed.
+        NetVips.Image Load(int page) =>
+            NetVips.Image.Tiffload(
+                path,
+                page: page,
+                unlimited: true,
+                access: Enums.Access.Sequential,
+                failOn: Enums.FailOn.Error
+            );
+        var file = PictureFile.Open(path, PictureFile.Tiff, pages.Count, Load, choice.Channel);
+        return pages.Photometric == Photometric.MINISBLACK ? file with { Traits = ImageTraits.None } : file;
+    }
+
+    private static ImageFile OpenStack(string path, TiffPages pages, StackDescription stack, ImageChoice choice)
+    {
+        if (pages.Photometric is Photometric.YCBCR or Photometric.SEPARATED)
+            throw new BadInputException("a stack of YCbCr or CMYK pages is not supported as a volume; choose one page");
+        int volumes = ImageFile.CheckedVolumeCount((double)stack.Channels * stack.Times);
+        bool isContiguous = pages is { Count: 1, Samples: 1, Compression: Compression.NONE };
+        if (!isContiguous && pages.Count < (long)volumes * stack.Slices)
+            throw new BadInputException(
+                $"its description promises {(long)volumes * stack.Slices} pages, but it has {pages.Count}; "
+                    + "the others may be in further files"
+            );
+        var step = stack.Spacing ?? new(1, 1, 1);
+        var grid = ImageFile.CheckedGrid(
+            pages.Width,
+            pages.Height,
+            stack.Slices,
+            Affine.RasToLps * Affine.Scaling(step.X, step.Y, step.Z)
+        );
+        var type = pages.Type;
+        int samples = pages.Samples;
+        IEnumerable<Image> Volume(int number)
+        {
+            Voxels[] channels = [.. Enumerable.Range(0, samples).Select(_ => Voxels.Allocate(type, grid.Count))];
+            var numbers = Enumerable
+                .Range(0, stack.Slices)
+                .Select(slice => stack.PageOf(number % stack.Channels, slice, number / stack.Channels));
+            foreach (var (slice, planes) in Pages(path, numbers).Index())
+            {
+                foreach (var (plane, channel) in planes.Zip(channels))
+                    plane.Bytes(0, plane.Count).CopyTo(channel.Bytes(slice * plane.Count, plane.Count));
+            }
+            return channels.Select(voxels => new Image(grid, voxels));
+        }
+        var numbers = Enumerable.Range(0, volumes);
+        if (choice.Series is { } chosen)
+            numbers =
+                int.TryParse(chosen, out int only) && only >= 0 && only < volumes
+                    ? [only]
+                    : throw new BadInputException($"its channels and times are counted from 0 to {volumes - 1}");
+        var file = new ImageFile(
+            PictureFile.Tiff,
+            grid,
+            type,
+            ImageFile.CheckedVolumeCount((double)numbers.Count() * samples),
+            numbers.SelectMany(Volume),
+            [path]
+        )
+        {
+            Warnings = stack.Spacing is null ? ["it gives no voxel size, so 1 mm is assumed"] : [],
+        };
+        file = Described(file, pages);
+        return file.VolumeCount == volumes && volumes > 1
+            ? file with
+            {
+                Traits = file.Traits with
+                {
+                    ExtraSizes = stack.Times > 1 && stack.Channels > 1 ? [stack.Channels, stack.Times] : null,
+                    HasComponents = stack.Times == 1,
+                },
+            }
+            : file;
+    }
+
+    private static ImageFile Described(ImageFile file, TiffPages pages)
+    {
+        bool isLabels = pages.Photometric == Photometric.PALETTE;
+        var kind =
+            isLabels ? ValueKind.Labels
+            : pages is { Photometric: Photometric.RGB, Samples: 3 or 4 } ? ValueKind.Colour
+            : ValueKind.Plain;
+        return file with
+        {
+            Channels = pages.Samples,
+            Traits = new() { Kind = kind, Palette = pages.Palette },
+        };
+    }
+
+    private static IEnumerable<Voxels[]> Pages(string path, IEnumerable<int> numbers)
+    {
+        using var pages = new TiffPages(path);
+        foreach (int number in numbers)
+            yield return pages.Read(number);
+    }
+}

@@ -1,0 +1,56 @@
+using System.Buffers.Binary;
+
+namespace MedReg.Formats.Transforms;
+
+/// <summary>
+/// PureHDF declares every string as UTF-8. ITK asks for ASCII, and the HDF5 library converts neither into the other.
+/// </summary>
+internal static class Hdf5Strings
+{
+    /// <summary>A datatype message for strings of variable length, whose third byte is the character set.</summary>
+    private static ReadOnlySpan<byte> Utf8Type => [0x39, 0x11, 0x01, 0x00, 0x10, 0x00, 0x00, 0x00];
+
+    /// <summary>For a file with one data set of strings. Its object header, of version 2, ends in a checksum.</summary>
+    public static void DeclareAscii(Span<byte> file)
+    {
+        int type = file.LastIndexOf(Utf8Type);
+        file[type + 2] = 0;
+        var header = file[file[..type].LastIndexOf("OHDR"u8)..];
+        int sizeBytes = 1 << (header[5] & 3);
+        int end = 6 + sizeBytes + (int)new System.Numerics.BigInteger(header.Slice(6, sizeBytes), isUnsigned: true);
+        BinaryPrimitives.WriteUInt32LittleEndian(header[end..], Checksum(header[..end]));
+    }
+
+    /// <summary>Jenkins' lookup3, which takes twelve bytes at a time into three words.</summary>
+    private static uint Checksum(ReadOnlySpan<byte> bytes)
+    {
+        byte[] padded = [.. bytes, .. new byte[11]];
+        uint start = 0xDEADBEEF + (uint)bytes.Length;
+        uint[] words = [start, start, start];
+        for (int at = 0; at < bytes.Length; at += 12)
+        {
+            for (int i = 0; i < 3; i++)
+                words[i] += BinaryPrimitives.ReadUInt32LittleEndian(padded.AsSpan(at + 4 * i));
+            if (at + 12 < bytes.Length)
+                Mix(words);
+        }
+        int[] turns = [14, 11, 25, 16, 4, 14, 24];
+        foreach (var (i, turn) in turns.Index())
+        {
+            uint previous = words[(i + 1) % 3];
+            words[(i + 2) % 3] = (words[(i + 2) % 3] ^ previous) - uint.RotateLeft(previous, turn);
+        }
+        return words[2];
+    }
+
+    private static void Mix(uint[] words)
+    {
+        int[] turns = [4, 6, 8, 16, 19, 4];
+        foreach (var (i, turn) in turns.Index())
+        {
+            uint previous = words[(i + 2) % 3];
+            words[i % 3] = (words[i % 3] - previous) ^ uint.RotateLeft(previous, turn);
+            words[(i + 2) % 3] += words[(i + 1) % 3];
+        }
+    }
+}
