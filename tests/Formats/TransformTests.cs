@@ -114,7 +114,10 @@ public class TransformTests : ResultSandbox
     )]
     [InlineData(
         "a.mrk.json",
-        """{"markups": [{"coordinateSystem": "LPS", "coordinateUnits": "um", "controlPoints": [{"position": [-1000, -2000, 3000]}]}]}"""
+        """
+            {"markups": [{"coordinateSystem": "LPS", "coordinateUnits": "um",
+                          "controlPoints": [{"position": [-1000, -2000, 3000]}]}]}
+            """
     )]
     public void Slicers_models_and_markups_become_RAS_millimetres(string name, string text)
     {
