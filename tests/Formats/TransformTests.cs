@@ -125,6 +125,27 @@ public class TransformTests : ResultSandbox
         Assert.Equal([new Vec3(1, 2, 3)], PointReader.Read(In(name)).Points);
     }
 
+    [Fact]
+    public void A_stored_match_of_LPS_models_keeps_its_meaning()
+    {
+        const string Header = "ply\nformat ascii 1.0\ncomment SPACE=LPS\nelement vertex 1\n";
+        File.WriteAllText(In("a.ply"), Header + "property float x\nproperty float y\nproperty float z\nend_header\n1 2 3\n");
+        SaveResult("out", Input with { Path = "a.ply" }, Input, Affine.Translation(new(10, 0, 0)));
+        Assert.Contains("LPS", Medreg("apply", "out", "--points", "a.ply", "-o", "o.csv").Succeeded().Errors);
+        Assert.Equal([new Vec3(11, 2, 3)], PointReader.Read(In("o.csv")).Points);
+    }
+
+    [Fact]
+    public void A_slice_with_a_place_of_its_own_keeps_it_beside_a_picture()
+    {
+        var grid = new Grid(20, 20, 1, Affine.Identity);
+        var picture = InputRecord.Of("a.png", "", InputRecord.Pixels, grid);
+        SaveResult("out", picture, picture, Affine.Identity);
+        var slice = Phantoms.Noise(grid with { VoxelToWorld = Affine.Translation(new(5, 0, 0)) }, seed: 1);
+        Medreg("apply", "out", "--image", Save("slice.nii", slice), "-o", "o.nii").Succeeded();
+        Assert.Equal(slice[2], Load("o.nii")[7], 1e-6);
+    }
+
     private void AssertQuarter(string name, string text)
     {
         File.WriteAllText(In(name), text);

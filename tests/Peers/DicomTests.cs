@@ -106,6 +106,19 @@ public class DicomTests : Sandbox
     }
 
     [SkippableFact]
+    public void Volumes_and_echoes_are_never_mixed_and_rounding_is_no_tilt()
+    {
+        Python("dicom_cases.py");
+        Assert.Equal([50, 60, 70, 80, 90], Phantoms.Values(Load("short-volume")).Distinct());
+        Medreg("info", "short-unnumbered").Refused("slices are missing");
+        Medreg("info", "echoes").Refused("2_head_e1", "2_head_e2");
+        Medreg("info", "twice", "--series", "2_head_ph").Refused("no series");
+        Medreg("info", "no-pixels").Refused("2-4.dcm", "truncated");
+        Assert.True(Load("oblique").Grid.VoxelToWorld.HasRightAngles);
+        Assert.False(Load("tilted").Grid.VoxelToWorld.HasRightAngles);
+    }
+
+    [SkippableFact]
     public void A_dose_is_in_grays_and_a_segmentation_in_labels()
     {
         Python("dicom_cases.py");
@@ -145,7 +158,7 @@ public class DicomTests : Sandbox
         Python("dicom_cases.py");
         var image = Load("mosaic");
         Assert.Equal([0, 1, 2, 3, 4, 5, 6], Phantoms.Values(image).Chunk(24).Select(slice => slice.Distinct().Single()));
-        Assert.Equal(new Vec3(-6, -7, 0), image.Grid.VoxelToWorld.Shift);
+        Assert.Equal(0, (image.Grid.VoxelToWorld.Shift - new Vec3(-6, -7, 0)).Length, 1e-9);
     }
 
     [SkippableFact]

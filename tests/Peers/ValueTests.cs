@@ -71,7 +71,7 @@ public class ValueTests : ResultSandbox
         Assert.Equal(counting[60..90], Phantoms.Values(ImageReader.ReadOne(In("imagej.tif"), new() { Volume = 2 }).Image));
         Assert.Equal(ValueKind.Labels, ImageReader.Open(In("labels.mgz")).Traits.Kind);
         Assert.Equal(Affine.Scaling(-2, -3, 4) with { Shift = new(-1, -2, 3) }, Load("series.nrrd").Grid.VoxelToWorld);
-        Assert.All(["lzma.tif", "predicted.tif", "tiled.tif", "double.tif"], name =>
+        Assert.All(["part.tif", "white.tif", "lzma.tif", "predicted.tif", "tiled.tif", "double.tif"], name =>
             Assert.Equal(counting[..30], Phantoms.Values(Load(name)))
         );
         Assert.All(Phantoms.Values(Load("cmyk.tif")), white => Assert.InRange(white, 60000, 65535));

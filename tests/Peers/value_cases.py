@@ -44,6 +44,8 @@ def write_pictures() -> None:
     tifffile.imwrite("imagej.tif", VOLUME.T, imagej=True, resolution=(2, 4), metadata={"spacing": 3, "unit": "um", "axes": "ZYX"})
     tifffile.imwrite("ome.tif", VOLUME.T, ome=True, photometric="minisblack",
                      metadata={"axes": "ZYX", "PhysicalSizeX": 0.5, "PhysicalSizeY": 0.25, "PhysicalSizeZ": 3})
+    tifffile.imwrite("part.tif", PICTURE, description='<OME><Pixels DimensionOrder="XYZCT" SizeZ="3"/></OME>', metadata=None)
+    tifffile.imwrite("white.tif", 255 - PICTURE, photometric="miniswhite", compression="lzma")
     tifffile.imwrite("lzma.tif", PICTURE, compression="lzma")
     tifffile.imwrite("predicted.tif", PICTURE.astype(">u2"), compression="lzma", predictor=True, byteorder=">", rowsperstrip=2)
     tifffile.imwrite("tiled.tif", PICTURE, compression="lzma", tile=(16, 16), bigtiff=True)

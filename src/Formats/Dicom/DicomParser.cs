@@ -116,7 +116,8 @@ internal sealed class DicomParser(Stream stream, bool explicitVr, bool bigEndian
         if (depth > MaxDepth)
             throw new BadInputException($"its sequences are nested deeper than the limit of {MaxDepth}");
         List<DataSet> items = [];
-        for (long end = EndAfter(length); stream.Position < end; )
+        long end = EndAfter(length);
+        while (stream.Position < end)
         {
             uint tag = ReadTag();
             uint itemLength = ReadLength();

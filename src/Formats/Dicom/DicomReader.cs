@@ -63,9 +63,17 @@ internal static class DicomReader
                 throw new BadInputException($"{Path.GetFileName(path)}: permission denied");
             return !Disk.CanRead(path) || Disk.IsPipe(path) ? null : DicomFile.Read(path);
         }
-        static bool IsCutShort(DicomFile file) =>
-            file.Damage is not null && file.Header.Bytes(DicomTag.ImagePosition) is not null;
-        return [.. paths.Select(Read).OfType<DicomFile>().Where(file => file.Pixels is not null || IsCutShort(file))];
+        var files = paths.Select(Read).OfType<DicomFile>().ToList();
+        var imaged = files.Where(file => file.Pixels is not null).Select(DicomSeries.KeyOf).ToHashSet();
+        bool IsCutShort(DicomFile file) =>
+            file.Header.Bytes(DicomTag.ImagePosition) is not null
+            && (file.Damage is not null || imaged.Contains(DicomSeries.KeyOf(file)));
+        return
+        [
+            .. files
+                .Where(file => file.Pixels is not null || IsCutShort(file))
+                .Select(file => file is { Pixels: null, Damage: null } ? file with { Damage = "the file is truncated" } : file),
+        ];
     }
 
     private static DicomSeries Choose(List<DicomSeries> all, ImageChoice choice)
@@ -74,8 +82,11 @@ internal static class DicomReader
             throw new BadInputException("this folder holds no DICOM image");
         var matches = all.FindAll(series => choice.Series is null || series.Name == choice.Series);
         // Names have been spelt in other ways, but always begin with the number.
-        if (matches.Count == 0)
-            matches = all.FindAll(series => series.Number == choice.Series!.Split('_')[0]);
+        if (matches.Count == 0 && choice.Series!.Split('_') is [var number, ..] words)
+        {
+            string ending = words[^1] is "ph" or "real" or "imaginary" ? $"_{words[^1]}" : "";
+            matches = all.FindAll(series => series.Number == number && series.Name.EndsWith(ending, StringComparison.Ordinal));
+        }
         if (matches is [var only])
             return only;
         static string Describe(DicomSeries series)

@@ -51,6 +51,7 @@ internal enum DicomTag : uint
     FrameReferenceTime = 0x0054_1300,
     SegmentIdentificationSequence = 0x0062_000A,
     ReferencedSegmentNumber = 0x0062_000B,
+    MaximumFractionalValue = 0x0062_000E,
     GridFrameOffsets = 0x3004_000C,
     DoseGridScaling = 0x3004_000E,
     SharedFunctionalGroups = 0x5200_9229,

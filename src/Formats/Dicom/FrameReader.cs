@@ -175,7 +175,8 @@ internal sealed class FrameReader(DicomFile file, PixelLayout layout) : IDisposa
     {
         List<(long Offset, int Length, bool IsStart)> all = [];
         var item = new byte[12];
-        for (long at = Pixels.Offset; at + 8 <= body.Length; )
+        long at = Pixels.Offset;
+        while (at + 8 <= body.Length)
         {
             Array.Clear(item);
             ReadAt(at, item.AsSpan(0, (int)Math.Min(item.Length, body.Length - at)));

@@ -71,7 +71,8 @@ internal static class SiemensMosaic
         var fields = new BinaryHeader(bytes, BigEndian: false);
         int items = Math.Min(fields.Int32(at + 76), 16);
         List<double> numbers = [];
-        for (at += 84; numbers.Count < items; )
+        at += 84;
+        while (numbers.Count < items)
         {
             int length = fields.Int32(at + 4);
             if (

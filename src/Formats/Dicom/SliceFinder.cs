@@ -61,7 +61,8 @@ internal static class SliceFinder
                 ),
             Intercept = Measure(DicomTag.PixelValueTransformationSequence, DicomTag.RescaleIntercept) ?? 0,
             Contrast = (
-                Group(DicomTag.MrEchoSequence)?.Binary(DicomTag.EffectiveEchoTime) ?? header.Key(DicomTag.EchoNumber),
+                Group(DicomTag.MrEchoSequence)?.Binary(DicomTag.EffectiveEchoTime)
+                    ?? header.Key(header.Text(DicomTag.EchoNumber) == "" ? DicomTag.EchoTime : DicomTag.EchoNumber),
                 ComponentOf(Group(DicomTag.MrImageFrameTypeSequence)?.Text(DicomTag.ComplexImageComponent), header)
             ),
             Segment = Group(DicomTag.SegmentIdentificationSequence)?.UInt16(DicomTag.ReferencedSegmentNumber),

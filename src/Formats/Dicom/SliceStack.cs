@@ -36,6 +36,8 @@ internal sealed class SliceStack
         }
         if (!first.IsPlaced && places is [var all] && all.Count > 1 && all.TrueForAll(slice => slice.Layout.Frames == 1))
             places = ByNumber(all);
+        if (first.Segment is null)
+            places = WholeVolumes(places);
         Places = [.. places.Select(place => place.OrderBy(slice => slice.Time).ToArray())];
         if (
             places.Exists(place =>
@@ -54,6 +56,8 @@ internal sealed class SliceStack
                 "its header gives no orientation, so the orientation is a guess (x runs from right to left) and the sides "
                     + "may be swapped"
             );
+        if (IsSegmentation && first.Layout.BitsAllocated > 1)
+            warnings.Add("its fractions become labels where they exceed a half");
         var up = first.Plane.Down * (first.Tile.Height - 1);
         Corners = Array.ConvertAll(Places, place => place[0].Plane.Corner + up);
         var (origin, step, depth) = Lay(first);
@@ -81,6 +85,24 @@ internal sealed class SliceStack
     public bool IsEven { get; private set; } = true;
 
     public IReadOnlyList<string> Warnings => warnings;
+
+    /// <summary>A volume that lacks a slice must not borrow the next one's.</summary>
+    private static List<List<DicomSlice>> WholeVolumes(List<List<DicomSlice>> places)
+    {
+        int least = places.Min(place => place.Count);
+        if (places.TrueForAll(place => place.Count == least))
+            return places;
+        static (double, double, double) VolumeOf(DicomSlice slice) => (slice.Time.Item1, slice.Time.Item2, slice.Time.Item3);
+        var whole = places[0].Select(VolumeOf).ToHashSet();
+        foreach (var place in places)
+            whole.IntersectWith(place.CountBy(VolumeOf).Where(volume => volume.Value == 1).Select(volume => volume.Key));
+        if (whole.Count > 0)
+            return places.ConvertAll(place => place.FindAll(slice => whole.Contains(VolumeOf(slice))));
+        // Otherwise a few positions were scanned twice, or nothing tells which volume is short.
+        return 2 * places.Count(place => place.Count == least) > places.Count
+            ? places
+            : throw new BadInputException("slices are missing from some of its volumes, and the headers do not say from which");
+    }
 
     private static List<List<DicomSlice>> ByNumber(List<DicomSlice> slices) =>
         [
@@ -114,6 +136,9 @@ internal sealed class SliceStack
             / (count * ((double)count * count - 1) / 12);
         double worst = Corners.Select((corner, i) => (corner - mean - step * (i - middle)).Length).Max();
         double rounding = Rounding();
+        // A tilt that rounding explains is none.
+        if ((step - normal * step.Dot(normal)).Length * (count - 1) <= 2 * rounding)
+            step = normal * step.Dot(normal);
         if (
             worst <= Math.Max(EvenFraction * step.Length, Math.Min(rounding, step.Length / 4))
             && !(IsSegmentation && step.Dot(normal) > 1.5 * first.Thickness)

@@ -116,6 +116,8 @@ internal sealed class StackReader
     private void Place(Voxels frame, DicomSlice slice, Voxels[] channels, int z)
     {
         var (left, top, width, height) = slice.Tile;
+        int certain =
+            slice.Layout.BitsAllocated == 1 ? 1 : slice.File.Header.UInt16(DicomTag.MaximumFractionalValue) ?? byte.MaxValue;
         for (int row = 0; row < height; row++)
         {
             int from = (top + row) * slice.Layout.Columns + left;
@@ -130,7 +132,7 @@ internal sealed class StackReader
                 double stored = frame[from * Channels + i];
                 if (slice.Segment is not { } segment)
                     channels[i % Channels][to + i / Channels] = isUniform ? stored : stored * slice.Slope + slice.Intercept;
-                else if (stored > (slice.Layout.BitsAllocated == 1 ? 0 : byte.MaxValue / 2))
+                else if (2 * stored > certain)
                     channels[0][to + i / Channels] = segment;
             }
         }

@@ -13,7 +13,10 @@ internal static class Nifti2Writer
     /// <summary>The traits of the files that an upload was made from; null for any other file.</summary>
     public static ImageTraits? TraitsIn(NiftiHeader header) =>
         header.Comment is { } comment && comment.StartsWith(TraitsMark, StringComparison.Ordinal)
-            ? ImageTraits.Parse(comment[TraitsMark.Length..])
+            ? ImageTraits.Parse(comment[TraitsMark.Length..]).OfOneVolume() with
+            {
+                Palette = null,
+            }
             : null;
 
     public static void Write(Stream stream, Image image, ImageTraits traits)

@@ -29,12 +29,8 @@ internal static class NiftiWriter
 
     /// <summary>Whether it fits NIfTI's own types for colour.</summary>
     private static bool IsPacked(ImageSeries series) =>
-        series
-            is {
-                Traits.Kind: ValueKind.Colour,
-                Channels: 3 or 4,
-                First: { Voxels.Type: ScalarType.UInt8, Slope: 1, Intercept: 0 }
-            };
+        series is { Traits.Kind: ValueKind.Colour, Channels: 3 or 4 }
+        && series.First is { Voxels.Type: ScalarType.UInt8, Slope: 1, Intercept: 0 };
 
     /// <summary>Beyond the three of space. A voxel's components belong on the fifth axis.</summary>
     private static int[] ExtraSizes(ImageSeries series)

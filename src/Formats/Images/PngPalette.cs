@@ -58,7 +58,8 @@ internal static class PngPalette
 
     private static IEnumerable<(string Name, byte[] Data)> Chunks(byte[] png)
     {
-        for (int at = SignatureBytes; at + 12 <= png.Length; )
+        int at = SignatureBytes;
+        while (at + 12 <= png.Length)
         {
             int length = BinaryPrimitives.ReadInt32BigEndian(png.AsSpan(at));
             if (length < 0 || length > png.Length - at - 12)

@@ -42,7 +42,8 @@ internal sealed record StackDescription(string Order, int Channels, int Slices, 
             .ToLookup(field => field[0], field => field[1].Trim());
         string? Field(string name) => fields[name].FirstOrDefault();
         Vec3? spacing = null;
-        if (LengthUnits.InMillimetres(Field("unit")) is { } unit && pages.Density is (> 0 and var across, > 0 and var down))
+        var (across, down) = pages.Density;
+        if (LengthUnits.InMillimetres(Field("unit")) is { } unit && across > 0 && down > 0)
             spacing = new(
                 unit / across,
                 (LengthUnits.InMillimetres(Field("yunit")) ?? unit) / down,

@@ -100,13 +100,32 @@ internal sealed class TiffPages : IDisposable
             var number => $"method {number}",
         };
 
-    /// <summary>One plane for each sample of a pixel.</summary>
-    public Voxels[] Read(int page) =>
+    /// <summary>Beyond 4 GB, ImageJ describes the first page alone, and the others follow its pixels.</summary>
+    public bool Holds(long pages) =>
+        Count >= pages
+        || (
+            this is { Count: 1, Samples: 1, Compression: Compression.NONE }
+            && Description.StartsWith("ImageJ=", StringComparison.Ordinal)
+            && file.Length >= (double)pages * Width * Height * Bits / 8
+        );
+
+    /// <summary>One plane for each sample of a pixel. Zero is black, as libvips has it.</summary>
+    public Voxels[] Read(int page)
+    {
+        var planes = ReadStored(page);
+        if (Photometric == Photometric.MINISWHITE && planes[0].Type is ScalarType.UInt8 or ScalarType.UInt16)
+        {
+            for (int i = 0; i < planes[0].Count; i++)
+                planes[0][i] = (1 << Bits) - 1 - planes[0][i];
+        }
+        return planes;
+    }
+
+    private Voxels[] ReadStored(int page) =>
         Guarded<Voxels[]>(() =>
         {
             var type = Type;
             Voxels[] planes = [.. Enumerable.Range(0, Samples).Select(_ => Voxels.Allocate(type, Width * Height))];
-            // Beyond 4 GB, ImageJ describes the first page alone, and the others follow its pixels.
             if (Count == 1 && page > 0)
                 return [ReadContiguous(page, planes[0])];
             bool isThere =

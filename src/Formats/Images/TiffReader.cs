@@ -22,7 +22,15 @@ internal static class TiffReader
             );
         ImageFile.CheckedVolumeCount(pages.Samples);
         var stack = choice.KeepsPages || choice.Volume is not null ? null : StackDescription.Of(pages);
+        bool isPart =
+            stack is not null && !pages.Holds((long)Math.Min(int.MaxValue, (double)stack.Channels * stack.Times * stack.Slices));
+        stack = isPart ? null : stack;
         var file = stack is null ? OpenPages(path, pages, page, choice) : OpenStack(path, pages, stack, choice);
+        if (isPart)
+            file = file with
+            {
+                Warnings = ["it holds only a part of the stack that it describes, so its pages are taken as pictures"],
+            };
         var (across, down) = pages.Density;
         var itk =
             pages.DensityUnit == ResUnit.NONE
@@ -77,12 +85,6 @@ internal static class TiffReader
         if (pages.Photometric is Photometric.YCBCR or Photometric.SEPARATED)
             throw new BadInputException("a stack of YCbCr or CMYK pages is not supported as a volume; choose one page");
         int volumes = ImageFile.CheckedVolumeCount((double)stack.Channels * stack.Times);
-        bool isContiguous = pages is { Count: 1, Samples: 1, Compression: Compression.NONE };
-        if (!isContiguous && pages.Count < (long)volumes * stack.Slices)
-            throw new BadInputException(
-                $"its description promises {(long)volumes * stack.Slices} pages, but it has {pages.Count}; "
-                    + "the others may be in further files"
-            );
         var step = stack.Spacing ?? new(1, 1, 1);
         var grid = ImageFile.CheckedGrid(
             pages.Width,

@@ -56,7 +56,7 @@ internal static class PlyFile
         // 3D Slicer says so in a comment.
         double sign = bytes.AsSpan(0, end).IndexOf("SPACE=LPS"u8) >= 0 ? -1 : 1;
         Vec3[] points = [.. rows.Select(p => new Vec3(sign * p[0], sign * p[1], p.Length > 2 ? p[2] : 0))];
-        return points.Length == count ? new(points, axes.Length) : throw new EndOfStreamException();
+        return points.Length == count ? new(points, axes.Length) { WasLpsModel = sign < 0 } : throw new EndOfStreamException();
     }
 
     private static IEnumerable<double[]> Binary(BinaryHeader file, int body, int count, string[][] properties, int[] axes)

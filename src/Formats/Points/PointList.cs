@@ -9,6 +9,9 @@ internal sealed record PointList(Vec3[] Points, int Dimensions)
 {
     public const int MaxPoints = 5_000_000;
 
+    /// <summary>Whether it is a PLY file's that was turned from LPS.</summary>
+    public bool WasLpsModel { get; init; }
+
     public string[] ExtraNames { get; init; } = [];
 
     /// <summary>A row for each point; empty when there are no other columns.</summary>

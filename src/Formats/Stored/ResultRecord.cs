@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
+using System.Text.Json.Serialization;
 using MedReg.Core.Geometry;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
@@ -115,11 +116,14 @@ internal sealed record InputRecord(string Path, string Sha256, string Space, int
     public const string Millimetres = "mm";
 
     /// <summary>NIfTI's code for its world. Like the next two, null if there is none, and in results of release 1.0.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? SpaceCode { get; init; }
 
     /// <summary>The value of its empty space.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? Background { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public ReadingRecord[]? Readings { get; init; }
 
     /// <summary>Of lengths in its world. A point file does not say what its unit is.</summary>

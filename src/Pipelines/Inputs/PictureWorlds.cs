@@ -18,9 +18,16 @@ internal static class PictureWorlds
         return slice is { Depth: 1, VoxelToWorld: { X.X: < 0, Y.Y: < 0 } } ? Affine.RasToLps : Affine.Identity;
     }
 
-    /// <summary>The same for two inputs that are meant to coincide. If they have one size, they do so pixel by pixel.</summary>
+    /// <summary>Whether they have one size, and the first states no place of its own that would be lost.</summary>
+    public static bool MatchByPixel(InputRecord first, InputRecord second) =>
+        first.Space != second.Space
+        && first.Size is { } size
+        && second.Size?.SequenceEqual(size) == true
+        && first.ToGrid()!.Flattened().VoxelToWorld is { X.Y: 0, Y.X: 0, Shift: { X: 0, Y: 0 } };
+
+    /// <summary>From one input's world to another's, when they are meant to coincide.</summary>
     public static Affine Between(InputRecord first, InputRecord second) =>
-        first.Space != second.Space && first.Size is { } size && second.Size?.SequenceEqual(size) == true
+        MatchByPixel(first, second)
             ? second.ToGrid()!.Flattened().VoxelToWorld * first.ToGrid()!.Flattened().VoxelToWorld.Inverse()
             : HalfTurnBetween(first, second);
 }

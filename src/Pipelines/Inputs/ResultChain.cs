@@ -41,6 +41,11 @@ internal sealed class ResultChain
     /// <summary>Its fixed input is the one onto whose grid images come.</summary>
     public TransformFrames Frames { get; }
 
+    /// <summary>Whether the points that it takes were a PLY file's, in a release that did not heed the file's space.</summary>
+    public bool JoinsModelsAsStored =>
+        Frames.Fixed.Path.EndsWith(".ply", StringComparison.OrdinalIgnoreCase)
+        && Array.TrueForAll(results, result => result.ProgramVersion.StartsWith("1.0.", StringComparison.Ordinal));
+
     public IEnumerable<string> Warnings()
     {
         foreach (var (i, result) in results.Index())

@@ -92,7 +92,11 @@ internal sealed record ApplyToImageJob(string[] Results, InputSource Image, stri
             yield return "it holds labels, and blending them invents values; leave out --interpolation";
         if (file.Traits.Kind == ValueKind.Vectors)
             yield return "its vectors or tensors were moved, but not turned";
-        if (chain.Frames.Moving is { Size: { } size } source && source.Space != record.Space && !size.SequenceEqual(record.Size!))
+        if (
+            chain.Frames.Moving is { Size: not null } source
+            && source.Space != record.Space
+            && !PictureWorlds.MatchByPixel(record, source)
+        )
             yield return "either it or the registered image has no pixel size, so a pixel is taken for a millimetre";
     }
 }
@@ -112,6 +116,12 @@ internal sealed record ApplyToPointsJob(string[] Results, string Points, string 
                 $"{Points}: the points are {list.Dimensions}-D but the transform is {mapping.Dimensions}-D; "
                     + "if a column is no coordinate, add a header line such as id,x,y"
             );
+        List<string> warnings = [.. chain.Warnings()];
+        if (list.WasLpsModel && chain.JoinsModelsAsStored)
+        {
+            list = list with { Points = Array.ConvertAll(list.Points, Affine.RasToLps.Apply) };
+            warnings.Add($"{Points}: release 1.0 matched models as they are stored, so these points stay in LPS");
+        }
         var mapped = Array.ConvertAll(list.Points, mapping.Apply);
         int lost = Array.FindIndex(mapped, point => !point.IsFinite);
         if (lost >= 0)
@@ -119,7 +129,7 @@ internal sealed record ApplyToPointsJob(string[] Results, string Points, string 
         return OneFile.Plan(Output, (list with { Points = mapped }).ToCsv()) with
         {
             Inputs = [.. chain.Paths, Points],
-            Warnings = [.. chain.Warnings()],
+            Warnings = [.. warnings],
         };
     }
 }
