@@ -93,8 +93,8 @@ internal static class DicomReader
         {
             try
             {
-                var grid = Open(series).Grid;
-                return $"{series.Name} ({grid.Width} x {grid.Height} x {grid.Depth})";
+                var stack = series.Fault is { } fault ? throw new BadInputException(fault) : new SliceStack(series.Slices);
+                return $"{series.Name} ({stack.Grid.Width} x {stack.Grid.Height} x {stack.Places.Length})";
             }
             catch (BadInputException)
             {
