@@ -50,6 +50,8 @@ public sealed class Registration
     /// <summary>Null unless the inputs were point sets.</summary>
     public PointPartners? Partners => result.Matches is null ? null : new(result.Matches);
 
+    private Mapping Inverse => field ??= mapping.Inverse();
+
     /// <summary>Registers two images from any starting pose.</summary>
     /// <exception cref="BadInputException">An image or an option cannot be used; the message says why.</exception>
     public static Registration Run(
@@ -77,12 +79,24 @@ public sealed class Registration
         return new(sets.Single().Result!);
     }
 
-    /// <summary>Reads a result.json.</summary>
+    /// <summary>Reads a result.json, and for a deformable result the field beside it.</summary>
     /// <exception cref="BadInputException">The file is not a result.</exception>
-    public static Registration Load(string path) => new(ResultFile.Read(path));
+    public static Registration Load(string path) => new(ResultFile.ReadWhole(path));
 
     /// <summary>The rows of the 4 x 4 matrix in RAS millimetres, or of the 3 x 3 one in 2-D.</summary>
-    public double[][] FixedToMoving() => Matrices.Copy(result.FixedToMoving);
+    /// <exception cref="BadInputException">It <see cref="IsDeformable"/>, so no matrix is the whole of it.</exception>
+    public double[][] FixedToMoving() =>
+        IsDeformable
+            ? throw new BadInputException(
+                $"a deformable transform is no matrix; use {nameof(Apply)}, or {nameof(AffinePart)} for the part that is one"
+            )
+            : AffinePart();
+
+    /// <summary>The same matrix for any transform. In a deformable one it follows the field.</summary>
+    public double[][] AffinePart() => Matrices.Copy(result.Matrix());
+
+    /// <summary>Whether the transform has a dense field.</summary>
+    public bool IsDeformable => result.Deformation is not null;
 
     /// <summary>What a quadratic transform adds to x and to y: the factors of x², xy and y². Null for a linear one.</summary>
     public double[][]? Quadratic() => result.Quadratic is null ? null : Matrices.Copy(result.Quadratic);
@@ -94,28 +108,63 @@ public sealed class Registration
         return (point.X, point.Y, point.Z);
     }
 
+    /// <summary>Maps a moving point to the fixed world; NaN if nothing lands there. In 2-D, z is 0.</summary>
+    public (double X, double Y, double Z) ApplyInverseToPoint(double x, double y, double z = 0)
+    {
+        var point = Inverse.Apply(new(x, y, z));
+        return (point.X, point.Y, point.Z);
+    }
+
     /// <summary>Resamples an image in the moving world onto the fixed grid.</summary>
     /// <param name="image">The moving image, or one aligned with it.</param>
     /// <param name="labels">Whether its values are labels, which must not be blended. Its file may say so too.</param>
-    public MedicalImage Apply(MedicalImage image, bool labels = false)
-    {
-        var interpolation =
-            labels || image.Loaded.File?.Traits.Kind == ValueKind.Labels ? Interpolation.Label : Interpolation.Linear;
-        var resampled = mapping.Resample(image.Image, interpolation, fill: null, ComputePool.AllCores, CancellationToken.None);
-        return new(new(resampled, result.Fixed with { Path = "resampled image", Sha256 = "" }, File: null), ImageChoice.Default);
-    }
+    public MedicalImage Apply(MedicalImage image, bool labels = false) => Resample(image, labels, mapping, result.Fixed);
 
-    /// <summary>Writes a result.json, for <see cref="Load"/> and for the medreg program's apply and convert.</summary>
-    public void Save(string path) => Write(outputs => outputs.Write(path, stream => ResultFile.Write(stream, result)));
+    /// <summary>Resamples an image in the fixed world onto the moving grid.</summary>
+    /// <param name="image">The fixed image, or one aligned with it.</param>
+    /// <param name="labels">Whether its values are labels.</param>
+    public MedicalImage ApplyInverse(MedicalImage image, bool labels = false) => Resample(image, labels, Inverse, result.Moving);
+
+    /// <summary>
+    /// Writes a result.json, for <see cref="Load"/> and for the medreg program's apply and convert. A deformable result also
+    /// writes its field: deformation.nii beside result.json, and NAME.deformation.nii beside any other NAME.
+    /// </summary>
+    public void Save(string path) =>
+        Write(outputs =>
+        {
+            var saved = result;
+            if (result.Deformation is { } field)
+            {
+                string own = Path.GetFileName(path);
+                field = field with { File = own == ResultFile.Name ? DeformationFile.Name : $"{own}.{DeformationFile.Name}" };
+                outputs.Write(DeformationFile.PathOf(field, path), stream => stream.Write(field.Content));
+                saved = result with { Deformation = field, Files = [field.File] };
+            }
+            outputs.Write(path, stream => ResultFile.Write(stream, saved));
+        });
 
     /// <summary>Writes the transform for another tool.</summary>
     /// <param name="path">The file to write.</param>
     /// <param name="format">
-    /// itk, which also serves ANTs, Slicer and plastimatch; elastix, fsl, niftyreg, mrtrix, freesurfer or afni.
+    /// itk, which also serves ANTs, Slicer and plastimatch; elastix, fsl, niftyreg, mrtrix, freesurfer or afni. For any transform: field, as ITK's displacements, or jacobian.
     /// </param>
     /// <exception cref="BadInputException">The format is unknown, or cannot hold this transform.</exception>
     public void Export(string path, string format) =>
-        Write(outputs => outputs.Write(path, stream => stream.Write(TransformFile.Export(result, format, path))));
+        Write(outputs =>
+            new TransformExport(mapping.Transform, TransformFrames.Of(result), format, path).Write(
+                outputs,
+                ComputePool.AllCores,
+                CancellationToken.None
+            )
+        );
+
+    private static MedicalImage Resample(MedicalImage image, bool labels, Mapping mapping, InputRecord onto)
+    {
+        var interpolation =
+            labels || image.Loaded.File?.Traits.Kind == ValueKind.Labels ? Interpolation.Label : Interpolation.Linear;
+        var resampled = mapping.Resample(image.Image, interpolation, fill: null, ComputePool.AllCores, CancellationToken.None);
+        return new(new(resampled, onto with { Path = "resampled image", Sha256 = "" }, File: null), ImageChoice.Default);
+    }
 
     private static T RunJob<T>(IJob<T> job, int threads, IProgress<double>? progress, CancellationToken cancellation)
     {

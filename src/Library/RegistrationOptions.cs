@@ -1,4 +1,3 @@
-using MedReg.Core.Transforms;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Jobs;
@@ -15,18 +14,19 @@ public sealed record RegistrationOptions
     /// <summary>wells, maes or retina: a method's own defaults, which the other choices override.</summary>
     public string? Preset { get; init; }
 
-    /// <summary>translation, rigid, similarity, scaled, affine, or in 2-D quadratic.</summary>
+    /// <summary>translation, rigid, similarity, scaled, affine, deformable, or in 2-D quadratic.</summary>
     public string Transform
     {
         get =>
             GivenTransform
-            ?? TransformModels.All.NameOf(
-                new GivenOptions { Preset = Preset }
-                    .Over(new())
-                    .Transform
-            );
+            ?? new GivenOptions { Preset = Preset }
+                .Over(new())
+                .TransformName;
         init => GivenTransform = value;
     }
+
+    /// <summary>For a deformable transform: above 1 is stiffer and below 1 is freer, from 0.2 to 10. Null is 1.</summary>
+    public double? Smoothness { get; init; }
 
     /// <summary>What is compared, such as auto, intensity or gradient.</summary>
     public string Feature { get; init; } = Defaults.Feature;
@@ -97,6 +97,7 @@ public sealed record RegistrationOptions
         {
             Preset = Preset,
             Transform = GivenTransform,
+            Smoothness = Smoothness,
             Feature = Feature,
             Radius = Radius,
             Metric = Metric,

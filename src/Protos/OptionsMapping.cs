@@ -30,6 +30,8 @@ internal static class OptionsMapping
             options.Interpolation = interpolation;
         if (given.Sampling is { } sampling)
             options.Sampling = sampling;
+        if (given.Smoothness is { } smoothness)
+            options.Smoothness = smoothness;
         if (given.Radius is { } radius)
             options.Radius = radius;
         if (given.MaxRotation is { } degrees)
@@ -64,6 +66,7 @@ internal static class OptionsMapping
             Seed = given.HasSeed ? given.Seed : null,
             Interpolation = given.HasInterpolation ? given.Interpolation : null,
             Sampling = given.HasSampling ? given.Sampling : null,
+            Smoothness = given.HasSmoothness ? given.Smoothness : null,
             Radius = given.HasRadius ? given.Radius : null,
             MaxRotation = given.HasMaxRotation ? given.MaxRotation : null,
             MaxShift = given.HasMaxShift ? given.MaxShift : null,

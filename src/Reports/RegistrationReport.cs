@@ -12,24 +12,40 @@ internal static class RegistrationReport
 
     public static string Render(ResultView result, Pose before, Scan fixedScan, Scan movingScan)
     {
-        var after = result.Pose;
+        var after = result.Alignment.Transform;
         var views = Array.ConvertAll(ViewPlane.For(fixedScan), plane => new View(
             plane,
             plane.Cut(fixedScan.Intensity, Pose.Identity),
             plane.Cut(movingScan.Intensity, before),
             plane.Cut(movingScan.Intensity, after)
         ));
-        Html Row(string caption, Func<View, Html> content) =>
+        Html Row(string caption, Func<View, Html> content) => ViewRow.Of(views, view => view.Plane, caption, content);
+        Html Divided(string title, string first, Func<View, Slice> earlier) =>
             Html.Of(
                 $"""
-            <div class="row">{views.Select(view => Html.Of($"""
-            <figure><div class="view">{content(view)}
-            <i class="left">{view.Plane.Left}</i><i class="right">{view.Plane.Right}</i></div>
-            <figcaption>{view.Plane.Name}, {caption}</figcaption></figure>
-            """))}</div>
-            """
+                <section>
+                <h2>{title}</h2>
+                <p class="note">Fixed in green, moving in magenta: {first} left of the divide, and the result on the right.</p>
+                {Row("before | after", view =>
+                    Html.Join([
+                        Blend(view.Fixed, view.After).ToTag("After"),
+                        Blend(view.Fixed, earlier(view)).ToTag("Before", "top"),
+                    ])
+                )}
+                <label>Divide <input type="range" min="0" max="100" value="50"></label>
+                </section>
+                """
             );
-        Html Histogram(Pose pose, string when) =>
+        string unit = result.InPixels.Fixed ? "px" : "mm";
+        var deformation = result.Alignment.Deformation is { } found
+            ? Html.Join([
+                Divided("Before and after the deformation", "the affine part alone", view =>
+                    view.Plane.Cut(movingScan.Intensity, result.Pose)
+                ),
+                new DeformationSection(found, fixedScan, unit).Render([.. views.Select(view => (view.Plane, view.Fixed))]),
+            ])
+            : Html.Empty;
+        Html Histogram(ITransform pose, string when) =>
             Html.Of(
                 $"""
                 <figure>{JointHistogram(fixedScan, movingScan, pose).ToTag(
@@ -39,7 +55,7 @@ internal static class RegistrationReport
                 """
             );
 
-        var sections = new ResultSections(result, result.InPixels.Fixed ? "px" : "mm");
+        var sections = new ResultSections(result, unit);
         return sections.PageWith(
             fixedScan.Foreground.Body.Extent.Centre,
             Html.Of(
@@ -50,18 +66,8 @@ internal static class RegistrationReport
                 <h2>Edge overlay</h2>
                 <p class="note">The registered image's edges on the fixed image.</p>
                 {Row("after", view => view.Fixed.WithEdgesOf(view.After).ToTag("Edges after registration"))}
-                <section>
-                <h2>Before and after</h2>
-                <p class="note">Fixed in green, moving in magenta:
-                before registration left of the divide, after it on the right.</p>
-                {Row("before | after", view =>
-                    Html.Join([
-                        Blend(view.Fixed, view.After).ToTag("After"),
-                        Blend(view.Fixed, view.Before).ToTag("Before", "top"),
-                    ])
-                )}
-                <label>Divide <input type="range" min="0" max="100" value="50"></label>
-                </section>
+                {Divided("Before and after", "the starting pose", view => view.Before)}
+                {deformation}
                 <h2>Joint histograms</h2>
                 <p class="note">Fixed intensity to the right, moving intensity upwards, logarithmic.
                 Alignment draws the cloud together.</p>
@@ -72,7 +78,7 @@ internal static class RegistrationReport
     }
 
     /// <summary>A small edge overlay of the first plane, as PNG.</summary>
-    public static byte[] Thumbnail(Pose pose, Scan fixedScan, Scan movingScan)
+    public static byte[] Thumbnail(ITransform pose, Scan fixedScan, Scan movingScan)
     {
         var plane = ViewPlane.For(fixedScan, 200, 200)[0];
         return plane.Cut(fixedScan.Intensity, Pose.Identity).WithEdgesOf(plane.Cut(movingScan.Intensity, pose)).ToPng();
@@ -81,7 +87,7 @@ internal static class RegistrationReport
     private static Picture Blend(Slice green, Slice magenta) =>
         new(green.Width, green.Height, (x, y) => Colour.Of(magenta[x, y], green[x, y], magenta[x, y]));
 
-    private static Picture JointHistogram(Scan fixedScan, Scan movingScan, Pose pose)
+    private static Picture JointHistogram(Scan fixedScan, Scan movingScan, ITransform pose)
     {
         const int Bins = 64,
             Samples = 60_000;

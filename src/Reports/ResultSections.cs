@@ -103,6 +103,8 @@ internal sealed class ResultSections(ResultView result, string unit)
         var bendNote = pose.IsBent
             ? Html.Of($"<p class=\"note\">Second-order terms are added to this matrix; result.json has them.</p>")
             : Html.Empty;
+        if (result.Alignment.Deformation is not null)
+            bendNote = Html.Of($"<p class=\"note\">This is the affine part, which follows the deformation.</p>");
         return Html.Of(
             $"""
             <h2>Transform, fixed to moving ({result.Model})</h2>

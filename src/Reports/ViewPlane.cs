@@ -41,7 +41,7 @@ internal sealed record ViewPlane(string Name, string Left, string Right, int Wid
     }
 
     /// <summary>The volume as the pose lays it into this plane; NaN outside it.</summary>
-    public Slice Cut(Volume volume, Pose pose)
+    public Slice Cut(Volume volume, ITransform pose)
     {
         var toVoxel = volume.Grid.VoxelToWorld.Inverse();
         var values = new double[Width * Height];

@@ -1,5 +1,6 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Methods;
+using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 using MedReg.Tests.Support;
@@ -24,7 +25,7 @@ public class StageTests
         var found = new RegistrationPlan(problem, stages, new(0, ProbeShift: 10, Checks: [])).RunHere(1);
 
         var point = new Vec3(20, 10, 0);
-        Assert.InRange((found.Transform.Apply(point) - truth.Apply(Bent.Apply(point))).Length, 0, 0.1);
+        Assert.InRange((found.Transform.Apply(point) - truth.Apply(point + Deforms.Shift)).Length, 0, 0.1);
         Assert.Null(found.Transform.AsAffine());
     }
 
@@ -64,12 +65,13 @@ public class StageTests
 
     private sealed class Deforms : IStage
     {
+        public static readonly Vec3 Shift = new(2, 7, 0);
         public int Rounds => 1;
 
         public SearchState Advance(SearchState state, StageContext context) =>
             state.NextStage(state.History[^1], state.Population) with
             {
-                Deformation = Bent,
+                Deformation = DisplacementField.Of(new(2, 2, 2, Affine.Identity), _ => Shift, ComputePool.AllCores),
             };
     }
 }

@@ -17,11 +17,16 @@ internal sealed class ConvertCommand : MedRegCommand
         : base(
             "convert",
             "Write a result's transform for another tool.",
-            "medreg convert out/result.json --to fsl -o moving-to-fixed.mat"
+            "medreg convert out/result.json --to fsl -o moving-to-fixed.mat",
+            "medreg convert out/result.json --to field -o warp.nii.gz"
         )
     {
         results = this.Results();
-        format = this.Choice("--to", TransformFile.Formats.Names, "The tool. itk also serves ANTs and Slicer.");
+        format = this.Choice(
+            "--to",
+            TransformExport.Formats,
+            "The tool; itk also serves ANTs and Slicer. field is any transform as ITK's displacements, and jacobian its change of volume."
+        );
         format.Required = true;
         output = this.Output("FILE", "The file to write. For itk, .mat and .h5 are binary, and any other is text.");
         inverse = this.Switch("--inverse", "The other way, for bringing the fixed image onto the moving one.");

@@ -2,7 +2,6 @@ using System.CommandLine;
 using MedReg.Core.Features;
 using MedReg.Core.Methods;
 using MedReg.Core.Metrics;
-using MedReg.Core.Transforms;
 using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Requests;
@@ -15,8 +14,13 @@ internal sealed class SearchFlags(Command command)
     private readonly Option<string?> preset = command.Choice("--preset", SearchOptions.Presets.Names, "A method's own defaults.");
     private readonly Option<string?> transform = command.Choice(
         "--transform",
-        TransformModels.All.Names,
+        SearchOptions.TransformNames,
         "The kind of transform. Default: rigid."
+    );
+    private readonly Option<double?> smoothness = command.Flag<double?>(
+        "--smoothness",
+        "FACTOR",
+        "For deformable: above 1 is stiffer, below 1 is freer. Default: 1."
     );
     private readonly Option<string?> feature = command.Choice(
         "--feature",
@@ -96,6 +100,7 @@ internal sealed class SearchFlags(Command command)
         {
             Preset = parsed.GetValue(preset),
             Transform = parsed.GetValue(transform),
+            Smoothness = parsed.GetValue(smoothness),
             Feature = parsed.GetValue(feature),
             Radius = parsed.GetValue(radius),
             Metric = parsed.GetValue(metric),

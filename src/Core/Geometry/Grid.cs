@@ -36,6 +36,27 @@ internal sealed record Grid(int Width, int Height, int Depth, Affine VoxelToWorl
 
     public Vec3 Voxel(int index) => new(index % Width, index / Width % Height, index / (Width * Height));
 
+    /// <summary>The six face neighbours, the lower before the upper on each axis. Beyond the border a voxel stands for itself.</summary>
+    public void Neighbours(int index, Span<int> around)
+    {
+        for (int axis = 0, stride = 1, rest = index; axis < 3; stride *= Size(axis), axis++)
+        {
+            (rest, int position) = Math.DivRem(rest, Size(axis));
+            around[2 * axis] = position > 0 ? index - stride : index;
+            around[2 * axis + 1] = position < Size(axis) - 1 ? index + stride : index;
+        }
+    }
+
+    /// <summary>The centres of the eight outermost voxels, in the world.</summary>
+    public Vec3[] Corners() =>
+        [
+            .. Enumerable
+                .Range(0, 8)
+                .Select(corner =>
+                    VoxelToWorld.Apply(new(corner % 2 * (Width - 1), corner / 2 % 2 * (Height - 1), corner / 4 * (Depth - 1)))
+                ),
+        ];
+
     /// <summary>The field of view reaches half a voxel beyond the outer voxel centres.</summary>
     public bool Contains(Vec3 voxel) =>
         voxel.X >= -0.5

@@ -106,7 +106,7 @@ internal sealed class Foreground
         {
             if (!body[i])
                 continue;
-            Neighbours(i, around);
+            Grid.Neighbours(i, around);
             foreach (int neighbour in around)
                 grown[neighbour] = true;
         }
@@ -123,7 +123,7 @@ internal sealed class Foreground
         {
             if (!sampled(i))
                 continue;
-            Neighbours(i, around);
+            Grid.Neighbours(i, around);
             int contrast = 1;
             foreach (int neighbour in around)
                 contrast += Math.Abs(volume.Values[neighbour] - volume.Values[i]);
@@ -135,16 +135,5 @@ internal sealed class Foreground
         for (int i = 0; i < weights.Length; i++)
             weights[i] += weights[i] > 0 ? even : 0;
         return weights;
-    }
-
-    /// <summary>The six face neighbours; beyond the border a cell stands for itself.</summary>
-    private void Neighbours(int index, Span<int> around)
-    {
-        for (int axis = 0, stride = 1, rest = index; axis < 3; stride *= Grid.Size(axis), axis++)
-        {
-            (rest, int position) = Math.DivRem(rest, Grid.Size(axis));
-            around[2 * axis] = position > 0 ? index - stride : index;
-            around[2 * axis + 1] = position < Grid.Size(axis) - 1 ? index + stride : index;
-        }
     }
 }

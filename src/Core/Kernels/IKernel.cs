@@ -15,6 +15,9 @@ internal interface IKernel
     /// <summary>Sums of floats run in this many interleaved parts, whatever the vector width.</summary>
     const int SumLanes = 16;
 
+    /// <summary>The deformable stage's loops, at the same vector width.</summary>
+    IFieldKernel Fields { get; }
+
     /// <summary>Transforms and interpolates every sample, filling the positions and, if asked, the gradients.</summary>
     void Interpolate(
         SampleSet samples,

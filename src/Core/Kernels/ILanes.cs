@@ -23,7 +23,14 @@ internal unsafe interface ILanes<T>
 
     static abstract T operator *(T a, T b);
 
+    static abstract T operator /(T a, T b);
+
     static abstract T operator &(T a, T b);
+
+    static abstract T Sqrt(T a);
+
+    /// <summary>The second, unless the first is greater; so a NaN in the first is dropped on every processor.</summary>
+    static abstract T Max(T a, T b);
 
     static abstract T AddInts(T a, T b);
 

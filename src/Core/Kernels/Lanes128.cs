@@ -34,6 +34,16 @@ internal readonly unsafe struct Lanes128(Vector128<float> floats) : ILanes<Lanes
     public static Lanes128 operator *(Lanes128 a, Lanes128 b) => new(a.v * b.v);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes128 operator /(Lanes128 a, Lanes128 b) => new(a.v / b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 Sqrt(Lanes128 a) => new(Vector128.Sqrt(a.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 Max(Lanes128 a, Lanes128 b) =>
+        new(Vector128.ConditionalSelect(Vector128.GreaterThan(a.v, b.v), a.v, b.v));
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes128 operator &(Lanes128 a, Lanes128 b) => new(a.v & b.v);
 
     [MethodImpl(AggressiveInlining)]

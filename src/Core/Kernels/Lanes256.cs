@@ -34,6 +34,16 @@ internal readonly unsafe struct Lanes256(Vector256<float> floats) : ILanes<Lanes
     public static Lanes256 operator *(Lanes256 a, Lanes256 b) => new(a.v * b.v);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes256 operator /(Lanes256 a, Lanes256 b) => new(a.v / b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Sqrt(Lanes256 a) => new(Vector256.Sqrt(a.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Max(Lanes256 a, Lanes256 b) =>
+        new(Vector256.ConditionalSelect(Vector256.GreaterThan(a.v, b.v), a.v, b.v));
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes256 operator &(Lanes256 a, Lanes256 b) => new(a.v & b.v);
 
     [MethodImpl(AggressiveInlining)]

@@ -34,6 +34,16 @@ internal readonly unsafe struct Lanes512(Vector512<float> floats) : ILanes<Lanes
     public static Lanes512 operator *(Lanes512 a, Lanes512 b) => new(a.v * b.v);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes512 operator /(Lanes512 a, Lanes512 b) => new(a.v / b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 Sqrt(Lanes512 a) => new(Vector512.Sqrt(a.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 Max(Lanes512 a, Lanes512 b) =>
+        new(Vector512.ConditionalSelect(Vector512.GreaterThan(a.v, b.v), a.v, b.v));
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes512 operator &(Lanes512 a, Lanes512 b) => new(a.v & b.v);
 
     [MethodImpl(AggressiveInlining)]

@@ -3,6 +3,8 @@ namespace MedReg.Core.Kernels;
 /// <summary>The plain reference that defines what the vector kernels must compute.</summary>
 internal sealed class ScalarKernel : IKernel
 {
+    public IFieldKernel Fields => new FieldKernel<OneLane>();
+
     public void Interpolate(
         SampleSet samples,
         CellVolume volume,

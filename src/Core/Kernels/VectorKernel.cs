@@ -3,14 +3,15 @@ using System.Runtime.CompilerServices;
 namespace MedReg.Core.Kernels;
 
 /// <summary>
-/// Works on blocks of samples in three passes: locate, fetch, blend. The fetch is one plain load a sample, which is
-/// faster than gather instructions and exists on Arm too.
+/// Works on blocks of samples in three passes: locate, fetch, blend.
 /// </summary>
 [SkipLocalsInit]
 internal sealed unsafe class VectorKernel<T> : IKernel
     where T : struct, ILanes<T>
 {
     private const int Block = SampleSet.Block;
+
+    public IFieldKernel Fields => new FieldKernel<T>();
 
     public void Interpolate(
         SampleSet samples,
@@ -48,7 +49,7 @@ internal sealed unsafe class VectorKernel<T> : IKernel
             for (int i = 0; i < samples.Count; i += Block)
             {
                 Locate(x + i, y + i, z + i, m, bent, volume, indices, fractions);
-                Fetch(cells, indices, corners);
+                Trilinear<T>.Fetch(cells, indices, corners, Block);
                 Blend(corners, fractions, rows + i, binning, positions + i, gradients ? gx + i : null, gy + i, gz + i);
             }
         }
@@ -118,8 +119,7 @@ internal sealed unsafe class VectorKernel<T> : IKernel
         float* fractions
     )
     {
-        T low = T.Splat(0.5f),
-            first = T.SplatInt(CellVolume.FirstCell);
+        var low = T.Splat(0.5f);
         T right = T.Splat(volume.Grid.Width + 0.5f),
             back = T.Splat(volume.Grid.Height + 0.5f),
             top = T.Splat(volume.Grid.Depth + 0.5f);
@@ -130,34 +130,16 @@ internal sealed unsafe class VectorKernel<T> : IKernel
             T x = T.Load(xs + i),
                 y = T.Load(ys + i),
                 z = T.Load(zs + i);
-            T px = Linear(map, x, y, z),
-                py = Linear(map + CellMap.Terms, x, y, z),
-                pz = Linear(map + 2 * CellMap.Terms, x, y, z);
+            T px = Trilinear<T>.Linear(map, x, y, z),
+                py = Trilinear<T>.Linear(map + CellMap.Terms, x, y, z),
+                pz = Trilinear<T>.Linear(map + 2 * CellMap.Terms, x, y, z);
             if (bent)
             {
                 px += Bend(map, x, y);
                 py += Bend(map + CellMap.Terms, x, y);
             }
-            T ix = T.Truncate(px),
-                iy = T.Truncate(py),
-                iz = T.Truncate(pz);
-            T cell = T.AddInts(T.AddInts(ix, first), T.AddInts(T.MultiplyInts(iy, rowStride), T.MultiplyInts(iz, sliceStride)));
+            var cell = Trilinear<T>.Split(px, py, pz, rowStride, sliceStride, fractions + i, Block);
             T.Store(cell & T.Within(px, low, right) & T.Within(py, low, back) & T.Within(pz, low, top), indices + i);
-            T.Store(px - T.ToFloats(ix), fractions + i);
-            T.Store(py - T.ToFloats(iy), fractions + Block + i);
-            T.Store(pz - T.ToFloats(iz), fractions + 2 * Block + i);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Fetch(uint* cells, uint* indices, ulong* corners)
-    {
-        for (nint i = 0; i < Block; i += 4)
-        {
-            corners[i] = *(ulong*)(cells + indices[i]);
-            corners[i + 1] = *(ulong*)(cells + indices[i + 1]);
-            corners[i + 2] = *(ulong*)(cells + indices[i + 2]);
-            corners[i + 3] = *(ulong*)(cells + indices[i + 3]);
         }
     }
 
@@ -206,12 +188,8 @@ internal sealed unsafe class VectorKernel<T> : IKernel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Linear(float* m, T x, T y, T z) =>
-        T.Splat(m[0]) * x + T.Splat(m[1]) * y + (T.Splat(m[2]) * z + T.Splat(m[3]));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Bend(float* m, T x, T y) => (T.Splat(m[4]) * x + T.Splat(m[5]) * y) * x + T.Splat(m[6]) * y * y;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Lerp(T from, T to, T fraction) => from + fraction * (to - from);
+    private static T Lerp(T from, T to, T fraction) => Trilinear<T>.Lerp(from, to, fraction);
 }

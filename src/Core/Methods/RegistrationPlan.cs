@@ -1,5 +1,6 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Kernels;
+using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Verdict;
@@ -12,8 +13,13 @@ namespace MedReg.Core.Methods;
 internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, VerdictPlan Verdict)
 {
     /// <summary>From 0 to 1. It leaps where a stage needs fewer rounds than it may take.</summary>
-    public double FractionDone(SearchState state) =>
-        (Stages[..state.Stage].Sum(stage => stage.Rounds) + state.Round) / (double)Stages.Sum(stage => stage.Rounds);
+    public double FractionDone(SearchState state)
+    {
+        double underWay = Stages.ElementAtOrDefault(state.Stage) is { } stage
+            ? (double)stage.Weight * state.Round / stage.Rounds
+            : 0;
+        return (Stages[..state.Stage].Sum(done => done.Weight) + underWay) / Stages.Sum(each => each.Weight);
+    }
 
     /// <summary>Whether a stored state has all that the remaining rounds and the verdict will ask of it.</summary>
     public bool CanResume(SearchState state)
@@ -23,6 +29,7 @@ internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, Verdic
         bool begun = state.Stage > 0 || state.Round > 0;
         bool judged = Stages[..state.Stage].Any(stage => stage is GeneticStage or LocalStage { IsFinal: true });
         return state.Round < (Stages.ElementAtOrDefault(state.Stage)?.Rounds ?? 1)
+            && (Stages.ElementAtOrDefault(state.Stage)?.CanResume(state) ?? IsLinear(state))
             && begun == state.Population.Count > 0
             && begun == state.History.Count > 0
             && judged == state.Finalists.Count > 0
@@ -30,9 +37,15 @@ internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, Verdic
     }
 
     /// <summary>Runs the rounds that remain after <paramref name="state"/>, reporting each, and gives the verdict.</summary>
-    public Alignment Run(IEvaluator evaluator, SearchState state, Action<SearchState>? progress, CancellationToken cancellation)
+    public Alignment Run(
+        IEvaluator evaluator,
+        SearchState state,
+        Action<SearchState>? progress,
+        CancellationToken cancellation,
+        LocalCompute? local = null
+    )
     {
-        using var context = new StageContext(Problem, evaluator, cancellation);
+        using var context = new StageContext(Problem, evaluator, cancellation) { Local = local ?? LocalCompute.AllCores };
         while (state.Stage < Stages.Length)
         {
             state = Stages[state.Stage].Advance(state, context);
@@ -45,7 +58,11 @@ internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, Verdic
     public Alignment RunHere(int threads, IKernel? kernel = null)
     {
         using var pool = new ComputePool(threads);
-        using var evaluator = new ThreadEvaluator(Problem, kernel ?? KernelCatalog.Fastest(), pool);
-        return Run(evaluator, SearchState.Start, progress: null, CancellationToken.None);
+        var local = new LocalCompute(pool, kernel ?? KernelCatalog.Fastest());
+        using var evaluator = new ThreadEvaluator(Problem, local.Kernel, pool);
+        return Run(evaluator, SearchState.Start, progress: null, CancellationToken.None, local);
     }
+
+    /// <summary>A final deformation is never stored, so only a linear search can be taken up after its last stage.</summary>
+    private bool IsLinear(SearchState state) => state.Deformation is null && Stages[^1] is not DeformableStage;
 }

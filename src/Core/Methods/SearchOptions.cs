@@ -34,6 +34,11 @@ internal sealed record SearchOptions
     /// <summary>The name that leaves the feature to the method.</summary>
     public const string AutoFeature = "auto";
 
+    /// <summary>The transform that is no linear model: the affine one, and then a field.</summary>
+    public const string DeformableName = "deformable";
+
+    public static readonly string[] TransformNames = [.. TransformModels.All.Names, DeformableName];
+
     public static readonly Catalog<Preset> Presets = new(
         "preset",
         ("wells", Methods.Preset.Wells),
@@ -58,7 +63,16 @@ internal sealed record SearchOptions
     /// <summary>Set it with <see cref="WithPreset"/>, which also sets the defaults that go with it.</summary>
     public Preset? Preset { get; private init; }
 
+    /// <summary>What the global search looks for.</summary>
     public ITransformModel Transform { get; init; } = TransformModels.Rigid;
+
+    /// <summary>Whether a field follows that search.</summary>
+    public bool Deformable { get; init; }
+
+    /// <summary>Multiplies the field's smoothing; null is 1.</summary>
+    public double? Smoothness { get; init; }
+
+    public string TransformName => Deformable ? DeformableName : TransformModels.All.NameOf(Transform);
 
     /// <summary>Null leaves it to the method.</summary>
     public IFeature? Feature { get; init; }
@@ -88,6 +102,25 @@ internal sealed record SearchOptions
 
     public long Seed { get; init; } = 1;
 
+    /// <summary>Takes one of the <see cref="TransformNames"/>.</summary>
+    public SearchOptions WithTransform(string name)
+    {
+        if (!TransformNames.Contains(name))
+            throw new BadInputException($"unknown transform '{name}'; choose from {string.Join(", ", TransformNames)}");
+        return name == DeformableName
+            ? this with
+            {
+                Transform = TransformModels.Affine,
+                Deformable = true,
+            }
+            : this with
+            {
+                Transform = TransformModels.All[name],
+                Deformable = false,
+                Smoothness = null,
+            };
+    }
+
     /// <summary>What an earlier preset set is undone first.</summary>
     public SearchOptions WithPreset(Preset preset)
     {
@@ -95,7 +128,7 @@ internal sealed record SearchOptions
         {
             Methods.Preset.Wells => this with { Optimizer = OptimizerKind.Genetic },
             Methods.Preset.Maes => this with { Optimizer = OptimizerKind.Genetic, Interpolation = null },
-            Methods.Preset.Retina => this with { Transform = TransformModels.Rigid },
+            Methods.Preset.Retina when !Deformable => this with { Transform = TransformModels.Rigid },
             _ => this,
         };
         var named = plain with { Preset = preset };
@@ -107,7 +140,7 @@ internal sealed record SearchOptions
                 Optimizer = OptimizerKind.Powell,
                 Interpolation = GridInterpolation.PartialVolume,
             },
-            _ => named with { Transform = TransformModels.Quadratic },
+            _ => named with { Transform = TransformModels.Quadratic, Deformable = false, Smoothness = null },
         };
     }
 

@@ -9,6 +9,12 @@ internal interface IStage
     /// <summary>The most rounds that it takes.</summary>
     int Rounds { get; }
 
+    /// <summary>Its part in a progress bar.</summary>
+    int Weight => Rounds;
+
+    /// <summary>Whether a stored state that stopped in this stage has what the stage keeps there.</summary>
+    bool CanResume(SearchState state) => state.Deformation is null;
+
     /// <summary>Runs one round, and returns <see cref="SearchState.NextRound"/> or <see cref="SearchState.NextStage"/>.</summary>
     SearchState Advance(SearchState state, StageContext context);
 }

@@ -35,7 +35,10 @@ internal sealed record SearchState(
     /// <summary>
     /// A map of the fixed world that comes before the best pose. A stage that finds a dense field puts it here.
     /// </summary>
-    public ITransform? Deformation { get; init; }
+    public DisplacementField? Deformation { get; init; }
+
+    /// <summary>Null until the deformation is final.</summary>
+    public FieldFit? Fit { get; init; }
 
     /// <summary>The whole transform so far.</summary>
     public ITransform Transform => Deformation is null ? Population[0].Pose : new TransformChain(Deformation, Population[0].Pose);

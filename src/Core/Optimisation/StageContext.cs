@@ -19,6 +19,12 @@ internal sealed class StageContext(Problem problem, IEvaluator evaluator, Cancel
 
     public CancellationToken Cancellation => cancellation;
 
+    public LocalCompute Local
+    {
+        get => field ?? LocalCompute.AllCores;
+        init;
+    }
+
     public Outcome[] Run(IReadOnlyList<Work> batch) => Run(batch, cancellation);
 
     /// <summary>Counts the work for <see cref="Summarise"/>.</summary>

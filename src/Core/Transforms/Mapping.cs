@@ -47,7 +47,7 @@ internal sealed record Mapping(ITransform Transform, int Dimensions, Grid? Targe
     public Image Realign(Image image)
     {
         if (Transform.AsAffine() is not { } matrix)
-            throw new BadInputException("a header is linear, and cannot hold a quadratic transform");
+            throw new BadInputException("a header is linear, and cannot hold a quadratic or deformable transform");
         CheckDimensions(image);
         var voxelToWorld = matrix.Inverse() * image.Grid.Flattened().VoxelToWorld;
         return image with { Grid = image.Grid with { VoxelToWorld = voxelToWorld } };

@@ -23,6 +23,9 @@ internal sealed record Alignment(
     /// <summary>The whole map: the pose, after any deformation.</summary>
     public required ITransform Transform { get; init; }
 
+    /// <summary>Null unless the transform is deformable.</summary>
+    public FoundField? Deformation { get; init; }
+
     /// <summary>In world units, if the optimum is the right one. Null where a method has no checks.</summary>
     public required double? EstimatedError { get; init; }
 

@@ -38,10 +38,13 @@ internal sealed class Assessor(VerdictPlan plan, StageContext context)
         var rules = new DoubtRules(space, state, standing, rivals.FirstOrDefault(), plan.ProbeShift, disagreement ?? 0);
         double floor = LeastError * last.Spacing;
         double moved = space.Distance(final.Pose, space.Limits.Initial);
-        return new(final.Pose, final.Score, [.. rules.All()], rivals, standing, state.History)
+        Doubt[] doubts = [.. rules.All(), .. state.Fit is null ? [] : FieldRules.DoubtsOf(state.Fit.Quality)];
+        return new(final.Pose, final.Score, doubts, rivals, standing, state.History)
         {
             Transform = state.Transform,
-            EstimatedError = disagreement is { } spread ? Math.Sqrt(spread * spread + floor * floor) : null,
+            Deformation = state is { Deformation: { } field, Fit: { } fit } ? new(field, fit) : null,
+            // The checks see only the pose.
+            EstimatedError = state.Fit is null && disagreement is { } spread ? Math.Sqrt(spread * spread + floor * floor) : null,
             FarFromInitial = moved > GeneticStage.InitialPoseReach * space.Radius ? moved : null,
             Capped = state.Capped,
         };

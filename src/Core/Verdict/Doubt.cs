@@ -37,3 +37,12 @@ internal sealed record Unconfirmed(int Hits, int Islands) : Doubt;
 
 /// <summary>The optimum moves this far when the inputs are seen otherwise: by halves, or with their roles swapped.</summary>
 internal sealed record UnstableOptimum(double Distance) : Doubt;
+
+/// <summary>The deformation turns space over at so many of its nodes.</summary>
+internal sealed record Folded(int Nodes) : Doubt;
+
+/// <summary>A hundredth of the tissue has its volume changed by less than the first ratio, or by more than the second.</summary>
+internal sealed record ImplausibleStrain(double Low, double High) : Doubt;
+
+/// <summary>Going there and back misses by so many voxels, on average.</summary>
+internal sealed record PoorInverse(double Voxels) : Doubt;

@@ -56,17 +56,12 @@ internal static class Dcm2niix
     /// <summary>Null if it is not installed, lacks the codec, or does not fill the box that the headers give.</summary>
     public static ImageFile? Decoded(string[] files, SlicePlane? plane, Grid stated)
     {
-        static IEnumerable<Vec3> Corners(Grid grid) =>
-            Enumerable
-                .Range(0, 8)
-                .Select(i => new Vec3((i & 1) * (grid.Width - 1), (i >> 1 & 1) * (grid.Height - 1), (i >> 2) * (grid.Depth - 1)))
-                .Select(grid.VoxelToWorld.Apply);
         try
         {
             var file = Open(files, plane);
             double tolerance = stated.Spacing.X / 2;
             // A header without a position gives only the size.
-            bool fits = Corners(stated).All(ours => Corners(file.Grid).Any(theirs => (ours - theirs).Length < tolerance));
+            bool fits = stated.Corners().All(ours => file.Grid.Corners().Any(theirs => (ours - theirs).Length < tolerance));
             return (fits || plane is null) && file.Grid.Count == stated.Count ? file : null;
         }
         catch (BadInputException)

@@ -122,12 +122,7 @@ internal sealed class NiftiGeometry(NiftiHeader header, Vec3 size)
     private bool Differ(Affine a, Affine b) => !(Gap(a, b) <= 1e-3 * a.Turn(size).Length);
 
     private double Gap(Affine a, Affine b) =>
-        Enumerable
-            .Range(0, 8)
-            .Select(corner => new Vec3(
-                (corner & 1) * (size.X - 1),
-                (corner >> 1 & 1) * (size.Y - 1),
-                (corner >> 2) * (size.Z - 1)
-            ))
+        new Grid((int)size.X, (int)size.Y, (int)size.Z, Affine.Identity)
+            .Corners()
             .Max(corner => (a.Apply(corner) - b.Apply(corner)).Length);
 }

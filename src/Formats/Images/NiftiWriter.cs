@@ -9,7 +9,7 @@ namespace MedReg.Formats.Images;
 /// <summary>Single-file NIfTI-1.</summary>
 internal static class NiftiWriter
 {
-    private const int DataOffset = NiftiHeader.Size1 + 4;
+    public const int DataOffset = NiftiHeader.Size1 + 4;
     private const short ScannerCode = 1;
     private const byte MillimetresAndSeconds = 2 | 8;
 

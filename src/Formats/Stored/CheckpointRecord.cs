@@ -60,20 +60,19 @@ internal sealed record SearchRecord(
 )
 {
     public static SearchRecord Of(SearchState state) =>
-        state.Deformation is null
-            ? new(
-                [.. state.Population.Select(CandidateRecord.Of)],
-                [.. state.Finalists.Select(CandidateRecord.Of)],
-                [.. state.History.Select(RoundRecord.Of)],
-                new(
-                    state.Stage,
-                    state.Round,
-                    state.Islands,
-                    state.Capped,
-                    state.Mirrored is null ? null : CandidateRecord.Of(state.Mirrored)
-                )
+        new(
+            [.. state.Population.Select(CandidateRecord.Of)],
+            [.. state.Finalists.Select(CandidateRecord.Of)],
+            [.. state.History.Select(RoundRecord.Of)],
+            new(
+                state.Stage,
+                state.Round,
+                state.Islands,
+                state.Capped,
+                state.Mirrored is null ? null : CandidateRecord.Of(state.Mirrored),
+                state.Deformation is null ? null : FieldRecord.Of(state.Deformation)
             )
-            : throw new NotSupportedException("A deformation has no stored form.");
+        );
 
     public SearchState ToState() =>
         new(
@@ -87,11 +86,19 @@ internal sealed record SearchRecord(
             Islands = Progress?.Islands ?? 0,
             Capped = Progress?.Capped ?? false,
             Mirrored = Progress?.Mirrored?.ToCandidate(),
+            Deformation = Progress?.Deformation?.ToField(),
         };
 }
 
 /// <summary>See <see cref="SearchState"/>. Release 1.0 has none.</summary>
-internal sealed record ProgressRecord(int Stage, int Round, int Islands, bool Capped, CandidateRecord? Mirrored = null);
+internal sealed record ProgressRecord(
+    int Stage,
+    int Round,
+    int Islands,
+    bool Capped,
+    CandidateRecord? Mirrored = null,
+    FieldRecord? Deformation = null
+);
 
 /// <summary>The pose is three rows of four, then the x and y factors of x^2, of x y and of y^2.</summary>
 internal sealed record CandidateRecord(

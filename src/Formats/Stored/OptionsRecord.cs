@@ -1,7 +1,7 @@
+using System.Text.Json.Serialization;
 using MedReg.Core.Features;
 using MedReg.Core.Methods;
 using MedReg.Core.Metrics;
-using MedReg.Core.Transforms;
 
 namespace MedReg.Formats.Stored;
 
@@ -12,6 +12,8 @@ internal sealed record OptionsRecord
 
     public required string Transform { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Smoothness { get; init; }
     public required string Feature { get; init; }
 
     public double? Radius { get; init; }
@@ -38,7 +40,8 @@ internal sealed record OptionsRecord
         new()
         {
             Preset = options.Preset is { } preset ? SearchOptions.Presets.NameOf(preset) : null,
-            Transform = TransformModels.All.NameOf(options.Transform),
+            Transform = options.TransformName,
+            Smoothness = options.Smoothness,
             Feature = options.Feature is null ? SearchOptions.AutoFeature : FeatureCatalog.All.NameOf(options.Feature),
             Radius = options.Radius,
             Metric = MetricCatalog.All.NameOf(options.Metric),

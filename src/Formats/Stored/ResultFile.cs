@@ -27,9 +27,17 @@ internal static class ResultFile
             ? mosaic
             : throw new BadInputException($"{path}: this is not a medreg mosaic");
 
+    /// <summary>With the field beside it, if it is deformable.</summary>
+    public static ResultRecord ReadWhole(string path)
+    {
+        var result = Read(path);
+        return result.Deformation is null ? result : result with { Deformation = DeformationFile.Load(result.Deformation, path) };
+    }
+
+    /// <summary>The record alone.</summary>
     public static ResultRecord Read(string path)
     {
-        var result = VersionedJson.Read(path, "a medreg result", ResultRecord.CurrentVersion, ResultJson.Default.ResultRecord);
+        var result = VersionedJson.Read(path, "a medreg result", ResultRecord.DeformableVersion, ResultJson.Default.ResultRecord);
         static bool IsSquare(double[]?[]? rows, int size) =>
             rows?.Length == size && Array.TrueForAll(rows, row => row?.Length == size);
         static bool IsSound(InputRecord input) =>
@@ -41,14 +49,14 @@ internal static class ResultFile
                 && input.ToGrid()!.VoxelToWorld.IsInvertible
                 && input.Readings?.All(reading => reading?.IsSound() == true) != false
             );
-        if (
-            !(IsSquare(result.FixedToMoving, 3) || IsSquare(result.FixedToMoving, 4))
-            || !Affine.FromMatrix(result.FixedToMoving).IsInvertible
-        )
+        if (!(IsSquare(result.Matrix(), 3) || IsSquare(result.Matrix(), 4)) || !Affine.FromMatrix(result.Matrix()).IsInvertible)
             throw new BadInputException($"{path}: fixedToMoving is not an invertible 3 x 3 or 4 x 4 matrix");
         if (result.Quadratic is not (null or [{ Length: 3 }, { Length: 3 }]))
             throw new BadInputException($"{path}: quadratic is not two rows of three");
-        return IsSound(result.Fixed) && IsSound(result.Moving)
+        var field = result.Deformation;
+        if (field is not null)
+            DeformationFile.Check(field, path);
+        return IsSound(result.Fixed) && IsSound(result.Moving) && IsSound(new("", "", "", field?.Size, field?.VoxelToWorld))
             ? result
             : throw new BadInputException($"{path}: a grid in it is impossible");
     }

@@ -14,14 +14,21 @@ namespace MedReg.Formats.Stored;
 /// </summary>
 internal sealed record ResultRecord
 {
-    public const int CurrentVersion = 1;
+    /// <summary>Only a deformable result is of the second version, so that older releases refuse it and read all others.</summary>
+    public const int LinearVersion = 1,
+        DeformableVersion = 2;
 
     public const string Ok = "ok",
         Doubtful = "doubtful";
 
     public required int FormatVersion { get; init; }
 
-    public required double[][] FixedToMoving { get; init; }
+    /// <summary>Null if there is a <see cref="Deformation"/>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double[][]? FixedToMoving { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DeformationRecord? Deformation { get; init; }
 
     /// <summary>For a quadratic transform, what is added to x and to y: the factors of x^2, x y and y^2.</summary>
     public double[][]? Quadratic { get; init; }
@@ -84,15 +91,23 @@ internal sealed record ResultRecord
     /// <summary>The other files that were written with it, by name. Null in results of release 1.0.</summary>
     public string[]? Files { get; init; }
 
-    public int Dimensions() => FixedToMoving.Length - 1;
+    public int Dimensions() => Matrix().Length - 1;
 
+    /// <summary>The affine part.</summary>
+    public double[][] Matrix() => Deformation?.Affine ?? FixedToMoving ?? [];
+
+    /// <summary>Without any deformation.</summary>
     public Pose ToPose()
     {
         var bend = Quadratic is [var x, var y] ? Bend.FromFactors([x[0], y[0], x[1], y[1], x[2], y[2]]) : default;
-        return new(Affine.FromMatrix(FixedToMoving), bend);
+        return new(Affine.FromMatrix(Matrix()), bend);
     }
 
-    public Mapping ToMapping() => new(ToPose(), Dimensions(), Fixed.ToGrid(), Moving.ToGrid());
+    /// <summary>The whole map. A deformable result must come from <see cref="ResultFile.ReadWhole"/>.</summary>
+    public ITransform ToTransform() =>
+        Deformation is null ? ToPose() : new TransformChain(DeformationFile.Decode(Deformation), ToPose());
+
+    public Mapping ToMapping() => new(ToTransform(), Dimensions(), Fixed.ToGrid(), Moving.ToGrid());
 
     public ResultRecord WithPose(Pose pose)
     {

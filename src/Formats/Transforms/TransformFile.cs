@@ -40,15 +40,15 @@ internal static class TransformFile
     ];
 
     public static byte[] Export(ResultRecord result, string format, string path) =>
-        Export(result.ToPose(), TransformFrames.Of(result), format, path);
+        Export(result.ToTransform(), TransformFrames.Of(result), format, path);
 
     /// <summary>The ending of <paramref name="path"/> chooses among ITK's kinds of file.</summary>
     public static byte[] Export(ITransform transform, TransformFrames frames, string format, string path) =>
         transform.AsAffine() is { } map
             ? Formats[format].Write(map, frames, path)
             : throw new BadInputException(
-                "the transform is quadratic, which other tools' linear formats cannot hold; use 'medreg apply', "
-                    + "or register with --transform affine"
+                "the transform is quadratic or deformable, which other tools' linear formats cannot hold; "
+                    + "convert it to the format field, or use 'medreg apply'"
             );
 
     /// <summary>The warning is null unless the convention had to be guessed.</summary>
@@ -84,7 +84,13 @@ internal static class TransformFile
             return (ItkTransformFile.Compose(ItkHdf5File.Read(path), frames), null);
         string text = TextFile.Read(path, MaxBytes);
         if (text.TrimStart().StartsWith('{'))
-            return (ResultFile.Read(path).ToPose().TangentAt(frames.FixedGrid.Centre), null);
+        {
+            var result = ResultFile.Read(path);
+            string? caveat = result.Deformation is null
+                ? null
+                : $"{path}: a starting pose is linear, so its deformation is left out";
+            return (result.ToPose().TangentAt(frames.FixedGrid.Centre), caveat);
+        }
         if (text.Contains("Insight Transform File"))
             return (ItkTransformFile.Compose(ItkTransformFile.Read(text), frames), null);
         if (text.Contains("(Transform"))

@@ -43,6 +43,7 @@ function jobRow(job) {
   // A stack has no files of its own to link.
   const record = job.files.includes("mosaic.json") ? "mosaic.json" : "result.json";
   const results = [...(job.hasReport ? [link("report.html", "report")] : []), ...(job.files.length || job.hasReport ? [link(record, "result")] : [])];
+  if (job.files.includes("deformation.nii")) results.push(link("deformation.nii", "field"));
   const actions = job.state === "DONE" ? results : [job.ended ? button("retry", "Retry") : button("cancel", "Cancel")];
   return row(job.id, job.name, new Date(1000 * job.submitted).toLocaleString(),
     [element("b", { className: state }, state), element("small", {}, job.message)], actions);

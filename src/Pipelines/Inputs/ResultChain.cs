@@ -1,6 +1,5 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Transforms;
-using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
 
 namespace MedReg.Pipelines.Inputs;
@@ -8,34 +7,32 @@ namespace MedReg.Pipelines.Inputs;
 /// <summary>Results that a job puts to use as one, in the order in which an image travels through them.</summary>
 internal sealed class ResultChain
 {
-    private readonly ResultRecord[] results;
+    private readonly ChainLink[] links;
 
-    /// <param name="places">Each a result.json, or the folder that holds one.</param>
+    /// <param name="places">See <see cref="ChainLink.Read"/>.</param>
     /// <param name="inverse">Whether the whole chain is to be taken the other way.</param>
     public ResultChain(string[] places, bool inverse)
     {
-        Paths = Array.ConvertAll(places, ResultFile.Locate);
-        results = Array.ConvertAll(Paths, ResultFile.Read);
-        var last = results[^1];
-        if (Array.FindIndex(results, result => result.Dimensions() != last.Dimensions()) is >= 0 and var odd)
-            throw new BadInputException(
-                $"{Paths[odd]} is {results[odd].Dimensions()}-D but {Paths[^1]} is {last.Dimensions()}-D"
-            );
+        links = Array.ConvertAll(places, ChainLink.Read);
+        var last = links[^1].Frames;
+        if (Array.Find(links, link => link.Frames.Dimensions != last.Dimensions) is { } odd)
+            throw new BadInputException($"{odd.Path} is {odd.Frames.Dimensions}-D but {links[^1].Path} is {last.Dimensions}-D");
+
         // A point of the last fixed world goes the opposite way.
-        var links = Enumerable.Range(0, results.Length).Reverse().SelectMany(LinksOf).ToArray();
+        var maps = Enumerable.Range(0, links.Length).Reverse().SelectMany(MapsOf).ToArray();
+        var frames = last with { Moving = links[0].Frames.Moving };
         var forward = new Mapping(
-            links is [var only] ? only : new TransformChain(links),
-            last.Dimensions(),
-            last.Fixed.ToGrid(),
-            results[0].Moving.ToGrid()
+            maps is [var only] ? only : new TransformChain(maps),
+            frames.Dimensions,
+            frames.Fixed.ToGrid(),
+            frames.Moving.ToGrid()
         );
-        var frames = new TransformFrames(last.Fixed, results[0].Moving, last.Dimensions());
         Mapping = inverse ? forward.Inverse() : forward;
         Frames = inverse ? frames.Reversed : frames;
     }
 
-    public string[] Paths { get; }
-
+    /// <summary>Every file that it was read from.</summary>
+    public string[] Paths => [.. links.SelectMany(link => link.Files)];
     public Mapping Mapping { get; }
 
     /// <summary>Its fixed input is the one onto whose grid images come.</summary>
@@ -44,29 +41,35 @@ internal sealed class ResultChain
     /// <summary>Whether the points that it takes were a PLY file's, in a release that did not heed the file's space.</summary>
     public bool JoinsModelsAsStored =>
         Frames.Fixed.Path.EndsWith(".ply", StringComparison.OrdinalIgnoreCase)
-        && Array.TrueForAll(results, result => result.ProgramVersion.StartsWith("1.0.", StringComparison.Ordinal));
+        && Array.TrueForAll(links, link => link.Result?.ProgramVersion.StartsWith("1.0.", StringComparison.Ordinal) == true);
 
     public IEnumerable<string> Warnings()
     {
-        foreach (var (i, result) in results.Index())
+        foreach (var (i, link) in links.Index())
         {
+            if (link.Result is not { } result)
+                continue;
             if (result.Reasons.Length > 0)
-                yield return $"{Paths[i]}: this registration was doubtful";
+                yield return $"{link.Path}: this registration was doubtful";
             if (
                 i > 0
-                && results[i - 1] is var before
+                && links[i - 1].Result is { } before
                 && before.Fixed.Sha256 != result.Moving.Sha256
                 && before.Moving.Sha256 == result.Fixed.Sha256
             )
-                yield return $"{Paths[i - 1]} starts where {Paths[i]} ends; give results in the order in which the image travels";
+                yield return $"{links[i - 1].Path} starts where {link.Path} ends; give results in the order in which the image travels";
         }
     }
 
-    private IEnumerable<ITransform> LinksOf(int i)
+    private IEnumerable<ITransform> MapsOf(int i)
     {
-        yield return results[i].ToPose();
+        yield return links[i].Transform;
         // The same pixels may have been a picture in one registration and a slice in the other.
-        if (i > 0 && PictureWorlds.Between(results[i].Moving, results[i - 1].Fixed) is var bridge && bridge != Affine.Identity)
+        if (
+            i > 0
+            && PictureWorlds.Between(links[i].Frames.Moving, links[i - 1].Frames.Fixed) is var bridge
+            && bridge != Affine.Identity
+        )
             yield return new Pose(bridge);
     }
 }

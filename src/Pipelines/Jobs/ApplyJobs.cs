@@ -5,7 +5,6 @@ using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
-using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Running;
 
@@ -130,34 +129,6 @@ internal sealed record ApplyToPointsJob(string[] Results, string Points, string 
         {
             Inputs = [.. chain.Paths, Points],
             Warnings = [.. warnings],
-        };
-    }
-}
-
-/// <summary>Writes the transform of a result, or of a chain, for another tool.</summary>
-internal sealed record ConvertJob(string[] Results, string Format, string Output) : IJob<string>
-{
-    public bool Inverse { get; init; }
-
-    /// <summary>For elastix, whose file holds the value outside the image; null for the image's background.</summary>
-    public double? Fill { get; init; }
-
-    public JobPlan<string> Plan(ComputePool pool)
-    {
-        if (Fill is { } fill && (Format != "elastix" || !double.IsFinite(fill)))
-            throw new BadInputException("--fill must be a finite number, and only elastix's file can hold one");
-        var chain = new ResultChain(Results, Inverse);
-        var frames = chain.Frames with
-        {
-            Moving = chain.Frames.Moving with { Background = Fill ?? chain.Frames.Moving.Background },
-        };
-        byte[] content = InputFile.Reading(chain.Paths[0], () =>
-            TransformFile.Export(chain.Mapping.Transform, frames, Format, Output)
-        );
-        return OneFile.Plan(Output, content) with
-        {
-            Inputs = [.. chain.Paths, frames.Fixed.Path, frames.Moving.Path],
-            Warnings = [.. chain.Warnings(), .. frames.Caveats(TransformFile.Formats[Format].Tool)],
         };
     }
 }

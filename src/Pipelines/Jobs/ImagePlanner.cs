@@ -1,6 +1,7 @@
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
 using MedReg.Core.Methods.Classic;
+using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Methods.Images;
 using MedReg.Core.Methods.Retina;
 using MedReg.Core.Metrics;
@@ -24,6 +25,7 @@ internal static class ImagePlanner
             options.Preset == Preset.Retina
                 ? RetinaPlan.For(fixedScan, movingScan, options, initial)
                 : ImagePlan.For(fixedScan, movingScan, options, initial);
-        return ClassicPlan.IsWanted(options) ? ClassicPlan.Extend(global, options, prior) : global;
+        var linear = ClassicPlan.IsWanted(options) ? ClassicPlan.Extend(global, options, prior) : global;
+        return options.Deformable ? DeformableStage.After(linear, fixedScan, movingScan, options.Smoothness ?? 1) : linear;
     }
 }

@@ -1,7 +1,6 @@
 using MedReg.Core.Features;
 using MedReg.Core.Methods;
 using MedReg.Core.Metrics;
-using MedReg.Core.Transforms;
 
 namespace MedReg.Pipelines.Options;
 
@@ -12,6 +11,7 @@ internal sealed record GivenOptions
 
     public string? Transform { get; init; }
 
+    public double? Smoothness { get; init; }
     public string? Feature { get; init; }
 
     public double? Radius { get; init; }
@@ -41,9 +41,11 @@ internal sealed record GivenOptions
     {
         if (Preset is not null)
             basis = basis.WithPreset(SearchOptions.Presets[Preset]);
+        if (Transform is not null)
+            basis = basis.WithTransform(Transform);
         return basis with
         {
-            Transform = Transform is null ? basis.Transform : TransformModels.All[Transform],
+            Smoothness = Smoothness ?? basis.Smoothness,
             Feature = Feature switch
             {
                 null => basis.Feature,

@@ -1,5 +1,6 @@
 using MedReg.Core.Features;
 using MedReg.Core.Methods;
+using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Methods.Points;
 using MedReg.Core.Metrics;
 
@@ -27,6 +28,12 @@ internal static class OptionRules
             string name = FeatureCatalog.All.NameOf(feature);
             throw new BadInputException($"--feature {name} needs the genetic optimizer, without --interpolation or --sampling");
         }
+        if (options.Smoothness is not null && !options.Deformable)
+            throw new BadInputException("--smoothness needs --transform deformable");
+        if (options.Smoothness is not (null or (>= Elasticity.LeastSmoothness and <= Elasticity.GreatestSmoothness)))
+            throw new BadInputException(
+                $"--smoothness must be from {Elasticity.LeastSmoothness} to {Elasticity.GreatestSmoothness}"
+            );
         if (options.Radius is not (null or (> 0 and < double.PositiveInfinity)))
             throw new BadInputException("--radius must be a positive number");
         if (options.MaxRotation is not (null or (>= 0 and <= 180)))
@@ -38,7 +45,7 @@ internal static class OptionRules
     public static void Check(SearchOptions options, MatchOptions match)
     {
         Check(options);
-        if (!MatchOptions.Transforms.Contains(options.Transform))
+        if (options.Deformable || !MatchOptions.Transforms.Contains(options.Transform))
             throw new BadInputException("point sets take the transform rigid, similarity or affine");
         static bool IsKappa(double? value) => value is null or (>= 0 and <= MatchOptions.GreatestKappa);
         if (!IsKappa(match.Kappa) || !IsKappa(match.FinalKappa))

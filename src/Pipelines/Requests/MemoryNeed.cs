@@ -1,4 +1,5 @@
 using MedReg.Core.Imaging;
+using MedReg.Core.Methods.Deformable;
 using MedReg.Formats.Images;
 using MedReg.Pipelines.Inputs;
 
@@ -15,6 +16,9 @@ internal readonly record struct MemoryNeed(long Decoded, long Total)
     /// <summary>Pyramids and cells take so many bytes a voxel, up to the largest level that a search makes.</summary>
     private const long LevelBytes = 8,
         LargestLevel = 12_000_000;
+
+    /// <summary>A deformation's levels take so many for each voxel of the fixed image, once thick slices are divided.</summary>
+    private const long FieldBytes = 70;
 
     /// <summary>Points with their trees and normals, for each byte of a file.</summary>
     private const long PointBytes = 12;
@@ -40,6 +44,8 @@ internal readonly record struct MemoryNeed(long Decoded, long Total)
             largest = Math.Max(largest, voxels);
             widest = Math.Max(widest, width);
         }
+        if (request is RegisterRequest { Options.Deformable: true } deformable)
+            searched += (long)(FieldBytes * FieldPyramid.MostVoxelsFor(deformable.Fixed.Open(ImageChoice.AllChannels).Grid));
         return new(decoded, Base + decoded + searched + largest * widest);
     }
 

@@ -1,5 +1,4 @@
 using MedReg.Core.Methods;
-using MedReg.Core.Transforms;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Jobs;
@@ -36,7 +35,7 @@ internal sealed record MosaicRequest(InputSource[] Views, SearchOptions Options)
         OptionRules.Check(Options);
         if (Views.Length is < 2 or > MaxViews)
             throw new BadInputException($"a mosaic takes from 2 to {MaxViews} views");
-        if (Options.Preset != Preset.Retina || !Transforms.Contains(TransformModels.All.NameOf(Options.Transform)))
+        if (Options.Preset != Preset.Retina || !Transforms.Contains(Options.TransformName))
             throw new BadInputException("a mosaic takes the preset retina, and the transform affine or quadratic");
     }
 

@@ -84,6 +84,7 @@ internal sealed record RegisterRequest(InputSource Fixed, InputSource Moving, Se
         return new CommandWords(Kind, [Fixed, Moving])
             .Add("--preset", named.Preset)
             .Add("--transform", named.Transform)
+            .Add("--smoothness", named.Smoothness)
             .Add("--feature", named.Feature)
             .Add("--radius", named.Radius)
             .Add("--metric", named.Metric)

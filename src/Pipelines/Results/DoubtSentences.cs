@@ -10,6 +10,8 @@ namespace MedReg.Pipelines.Results;
 /// <param name="unit">Of lengths.</param>
 internal sealed class DoubtSentences(Problem problem, string unit)
 {
+    private const double LeastMissingNoted = 0.01;
+
     /// <summary>The code is for programs, and never changes.</summary>
     public (string Code, string Sentence) Of(Doubt doubt) =>
         doubt switch
@@ -63,6 +65,16 @@ internal sealed class DoubtSentences(Problem problem, string unit)
                 "Use a transform with fewer parameters, or inputs that cover more: "
                     + $"parts of them disagree on the pose by {Length(distance)}."
             ),
+            Folded(var nodes) => ("folded", $"Raise --smoothness: the deformation folds over itself at {nodes} of its nodes."),
+            ImplausibleStrain(var low, var high) => (
+                "implausible-strain",
+                "Raise --smoothness, or mask what only one image shows: "
+                    + $"the deformation changes the size of tissue by factors from {low:G2} to {high:G2}."
+            ),
+            PoorInverse(var voxels) => (
+                "poor-inverse",
+                $"Raise --smoothness: going there and back misses by {voxels:G2} voxels on average."
+            ),
             _ => throw new NotSupportedException($"{doubt.GetType().Name} has no sentence."),
         };
 
@@ -75,6 +87,8 @@ internal sealed class DoubtSentences(Problem problem, string unit)
             yield return "The transform is a reflection: left and right are swapped between the inputs.";
         if (hasHeaders && alignment.FarFromInitial is { } distance)
             yield return $"The result lies {Length(distance)} from the pose that the headers or --initial give.";
+        if (alignment.Deformation?.Fit.Missing is >= LeastMissingNoted and var missing)
+            yield return $"About {100 * missing:F0} % of the body shows in only one image, and did not steer the deformation.";
         if (alignment.Capped)
             yield return $"The search ended at its cap of {alignment.Standing.Islands} islands; more --effort looks further.";
     }

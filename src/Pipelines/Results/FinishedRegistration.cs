@@ -20,7 +20,7 @@ internal sealed record FinishedRegistration(Alignment Alignment, ResultRecord Re
         var standing = alignment.Standing;
         var record = new ResultRecord
         {
-            FormatVersion = ResultRecord.CurrentVersion,
+            FormatVersion = ResultRecord.LinearVersion,
             FixedToMoving = alignment.Pose.Affine.ToMatrix(frames.Dimensions),
             Verdict = alignment.Doubts.Count == 0 ? ResultRecord.Ok : ResultRecord.Doubtful,
             Reasons = [.. doubts.Select(doubt => doubt.Sentence)],
@@ -42,7 +42,8 @@ internal sealed record FinishedRegistration(Alignment Alignment, ResultRecord Re
             Command = [],
             ProgramVersion = Release.Version,
         };
-        return new(alignment, record.WithPose(alignment.Pose));
+        record = record.WithPose(alignment.Pose);
+        return new(alignment, alignment.Deformation is { } found ? DeformationFile.AddTo(record, found) : record);
     }
 
     /// <summary>Runs a registration and records it.</summary>

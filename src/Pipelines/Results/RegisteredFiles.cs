@@ -31,6 +31,8 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
     {
         if (!request.OnlyTransform && ImageWriter.Caveat(ImageName, inputs.Fixed.Image.Grid) is { } caveat)
             yield return $"{ImageName}: {caveat}";
+        if (request.Options.Deformable)
+            yield break;
         foreach (
             string ofInput in new TransformFrames(inputs.Fixed.Record, inputs.Moving.Record, inputs.Dimensions).Caveats(Tools.Itk)
         )
@@ -46,14 +48,19 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
         }
         var fixedScan = inputs.Fixed.Scan;
         var movingScan = inputs.Moving.Scan;
-        var mapping = finished.Record.ToMapping() with { Transform = finished.Alignment.Transform };
+        var mapping = new Mapping(
+            finished.Alignment.Transform,
+            inputs.Dimensions,
+            inputs.Fixed.Record.ToGrid(),
+            inputs.Moving.Record.ToGrid()
+        );
         var moving = MovingImage().In(inputs.Fixed.Record, resampled: true);
         var interpolation = moving.Traits.Kind == ValueKind.Labels ? Interpolation.Label : Interpolation.Linear;
         Image Resample(Image image) => mapping.Resample(image, interpolation, fill: null, context.Pool, context.Cancellation);
         ImageWriter.Write(context.Outputs, folder.In(ImageName), moving.Select(Resample));
         if (request.Thumbnail)
         {
-            byte[] png = RegistrationReport.Thumbnail(finished.Alignment.Pose, fixedScan, movingScan);
+            byte[] png = RegistrationReport.Thumbnail(finished.Alignment.Transform, fixedScan, movingScan);
             context.Outputs.Write(folder.In(ResultFolder.ThumbnailName), stream => stream.Write(png));
         }
         folder.Finish(
@@ -66,7 +73,9 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
     private List<string> Names()
     {
         List<string> names = [ResultFile.Name];
-        if (request.Options.Transform != TransformModels.Quadratic)
+        if (request.Options.Deformable)
+            names.Add(DeformationFile.Name);
+        else if (request.Options.Transform != TransformModels.Quadratic)
             names.Add(ResultFolder.TransformName);
         if (!request.OnlyTransform)
             names.AddRange([ImageName, ResultFolder.ReportName]);

@@ -24,6 +24,7 @@ internal sealed partial class ResultFolder(string folder)
     private static readonly string[] Names =
     [
         .. ImageNames,
+        DeformationFile.Name,
         FixedPointsName,
         MovingPointsName,
         MosaicPictureName,
@@ -48,7 +49,9 @@ internal sealed partial class ResultFolder(string folder)
     /// <summary>Adds the files that every kind of result has.</summary>
     public void Finish(IOutputs outputs, ResultRecord result, string? report)
     {
-        if (result.Quadratic is null)
+        if (result.Deformation is { } field)
+            outputs.Write(In(field.File), stream => stream.Write(field.Content));
+        else if (result.Quadratic is null)
             outputs.Write(In(TransformName), stream => stream.Write(TransformFile.Export(result, "itk", TransformName)));
         if (report is not null)
             outputs.WriteText(In(ReportName), report);

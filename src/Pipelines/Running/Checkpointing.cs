@@ -65,8 +65,11 @@ internal sealed class Checkpointing(SearchIdentity? identity, ICheckpointStore? 
 
     public void Reached(SearchState state)
     {
+        // A final deformation is large, and is about to be written as the result.
+        if (state.Fit is not null)
+            return;
         states[current] = state;
-        if (sinceSaved.Elapsed >= store?.Interval)
+        if (sinceSaved.Elapsed >= store?.Interval || state.Deformation is not null)
             Save();
     }
 

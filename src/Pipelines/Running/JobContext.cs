@@ -50,7 +50,7 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutp
         runner.Resources.AwaitWorkers();
         long started = Stopwatch.GetTimestamp();
         using var evaluator = Open(plan.Problem);
-        var alignment = plan.Run(evaluator, start, Reached, cancellation);
+        var alignment = plan.Run(evaluator, start, Reached, cancellation, new(Pool, runner.Resources.Kernel));
         searchTime = Stopwatch.GetElapsedTime(started);
         searches.End();
         finished++;

@@ -1,0 +1,191 @@
+using System.Runtime.CompilerServices;
+
+namespace MedReg.Core.Kernels;
+
+// The measure is local mutual information under a Gaussian model. In each window the moving image is regressed on the fixed
+// features, which explain a share R of its variance. The window scores -Softening log(1 + Softening - R).
+internal sealed unsafe partial class FieldKernel<T>
+{
+    /// <summary>Bounds the reward for a perfect fit. A smaller one listens more to windows that agree already.</summary>
+    public const float Softening = 0.1f;
+
+    /// <summary>Added to each variance, in squared grey levels: what rounding alone would cause is no structure.</summary>
+    public const float LeastVariance = 1;
+
+    /// <summary>Keeps the regression sound where two features are nearly one.</summary>
+    private const float Ridge = 1.02f;
+
+    private const float LeastVoxels = 1e-6f;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void SumMoments(Lattice lattice, Band band, FloatBuffer[] features, FloatBuffer warped, FloatBuffer[] moments)
+    {
+        int width = lattice.Width;
+        int layers = lattice.Layers;
+        bool paired = features.Length == 2;
+        float* fs = features[0].Start;
+        float* gs = features[^1].Start;
+        float* ms = warped.Start;
+        for (int y = band.FirstRow; y < band.EndRow; y++)
+        {
+            for (int x = 0; x < width; x += T.Count)
+            {
+                T f = default,
+                    m = default,
+                    ff = default,
+                    mm = default,
+                    fm = default;
+                T g = default,
+                    gg = default,
+                    gf = default,
+                    gm = default;
+                for (int layer = 0; layer < layers; layer++)
+                {
+                    nint voxel = lattice.VoxelRow(y, band.Z, layer) + x;
+                    for (int run = 0; run < 4; run++, voxel += width)
+                    {
+                        T first = T.Load(fs + voxel),
+                            moving = T.Load(ms + voxel);
+                        f += first;
+                        m += moving;
+                        ff += first * first;
+                        mm += moving * moving;
+                        fm += first * moving;
+                        if (!paired)
+                            continue;
+                        var second = T.Load(gs + voxel);
+                        g += second;
+                        gg += second * second;
+                        gf += second * first;
+                        gm += second * moving;
+                    }
+                }
+                var whole = IsFinite(fm);
+                nint cell = lattice.Row(y, band.Z) + x;
+                T.Store(T.Splat(4 * layers) & whole, moments[Moment.Voxels].Start + cell);
+                T.Store(f & whole, moments[Moment.F].Start + cell);
+                T.Store(m & whole, moments[Moment.M].Start + cell);
+                T.Store(ff & whole, moments[Moment.FF].Start + cell);
+                T.Store(mm & whole, moments[Moment.MM].Start + cell);
+                T.Store(fm & whole, moments[Moment.FM].Start + cell);
+                if (!paired)
+                    continue;
+                T.Store(g & whole, moments[Moment.G].Start + cell);
+                T.Store(gg & whole, moments[Moment.GG].Start + cell);
+                T.Store(gf & whole, moments[Moment.GF].Start + cell);
+                T.Store(gm & whole, moments[Moment.GM].Start + cell);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Regress(Lattice lattice, Band band, int features, FloatBuffer[] windows)
+    {
+        T floor = T.Splat(LeastVariance),
+            perVoxel = T.Splat(1f / lattice.VoxelsPerCell);
+        nint end = lattice.Row(band.EndRow, band.Z);
+        for (nint i = lattice.Row(band.FirstRow, band.Z); i < end; i += T.Count)
+        {
+            var voxels = T.Load(windows[Moment.Voxels].Start + i);
+            var share = T.Splat(1) / (voxels + T.Splat(LeastVoxels));
+            T f = T.Load(windows[Moment.F].Start + i) * share,
+                m = T.Load(windows[Moment.M].Start + i) * share;
+            T ff = T.Load(windows[Moment.FF].Start + i) * share - f * f + floor,
+                mm = T.Load(windows[Moment.MM].Start + i) * share - m * m + floor,
+                fm = T.Load(windows[Moment.FM].Start + i) * share - f * m;
+            T byF = fm / ff,
+                byG = default,
+                g = default,
+                gm = default;
+            if (features == 2)
+            {
+                g = T.Load(windows[Moment.G].Start + i) * share;
+                gm = T.Load(windows[Moment.GM].Start + i) * share - g * m;
+                T gg = (T.Load(windows[Moment.GG].Start + i) * share - g * g) * T.Splat(Ridge) + floor,
+                    gf = T.Load(windows[Moment.GF].Start + i) * share - g * f;
+                ff *= T.Splat(Ridge);
+                var inverse = T.Splat(1) / (ff * gg - gf * gf);
+                byF = (gg * fm - gf * gm) * inverse;
+                byG = (ff * gm - gf * fm) * inverse;
+            }
+            // dR/dm is proportional to (prediction - R m) / variance, both about their means.
+            var explained = (byF * fm + byG * gm) / mm;
+            var weight = voxels * perVoxel * T.Splat(Softening) / (mm * (T.Splat(1 + Softening) - explained));
+            T.Store(weight * byF, windows[Residual.ByF].Start + i);
+            T.Store(default(T) - weight * explained, windows[Residual.ByM].Start + i);
+            T.Store(weight * (explained * m - byF * f - byG * g), windows[Residual.Constant].Start + i);
+            T.Store(weight * explained, windows[Residual.Curvature].Start + i);
+            if (features == 2)
+                T.Store(weight * byG, windows[Residual.ByG].Start + i);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void SumForces(
+        Lattice lattice,
+        Band band,
+        FloatBuffer[] features,
+        FloatBuffer warped,
+        FloatBuffer[] residuals,
+        FloatBuffer[] forces
+    )
+    {
+        int width = lattice.Width;
+        int layers = lattice.Layers;
+        bool paired = features.Length == 2;
+        float* fs = features[0].Start;
+        float* gs = features[^1].Start;
+        nint alongY = 2 * width;
+        nint alongZ = layers == 1 ? 0 : lattice.VoxelRow(0, 0, 1);
+        var perVoxel = T.Splat(1f / lattice.VoxelsPerCell);
+        bool inMargin = layers == 2 && (band.Z == 0 || band.Z == lattice.Depth - 1);
+        // The margin has no data, and no neighbours to take differences from. Its forces stay zero.
+        for (int y = band.FirstRow; y < band.EndRow; y++)
+        {
+            int layersRead = inMargin || y == 0 || y == lattice.Height - 1 ? 0 : layers;
+            for (int x = 0; x < width; x += T.Count)
+            {
+                nint cell = lattice.Row(y, band.Z) + x;
+                T byF = T.Load(residuals[Residual.ByF].Start + cell),
+                    byM = T.Load(residuals[Residual.ByM].Start + cell),
+                    constant = T.Load(residuals[Residual.Constant].Start + cell),
+                    byG = paired ? T.Load(residuals[Residual.ByG].Start + cell) : default;
+                T forceX = default,
+                    forceY = default,
+                    forceZ = default,
+                    steepness = default;
+                for (int layer = 0; layer < layersRead; layer++)
+                {
+                    nint voxel = lattice.VoxelRow(y, band.Z, layer) + x;
+                    for (int run = 0; run < 4; run++, voxel += width)
+                    {
+                        float* m = warped.Start + voxel;
+                        var residual = byF * T.Load(fs + voxel) + byM * T.Load(m) + constant;
+                        if (paired)
+                            residual += byG * T.Load(gs + voxel);
+                        // A central difference spans two voxels, so it is the slope for each cell.
+                        float* left = run % 2 == 0 ? m + width - 1 : m - width;
+                        T dx = Finite(T.Load(left + 1) - T.Load(left)),
+                            dy = Finite(T.Load(m + alongY) - T.Load(m - alongY)),
+                            dz = Finite(T.Load(m + alongZ) - T.Load(m - alongZ));
+                        forceX += residual * dx;
+                        forceY += residual * dy;
+                        forceZ += residual * dz;
+                        steepness += dx * dx + dy * dy + dz * dz;
+                    }
+                }
+                var scale = perVoxel & IsFinite(forceX);
+                T.Store(Finite(forceX) * scale, forces[0].Start + cell);
+                T.Store(Finite(forceY) * scale, forces[1].Start + cell);
+                T.Store(Finite(forceZ) * scale, forces[2].Start + cell);
+                T.Store(steepness * T.Load(residuals[Residual.Curvature].Start + cell) * scale, forces[3].Start + cell);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T IsFinite(T value) => T.Within(value, T.Splat(float.MinValue), T.Splat(float.MaxValue));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Finite(T value) => value & IsFinite(value);
+}

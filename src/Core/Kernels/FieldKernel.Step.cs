@@ -1,0 +1,150 @@
+using System.Runtime.CompilerServices;
+
+namespace MedReg.Core.Kernels;
+
+internal sealed unsafe partial class FieldKernel<T>
+{
+    /// <summary>Added to the curvature. More of it trusts weak structure less, and converges more slowly there.</summary>
+    private const float Damping = 0.5f;
+
+    /// <summary>The share of each step that the next one keeps.</summary>
+    private const float Momentum = 0.5f;
+
+    /// <summary>In cells. Neighbours that step towards each other by less than half a cell cannot cross.</summary>
+    private const float LongestStep = 0.3f;
+
+    /// <summary>Adding and subtracting it rounds a fading value to zero before it turns subnormal, and slow.</summary>
+    private const float Negligible = 1e-9f;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Smooth(Lattice lattice, Band band, FloatBuffer input, float[] taps, FloatBuffer output, FloatBuffer scratch)
+    {
+        int width = lattice.Width;
+        int reach = taps.Length - 1;
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(reach, IFieldKernel.LongestReach);
+        float* row = scratch.Start + Lattice.Lanes;
+        float* plane = row + width + Lattice.Lanes;
+        nint* before = stackalloc nint[3 * taps.Length];
+        nint* after = stackalloc nint[3 * taps.Length];
+        for (int k = 0; k <= reach; k++)
+        {
+            before[k] = -k;
+            after[k] = k;
+            before[taps.Length + k] = -k * width;
+            after[taps.Length + k] = k * width;
+            before[2 * taps.Length + k] = lattice.Row(0, Math.Max(band.Z - k, 0) - band.Z);
+            after[2 * taps.Length + k] = lattice.Row(0, Math.Min(band.Z + k, lattice.Depth - 1) - band.Z);
+        }
+        fixed (float* weights = taps)
+        {
+            for (int y = band.FirstRow - reach; y < band.EndRow + reach; y++)
+            {
+                float* from = input.Start + lattice.Row(Math.Clamp(y, 0, lattice.Height - 1), band.Z);
+                float* to = plane + (y - band.FirstRow + reach) * width;
+                if (lattice.Depth == 1)
+                    new Span<float>(from, width).CopyTo(new(to, width));
+                else
+                    Filter(from, before + 2 * taps.Length, after + 2 * taps.Length, weights, reach, width, to);
+            }
+            for (int y = band.FirstRow; y < band.EndRow; y++)
+            {
+                Filter(
+                    plane + (y - band.FirstRow + reach) * width,
+                    before + taps.Length,
+                    after + taps.Length,
+                    weights,
+                    reach,
+                    width,
+                    row
+                );
+                for (int x = 0; x < Lattice.Lanes; x += T.Count)
+                {
+                    T.Store(T.Splat(row[0]), row - Lattice.Lanes + x);
+                    T.Store(T.Splat(row[width - 1]), row + width + x);
+                }
+                Filter(row, before, after, weights, reach, width, output.Start + lattice.Row(y, band.Z));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Accelerate(Lattice lattice, Band band, FloatBuffer[] forces, FloatBuffer[] velocity)
+    {
+        T momentum = T.Splat(Momentum),
+            longest = T.Splat(LongestStep);
+        nint end = lattice.Row(band.EndRow, band.Z);
+        for (nint i = lattice.Row(band.FirstRow, band.Z); i < end; i += T.Count)
+        {
+            var compliance = T.Splat(1) / (T.Load(forces[3].Start + i) + T.Splat(Damping));
+            T x = T.Load(forces[0].Start + i) * compliance + momentum * T.Load(velocity[0].Start + i),
+                y = T.Load(forces[1].Start + i) * compliance + momentum * T.Load(velocity[1].Start + i),
+                z = T.Load(forces[2].Start + i) * compliance + momentum * T.Load(velocity[2].Start + i);
+            var shortening = longest / T.Max(T.Sqrt(x * x + y * y + z * z), longest);
+            T.Store(Flushed(x * shortening), velocity[0].Start + i);
+            T.Store(Flushed(y * shortening), velocity[1].Start + i);
+            T.Store(Flushed(z * shortening), velocity[2].Start + i);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Compose(
+        Lattice lattice,
+        Band band,
+        FloatBuffer[] field,
+        FloatBuffer[] velocity,
+        FloatBuffer? kept,
+        FloatBuffer[] composed,
+        FloatBuffer scratch
+    )
+    {
+        int width = lattice.Width;
+        float* row = scratch.Start + Lattice.Lanes;
+        nint below = band.Z > 0 ? lattice.Row(0, -1) : 0;
+        nint above = band.Z < lattice.Depth - 1 ? lattice.Row(0, 1) : 0;
+        for (int y = band.FirstRow; y < band.EndRow; y++)
+        {
+            nint start = lattice.Row(y, band.Z);
+            nint front = y > 0 ? -width : 0;
+            nint back = y < lattice.Height - 1 ? width : 0;
+            float* vx = velocity[0].Start + start;
+            float* vy = velocity[1].Start + start;
+            float* vz = velocity[2].Start + start;
+            for (int axis = 0; axis < 3; axis++)
+            {
+                float* u = field[axis].Start + start;
+                float* step = velocity[axis].Start + start;
+                float* output = composed[axis].Start + start;
+                for (nint x = 0; x < width; x += T.Count)
+                    T.Store(T.Load(u + x), row + x);
+                ContinueEnds(row, width);
+                for (nint x = 0; x < width; x += T.Count)
+                {
+                    // v + u(p + v), to first order in v: a step is far shorter than a cell.
+                    var change =
+                        T.Load(vx + x) * (T.Load(row + x + 1) - T.Load(row + x - 1))
+                        + T.Load(vy + x) * (T.Load(u + x + back) - T.Load(u + x + front))
+                        + T.Load(vz + x) * (T.Load(u + x + above) - T.Load(u + x + below));
+                    var value = T.Load(u + x) + T.Load(step + x) + change * T.Splat(0.5f);
+                    T.Store(Flushed(kept is null ? value : value * T.Load(kept.Start + start + x)), output + x);
+                }
+            }
+        }
+    }
+
+    /// <summary>One row through a symmetric filter, whose taps lie at the given offsets.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Filter(float* from, nint* before, nint* after, float* weights, int reach, int width, float* to)
+    {
+        for (nint x = 0; x < width; x += T.Count)
+        {
+            float* centre = from + x;
+            var sum = T.Load(centre) * T.Splat(weights[0]);
+            for (nint k = 1; k <= reach; k++)
+                sum += T.Splat(weights[k]) * (T.Load(centre + before[k]) + T.Load(centre + after[k]));
+            T.Store(sum, to + x);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Flushed(T value) => value + T.Splat(Negligible) - T.Splat(Negligible);
+}

@@ -1,0 +1,76 @@
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+
+namespace MedReg.Core.Methods.Deformable;
+
+/// <summary>How well a level's two images agree under its present field, by the fourth power of their local correlation.</summary>
+internal sealed class Agreement
+{
+    /// <summary>Windows with less of their voxels in both images are left out.</summary>
+    private const double LeastCover = 0.875;
+
+    /// <summary>In squared grey levels, as in the measure.</summary>
+    private const double LeastVariance = 1;
+
+    /// <param name="level">Its warped image is refreshed.</param>
+    /// <param name="sums">Is filled with each cell's <see cref="Moment"/>s.</param>
+    /// <param name="windows">Scratch of the same size.</param>
+    public Agreement(FieldLevel level, FloatBuffer[] sums, FloatBuffer[] windows)
+    {
+        var lattice = level.Lattice;
+        float[] taps = Elasticity.Taps(Elasticity.Cautious(lattice.Cells.Dimensions).Window);
+        FloatBuffer[] features = [level.Fixed];
+        level.Pass(
+            (band, scratch) =>
+            {
+                level.Warp(band, scratch);
+                level.Kernel.SumMoments(lattice, band, features, level.Warped, sums);
+            }
+        )();
+        level.Pass(
+            (band, scratch) =>
+            {
+                for (int i = 0; i < sums.Length; i++)
+                    level.Kernel.Smooth(lattice, band, sums[i], taps, windows[i], scratch);
+            }
+        )();
+
+        var signed = new float[lattice.Cells.Count];
+        level.ForEachCell((cell, _) => signed[cell] = SignedAt(windows, cell, LeastCover * lattice.VoxelsPerCell));
+        var map = new byte[signed.Length];
+        double total = 0,
+            net = 0;
+        for (int cell = 0; cell < map.Length; cell++)
+        {
+            total += Math.Abs(signed[cell]);
+            net += signed[cell];
+            map[cell] = (byte)(Volume.Top * Math.Abs(signed[cell]) + 0.5f);
+        }
+        Map = new(lattice.Cells, map);
+        Mean = total / map.Length;
+        Concordance = total > 0 ? net / total : 0;
+    }
+
+    /// <summary>Each cell's, with 1 as <see cref="Volume.Top"/>.</summary>
+    public Volume Map { get; }
+
+    /// <summary>Over all cells, with zero where an image has no data.</summary>
+    public double Mean { get; }
+
+    /// <summary>1 if the images brighten together wherever they agree, and -1 if one darkens as the other brightens.</summary>
+    public double Concordance { get; }
+
+    private static float SignedAt(FloatBuffer[] windows, int cell, double leastVoxels)
+    {
+        double voxels = windows[Moment.Voxels].Values[cell];
+        if (voxels < leastVoxels)
+            return 0;
+        double Mean(int moment) => windows[moment].Values[cell] / voxels;
+        double f = Mean(Moment.F),
+            m = Mean(Moment.M);
+        double covariance = Mean(Moment.FM) - f * m;
+        double squared =
+            covariance * covariance / ((Mean(Moment.FF) - f * f + LeastVariance) * (Mean(Moment.MM) - m * m + LeastVariance));
+        return (float)Math.CopySign(Math.Min(1, squared * squared), covariance);
+    }
+}

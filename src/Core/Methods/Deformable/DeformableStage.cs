@@ -1,0 +1,95 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
+using MedReg.Core.Optimisation;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Methods.Deformable;
+
+/// <summary>
+/// Finds the field that comes before the best pose, in two passes from coarse to fine. The first is cautious, and shows what
+/// kind of pair this is. The second starts afresh, with the measure and the stiffness that suit it.
+/// </summary>
+internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double smoothness) : IStage
+{
+    /// <summary>At the finest level and at the others. More change the result very little.</summary>
+    private const int FinestIterations = 30,
+        CoarseIterations = 60;
+
+    /// <summary>Where the verdict looks at the field.</summary>
+    private const int TissueSamples = 20_000;
+
+    public int Rounds => 2;
+
+    /// <summary>It takes about three times as long as the search before it.</summary>
+    public int Weight => 200;
+
+    public static RegistrationPlan After(RegistrationPlan plan, Scan fixedScan, Scan movingScan, double smoothness) =>
+        plan with
+        {
+            Stages = [.. plan.Stages, new DeformableStage(fixedScan, movingScan, smoothness)],
+        };
+
+    public bool CanResume(SearchState state) => (state.Round == 1) == (state.Deformation is not null);
+
+    public SearchState Advance(SearchState state, StageContext context)
+    {
+        var pyramid = new FieldPyramid(fixedScan, movingScan, state.Population[0].Pose.Affine);
+        if (state.Deformation is null)
+            return state with { Deformation = First(pyramid, context.Local, context.Cancellation), Round = 1 };
+        var (field, fit) = Second(pyramid, state.Deformation, context.Local, context.Cancellation);
+        return state with { Deformation = field, Fit = fit, Stage = state.Stage + 1, Round = 0 };
+    }
+
+    /// <summary>Both passes, for a pose that needs no search.</summary>
+    public FoundField Run(Affine pose, LocalCompute compute, CancellationToken cancellation)
+    {
+        var pyramid = new FieldPyramid(fixedScan, movingScan, pose);
+        return Second(pyramid, First(pyramid, compute, cancellation), compute, cancellation);
+    }
+
+    private static DisplacementField First(FieldPyramid pyramid, LocalCompute compute, CancellationToken cancellation)
+    {
+        DisplacementField? field = null;
+        for (int index = 0; index < Math.Max(1, pyramid.Count - 1); index++)
+        {
+            var level = pyramid.Open(index, compute, cancellation);
+            if (field is not null)
+                level.StartFrom(field);
+            new FieldDescent(level, Elasticity.Cautious(pyramid.Dimensions), kept: null).Run(CoarseIterations);
+            field = level.ToField();
+        }
+        return field!;
+    }
+
+    private FoundField Second(FieldPyramid pyramid, DisplacementField first, LocalCompute compute, CancellationToken cancellation)
+    {
+        var finest = pyramid.Open(pyramid.Count - 1, compute, cancellation);
+        var survey = new PairSurvey(finest, first, pyramid.Radius);
+        var elasticity = Elasticity.For(survey, pyramid.Dimensions, smoothness);
+        DisplacementField? field = null;
+        for (int index = 0; index < pyramid.Count; index++)
+        {
+            bool isFinest = index == pyramid.Count - 1;
+            var level = isFinest ? finest : pyramid.Open(index, compute, cancellation);
+            if (field is not null)
+                level.StartFrom(field);
+            survey.Missing.LeaveOutOf(level);
+            new FieldDescent(level, elasticity, survey.AnchorsOn(level, smoothness)).Run(
+                isFinest ? FinestIterations : CoarseIterations
+            );
+            field = level.ToField();
+        }
+        int folds = new FoldRepair(field!).Run(compute.Pool, cancellation);
+        var random = new RandomStream(0);
+        var quality = FieldQuality.Of(
+            field!,
+            fixedScan.Foreground.Inside.Scatter(TissueSamples, ref random),
+            fixedScan.Grid.FinestSpacing,
+            folds
+        );
+        double missing = Math.Min(1, survey.Missing.Size / fixedScan.Foreground.Body.Size);
+        return new(field!, new(elasticity.CrossModal, survey.Gain, missing, quality));
+    }
+}

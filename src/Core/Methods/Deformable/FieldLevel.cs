@@ -1,0 +1,127 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Methods.Deformable;
+
+/// <summary>A pair of images and a field on one lattice, with all the memory that an iteration needs.</summary>
+internal sealed class FieldLevel
+{
+    private readonly LocalCompute compute;
+    private readonly IFieldKernel kernel;
+    private readonly CancellationToken cancellation;
+    private readonly WarpSource moving;
+    private readonly FloatBuffer?[] scratch;
+
+    /// <param name="grid">The part of the fixed world that is registered, in voxels that are nearly cubes.</param>
+    /// <param name="fixedScan">At about that grid's spacing.</param>
+    /// <param name="movingScan">Likewise.</param>
+    /// <param name="pose">What follows the field.</param>
+    /// <param name="compute">Threads and kernel.</param>
+    /// <param name="cancellation">Checked between bands.</param>
+    public FieldLevel(
+        Grid grid,
+        Scan fixedScan,
+        Scan movingScan,
+        Affine pose,
+        LocalCompute compute,
+        CancellationToken cancellation
+    )
+    {
+        this.compute = compute;
+        this.cancellation = cancellation;
+        kernel = compute.Kernel.Fields;
+        Lattice = new(grid);
+        scratch = new FloatBuffer?[compute.Pool.Threads];
+        Field = FloatBuffer.Many(3, Lattice.Cells.Count);
+        Fixed = new(Lattice.Voxels.Count);
+        Warped = new(Lattice.Voxels.Count);
+        var sources = new WarpSource[2];
+        compute.Pool.For(
+            2,
+            (side, _) => sources[side] = side == 0 ? SourceOf(fixedScan, Affine.Identity) : SourceOf(movingScan, pose),
+            cancellation
+        );
+        moving = sources[1];
+        Pass((band, memory) => kernel.Warp(Lattice, band, Field, sources[0], Fixed, memory))();
+    }
+
+    public Lattice Lattice { get; }
+    public IFieldKernel Kernel => kernel;
+
+    /// <summary>Zero at first.</summary>
+    public FloatBuffer[] Field { get; }
+    public FloatBuffer Fixed { get; }
+    public FloatBuffer Warped { get; }
+
+    /// <summary>What runs a body, with its thread's scratch, on every band. Made once, it serves every iteration.</summary>
+    public Action Pass(Action<Band, FloatBuffer> body)
+    {
+        Action<int, int> onBand = (band, thread) =>
+            body(Lattice.Bands[band], scratch[thread] ??= new(IFieldKernel.ScratchFor(Lattice)));
+        return () => compute.Pool.For(Lattice.Bands.Length, onBand, cancellation);
+    }
+
+    /// <summary>Visits each cell, with its index and its coordinates.</summary>
+    public void ForEachCell(Action<int, Vec3> visit) =>
+        Pass(
+            (band, _) =>
+            {
+                for (int y = band.FirstRow; y < band.EndRow; y++)
+                {
+                    for (int x = 0; x < Lattice.Width; x++)
+                        visit(Lattice.Row(y, band.Z) + x, new(x, y, band.Z));
+                }
+            }
+        )();
+
+    /// <summary>Fills a band of <see cref="Warped"/>.</summary>
+    public void Warp(Band band, FloatBuffer memory) => kernel.Warp(Lattice, band, Field, moving, Warped, memory);
+
+    public void StartFrom(DisplacementField field)
+    {
+        var toWorld = Lattice.Cells.VoxelToWorld;
+        var toCells = toWorld.Inverse();
+        ForEachCell(
+            (cell, place) =>
+            {
+                var shift = toCells.Turn(field.At(toWorld.Apply(place)));
+                for (int axis = 0; axis < 3; axis++)
+                    Field[axis].Values[cell] = (float)shift[axis];
+            }
+        );
+    }
+
+    /// <summary>Takes the cells out of the measure that <paramref name="isLeftOut"/> names by their coordinates.</summary>
+    public void LeaveOut(Func<Vec3, bool> isLeftOut) =>
+        ForEachCell(
+            (_, place) =>
+            {
+                if (isLeftOut(place))
+                    Fixed.Values[Lattice.VoxelRow((int)place.Y, (int)place.Z, layer: 0) + (int)place.X] = float.NaN;
+            }
+        );
+
+    public DisplacementField ToField()
+    {
+        var field = DisplacementField.Zero(Lattice.Cells with { Width = Lattice.UsedWidth });
+        ForEachCell(
+            (cell, place) =>
+            {
+                if (place.X < Lattice.UsedWidth)
+                    field[field.Grid.Nearest(place)] = field.Grid.VoxelToWorld.Turn(
+                        new(Field[0].Values[cell], Field[1].Values[cell], Field[2].Values[cell])
+                    );
+            }
+        );
+        return field;
+    }
+
+    private WarpSource SourceOf(Scan scan, Affine pose)
+    {
+        var volume = new CellVolume(scan.Intensity, scan.Valid);
+        return new(volume, volume.WorldToCell * pose * Lattice.Voxels.VoxelToWorld);
+    }
+}

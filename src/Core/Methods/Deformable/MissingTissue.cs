@@ -1,0 +1,84 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+
+namespace MedReg.Core.Methods.Deformable;
+
+/// <summary>
+/// Finds what only one image shows, such as a resection, a tear or blank padding. Its rim would pull at the nearest edge of the
+/// other image. Misalignment leaves thin shells of disagreement, so only thick regions count.
+/// </summary>
+internal sealed class MissingTissue
+{
+    private const int Bins = 32;
+
+    /// <summary>A cell disagrees if its moving value is this many standard deviations from what its fixed value predicts.</summary>
+    private const double Surprise = 0.5;
+
+    /// <summary>The sigma of a neighbourhood, as a fraction of the body's radius.</summary>
+    private const double Thickness = 0.06;
+
+    /// <summary>The share of a neighbourhood that must disagree, and the share of such cells that marks their rim.</summary>
+    private const double Core = 0.6,
+        Rim = 0.03;
+
+    /// <summary>Null if nothing is missing.</summary>
+    private readonly Volume? nearness;
+
+    /// <param name="cells">The grid of the sums.</param>
+    /// <param name="sums">Each cell's <see cref="Moment"/>s, under a field that is roughly right.</param>
+    /// <param name="radius">Of the smaller body.</param>
+    public MissingTissue(Grid cells, FloatBuffer[] sums, double radius)
+    {
+        var pooled = Regions.Pooled(new(cells, Surprises(sums)), Thickness * radius);
+        byte[] core = Array.ConvertAll(pooled.Values, share => share > Core * Volume.Top ? (byte)Volume.Top : (byte)0);
+        Size = core.AsSpan().Count((byte)Volume.Top) * pooled.Grid.VoxelVolume;
+        nearness = Size > 0 ? Regions.Pooled(new(pooled.Grid, core), Thickness * radius) : null;
+    }
+
+    /// <summary>Its volume, or in 2-D its area.</summary>
+    public double Size { get; }
+
+    public void LeaveOutOf(FieldLevel level)
+    {
+        if (nearness is null)
+            return;
+        // A coarse level has blurred the rim outwards.
+        var blurred = Regions.Pooled(nearness, level.Lattice.Voxels.FinestSpacing);
+        var toMap = blurred.Grid.VoxelToWorld.Inverse() * level.Lattice.Cells.VoxelToWorld;
+        level.LeaveOut(cell => blurred.At(toMap.Apply(cell)) > Rim * Volume.Top);
+    }
+
+    private static byte[] Surprises(FloatBuffer[] sums)
+    {
+        ReadOnlySpan<float> voxels = sums[Moment.Voxels].Values,
+            fs = sums[Moment.F].Values,
+            ms = sums[Moment.M].Values;
+        double[] counts = new double[Bins],
+            totals = new double[Bins];
+        double squares = 0;
+        static int BinOf(float value) => Volume.BinOf(value + IFieldKernel.MidLevel, Bins);
+        for (int cell = 0; cell < voxels.Length; cell++)
+        {
+            if (voxels[cell] == 0)
+                continue;
+            int bin = BinOf(fs[cell] / voxels[cell]);
+            double moving = ms[cell] / voxels[cell];
+            counts[bin]++;
+            totals[bin] += moving;
+            squares += moving * moving;
+        }
+        double mean = totals.Sum() / counts.Sum();
+        double limit = Surprise * Math.Sqrt(squares / counts.Sum() - mean * mean);
+        var surprises = new byte[voxels.Length];
+        for (int cell = 0; cell < voxels.Length; cell++)
+        {
+            if (voxels[cell] == 0)
+                continue;
+            int bin = BinOf(fs[cell] / voxels[cell]);
+            if (Math.Abs(ms[cell] / voxels[cell] - totals[bin] / counts[bin]) > limit)
+                surprises[cell] = Volume.Top;
+        }
+        return surprises;
+    }
+}

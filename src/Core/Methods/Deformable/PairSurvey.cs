@@ -1,0 +1,82 @@
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Methods.Deformable;
+
+/// <summary>
+/// What a cautious first field shows of a pair. That field was fitted without the finest level, and is judged there, so
+/// fitting noise earns it nothing.
+/// </summary>
+internal sealed class PairSurvey
+{
+    /// <summary>Two people's T1 scans reach 0.97. PET and MR, which share an outline, reach 0.83.</summary>
+    private const double LeastConcordance = 0.9;
+
+    /// <summary>The sigma over which gains are pooled, as a fraction of the body's radius.</summary>
+    private const double Region = 0.22;
+
+    /// <summary>A region with less than this share of the mean agreement takes mostly the gain of the whole pair.</summary>
+    private const double PriorWeight = 0.3;
+
+    /// <summary>Across contrasts, gains up to the first are within reach of a rigid pair. From the second on the field is free.</summary>
+    private const double AnchoredGain = 0.1,
+        FreeGain = 0.5;
+
+    /// <summary>The share of an anchored cell's displacement that each iteration takes away.</summary>
+    private const double AnchorPull = 0.5;
+
+    private readonly Volume before;
+    private readonly Volume after;
+    private readonly double prior;
+
+    /// <param name="level">The finest, with no field yet. It is left with the first one.</param>
+    /// <param name="first">The cautious field.</param>
+    /// <param name="radius">Of the smaller body, in the fixed world.</param>
+    public PairSurvey(FieldLevel level, DisplacementField first, double radius)
+    {
+        var cells = level.Lattice.Cells;
+        var sums = FloatBuffer.Many(Moment.CountFor(features: 1), cells.Count);
+        var windows = FloatBuffer.Many(sums.Length, cells.Count);
+        var affine = new Agreement(level, sums, windows);
+        level.StartFrom(first);
+        var deformed = new Agreement(level, sums, windows);
+
+        Gain = affine.Mean > 0 ? deformed.Mean / affine.Mean : 1;
+        IsOneContrast = deformed.Concordance > LeastConcordance;
+        Missing = new(cells, sums, radius);
+        before = Regions.Pooled(affine.Map, Region * radius);
+        after = Regions.Pooled(deformed.Map, Region * radius);
+        prior = Math.Max(1e-6, PriorWeight * Volume.Top * affine.Mean);
+    }
+
+    /// <summary>How many times the first field raised the <see cref="Agreement"/>.</summary>
+    public double Gain { get; }
+
+    /// <summary>Whether plain local correlation may be used.</summary>
+    public bool IsOneContrast { get; }
+
+    public MissingTissue Missing { get; }
+
+    /// <summary>
+    /// Two contrasts put the same border in slightly different places, and a free field would follow that. So a region is held
+    /// at the affine map unless deforming it paid. Gives the share of each cell's displacement that outlasts an iteration.
+    /// </summary>
+    public FloatBuffer? AnchorsOn(FieldLevel level, double smoothness)
+    {
+        if (IsOneContrast)
+            return null;
+        var kept = new FloatBuffer(level.Lattice.Cells.Count);
+        var toRegions = before.Grid.VoxelToWorld.Inverse() * level.Lattice.Cells.VoxelToWorld;
+        level.ForEachCell(
+            (cell, place) =>
+            {
+                var region = toRegions.Apply(place);
+                double gain = (after.At(region) + Gain * prior) / (before.At(region) + prior);
+                double hold = Math.Clamp((FreeGain - (gain - 1) / Math.Min(1, smoothness)) / (FreeGain - AnchoredGain), 0, 1);
+                kept.Values[cell] = (float)(1 - AnchorPull * hold * hold);
+            }
+        );
+        return kept;
+    }
+}

@@ -1,0 +1,21 @@
+using MedReg.Core.Imaging;
+
+namespace MedReg.Core.Methods.Deformable;
+
+/// <summary>Maps that vary only from region to region.</summary>
+internal static class Regions
+{
+    /// <summary>A Gaussian mean, on a grid no finer than it needs. The sigma is in world units.</summary>
+    public static Volume Pooled(Volume map, double sigma)
+    {
+        var grid = map.Grid;
+        int Size(int axis) =>
+            (int)
+                Math.Clamp(
+                    Math.Ceiling(2 * grid.Size(axis) * grid.Spacing[axis] / sigma),
+                    Math.Min(2, grid.Size(axis)),
+                    grid.Size(axis)
+                );
+        return SeparableFilter.Gaussian(map, grid.Resized(Size(0), Size(1), Size(2)), new(sigma, sigma, sigma));
+    }
+}

@@ -1,0 +1,106 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using MedReg.Core.Geometry;
+using MedReg.Core.Transforms;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Formats.Transforms;
+
+namespace MedReg.Formats.Stored;
+
+/// <summary>
+/// The field beside a deformable result: a NIfTI file of LPS vectors. It is not compressed, so its hash depends on the field
+/// alone.
+/// </summary>
+internal static class DeformationFile
+{
+    public const string Name = "deformation.nii";
+
+    /// <summary>A result that holds the field and the affine map, and so has no matrix to be mistaken for the whole.</summary>
+    public static ResultRecord AddTo(ResultRecord result, FoundField found)
+    {
+        var grid = found.Field.Grid;
+        var series = FieldImage.Of(found.Field, Affine.RasToLps, result.Dimensions());
+        var traits = series.Traits with
+        {
+            Description = $"medreg deformation {DeformationRecord.CurrentVersion}, without its affine map",
+        };
+        using var stream = new MemoryStream();
+        NiftiWriter.Write(stream, series with { Traits = traits }, zipped: false);
+        byte[] content = stream.ToArray();
+        return result with
+        {
+            FormatVersion = ResultRecord.DeformableVersion,
+            FixedToMoving = null,
+            Deformation = new()
+            {
+                FormatVersion = DeformationRecord.CurrentVersion,
+                File = Name,
+                Sha256 = HashOf(content),
+                Size = [grid.Width, grid.Height, grid.Depth],
+                VoxelToWorld = grid.VoxelToWorld.ToMatrix(3),
+                Affine = result.Matrix(),
+                Fit = FieldFitRecord.Of(found.Fit),
+                Content = content,
+            },
+        };
+    }
+
+    /// <summary>Throws unless the record could be one of ours.</summary>
+    public static void Check(DeformationRecord record, string resultPath)
+    {
+        if (record.FormatVersion > DeformationRecord.CurrentVersion)
+            throw new BadInputException(
+                $"{resultPath}: its deformation is of version {record.FormatVersion}, and this release reads up to {DeformationRecord.CurrentVersion}; upgrade medreg"
+            );
+        if (
+            record.File != Path.GetFileName(record.File)
+            || record.File.Any(char.IsControl)
+            || !record.File.EndsWith(".nii", StringComparison.Ordinal)
+        )
+            throw new BadInputException($"{resultPath}: its deformation must be a .nii file in the same folder");
+    }
+
+    /// <summary>The record with its <see cref="DeformationRecord.Content"/>, from the folder of <paramref name="resultPath"/>.</summary>
+    public static DeformationRecord Load(DeformationRecord record, string resultPath)
+    {
+        string path = PathOf(record, resultPath);
+        if (!File.Exists(path))
+            throw new BadInputException($"{resultPath}: its deformation, {record.File}, is missing; keep the two files together");
+        long length = NiftiWriter.DataOffset + (record.Affine.Length - 1L) * GridOf(record).Count * sizeof(float);
+        byte[]? content = InputFile.Reading(path, () =>
+        {
+            using var stream = InputFile.Open(path);
+            return length <= Array.MaxLength && stream.Length == length ? new BinaryReader(stream).ReadBytes((int)length) : null;
+        });
+        return content is not null && HashOf(content) == record.Sha256
+            ? record with
+            {
+                Content = content,
+            }
+            : throw new BadInputException($"{path}: it is damaged, or belongs to another result than {resultPath}");
+    }
+
+    public static string PathOf(DeformationRecord record, string resultPath) =>
+        Path.Combine(Path.GetDirectoryName(resultPath) ?? "", record.File);
+
+    public static DisplacementField Decode(DeformationRecord record)
+    {
+        var content = record.Content ?? throw new InvalidOperationException("The deformation has not been loaded.");
+        var field = DisplacementField.Zero(GridOf(record));
+        var values = MemoryMarshal.Cast<byte, float>(content.AsSpan(NiftiWriter.DataOffset));
+        for (int axis = 0; axis < record.Affine.Length - 1; axis++)
+        {
+            var stored = values.Slice(axis * field.Grid.Count, field.Grid.Count);
+            float sign = (float)Affine.RasToLps[axis, axis];
+            for (int i = 0; i < stored.Length; i++)
+                field.Components[axis][i] = sign * stored[i];
+        }
+        return field;
+    }
+
+    private static Grid GridOf(DeformationRecord record) =>
+        new(record.Size[0], record.Size[1], record.Size[2], Affine.FromMatrix(record.VoxelToWorld));
+
+    private static string HashOf(byte[] content) => Convert.ToHexStringLower(SHA256.HashData(content));
+}

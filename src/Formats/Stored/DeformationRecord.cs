@@ -1,0 +1,57 @@
+using System.Text.Json.Serialization;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Formats.Stored;
+
+/// <summary>A deformable result's map: a point moves by the field in <see cref="File"/>, and then by <see cref="Affine"/>.</summary>
+internal sealed record DeformationRecord
+{
+    public const int CurrentVersion = 1;
+
+    /// <summary>Of the field's file.</summary>
+    public required int FormatVersion { get; init; }
+
+    /// <summary>A name in the folder of the record.</summary>
+    public required string File { get; init; }
+    public required string Sha256 { get; init; }
+
+    /// <summary>The field's grid, with more digits than the file's header has.</summary>
+    public required int[] Size { get; init; }
+    public required double[][] VoxelToWorld { get; init; }
+    public required double[][] Affine { get; init; }
+    public required FieldFitRecord Fit { get; init; }
+
+    /// <summary>The file's bytes, once it has been made or read.</summary>
+    [JsonIgnore]
+    public byte[]? Content { get; init; }
+}
+
+/// <summary>See <see cref="FieldFit"/> and <see cref="FieldQuality"/>.</summary>
+internal sealed record FieldFitRecord(
+    string Measure,
+    double Gain,
+    double Missing,
+    double MeanShift,
+    double GreatestShift,
+    double LowJacobian,
+    double HighJacobian,
+    int Folds,
+    double RoundTrip
+)
+{
+    public static FieldFitRecord Of(FieldFit fit)
+    {
+        var (mean, greatest, low, high, folds, roundTrip) = fit.Quality;
+        return new(
+            fit.CrossModal ? "local-mi" : "local-correlation",
+            fit.Gain,
+            fit.Missing,
+            mean,
+            greatest,
+            low,
+            high,
+            folds,
+            roundTrip
+        );
+    }
+}

@@ -1,0 +1,115 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Formats.Stored;
+
+namespace MedReg.Formats.Transforms;
+
+/// <summary>A map as ITK and ANTs keep it: an image of vectors, each from a voxel's place to where it lands, in LPS.</summary>
+internal static class FieldImage
+{
+    /// <summary>The field's vectors, each turned by a map that only changes signs.</summary>
+    public static ImageSeries Of(DisplacementField field, Affine signs, int dimensions)
+    {
+        Image Component(int axis)
+        {
+            float[] values = field.Components[axis];
+            return Image.FromValues(field.Grid, signs[axis, axis] > 0 ? values : Array.ConvertAll(values, value => -value));
+        }
+        return new(Component(0), Enumerable.Range(1, dimensions - 1).Select(Component), dimensions)
+        {
+            Traits = new() { Kind = ValueKind.Vectors, HasComponents = true },
+        };
+    }
+
+    /// <summary>The whole map on the fixed grid. It joins the same voxels as ours, wherever ITK puts the two images.</summary>
+    public static ImageSeries ForItk(
+        ITransform transform,
+        TransformFrames frames,
+        ComputePool pool,
+        CancellationToken cancellation
+    )
+    {
+        var grid = frames.FixedGrid;
+        var fromFixed = frames.WorldOf(Tools.Itk, frames.Fixed);
+        var fromMoving = frames.WorldOf(Tools.Itk, frames.Moving);
+        Vec3 Displacement(Vec3 point)
+        {
+            var landing = transform.Apply(point);
+            // ITK has no way to say "nowhere", so such a voxel is sent far outside any image.
+            const double Far = 1e6;
+            return landing.IsFinite ? fromMoving.Apply(landing) - fromFixed.Apply(point) : new(Far, Far, Far);
+        }
+        var vectors = DisplacementField.Of(grid, Displacement, pool, cancellation).Components;
+        var placed = grid with { VoxelToWorld = Affine.RasToLps * fromFixed * grid.VoxelToWorld };
+        return Of(new(placed, vectors), Affine.Identity, frames.Dimensions).In(frames.Fixed, resampled: true);
+    }
+
+    /// <summary>
+    /// The map, and the grid that it is given on. It is split into its mean affine part and the rest, so that it continues
+    /// sensibly beyond the grid and can be inverted whatever turn it holds.
+    /// </summary>
+    public static (ITransform Transform, InputRecord Frame, ImageFile File) Read(string path)
+    {
+        var file = ImageReader.Open(path, ImageChoice.Default with { Channel = ImageChoice.AllChannels });
+        var grid = file.Grid.Flattened();
+        if (
+            file.VolumeCount != grid.Dimensions
+            || file.IsPicture
+            || !(file.Traits.HasComponents || file.Traits.Kind == ValueKind.Vectors)
+        )
+            throw new BadInputException(
+                $"{path}: it is no result, and no displacement field as ITK keeps one, with a vector of {grid.Dimensions} numbers in each voxel"
+            );
+        var field = DisplacementField.Zero(grid);
+        InputFile.Reading(path, () =>
+        {
+            foreach (var (axis, volume) in file.Volumes.Index())
+            {
+                for (int i = 0; i < grid.Count; i++)
+                    field.Components[axis][i] = (float)(Affine.RasToLps[axis, axis] * volume[i]);
+                if (!Array.TrueForAll(field.Components[axis], float.IsFinite))
+                    throw new BadInputException("the field has vectors that are not finite");
+            }
+            return field;
+        });
+        var mean = MeanAffine(field);
+        var undo = mean.Inverse();
+        for (int i = 0; i < grid.Count; i++)
+        {
+            var point = grid.VoxelToWorld.Apply(grid.Voxel(i));
+            field[i] = undo.Apply(point + field[i]) - point;
+        }
+        return (new TransformChain(field, new Pose(mean)), file.RecordAs(path, sha256: ""), file);
+    }
+
+    /// <summary>By least squares, which on a full grid takes each axis alone. The identity if that is singular.</summary>
+    private static Affine MeanAffine(DisplacementField field)
+    {
+        var grid = field.Grid;
+        var middle = new Vec3(grid.Width - 1, grid.Height - 1, grid.Depth - 1) / 2;
+        Vec3 sum = default,
+            byX = default,
+            byY = default,
+            byZ = default;
+        for (int i = 0; i < grid.Count; i++)
+        {
+            var offset = grid.Voxel(i) - middle;
+            sum += field[i];
+            byX += field[i] * offset.X;
+            byY += field[i] * offset.Y;
+            byZ += field[i] * offset.Z;
+        }
+        // The variance of 0 to n - 1 is (n^2 - 1) / 12.
+        Vec3 Column(Vec3 moment, int axis)
+        {
+            double size = grid.Size(axis);
+            return grid.VoxelToWorld.Column(axis) + (size > 1 ? moment * (12 / (size * size - 1) / grid.Count) : default);
+        }
+        var linear = new Affine(Column(byX, 0), Column(byY, 1), Column(byZ, 2), default) * grid.VoxelToWorld.Inverse();
+        return linear.IsInvertible ? linear.Pinned(grid.Centre, grid.Centre + sum / grid.Count) : Affine.Identity;
+    }
+}

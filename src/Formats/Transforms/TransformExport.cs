@@ -1,0 +1,62 @@
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Formats.Stored;
+
+namespace MedReg.Formats.Transforms;
+
+/// <summary>A transform on its way into a file: another tool's matrix, or an image on the fixed grid.</summary>
+internal sealed class TransformExport
+{
+    private const string Field = "field",
+        Jacobian = "jacobian";
+
+    public static readonly string[] Formats = [.. TransformFile.Formats.Names, Field, Jacobian];
+
+    private readonly ITransform transform;
+    private readonly TransformFrames frames;
+    private readonly string format;
+    private readonly string path;
+    private readonly byte[]? matrixFile;
+
+    /// <summary>Throws if the format, or the file's name, cannot hold the transform.</summary>
+    public TransformExport(ITransform transform, TransformFrames frames, string format, string path)
+    {
+        if (!Formats.Contains(format))
+            throw new BadInputException($"unknown format '{format}'; choose from {string.Join(", ", Formats)}");
+        this.transform = transform;
+        this.frames = frames;
+        this.format = format;
+        this.path = path;
+        if (format is not (Field or Jacobian))
+        {
+            matrixFile = TransformFile.Export(transform, frames, format, path);
+            Caveats = [.. frames.Caveats(TransformFile.Formats[format].Tool)];
+            return;
+        }
+        if (ImageWriter.IsPicture(path))
+            throw new BadInputException($"{path}: a {format} needs a NIfTI, NRRD or MetaImage file");
+        string[] ofOutput = ImageWriter.Caveat(path, frames.FixedGrid) is { } caveat ? [$"{path}: {caveat}"] : [];
+        Caveats = [.. format == Field ? frames.Caveats(Tools.Itk) : [], .. ofOutput];
+    }
+
+    /// <summary>What other tools will make of the files, if that is not what was meant.</summary>
+    public string[] Caveats { get; }
+
+    public void Write(IOutputs outputs, ComputePool pool, CancellationToken cancellation)
+    {
+        if (matrixFile is not null)
+            outputs.Write(path, stream => stream.Write(matrixFile));
+        else if (format == Field)
+            ImageWriter.Write(outputs, path, FieldImage.ForItk(transform, frames, pool, cancellation));
+        else
+            ImageWriter.Write(
+                outputs,
+                path,
+                ImageSeries
+                    .Of(JacobianMap.Of(transform, frames.Fixed.ToGrid()!, pool, cancellation))
+                    .In(frames.Fixed, resampled: true)
+            );
+    }
+}

@@ -1,0 +1,87 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Reports;
+
+/// <summary>What a report shows of a dense field: its grid, its change of volume, and its figures.</summary>
+internal sealed class DeformationSection(FoundField found, Scan fixedScan, string unit)
+{
+    /// <summary>Squares along the longer side of a view.</summary>
+    private const int Squares = 30;
+
+    /// <summary>The ratio of volumes, either way, that has the fullest colour.</summary>
+    private const double FullRatio = 3;
+
+    private readonly DisplacementField field = found.Field;
+
+    public Html Render(IReadOnlyList<(ViewPlane Plane, Slice Fixed)> views) =>
+        Html.Of(
+            $"""
+            <h2>Deformation</h2>
+            <p class="note">A square grid of the moving image, bent onto the fixed one. The affine part is left out, here and below.</p>
+            {ViewRow.Of(
+                views,
+                view => view.Plane,
+                "warped grid",
+                view => WarpedGrid(view.Plane, view.Fixed).ToTag("Warped grid")
+            )}
+            <p class="note">The Jacobian. Red where the moving image has more room than the fixed one, and blue where it has less;
+            the colour is fullest at a factor of {FullRatio}. Folds would be yellow.</p>
+            {ViewRow.Of(views, view => view.Plane, "Jacobian", view => Jacobian(view.Plane, view.Fixed).ToTag("Jacobian"))}
+            {Figures()}
+            """
+        );
+
+    private Html Figures()
+    {
+        var (mean, greatest, low, high, folds, roundTrip) = found.Fit.Quality;
+        string measure = found.Fit.CrossModal
+            ? "local mutual information, as the contrasts differ"
+            : "local correlation, as the contrasts agree";
+        return Html.Of(
+            $"""
+            <table>
+            <tr><th>Measure</th><td>{measure}</td></tr>
+            <tr><th>Displacement</th><td>{mean:G3} {unit} on average, and at most {greatest:G3}</td></tr>
+            <tr><th>Jacobian</th><td>from {low:F2} to {high:F2} in 98 % of the tissue</td></tr>
+            <tr><th>Folded nodes</th><td>{folds:F0}</td></tr>
+            <tr><th>There and back</th><td>misses by {roundTrip:F4} voxels on average</td></tr>
+            </table>
+            """
+        );
+    }
+
+    private Picture WarpedGrid(ViewPlane plane, Slice behind)
+    {
+        double square = (double)Math.Max(plane.Width, plane.Height) / Squares;
+        var toPixels = (plane.PixelToWorld with { Z = plane.PixelToWorld.X.Cross(plane.PixelToWorld.Y) }).Inverse();
+        Vec3 Landing(int x, int y) => toPixels.Apply(field.Apply(plane.PixelToWorld.Apply(new(x, y, 0)))) / square;
+        return new(plane.Width, plane.Height, (x, y) =>
+        {
+            var here = Landing(x, y);
+            var alongX = Landing(x + 1, y) - here;
+            var alongY = Landing(x, y + 1) - here;
+            // The distance to the nearest line in pixels, so that lines keep their width however they are squeezed.
+            double Distance(int axis) => Math.Abs(here[axis] - Math.Round(here[axis])) / double.Hypot(alongX[axis], alongY[axis]);
+            return Tinted(behind[x, y], new(80, 255, 200), 0.9 - Math.Min(Distance(0), Distance(1)));
+        });
+    }
+
+    private Picture Jacobian(ViewPlane plane, Slice behind) => new(plane.Width, plane.Height, (x, y) =>
+        {
+            var point = plane.PixelToWorld.Apply(new(x, y, 0));
+            double ratio = JacobianMap.At(field, point, field.Grid.VoxelToWorld, fixedScan.Grid.Dimensions);
+            if (ratio <= 0)
+                return new(255, 230, 0);
+            return Tinted(behind[x, y], ratio > 1 ? new(255, 50, 30) : new(30, 110, 255), Math.Abs(Math.Log(ratio, FullRatio)));
+        });
+
+    private static Colour Tinted(double grey, Colour tint, double strength)
+    {
+        const double Dimming = 0.75;
+        strength = Math.Clamp(strength, 0, 1);
+        double rest = Dimming * grey * (1 - strength);
+        return Colour.Of(rest + strength * tint.Red, rest + strength * tint.Green, rest + strength * tint.Blue);
+    }
+}

@@ -1,0 +1,16 @@
+namespace MedReg.Reports;
+
+/// <summary>One picture for each plane, side by side, with its sides named.</summary>
+internal static class ViewRow
+{
+    public static Html Of<T>(IEnumerable<T> views, Func<T, ViewPlane> planeOf, string caption, Func<T, Html> content) =>
+        Html.Of(
+            $"""
+            <div class="row">{views.Select(view => Html.Of($"""
+            <figure><div class="view">{content(view)}
+            <i class="left">{planeOf(view).Left}</i><i class="right">{planeOf(view).Right}</i></div>
+            <figcaption>{planeOf(view).Name}, {caption}</figcaption></figure>
+            """))}</div>
+            """
+        );
+}
