@@ -1,3 +1,4 @@
+using MedReg.Master.Jobs;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Stored;

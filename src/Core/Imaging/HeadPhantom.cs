@@ -31,8 +31,11 @@ internal static class HeadPhantom
         return new((int)size.X, (int)size.Y, (int)size.Z, map);
     }
 
-    /// <summary>Scans the head on a grid, with noise of 2 % of the soft-tissue range.</summary>
-    public static Image Scan(Modality modality, Grid grid, long seed = 1)
+    /// <summary>
+    /// Scans the head on a grid, with noise of 2 % of the soft-tissue range. A <paramref name="bend"/> leads from each voxel to
+    /// the place in the head that it shows.
+    /// </summary>
+    public static Image Scan(Modality modality, Grid grid, long seed = 1, Func<Vec3, Vec3>? bend = null)
     {
         double[] values = modality switch
         {
@@ -55,9 +58,11 @@ internal static class HeadPhantom
             var random = RandomStream.For(seed, (int)modality, 0, row);
             for (int i = row * grid.Width; i < (row + 1) * grid.Width; i++)
             {
+                var centre = grid.VoxelToWorld.Apply(grid.Voxel(i));
+                var shift = bend is null ? default : bend(centre) - centre;
                 double value = 0;
                 foreach (var offset in offsets)
-                    value += values[(int)At(grid.VoxelToWorld.Apply(grid.Voxel(i) + offset))] / offsets.Length;
+                    value += values[(int)At(grid.VoxelToWorld.Apply(grid.Voxel(i) + offset) + shift)] / offsets.Length;
                 voxels[i] = modality == Modality.CT ? value + 4 * random.Normal() : Math.Abs(value + 16 * random.Normal());
             }
         });
@@ -70,6 +75,17 @@ internal static class HeadPhantom
         {
             Grid = image.Grid with { VoxelToWorld = pose * image.Grid.VoxelToWorld },
         };
+
+    /// <summary>Points that fill the brain evenly, at which errors are measured.</summary>
+    public static Vec3[] BrainPoints(int dimensions)
+    {
+        var random = new RandomStream(0);
+        var brain = Affine.Scaling(56, 72, 45) with { Shift = new(0, 0, dimensions == 2 ? 0 : 12) };
+        var points = new Vec3[2000];
+        for (int i = 0; i < points.Length; i++)
+            points[i] = brain.Apply(random.InBall(dimensions));
+        return points;
+    }
 
     private static Tissue At(Vec3 p)
     {

@@ -2,7 +2,11 @@ using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Transforms;
 
-internal sealed record FoundField(DisplacementField Field, FieldFit Fit);
+/// <summary>A point moves by the field, and then by the pose.</summary>
+internal sealed record FoundField(DisplacementField Field, Affine Pose, FieldFit Fit)
+{
+    public ITransform Transform => new TransformChain(Field, new Pose(Pose));
+}
 
 /// <summary>How a deformation was found, and what it does.</summary>
 /// <param name="CrossModal">Whether the measure was the one for two contrasts, rather than local correlation.</param>

@@ -1,5 +1,6 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
+using MedReg.Core.Methods.Classic;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 
@@ -42,7 +43,7 @@ internal sealed class Assessor(VerdictPlan plan, StageContext context)
         return new(final.Pose, final.Score, doubts, rivals, standing, state.History)
         {
             Transform = state.Transform,
-            Deformation = state is { Deformation: { } field, Fit: { } fit } ? new(field, fit) : null,
+            Deformation = state is { Deformation: { } field, Fit: { } fit } ? new(field, final.Pose.Affine, fit) : null,
             // The checks see only the pose.
             EstimatedError = state.Fit is null && disagreement is { } spread ? Math.Sqrt(spread * spread + floor * floor) : null,
             FarFromInitial = moved > GeneticStage.InitialPoseReach * space.Radius ? moved : null,

@@ -38,8 +38,8 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
         var pyramid = new FieldPyramid(fixedScan, movingScan, state.Population[0].Pose.Affine);
         if (state.Deformation is null)
             return state with { Deformation = First(pyramid, context.Local, context.Cancellation), Round = 1 };
-        var (field, fit) = Second(pyramid, state.Deformation, context.Local, context.Cancellation);
-        return state with { Deformation = field, Fit = fit, Stage = state.Stage + 1, Round = 0 };
+        var (field, pose, fit) = Second(pyramid, state.Deformation, context.Local, context.Cancellation);
+        return state with { Population = [state.Population[0] with { Pose = new(pose) }], Deformation = field, Fit = fit, Stage = state.Stage + 1, Round = 0 };
     }
 
     /// <summary>Both passes, for a pose that needs no search.</summary>
@@ -66,7 +66,15 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
     private FoundField Second(FieldPyramid pyramid, DisplacementField first, LocalCompute compute, CancellationToken cancellation)
     {
         var finest = pyramid.Open(pyramid.Count - 1, compute, cancellation);
-        var survey = new PairSurvey(finest, first, pyramid.Radius);
+        var random = new RandomStream(0);
+        var tissue = fixedScan.Foreground.Inside.Scatter(TissueSamples, ref random);
+        var rigid = NearestRigid(pyramid.Pose, tissue);
+        var survey = new PairSurvey(finest, first, pyramid.Radius, pyramid.Pose.Inverse() * rigid);
+        if (survey.IsRigid)
+        {
+            pyramid = new(fixedScan, movingScan, rigid);
+            finest = pyramid.Open(pyramid.Count - 1, compute, cancellation);
+        }
         var elasticity = Elasticity.For(survey, pyramid.Dimensions, smoothness);
         DisplacementField? field = null;
         for (int index = 0; index < pyramid.Count; index++)
@@ -82,14 +90,22 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
             field = level.ToField();
         }
         int folds = new FoldRepair(field!).Run(compute.Pool, cancellation);
-        var random = new RandomStream(0);
-        var quality = FieldQuality.Of(
-            field!,
-            fixedScan.Foreground.Inside.Scatter(TissueSamples, ref random),
-            fixedScan.Grid.FinestSpacing,
-            folds
-        );
-        double missing = Math.Min(1, survey.Missing.Size / fixedScan.Foreground.Body.Size);
-        return new(field!, new(elasticity.CrossModal, survey.Gain, missing, quality));
+        var quality = FieldQuality.Of(field!, tissue, fixedScan.Grid.FinestSpacing, folds);
+        double missing = (double)tissue.Count(survey.Missing.Holds) / tissue.Length;
+        return new(field!, pyramid.Pose, new(elasticity.CrossModal, survey.Gain, missing, quality));
+    }
+
+    /// <summary>The rigid map that moves the tissue in both images most nearly as the pose does, by Kabsch's method.</summary>
+    private Affine NearestRigid(Affine pose, Vec3[] tissue)
+    {
+        var toMoving = movingScan.Grid.VoxelToWorld.Inverse() * pose;
+        var shared = Array.FindAll(tissue, point => movingScan.Grid.Contains(toMoving.Apply(point)));
+        var extent = Extent.Of(shared.Length > 0 ? shared : tissue);
+        // Each axis gets a voxel's spread, so that a picture or a thin slab has a covariance of full rank.
+        double least = fixedScan.Grid.FinestSpacing * fixedScan.Grid.FinestSpacing;
+        Vec3 Covariance(int axis) =>
+            Vec3.Axis(axis) * least + extent.A * extent.A[axis] + extent.B * extent.B[axis] + extent.C * extent.C[axis];
+        var turn = Rotations.Nearest(pose.Linear * new Affine(Covariance(0), Covariance(1), Covariance(2), default));
+        return turn.Pinned(extent.Centre, pose.Apply(extent.Centre));
     }
 }

@@ -80,19 +80,24 @@ internal sealed class FieldLevel
     /// <summary>Fills a band of <see cref="Warped"/>.</summary>
     public void Warp(Band band, FloatBuffer memory) => kernel.Warp(Lattice, band, Field, moving, Warped, memory);
 
-    public void StartFrom(DisplacementField field)
+    public void StartFrom(DisplacementField field) => StartFrom(field.At);
+
+    private void StartFrom(Func<Vec3, Vec3> displacement)
     {
         var toWorld = Lattice.Cells.VoxelToWorld;
         var toCells = toWorld.Inverse();
         ForEachCell(
             (cell, place) =>
             {
-                var shift = toCells.Turn(field.At(toWorld.Apply(place)));
+                var shift = toCells.Turn(displacement(toWorld.Apply(place)));
                 for (int axis = 0; axis < 3; axis++)
                     Field[axis].Values[cell] = (float)shift[axis];
             }
         );
     }
+
+    /// <summary>Sets the field that turns the level's pose into another.</summary>
+    public void StartFrom(Affine change) => StartFrom(point => change.Apply(point) - point);
 
     /// <summary>Takes the cells out of the measure that <paramref name="isLeftOut"/> names by their coordinates.</summary>
     public void LeaveOut(Func<Vec3, bool> isLeftOut) =>

@@ -2,6 +2,7 @@ using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Deformable;
 
@@ -48,6 +49,7 @@ internal sealed class FieldPyramid
         movingLevels = new(movingScan, Array.ConvertAll(spacings, spacing => spacing * scale));
     }
 
+    public Affine Pose => pose;
     public int Count => spacings.Length;
     public int Dimensions { get; }
 

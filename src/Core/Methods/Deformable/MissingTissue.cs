@@ -6,17 +6,22 @@ namespace MedReg.Core.Methods.Deformable;
 
 /// <summary>
 /// Finds what only one image shows, such as a resection, a tear or blank padding. Its rim would pull at the nearest edge of the
-/// other image. Misalignment leaves thin shells of disagreement, so only thick regions count.
+/// other image. Misalignment leaves thin shells of disagreement, and texture errs both ways, so only thick regions count that
+/// are too bright or too dark throughout.
 /// </summary>
 internal sealed class MissingTissue
 {
     private const int Bins = 32;
 
+    /// <summary>In a map of surprises, where 0 is too dark and <see cref="Volume.Top"/> too bright.</summary>
+    private const byte AsExpected = Volume.Top / 2;
+
     /// <summary>A cell disagrees if its moving value is this many standard deviations from what its fixed value predicts.</summary>
     private const double Surprise = 0.5;
 
-    /// <summary>The sigma of a neighbourhood, as a fraction of the body's radius.</summary>
-    private const double Thickness = 0.06;
+    /// <summary>The sigma of a neighbourhood, as a fraction of the body's radius. A shell fills more of a flat one.</summary>
+    private const double Thickness3D = 0.06,
+        Thickness2D = 0.12;
 
     /// <summary>The share of a neighbourhood that must disagree, and the share of such cells that marks their rim.</summary>
     private const double Core = 0.6,
@@ -30,14 +35,14 @@ internal sealed class MissingTissue
     /// <param name="radius">Of the smaller body.</param>
     public MissingTissue(Grid cells, FloatBuffer[] sums, double radius)
     {
-        var pooled = Regions.Pooled(new(cells, Surprises(sums)), Thickness * radius);
-        byte[] core = Array.ConvertAll(pooled.Values, share => share > Core * Volume.Top ? (byte)Volume.Top : (byte)0);
-        Size = core.AsSpan().Count((byte)Volume.Top) * pooled.Grid.VoxelVolume;
-        nearness = Size > 0 ? Regions.Pooled(new(pooled.Grid, core), Thickness * radius) : null;
+        double sigma = radius * (cells.Dimensions == 2 ? Thickness2D : Thickness3D);
+        var pooled = Regions.Pooled(new(cells, Surprises(sums)), sigma);
+        byte[] core = Array.ConvertAll(pooled.Values, level => Math.Abs(level - AsExpected) > Core * AsExpected ? (byte)Volume.Top : (byte)0);
+        nearness = core.AsSpan().ContainsAnyExcept((byte)0) ? Regions.Pooled(new(pooled.Grid, core), sigma) : null;
     }
 
-    /// <summary>Its volume, or in 2-D its area.</summary>
-    public double Size { get; }
+    /// <summary>Whether a point of the fixed world lies in it.</summary>
+    public bool Holds(Vec3 point) => nearness?.At(nearness.Grid.VoxelToWorld.Inverse().Apply(point)) > Volume.Top / 2;
 
     public void LeaveOutOf(FieldLevel level)
     {
@@ -71,13 +76,15 @@ internal sealed class MissingTissue
         double mean = totals.Sum() / counts.Sum();
         double limit = Surprise * Math.Sqrt(squares / counts.Sum() - mean * mean);
         var surprises = new byte[voxels.Length];
+        Array.Fill(surprises, AsExpected);
         for (int cell = 0; cell < voxels.Length; cell++)
         {
             if (voxels[cell] == 0)
                 continue;
             int bin = BinOf(fs[cell] / voxels[cell]);
-            if (Math.Abs(ms[cell] / voxels[cell] - totals[bin] / counts[bin]) > limit)
-                surprises[cell] = Volume.Top;
+            double excess = ms[cell] / voxels[cell] - totals[bin] / counts[bin];
+            if (Math.Abs(excess) > limit)
+                surprises[cell] = excess > 0 ? (byte)Volume.Top : (byte)0;
         }
         return surprises;
     }

@@ -1,3 +1,4 @@
+using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
 using MedReg.Core.Transforms;
@@ -30,10 +31,11 @@ internal sealed class PairSurvey
     private readonly Volume after;
     private readonly double prior;
 
-    /// <param name="level">The finest, with no field yet. It is left with the first one.</param>
+    /// <param name="level">The finest, with no field yet. It is left with some other.</param>
     /// <param name="first">The cautious field.</param>
     /// <param name="radius">Of the smaller body, in the fixed world.</param>
-    public PairSurvey(FieldLevel level, DisplacementField first, double radius)
+    /// <param name="toRigid">What must come before the level's pose to make it rigid.</param>
+    public PairSurvey(FieldLevel level, DisplacementField first, double radius, Affine toRigid)
     {
         var cells = level.Lattice.Cells;
         var sums = FloatBuffer.Many(Moment.CountFor(features: 1), cells.Count);
@@ -45,6 +47,12 @@ internal sealed class PairSurvey
         Gain = affine.Mean > 0 ? deformed.Mean / affine.Mean : 1;
         IsOneContrast = deformed.Concordance > LeastConcordance;
         Missing = new(cells, sums, radius);
+        if (!IsOneContrast && Gain < 1 + FreeGain)
+        {
+            level.StartFrom(toRigid);
+            var rigid = new Agreement(level, sums, windows);
+            IsRigid = affine.Mean < (1 + AnchoredGain) * rigid.Mean;
+        }
         before = Regions.Pooled(affine.Map, Region * radius);
         after = Regions.Pooled(deformed.Map, Region * radius);
         prior = Math.Max(1e-6, PriorWeight * Volume.Top * affine.Mean);
@@ -55,6 +63,9 @@ internal sealed class PairSurvey
 
     /// <summary>Whether plain local correlation may be used.</summary>
     public bool IsOneContrast { get; }
+
+    /// <summary>Whether the pose's scale and shear did not pay either, so that regions are held at the nearest rigid map.</summary>
+    public bool IsRigid { get; }
 
     public MissingTissue Missing { get; }
 
