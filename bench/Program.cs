@@ -15,6 +15,7 @@ using MedReg.Bench.Verdict;
     ),
     ("ablation", "[TRIALS]: the genetic search beside random restarts", Ablation.Run),
     ("sizes", "time and memory as the images grow", Sizes.Run),
+    ("deformable", "[PART...]: labels, landmarks, histology, rigid or sizes", Deformations.Run),
     ("dicom", "[FOLDER]: opening a series, or a simulated CT of 500 slices, beside dcm2niix", DicomOpening.Run),
     ("kernel", "the inner loop, in BenchmarkDotNet", KernelBenchmark.Run),
     ("transports", "[FIXED MOVING [TRANSFORM]]: threads, gRPC and MPI on the same cores", Transports.Run),

@@ -56,11 +56,12 @@ public class LayerTests
 
     [Theory]
     [InlineData("", @"\w+")]
-    [InlineData(@"\.Images", "Classic|Retina|Points|Projection")]
-    [InlineData(@"\.Classic", "Retina|Points|Projection")]
-    [InlineData(@"\.Retina", "Classic|Points|Projection")]
-    [InlineData(@"\.Points", "Images|Classic|Retina|Projection")]
-    [InlineData(@"\.Projection", "Images|Classic|Retina|Points")]
+    [InlineData(@"\.Images", "Classic|Retina|Points|Projection|Deformable")]
+    [InlineData(@"\.Classic", "Retina|Points|Projection|Deformable")]
+    [InlineData(@"\.Retina", "Classic|Points|Projection|Deformable")]
+    [InlineData(@"\.Points", "Images|Classic|Retina|Projection|Deformable")]
+    [InlineData(@"\.Projection", "Images|Classic|Retina|Points|Deformable")]
+    [InlineData(@"\.Deformable", "Images|Classic|Retina|Points|Projection")]
     public void Methods_stand_apart_but_for_those_that_build_on_images(string method, string others) =>
         MustNotUse($@"^MedReg\.Core\.Methods{method}$", $@"^MedReg\.Core\.Methods\.({others})\.");
 

@@ -113,7 +113,7 @@ public class RouteTests : CohortSandbox
         );
         File.WriteAllText(In("data/start.txt"), TransformFile.MatrixText(Phantoms.FarPose));
         Manifest(
-            $"pair,t1.nii,{Awkward},--initial start.txt --fixed-mask t1.nii --transform affine",
+            $"pair,t1.nii,{Awkward},--initial start.txt --fixed-mask t1.nii --transform deformable --smoothness 2",
             "colour,v0.png,v1.png,--transform translation --effort quick",
             "points,a.csv,b.csv,--job match --kappa 0.5",
             "stack,a.nii,b.nii|a.nii,--job match --effort quick --edge-points 100",

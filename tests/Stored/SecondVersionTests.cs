@@ -1,13 +1,37 @@
+using MedReg.Formats.Points;
 using MedReg.Master.Jobs;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Stored;
 
-/// <summary>Version 2 of the job store, with version 1 of the notes beside it. Never regenerate these files.</summary>
+/// <summary>
+/// Version 2 of the job store, with version 1 of the notes beside it; and of a result, with version 1 of its deformation. Never
+/// regenerate these files.
+/// </summary>
 public class SecondVersionTests : Sandbox
 {
     private const string DoneJob = "3eae25d9692a",
         QueuedJob = "7e399fa57bc9";
+
+    [Fact]
+    public void A_deformable_result_maps_points_as_it_did_and_only_with_its_own_field()
+    {
+        Start("cp", "-r", Path.Combine(Repository.Root, "tests/Stored/version-2/deformable"), "out").Succeeded();
+        string[] apply = ["apply", "out", "--points", "out/fixed.csv", "-o", "mapped.csv"];
+
+        Medreg(apply).Succeeded();
+        var pairs = PointReader.Read(In("mapped.csv")).Points.Zip(PointReader.Read(In("out/moving.csv")).Points);
+        Assert.All(pairs, pair => Assert.InRange((pair.First - pair.Second).Length, 0, 1e-6));
+
+        byte[] field = File.ReadAllBytes(In("out/deformation.nii"));
+        field[^2] ^= 1;
+        File.WriteAllBytes(In("out/deformation.nii"), field);
+        Medreg(apply).Refused("deformation.nii", "damaged");
+        File.Delete(In("out/deformation.nii"));
+        Medreg(apply).Refused("deformation.nii, is missing");
+        File.WriteAllText(In("out/result.json"), File.ReadAllText(In("out/result.json")).Replace("\"file\": \"", "\"file\": \"../"));
+        Medreg(apply).Refused("same folder");
+    }
 
     [Theory]
     [InlineData(true)]

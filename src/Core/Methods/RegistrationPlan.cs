@@ -1,6 +1,5 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Kernels;
-using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Verdict;
@@ -29,7 +28,7 @@ internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, Verdic
         bool begun = state.Stage > 0 || state.Round > 0;
         bool judged = Stages[..state.Stage].Any(stage => stage is GeneticStage or LocalStage { IsFinal: true });
         return state.Round < (Stages.ElementAtOrDefault(state.Stage)?.Rounds ?? 1)
-            && (Stages.ElementAtOrDefault(state.Stage)?.CanResume(state) ?? IsLinear(state))
+            && (Stages.ElementAtOrDefault(state.Stage)?.CanResume(state) ?? Stages[^1].CanResumeAfter(state))
             && begun == state.Population.Count > 0
             && begun == state.History.Count > 0
             && judged == state.Finalists.Count > 0
@@ -63,6 +62,5 @@ internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, Verdic
         return Run(evaluator, SearchState.Start, progress: null, CancellationToken.None, local);
     }
 
-    /// <summary>A final deformation is never stored, so only a linear search can be taken up after its last stage.</summary>
-    private bool IsLinear(SearchState state) => state.Deformation is null && Stages[^1] is not DeformableStage;
+    
 }

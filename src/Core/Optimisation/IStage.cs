@@ -15,6 +15,9 @@ internal interface IStage
     /// <summary>Whether a stored state that stopped in this stage has what the stage keeps there.</summary>
     bool CanResume(SearchState state) => state.Deformation is null;
 
+    /// <summary>The same for a state that stopped after it, as the last stage.</summary>
+    bool CanResumeAfter(SearchState state) => state.Deformation is null;
+
     /// <summary>Runs one round, and returns <see cref="SearchState.NextRound"/> or <see cref="SearchState.NextStage"/>.</summary>
     SearchState Advance(SearchState state, StageContext context);
 }

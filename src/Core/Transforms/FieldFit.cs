@@ -11,9 +11,10 @@ internal sealed record FoundField(DisplacementField Field, Affine Pose, FieldFit
 /// <summary>How a deformation was found, and what it does.</summary>
 /// <param name="CrossModal">Whether the measure was the one for two contrasts, rather than local correlation.</param>
 /// <param name="Gain">How many times a cautious first field raised the images' local agreement.</param>
-/// <param name="Missing">What only one image shows, and was left out, as a fraction of the fixed body.</param>
+/// <param name="Missing">What only one image shows, and was left out, as a fraction of that image's body.</param>
+/// <param name="Held">The fraction of the fixed body that was held at the pose, because deforming it did not pay.</param>
 /// <param name="Quality">Of the field.</param>
-internal sealed record FieldFit(bool CrossModal, double Gain, double Missing, FieldQuality Quality);
+internal sealed record FieldFit(bool CrossModal, double Gain, double Missing, double Held, FieldQuality Quality);
 
 /// <summary>A field, without the affine map after it, as measured at points of the tissue.</summary>
 /// <param name="MeanShift">In world units, like the next.</param>

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
@@ -9,24 +10,23 @@ using MedReg.Formats.Transforms;
 namespace MedReg.Formats.Stored;
 
 /// <summary>
-/// The field beside a deformable result: a NIfTI file of LPS vectors. It is not compressed, so its hash depends on the field
-/// alone.
+/// The field beside a deformable result: a NIfTI series of its RAS components. That is not how ITK keeps a field, so no tool takes it for the whole map. It is not compressed, so its hash depends on the field alone.
 /// </summary>
 internal static class DeformationFile
 {
     public const string Name = "deformation.nii";
 
+    /// <summary>How the description in its header begins.</summary>
+    public const string Mark = "medreg deformation";
+
     /// <summary>A result that holds the field and the affine map, and so has no matrix to be mistaken for the whole.</summary>
     public static ResultRecord AddTo(ResultRecord result, FoundField found)
     {
         var grid = found.Field.Grid;
-        var series = FieldImage.Of(found.Field, Affine.RasToLps, result.Dimensions());
-        var traits = series.Traits with
-        {
-            Description = $"medreg deformation {DeformationRecord.CurrentVersion}, without its affine map",
-        };
+        var components = Array.ConvertAll(found.Field.Components[..result.Dimensions()], values => Image.FromValues(grid, values));
+        var traits = new ImageTraits { Description = $"{Mark} {DeformationRecord.CurrentVersion}, without its affine map" };
         using var stream = new MemoryStream();
-        NiftiWriter.Write(stream, series with { Traits = traits }, zipped: false);
+        NiftiWriter.Write(stream, new(components[0], components[1..], components.Length) { Traits = traits }, zipped: false);
         byte[] content = stream.ToArray();
         return result with
         {
@@ -90,12 +90,7 @@ internal static class DeformationFile
         var field = DisplacementField.Zero(GridOf(record));
         var values = MemoryMarshal.Cast<byte, float>(content.AsSpan(NiftiWriter.DataOffset));
         for (int axis = 0; axis < record.Affine.Length - 1; axis++)
-        {
-            var stored = values.Slice(axis * field.Grid.Count, field.Grid.Count);
-            float sign = (float)Affine.RasToLps[axis, axis];
-            for (int i = 0; i < stored.Length; i++)
-                field.Components[axis][i] = sign * stored[i];
-        }
+        values.Slice(axis * field.Grid.Count, field.Grid.Count).CopyTo(field.Components[axis]);
         return field;
     }
 

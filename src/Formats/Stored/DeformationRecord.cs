@@ -31,6 +31,7 @@ internal sealed record FieldFitRecord(
     string Measure,
     double Gain,
     double Missing,
+    double Held,
     double MeanShift,
     double GreatestShift,
     double LowJacobian,
@@ -45,7 +46,7 @@ internal sealed record FieldFitRecord(
         return new(
             fit.CrossModal ? "local-mi" : "local-correlation",
             fit.Gain,
-            fit.Missing,
+            fit.Missing, fit.Held,
             mean,
             greatest,
             low,

@@ -11,19 +11,11 @@ namespace MedReg.Formats.Transforms;
 /// <summary>A map as ITK and ANTs keep it: an image of vectors, each from a voxel's place to where it lands, in LPS.</summary>
 internal static class FieldImage
 {
-    /// <summary>The field's vectors, each turned by a map that only changes signs.</summary>
-    public static ImageSeries Of(DisplacementField field, Affine signs, int dimensions)
-    {
-        Image Component(int axis)
-        {
-            float[] values = field.Components[axis];
-            return Image.FromValues(field.Grid, signs[axis, axis] > 0 ? values : Array.ConvertAll(values, value => -value));
-        }
-        return new(Component(0), Enumerable.Range(1, dimensions - 1).Select(Component), dimensions)
-        {
-            Traits = new() { Kind = ValueKind.Vectors, HasComponents = true },
-        };
-    }
+    /// <summary>The description of a field between two pictures, whose worlds are their pixels and not LPS.</summary>
+    private const string OfPixels = "displacements in pixels";
+
+    /// <summary>A mean affine part that moves a corner by less of the grid's diagonal leaves both images on that grid.</summary>
+    private const double SamePlace = 0.05;
 
     /// <summary>The whole map on the fixed grid. It joins the same voxels as ours, wherever ITK puts the two images.</summary>
     public static ImageSeries ForItk(
@@ -45,17 +37,30 @@ internal static class FieldImage
         }
         var vectors = DisplacementField.Of(grid, Displacement, pool, cancellation).Components;
         var placed = grid with { VoxelToWorld = Affine.RasToLps * fromFixed * grid.VoxelToWorld };
-        return Of(new(placed, vectors), Affine.Identity, frames.Dimensions).In(frames.Fixed, resampled: true);
+        var components = Array.ConvertAll(vectors[..frames.Dimensions], values => Image.FromValues(placed, values));
+        bool inPixels = frames.Fixed.Space == InputRecord.Pixels && fromFixed == Affine.Identity && fromMoving == Affine.Identity;
+        var traits = new ImageTraits { Kind = ValueKind.Vectors, HasComponents = true, Description = inPixels ? OfPixels : "" };
+        return new ImageSeries(components[0], components[1..], components.Length) { Traits = traits }.In(frames.Fixed, resampled: true);
     }
 
     /// <summary>
-    /// The map, and the grid that it is given on. It is split into its mean affine part and the rest, so that it continues
+    /// The map, and the grids that it joins; for the moving one its own must stand in. It is split into its mean affine part and the rest, so that it continues
     /// sensibly beyond the grid and can be inverted whatever turn it holds.
     /// </summary>
-    public static (ITransform Transform, InputRecord Frame, ImageFile File) Read(string path)
+    public static (ITransform Transform, TransformFrames Frames, ImageFile File) Read(string path)
     {
         var file = ImageReader.Open(path, ImageChoice.Default with { Channel = ImageChoice.AllChannels });
+        if (file.Traits.Description.StartsWith(DeformationFile.Mark, StringComparison.Ordinal))
+            throw new BadInputException($"{path}: it is only a part of a result; give the {ResultFile.Name} beside it");
         var grid = file.Grid.Flattened();
+        var frame = file.RecordAs(path, sha256: "");
+        var fromStored = Affine.RasToLps;
+        if (grid.Dimensions == 2 && file.Traits.Description == OfPixels)
+        {
+            grid = grid with { VoxelToWorld = Affine.RasToLps * grid.VoxelToWorld };
+            frame = InputRecord.Of(path, sha256: "", InputRecord.Pixels, grid);
+            fromStored = Affine.Identity;
+        }
         if (
             file.VolumeCount != grid.Dimensions
             || file.IsPicture
@@ -70,7 +75,7 @@ internal static class FieldImage
             foreach (var (axis, volume) in file.Volumes.Index())
             {
                 for (int i = 0; i < grid.Count; i++)
-                    field.Components[axis][i] = (float)(Affine.RasToLps[axis, axis] * volume[i]);
+                    field.Components[axis][i] = (float)(fromStored[axis, axis] * volume[i]);
                 if (!Array.TrueForAll(field.Components[axis], float.IsFinite))
                     throw new BadInputException("the field has vectors that are not finite");
             }
@@ -83,7 +88,17 @@ internal static class FieldImage
             var point = grid.VoxelToWorld.Apply(grid.Voxel(i));
             field[i] = undo.Apply(point + field[i]) - point;
         }
-        return (new TransformChain(field, new Pose(mean)), file.RecordAs(path, sha256: ""), file);
+        return (new TransformChain(field, new Pose(mean)), new(frame, Carried(frame, grid, mean), grid.Dimensions), file);
+    }
+
+    /// <summary>A volume's grid, moved rigidly to where the map takes it.</summary>
+    private static InputRecord Carried(InputRecord frame, Grid grid, Affine map)
+    {
+        var corners = grid.Corners();
+        if (grid.Dimensions == 2 || corners.Max(corner => (map.Apply(corner) - corner).Length) < SamePlace * (corners[^1] - corners[0]).Length)
+            return frame;
+        var rigid = Rotations.Nearest(map).Pinned(grid.Centre, map.Apply(grid.Centre));
+        return InputRecord.Of(frame.Path, frame.Sha256, frame.Space, grid with { VoxelToWorld = rigid * grid.VoxelToWorld });
     }
 
     /// <summary>By least squares, which on a full grid takes each axis alone. The identity if that is singular.</summary>

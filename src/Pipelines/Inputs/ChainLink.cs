@@ -8,7 +8,7 @@ namespace MedReg.Pipelines.Inputs;
 /// <summary>One map of a <see cref="ResultChain"/>: a result, or another tool's displacement field.</summary>
 /// <param name="Files">All that it was read from. Messages name the first.</param>
 /// <param name="Transform">From its fixed world to its moving world.</param>
-/// <param name="Frames">A field knows only its own grid, which stands for both.</param>
+/// <param name="Frames">The inputs that it joins.</param>
 /// <param name="Result">Null for a field.</param>
 internal sealed record ChainLink(string[] Files, ITransform Transform, TransformFrames Frames, ResultRecord? Result)
 {
@@ -20,8 +20,8 @@ internal sealed record ChainLink(string[] Files, ITransform Transform, Transform
         string path = ResultFile.Locate(place);
         if (!path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) && File.Exists(path) && ImageReader.IsImage(path))
         {
-            var (transform, frame, file) = FieldImage.Read(path);
-            return new([path, .. file.Files], transform, new(frame, frame, file.Grid.Dimensions), Result: null);
+            var (transform, frames, file) = FieldImage.Read(path);
+            return new([path, .. file.Files], transform, frames, Result: null);
         }
         var result = ResultFile.ReadWhole(path);
         string[] files = result.Deformation is { } field ? [path, DeformationFile.PathOf(field, path)] : [path];

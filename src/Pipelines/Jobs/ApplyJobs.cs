@@ -121,6 +121,12 @@ internal sealed record ApplyToPointsJob(string[] Results, string Points, string 
             list = list with { Points = Array.ConvertAll(list.Points, Affine.RasToLps.Apply) };
             warnings.Add($"{Points}: release 1.0 matched models as they are stored, so these points stay in LPS");
         }
+        if (mapping is { Target: { } target } && mapping.Transform.AsAffine() is null && list.Points.Length > 0)
+        {
+            var toVoxel = target.Flattened().VoxelToWorld.Inverse();
+            if (!list.Points.Any(point => target.Contains(toVoxel.Apply(point))))
+                warnings.Add($"{Points}: every point lies outside the grid of {chain.Frames.Fixed.Path}; check that they are in its world");
+        }
         var mapped = Array.ConvertAll(list.Points, mapping.Apply);
         int lost = Array.FindIndex(mapped, point => !point.IsFinite);
         if (lost >= 0)

@@ -32,8 +32,15 @@ internal sealed record ProjectionRequest(InputSource Picture, InputSource Volume
     public override JobRequest WithInitialRead() =>
         Initial is null ? this : this with { Initial = Initial with { Map = ReadInitial() } };
 
-    public Affine ReadInitial() =>
-        Initial?.Map ?? (Initial?.Path is { } path ? ResultFile.Read(path).ToPose().Affine : Affine.Identity);
+    public Affine ReadInitial()
+    {
+        if (Initial is not { Map: null, Path: { } path })
+            return Initial?.Map ?? Affine.Identity;
+        var result = ResultFile.Read(path);
+        return result.Deformation is null
+            ? result.ToPose().Affine
+            : throw new BadInputException($"{path}: it is deformable, and a 2-D/3-D registration starts from a rigid pose");
+    }
 
     public override void Check()
     {

@@ -10,7 +10,8 @@ namespace MedReg.Pipelines.Results;
 /// <param name="unit">Of lengths.</param>
 internal sealed class DoubtSentences(Problem problem, string unit)
 {
-    private const double LeastMissingNoted = 0.01;
+    private const double LeastMissingNoted = 0.01,
+        LeastHeldNoted = 0.25;
 
     /// <summary>The code is for programs, and never changes.</summary>
     public (string Code, string Sentence) Of(Doubt doubt) =>
@@ -89,6 +90,9 @@ internal sealed class DoubtSentences(Problem problem, string unit)
             yield return $"The result lies {Length(distance)} from the pose that the headers or --initial give.";
         if (alignment.Deformation?.Fit.Missing is >= LeastMissingNoted and var missing)
             yield return $"About {100 * missing:F0} % of the body shows in only one image, and did not steer the deformation.";
+        if (alignment.Deformation?.Fit.Held is >= LeastHeldNoted and var held)
+            yield return $"The contrasts differ and deforming gained little, so about {100 * held:F0} % of the body was held in place; "
+                + "a lower --smoothness frees it.";
         if (alignment.Capped)
             yield return $"The search ended at its cap of {alignment.Standing.Islands} islands; more --effort looks further.";
     }

@@ -6,7 +6,9 @@ namespace MedReg.Core.Methods.Deformable;
 /// <summary>How well a level's two images agree under its present field, by the fourth power of their local correlation.</summary>
 internal sealed class Agreement
 {
-    /// <summary>Windows with less of their voxels in both images are left out.</summary>
+    /// <summary>
+    /// Windows with less of the usual count of voxels in both images are left out. In a slab or a narrow mask none is full.
+    /// </summary>
     private const double LeastCover = 0.875;
 
     /// <summary>In squared grey levels, as in the measure.</summary>
@@ -36,7 +38,8 @@ internal sealed class Agreement
         )();
 
         var signed = new float[lattice.Cells.Count];
-        level.ForEachCell((cell, _) => signed[cell] = SignedAt(windows, cell, LeastCover * lattice.VoxelsPerCell));
+        double leastVoxels = LeastCover * UsualCover(sums[Moment.Voxels].Values, windows[Moment.Voxels].Values);
+        level.ForEachCell((cell, _) => signed[cell] = SignedAt(windows, cell, leastVoxels));
         var map = new byte[signed.Length];
         double total = 0,
             net = 0;
@@ -59,6 +62,18 @@ internal sealed class Agreement
 
     /// <summary>1 if the images brighten together wherever they agree, and -1 if one darkens as the other brightens.</summary>
     public double Concordance { get; }
+
+    /// <summary>The mean count of voxels in the windows of cells that have data; infinite if none has.</summary>
+    private static double UsualCover(ReadOnlySpan<float> ofCells, ReadOnlySpan<float> ofWindows)
+    {
+        double weighted = 0, total = 0;
+        for (int cell = 0; cell < ofCells.Length; cell++)
+        {
+            weighted += ofCells[cell] * ofWindows[cell];
+            total += ofCells[cell];
+        }
+        return total > 0 ? weighted / total : double.PositiveInfinity;
+    }
 
     private static float SignedAt(FloatBuffer[] windows, int cell, double leastVoxels)
     {

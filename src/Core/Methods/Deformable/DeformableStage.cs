@@ -33,6 +33,9 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
 
     public bool CanResume(SearchState state) => (state.Round == 1) == (state.Deformation is not null);
 
+    /// <summary>The final field is never stored in a checkpoint.</summary>
+    public bool CanResumeAfter(SearchState state) => false;
+
     public SearchState Advance(SearchState state, StageContext context)
     {
         var pyramid = new FieldPyramid(fixedScan, movingScan, state.Population[0].Pose.Affine);
@@ -91,8 +94,10 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
         }
         int folds = new FoldRepair(field!).Run(compute.Pool, cancellation);
         var quality = FieldQuality.Of(field!, tissue, fixedScan.Grid.FinestSpacing, folds);
-        double missing = (double)tissue.Count(survey.Missing.Holds) / tissue.Length;
-        return new(field!, pyramid.Pose, new(elasticity.CrossModal, survey.Gain, missing, quality));
+        var movingTissue = movingScan.Foreground.Inside.Scatter(TissueSamples, ref random).Select(pyramid.Pose.Inverse().Apply);
+        double missing = (double)Math.Max(tissue.Count(survey.Missing.Holds), movingTissue.Count(survey.Missing.Holds)) / TissueSamples;
+        double held = tissue.Average(point => survey.HoldAt(point, smoothness));
+        return new(field!, pyramid.Pose, new(elasticity.CrossModal, survey.Gain, missing, held, quality));
     }
 
     /// <summary>The rigid map that moves the tissue in both images most nearly as the pose does, by Kabsch's method.</summary>

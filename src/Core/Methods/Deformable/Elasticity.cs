@@ -21,7 +21,7 @@ internal sealed record Elasticity(bool CrossModal, double Window, double Fluid, 
         SoftGain = 2.2;
 
     /// <summary>A picture's windows hold a fifth of the voxels, and its field has fewer neighbours to hold it.</summary>
-    private const double LeastPictureWindow = 1.3,
+    private const double LeastPictureWindow = 1,
         LeastPictureDiffusion = 0.5;
 
     private static readonly Elasticity AcrossContrasts = new(CrossModal: true, Window: 0.7, Fluid: 1.5, Diffusion: 0.5);

@@ -23,6 +23,9 @@ internal sealed class MissingTissue
     private const double Thickness3D = 0.06,
         Thickness2D = 0.12;
 
+    /// <summary>The least such sigma in cells, since a shell is always one cell thick.</summary>
+    private const double LeastCells = 1.5;
+
     /// <summary>The share of a neighbourhood that must disagree, and the share of such cells that marks their rim.</summary>
     private const double Core = 0.6,
         Rim = 0.03;
@@ -35,7 +38,7 @@ internal sealed class MissingTissue
     /// <param name="radius">Of the smaller body.</param>
     public MissingTissue(Grid cells, FloatBuffer[] sums, double radius)
     {
-        double sigma = radius * (cells.Dimensions == 2 ? Thickness2D : Thickness3D);
+        double sigma = Math.Max(radius * (cells.Dimensions == 2 ? Thickness2D : Thickness3D), LeastCells * cells.FinestSpacing);
         var pooled = Regions.Pooled(new(cells, Surprises(sums)), sigma);
         byte[] core = Array.ConvertAll(pooled.Values, level => Math.Abs(level - AsExpected) > Core * AsExpected ? (byte)Volume.Top : (byte)0);
         nearness = core.AsSpan().ContainsAnyExcept((byte)0) ? Regions.Pooled(new(pooled.Grid, core), sigma) : null;

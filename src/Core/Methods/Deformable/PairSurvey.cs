@@ -21,14 +21,18 @@ internal sealed class PairSurvey
     private const double PriorWeight = 0.3;
 
     /// <summary>Across contrasts, gains up to the first are within reach of a rigid pair. From the second on the field is free.</summary>
-    private const double AnchoredGain = 0.1,
-        FreeGain = 0.5;
+    private const double AnchoredGain = 0.05,
+        FreeGain = 0.25;
+
+    /// <summary>What a pose's scale and shear must gain over the nearest rigid map.</summary>
+    private const double AffineGain = 0.05;
 
     /// <summary>The share of an anchored cell's displacement that each iteration takes away.</summary>
     private const double AnchorPull = 0.5;
 
     private readonly Volume before;
     private readonly Volume after;
+    private readonly Affine toRegions;
     private readonly double prior;
 
     /// <param name="level">The finest, with no field yet. It is left with some other.</param>
@@ -51,10 +55,11 @@ internal sealed class PairSurvey
         {
             level.StartFrom(toRigid);
             var rigid = new Agreement(level, sums, windows);
-            IsRigid = affine.Mean < (1 + AnchoredGain) * rigid.Mean;
+            IsRigid = affine.Mean < (1 + AffineGain) * rigid.Mean;
         }
         before = Regions.Pooled(affine.Map, Region * radius);
         after = Regions.Pooled(deformed.Map, Region * radius);
+        toRegions = before.Grid.VoxelToWorld.Inverse();
         prior = Math.Max(1e-6, PriorWeight * Volume.Top * affine.Mean);
     }
 
@@ -71,23 +76,29 @@ internal sealed class PairSurvey
 
     /// <summary>
     /// Two contrasts put the same border in slightly different places, and a free field would follow that. So a region is held
-    /// at the affine map unless deforming it paid. Gives the share of each cell's displacement that outlasts an iteration.
+    /// at the pose unless deforming it paid: wholly at 1, and not at all at 0.
     /// </summary>
+    public double HoldAt(Vec3 point, double smoothness)
+    {
+        if (IsOneContrast)
+            return 0;
+        var region = toRegions.Apply(point);
+        double gain = (after.At(region) + Gain * prior) / (before.At(region) + prior);
+        return Math.Clamp((FreeGain - (gain - 1) / Math.Min(1, smoothness)) / (FreeGain - AnchoredGain), 0, 1);
+    }
+
+    /// <summary>The share of each cell's displacement that outlasts an iteration; null for all.</summary>
     public FloatBuffer? AnchorsOn(FieldLevel level, double smoothness)
     {
         if (IsOneContrast)
             return null;
-        var kept = new FloatBuffer(level.Lattice.Cells.Count);
-        var toRegions = before.Grid.VoxelToWorld.Inverse() * level.Lattice.Cells.VoxelToWorld;
-        level.ForEachCell(
-            (cell, place) =>
-            {
-                var region = toRegions.Apply(place);
-                double gain = (after.At(region) + Gain * prior) / (before.At(region) + prior);
-                double hold = Math.Clamp((FreeGain - (gain - 1) / Math.Min(1, smoothness)) / (FreeGain - AnchoredGain), 0, 1);
-                kept.Values[cell] = (float)(1 - AnchorPull * hold * hold);
-            }
-        );
+        var cells = level.Lattice.Cells;
+        var kept = new FloatBuffer(cells.Count);
+        level.ForEachCell((cell, place) =>
+        {
+            double hold = HoldAt(cells.VoxelToWorld.Apply(place), smoothness);
+            kept.Values[cell] = (float)(1 - AnchorPull * hold * hold);
+        });
         return kept;
     }
 }
