@@ -8,7 +8,6 @@ using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Text;
 using MedReg.Pipelines.Inputs;
-using MedReg.Protos;
 using static MedReg.Bench.Support.Columns;
 
 namespace MedReg.Bench.Peers;
@@ -35,9 +34,19 @@ internal sealed class Deformations(Workspace workspace)
     private static double Dice(Image first, Image second) =>
         Enumerable
             .Range(0, first.Grid.Count)
-            .SelectMany(i => new[] { (Label: first[i], Side: 0, Same: first[i] == second[i]), (Label: second[i], Side: 1, Same: first[i] == second[i]) })
+            .SelectMany(i =>
+                new[]
+                {
+                    (Label: first[i], Side: 0, Same: first[i] == second[i]),
+                    (Label: second[i], Side: 1, Same: first[i] == second[i]),
+                }
+            )
             .Where(voxel => voxel.Label > 0)
-            .AggregateBy(voxel => voxel.Label, (Same: 0.0, All: 0, Sides: 0), (sum, voxel) => (sum.Same + (voxel.Same ? 1 : 0), sum.All + 1, sum.Sides | 1 << voxel.Side))
+            .AggregateBy(
+                voxel => voxel.Label,
+                (Same: 0.0, All: 0, Sides: 0),
+                (sum, voxel) => (sum.Same + (voxel.Same ? 1 : 0), sum.All + 1, sum.Sides | 1 << voxel.Side)
+            )
             .Where(label => label.Value.Sides == 3)
             .Average(label => label.Value.Same / label.Value.All);
 
@@ -59,8 +68,14 @@ internal sealed class Deformations(Workspace workspace)
         foreach (var (first, second, suffix) in pairs)
         {
             var (result, cost) = Register(Workspace.Data($"{first}{suffix}.nii.gz"), Workspace.Data($"{second}{suffix}.nii.gz"));
-            var moved = result.ToMapping().Resample(Trials.Load($"{second}_labels.nii.gz"), Interpolation.Nearest, 0, ComputePool.AllCores, default);
-            Print($"{second} to {Path.GetFileName(first)}", $"Dice {Dice(Trials.Load($"{first}_labels.nii.gz"), moved):F4}", cost);
+            var moved = result
+                .ToMapping()
+                .Resample(Trials.Load($"{second}_labels.nii.gz"), Interpolation.Nearest, 0, ComputePool.AllCores, default);
+            Print(
+                $"{second} to {Path.GetFileName(first)}",
+                $"Dice {Dice(Trials.Load($"{first}_labels.nii.gz"), moved):F4}",
+                cost
+            );
         }
     }
 
@@ -68,7 +83,11 @@ internal sealed class Deformations(Workspace workspace)
     {
         static string Lung(string name) => Workspace.Data($"body/lung-ct/{name}");
         var (lung, cost) = Register(Lung("fixed.nii.gz"), Lung("moving.nii.gz"));
-        double[] errors = Errors(lung, PointReader.Read(Lung("fixed_points.csv")).Points, PointReader.Read(Lung("moving_points.csv")).Points);
+        double[] errors = Errors(
+            lung,
+            PointReader.Read(Lung("fixed_points.csv")).Points,
+            PointReader.Read(Lung("moving_points.csv")).Points
+        );
         Print("lung", $"{errors.Average():F2} mm", cost);
     }
 
@@ -83,11 +102,21 @@ internal sealed class Deformations(Workspace workspace)
                 string PathOf(string key) => Workspace.Data($"pictures/{pair![key]}");
                 double[][] rows = [.. File.ReadLines(PathOf("points")).Select(line => Numbers.List(line, "a landmark"))];
                 var result = Register(PathOf("fixed"), PathOf("moving"), transform).Result;
-                errors.Add(Errors(result, [.. rows.Select(row => new Vec3(row[0], row[1], 0))], [.. rows.Select(row => new Vec3(row[2], row[3], 0))]));
+                errors.Add(
+                    Errors(
+                        result,
+                        [.. rows.Select(row => new Vec3(row[0], row[1], 0))],
+                        [.. rows.Select(row => new Vec3(row[2], row[3], 0))]
+                    )
+                );
             }
             double all = errors.SelectMany(pair => pair).Median();
             double ofMedians = errors.Select(pair => pair.Median()).Median();
-            Print($"histology, {transform}", $"median {all:F2} px", $"of pairs' medians {ofMedians:F2}, of their means {errors.Select(pair => pair.Average()).Median():F2}");
+            Print(
+                $"histology, {transform}",
+                $"median {all:F2} px",
+                $"of pairs' medians {ofMedians:F2}, of their means {errors.Select(pair => pair.Average()).Median():F2}"
+            );
         }
     }
 
@@ -95,11 +124,16 @@ internal sealed class Deformations(Workspace workspace)
     {
         foreach (var (name, pair) in JsonNode.Parse(File.ReadAllText(Workspace.Data("cases.json")))!["rigid"]!.AsObject())
         {
-            string fixedPath = Workspace.Data($"{pair!["fixed"]}"), movingPath = Workspace.Data($"{pair["moving"]}");
+            string fixedPath = Workspace.Data($"{pair!["fixed"]}"),
+                movingPath = Workspace.Data($"{pair["moving"]}");
             var rigid = Register(fixedPath, movingPath, "rigid").Result.ToPose();
             var (result, cost) = Register(fixedPath, movingPath);
             var body = InputImage.Load(new(fixedPath)).Scan.Foreground.Body.Points;
-            Print($"{name}, from its rigid answer", $"{Errors(result, body, Array.ConvertAll(body, rigid.Apply)).Average():F2} mm", cost);
+            Print(
+                $"{name}, from its rigid answer",
+                $"{Errors(result, body, Array.ConvertAll(body, rigid.Apply)).Average():F2} mm",
+                cost
+            );
         }
     }
 
@@ -112,19 +146,40 @@ internal sealed class Deformations(Workspace workspace)
                 var image = Trials.Load($"oasis/{subject}_t1.nii.gz");
                 int Size(int axis) => (int)Math.Round(image.Grid.Size(axis) * Math.Cbrt(times));
                 var grid = image.Grid.Resized(Size(0), Size(1), Size(2));
-                return workspace.Save($"{subject}.nii", new Resampler(image, Interpolation.Linear).Onto(grid, point => point, 0, ComputePool.AllCores));
+                return workspace.Save(
+                    $"{subject}.nii",
+                    new Resampler(image, Interpolation.Linear).Onto(grid, point => point, 0, ComputePool.AllCores)
+                );
             }
             Print($"brains, {times} times the voxels", "", Register(Resized("1000"), Resized("1001")).Cost);
         }
     }
 
-    private static void Print(string name, string figure, string cost) => Console.WriteLine($"{Cell(name, -36)}{Cell(figure, -16)}{cost}");
+    private static void Print(string name, string figure, string cost) =>
+        Console.WriteLine($"{Cell(name, -36)}{Cell(figure, -16)}{cost}");
 
-    private (ResultRecord Result, string Cost) Register(string first, string second, string transform = SearchOptions.DeformableName)
+    private (ResultRecord Result, string Cost) Register(
+        string first,
+        string second,
+        string transform = SearchOptions.DeformableName
+    )
     {
-        var (seconds, megabytes) = workspace.Measure(Workspace.Medreg, "register", first, second, "-o", "out", "--transform", transform, "--only-transform");
+        var (seconds, megabytes) = workspace.Measure(
+            Workspace.Medreg,
+            "register",
+            first,
+            second,
+            "-o",
+            "out",
+            "--transform",
+            transform,
+            "--only-transform"
+        );
         var result = ResultFile.ReadWhole(workspace.In("out/result.json"));
         var fit = result.Deformation?.Fit;
-        return (result, $"{seconds,5:F1} s {megabytes,5:F0} MB  {result.Verdict}, {fit?.Folds} folds, there and back {fit?.RoundTrip:G1} voxels");
+        return (
+            result,
+            $"{seconds, 5:F1} s {megabytes, 5:F0} MB  {result.Verdict}, {fit?.Folds} folds, there and back {fit?.RoundTrip:G1} voxels"
+        );
     }
 }

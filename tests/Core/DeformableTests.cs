@@ -27,7 +27,9 @@ public class DeformableTests
         Assert.InRange(Error(found), 0, tolerance);
         Assert.Empty(FieldRules.DoubtsOf(found.Fit.Quality));
         var inverse = found.Transform.Inverse(default);
-        Assert.All(HeadPhantom.BrainPoints(3), point => Assert.InRange((inverse.Apply(found.Transform.Apply(point)) - point).Length, 0, 1e-3));
+        Assert.All(HeadPhantom.BrainPoints(3), point =>
+            Assert.InRange((inverse.Apply(found.Transform.Apply(point)) - point).Length, 0, 1e-3)
+        );
     }
 
     [Fact]
@@ -128,8 +130,15 @@ public class DeformableTests
     private static double DistanceFromLesion(int voxel) => (Bent.Grid.VoxelToWorld.Apply(Bent.Grid.Voxel(voxel)) - Lesion).Length;
 
     private static FoundField Deform(Scan fixedScan, Image moving, Affine? pose = null, double smoothness = 1) =>
-        new DeformableStage(fixedScan, Phantoms.ScanOf(moving), smoothness).Run(pose ?? Affine.Identity, LocalCompute.AllCores, default);
+        new DeformableStage(fixedScan, Phantoms.ScanOf(moving), smoothness).Run(
+            pose ?? Affine.Identity,
+            LocalCompute.AllCores,
+            default
+        );
 
     private static double Error(FoundField found, Func<Vec3, bool> where = null) =>
-        HeadPhantom.BrainPoints(3).Where(where ?? (_ => true)).Average(point => (found.Transform.Apply(point) - Bend.Apply(point)).Length);
+        HeadPhantom
+            .BrainPoints(3)
+            .Where(where ?? (_ => true))
+            .Average(point => (found.Transform.Apply(point) - Bend.Apply(point)).Length);
 }

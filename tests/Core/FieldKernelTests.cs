@@ -58,8 +58,11 @@ public class FieldKernelTests
             var (x, y, z) = ((int)voxel.X, (int)voxel.Y, (int)voxel.Z);
             if (x >= 2 * lattice.UsedWidth - 2)
                 continue;
-            int index = lattice.VoxelRow(y / 2, z / lattice.Layers, z % lattice.Layers) + (2 * (y % 2) + x % 2) * lattice.Width + x / 2;
-            var place = moving.Grid.VoxelToWorld.Inverse().Apply(Turn.Apply(field.Apply(lattice.Voxels.VoxelToWorld.Apply(voxel))));
+            int index =
+                lattice.VoxelRow(y / 2, z / lattice.Layers, z % lattice.Layers) + (2 * (y % 2) + x % 2) * lattice.Width + x / 2;
+            var place = moving
+                .Grid.VoxelToWorld.Inverse()
+                .Apply(Turn.Apply(field.Apply(lattice.Voxels.VoxelToWorld.Apply(voxel))));
             float warped = level.Warped.Values[index];
             Assert.Equal(moving.Grid.Contains(place), !float.IsNaN(warped));
             if (float.IsNaN(warped))
@@ -78,7 +81,8 @@ public class FieldKernelTests
     {
         var level = Level(dimensions, LocalCompute.AllCores);
         var cells = level.Lattice.Cells;
-        FloatBuffer input = new(cells.Count), output = new(cells.Count);
+        FloatBuffer input = new(cells.Count),
+            output = new(cells.Count);
         level.ForEachCell((cell, _) => input.Values[cell] = (float)RandomStream.For(1, 0, 0, cell).NextDouble());
         float[] taps = Elasticity.Taps(sigma);
 
@@ -94,7 +98,10 @@ public class FieldKernelTests
                 from x in offsets
                 from y in offsets
                 from z in offsets
-                select (double)taps[Math.Abs(x)] * taps[Math.Abs(y)] * taps[Math.Abs(z)] * input.Values[cells.Index(Near(0, x), Near(1, y), Near(2, z))];
+                select (double)taps[Math.Abs(x)]
+                    * taps[Math.Abs(y)]
+                    * taps[Math.Abs(z)]
+                    * input.Values[cells.Index(Near(0, x), Near(1, y), Near(2, z))];
             Assert.Equal(terms.Sum(), output.Values[i], 1e-5);
         }
     }
@@ -107,17 +114,37 @@ public class FieldKernelTests
         var lattice = new Lattice(new(2, 2, 2, Affine.Identity));
         var random = new RandomStream(5);
         double[] Noise(double size) => [.. Enumerable.Range(0, 8).Select(_ => size * random.Normal())];
-        double[] f = Noise(30), g = Noise(30), m = [.. Noise(15).Select((noise, i) => noise + 0.7 * f[i] - 0.4 * g[i])];
+        double[] f = Noise(30),
+            g = Noise(30),
+            m = [.. Noise(15).Select((noise, i) => noise + 0.7 * f[i] - 0.4 * g[i])];
         static double Covariance(double[] a, double[] b) => a.Zip(b, (x, y) => x * y).Average() - a.Average() * b.Average();
         double Information(double[] moving)
         {
-            double ff = Covariance(f, f) + 1, gg = Covariance(g, g) * 1.02 + 1, gf = Covariance(g, f);
-            double fm = Covariance(f, moving), gm = Covariance(g, moving);
-            double explained = features == 1 ? fm * fm / ff : (gg * fm * fm - 2 * gf * fm * gm + 1.02 * ff * gm * gm) / (1.02 * ff * gg - gf * gf);
+            double ff = Covariance(f, f) + 1,
+                gg = Covariance(g, g) * 1.02 + 1,
+                gf = Covariance(g, f);
+            double fm = Covariance(f, moving),
+                gm = Covariance(g, moving);
+            double explained =
+                features == 1
+                    ? fm * fm / ff
+                    : (gg * fm * fm - 2 * gf * fm * gm + 1.02 * ff * gm * gm) / (1.02 * ff * gg - gf * gf);
             return -0.1 * Math.Log(1.1 - explained / (Covariance(moving, moving) + 1));
         }
         double[] one = [.. Enumerable.Repeat(1.0, 8)];
-        (double[], double[])[] products = [(one, one), (f, one), (m, one), (f, f), (m, m), (f, m), (g, one), (g, g), (g, f), (g, m)];
+        (double[], double[])[] products =
+        [
+            (one, one),
+            (f, one),
+            (m, one),
+            (f, f),
+            (m, m),
+            (f, m),
+            (g, one),
+            (g, g),
+            (g, f),
+            (g, m),
+        ];
         var windows = FloatBuffer.Many(products.Length, lattice.Cells.Count);
         foreach (var (moment, (a, b)) in products.Index())
             windows[moment].Values[0] = (float)a.Zip(b, (x, y) => x * y).Sum();
@@ -127,7 +154,10 @@ public class FieldKernelTests
         for (int i = 0; i < 8; i++)
         {
             double Nudged(double step) => Information([.. m.Select((value, k) => k == i ? value + step : value)]);
-            double residual = windows[Residual.ByF].Values[0] * f[i] + windows[Residual.ByM].Values[0] * m[i] + windows[Residual.Constant].Values[0];
+            double residual =
+                windows[Residual.ByF].Values[0] * f[i]
+                + windows[Residual.ByM].Values[0] * m[i]
+                + windows[Residual.Constant].Values[0];
             residual += features == 2 ? windows[Residual.ByG].Values[0] * g[i] : 0;
             // The kernel leaves out the factor 2 / voxels, which the curvature shares.
             Assert.Equal((Nudged(0.01) - Nudged(-0.01)) / 0.02, residual * 2 / 8, 1e-6);

@@ -32,13 +32,19 @@ public class DeformationTests : Sandbox
         Assert.Equal(files, Directory.GetFiles(In("out")).Select(Path.GetFileName).Order());
         Assert.Equal(2, (int)Result("out")["formatVersion"]);
         Assert.Null(Result("out")["fixedToMoving"]);
-        Assert.All((string[])["Warped grid", "Jacobian", "the affine part alone"], part => Assert.Contains(part, File.ReadAllText(In("out/report.html"))));
+        Assert.All((string[])["Warped grid", "Jacobian", "the affine part alone"], part =>
+            Assert.Contains(part, File.ReadAllText(In("out/report.html")))
+        );
 
         var brain = HeadPhantom.BrainPoints(3);
         File.WriteAllText(In("brain.csv"), new PointList(brain, 3).ToCsv());
         Medreg("apply", "out", "--points", "brain.csv", "-o", "there.csv").Succeeded();
         Medreg("apply", "out", "--points", "there.csv", "-o", "back.csv", "--inverse").Succeeded();
-        Assert.InRange(Distance("there.csv", Array.ConvertAll(brain, point => Phantoms.FarPose.Apply(Bend.Apply(point)))), 0, 0.8);
+        Assert.InRange(
+            Distance("there.csv", Array.ConvertAll(brain, point => Phantoms.FarPose.Apply(Bend.Apply(point)))),
+            0,
+            0.8
+        );
         Assert.InRange(Distance("back.csv", brain), 0, 0.01);
 
         Medreg("apply", "out", "--image", "fixed.nii", "-o", "back.nii", "--inverse").Succeeded();
@@ -58,17 +64,38 @@ public class DeformationTests : Sandbox
 
         Medreg("convert", "out", "--to", "jacobian", "-o", "jacobian.nii").Succeeded();
         var jacobian = Load("jacobian.nii");
-        var truth = JacobianMap.Of(DisplacementField.Of(oblique, point => Bend.Apply(point) - point, ComputePool.AllCores), oblique, ComputePool.AllCores, default);
+        var truth = JacobianMap.Of(
+            DisplacementField.Of(oblique, point => Bend.Apply(point) - point, ComputePool.AllCores),
+            oblique,
+            ComputePool.AllCores,
+            default
+        );
         int[] voxels = Array.ConvertAll(brain, point => oblique.Nearest(oblique.VoxelToWorld.Inverse().Apply(point)));
-        Assert.InRange(voxels.Average(i => Math.Abs(jacobian[i] - truth[i])), 0, 0.6 * voxels.Average(i => Math.Abs(1 - truth[i])));
+        Assert.InRange(
+            voxels.Average(i => Math.Abs(jacobian[i] - truth[i])),
+            0,
+            0.6 * voxels.Average(i => Math.Abs(1 - truth[i]))
+        );
 
         Medreg("convert", "out", "--to", "itk", "-o", "x.tfm").Refused("deformable", "field");
         Medreg("apply", "out", "--image", "moving.nii", "-o", "x.nii", "--header-only").Refused("deformable");
         Medreg("apply", "moving.nii", "--image", "moving.nii", "-o", "x.nii").Refused("no displacement field");
         Medreg("apply", "out/deformation.nii", "--image", "moving.nii", "-o", "x.nii").Refused("only a part of a result");
-        Assert.Throws<BadInputException>(() => new ProjectionRequest(null, null, null, new()) { Initial = new(In("out/result.json")) }.ReadInitial());
+        Assert.Throws<BadInputException>(() =>
+            new ProjectionRequest(null, null, null, new()) { Initial = new(In("out/result.json")) }.ReadInitial()
+        );
 
-        Start(Repository.Tool("plastimatch"), "warp", "--input", "moving.nii", "--xf", "field.nii.gz", "--output-img", "theirs.nii").Succeeded();
+        Start(
+                Repository.Tool("plastimatch"),
+                "warp",
+                "--input",
+                "moving.nii",
+                "--xf",
+                "field.nii.gz",
+                "--output-img",
+                "theirs.nii"
+            )
+            .Succeeded();
         Assert.InRange(Correlation("theirs.nii", "out/registered.nii.gz"), 0.999, 1);
     }
 
@@ -83,11 +110,23 @@ public class DeformationTests : Sandbox
         Medreg("register", "fixed.png", "moving.png", "--transform", "deformable", "-o", "out").Succeeded();
         Medreg("convert", "out", "--to", "field", "-o", "field.nii").Succeeded();
         var grid = Load("fixed.png").Grid;
-        File.WriteAllLines(In("p.txt"), [
-            "(Transform \"DeformationFieldTransform\")", "(DeformationFieldFileName \"field.nii\")", "(NumberOfParameters 0)",
-            "(FixedImageDimension 2)", "(MovingImageDimension 2)", $"(Size {grid.Width} {grid.Height})", "(Spacing 1 1)", "(Origin 0 0)",
-            "(Direction 1 0 0 1)", "(UseDirectionCosines \"true\")", "(FinalBSplineInterpolationOrder 1)", "(ResultImageFormat \"nii\")",
-        ]);
+        File.WriteAllLines(
+            In("p.txt"),
+            [
+                "(Transform \"DeformationFieldTransform\")",
+                "(DeformationFieldFileName \"field.nii\")",
+                "(NumberOfParameters 0)",
+                "(FixedImageDimension 2)",
+                "(MovingImageDimension 2)",
+                $"(Size {grid.Width} {grid.Height})",
+                "(Spacing 1 1)",
+                "(Origin 0 0)",
+                "(Direction 1 0 0 1)",
+                "(UseDirectionCosines \"true\")",
+                "(FinalBSplineInterpolationOrder 1)",
+                "(ResultImageFormat \"nii\")",
+            ]
+        );
 
         Start(Repository.Tool("transformix"), "-in", "moving.png", "-tp", "p.txt", "-out", ".").Succeeded();
         Medreg("apply", "field.nii", "--image", "moving.png", "-o", "again.png").Succeeded();
@@ -103,7 +142,8 @@ public class DeformationTests : Sandbox
     public void The_library_and_a_resumed_job_give_the_programs_field()
     {
         SaveSlices();
-        Medreg([.. Register, "-o", "whole", "--smoothness", "1.5", "--only-transform", "--threads", "1", "--kernel", "avx2"]).Succeeded();
+        Medreg([.. Register, "-o", "whole", "--smoothness", "1.5", "--only-transform", "--threads", "1", "--kernel", "avx2"])
+            .Succeeded();
         byte[] expected = File.ReadAllBytes(In("whole/deformation.nii"));
 
         var options = new RegistrationOptions { Transform = "deformable", Smoothness = 1.5 };
@@ -125,7 +165,10 @@ public class DeformationTests : Sandbox
                     stop.Cancel();
             },
         };
-        var request = new RegisterRequest(In("fixed.nii"), In("moving.nii")) { Options = new SearchOptions().WithTransform("deformable") with { Smoothness = 1.5 } };
+        var request = new RegisterRequest(In("fixed.nii"), In("moving.nii"))
+        {
+            Options = new SearchOptions().WithTransform("deformable") with { Smoothness = 1.5 },
+        };
         Assert.Throws<OperationCanceledException>(() => runner.Run(new RegisterJob(request, In("out")), stop.Token));
         Assert.Contains("resuming", Medreg([.. Register, "-o", "out", "--smoothness", "1.5", "--resume"]).Succeeded().Errors);
         Assert.Equal(expected, File.ReadAllBytes(In("out/deformation.nii")));
@@ -140,7 +183,18 @@ public class DeformationTests : Sandbox
     public void A_real_lung_is_followed_to_its_landmarks()
     {
         string Lung(string name) => Repository.Data($"body/lung-ct/{name}");
-        Medreg("register", Lung("fixed.nii.gz"), Lung("moving.nii.gz"), "-o", "out", "--transform", "deformable", "--only-transform", "--strict").Succeeded();
+        Medreg(
+                "register",
+                Lung("fixed.nii.gz"),
+                Lung("moving.nii.gz"),
+                "-o",
+                "out",
+                "--transform",
+                "deformable",
+                "--only-transform",
+                "--strict"
+            )
+            .Succeeded();
         Medreg("apply", "out", "--points", Lung("fixed_points.csv"), "-o", "found.csv").Succeeded();
 
         Assert.InRange(Distance("found.csv", PointReader.Read(Lung("moving_points.csv")).Points), 0, 1.45);
@@ -154,8 +208,12 @@ public class DeformationTests : Sandbox
         Save("moving.nii", HeadPhantom.Misplaced(Phantoms.T2Slice, Phantoms.FarPoseInPlane));
     }
 
-    private double Distance(string points, Vec3[] expected) => PointReader.Read(In(points)).Points.Zip(expected, (a, b) => (a - b).Length).Average();
+    private double Distance(string points, Vec3[] expected) =>
+        PointReader.Read(In(points)).Points.Zip(expected, (a, b) => (a - b).Length).Average();
 
     private double Correlation(string first, string second) =>
-        Math.Round(MathNet.Numerics.Statistics.Correlation.Pearson(Phantoms.Values(Load(first)), Phantoms.Values(Load(second))), 9);
+        Math.Round(
+            MathNet.Numerics.Statistics.Correlation.Pearson(Phantoms.Values(Load(first)), Phantoms.Values(Load(second))),
+            9
+        );
 }

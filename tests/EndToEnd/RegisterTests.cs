@@ -12,7 +12,10 @@ public class RegisterTests : Sandbox
 
     [Fact]
     public void Demo_prints_a_small_error() =>
-        Assert.Matches(@"(?s)error against the truth: 0\.[0-4]\d\d mm.*mean error in the brain: 0\.[0-7]\d mm", Medreg("demo").Succeeded().Output);
+        Assert.Matches(
+            @"(?s)error against the truth: 0\.[0-4]\d\d mm.*mean error in the brain: 0\.[0-7]\d mm",
+            Medreg("demo").Succeeded().Output
+        );
 
     [Fact]
     public void Register_writes_the_transform_the_image_and_the_report()

@@ -1,5 +1,4 @@
 using MedReg.Formats.Points;
-using MedReg.Master.Jobs;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Stored;
@@ -29,7 +28,10 @@ public class SecondVersionTests : Sandbox
         Medreg(apply).Refused("deformation.nii", "damaged");
         File.Delete(In("out/deformation.nii"));
         Medreg(apply).Refused("deformation.nii, is missing");
-        File.WriteAllText(In("out/result.json"), File.ReadAllText(In("out/result.json")).Replace("\"file\": \"", "\"file\": \"../"));
+        File.WriteAllText(
+            In("out/result.json"),
+            File.ReadAllText(In("out/result.json")).Replace("\"file\": \"", "\"file\": \"../")
+        );
         Medreg(apply).Refused("same folder");
     }
 

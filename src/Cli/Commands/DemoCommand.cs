@@ -46,9 +46,12 @@ internal sealed class DemoCommand : MedRegCommand
         Console.WriteLine($"Simulated bent head: a T2 is misplaced likewise, and the T1 is bent by about {BendMillimetres} mm.");
         var result = RunHere(new RegisterJob(request, folder), cancellation);
         Summary.Print(result, folder, strict: false);
-        double ErrorOf(ITransform found) => HeadPhantom.BrainPoints(3).Average(point => (found.Apply(point) - pose.Apply(bend.Apply(point))).Length);
+        double ErrorOf(ITransform found) =>
+            HeadPhantom.BrainPoints(3).Average(point => (found.Apply(point) - pose.Apply(bend.Apply(point))).Length);
         double error = ErrorOf(result.ToTransform());
-        Console.WriteLine($"mean error in the brain: {error:F2} mm, where the affine part alone leaves {ErrorOf(result.ToPose()):F2} mm");
+        Console.WriteLine(
+            $"mean error in the brain: {error:F2} mm, where the affine part alone leaves {ErrorOf(result.ToPose()):F2} mm"
+        );
         Console.WriteLine($"Open {Path.Combine(folder, "report.html")} to see it.");
         return error;
     }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MedReg.Core.Geometry;
 
 /// <summary>The map p -> X p.x + Y p.y + Z p.z + Shift. The fields are the columns of its matrix.</summary>
@@ -58,9 +60,11 @@ internal readonly record struct Affine(Vec3 X, Vec3 Y, Vec3 Z, Vec3 Shift)
             _ => Shift,
         };
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vec3 Apply(Vec3 point) => Turn(point) + Shift;
 
     /// <summary>Maps a direction: the linear part alone.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vec3 Turn(Vec3 direction) => X * direction.X + Y * direction.Y + Z * direction.Z;
 
     /// <summary>The same linear part, shifted so that <paramref name="from"/> lands on <paramref name="to"/>.</summary>

@@ -22,7 +22,11 @@ internal sealed class PhantomBend
         {
             double length = random.Between(ShortestWave, LongestWave);
             var frequency = random.InBall(dimensions).Normalised() * (2 * Math.PI / length);
-            waves[i] = (frequency, random.Between(0, 2 * Math.PI), random.InBall(dimensions).Normalised() * (size * Math.Sqrt(2.0 / Waves)));
+            waves[i] = (
+                frequency,
+                random.Between(0, 2 * Math.PI),
+                random.InBall(dimensions).Normalised() * (size * Math.Sqrt(2.0 / Waves))
+            );
         }
     }
 

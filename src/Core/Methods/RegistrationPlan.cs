@@ -61,6 +61,4 @@ internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, Verdic
         using var evaluator = new ThreadEvaluator(Problem, local.Kernel, pool);
         return Run(evaluator, SearchState.Start, progress: null, CancellationToken.None, local);
     }
-
-    
 }

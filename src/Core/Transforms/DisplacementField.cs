@@ -49,68 +49,105 @@ internal sealed class DisplacementField(Grid grid, float[][] components) : ITran
 
     public Affine? AsAffine() => null;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Vec3 Apply(Vec3 point) => point + At(point);
 
     public ITransform Inverse(Vec3 centre) => new FieldInverse(this);
 
     /// <summary>The displacement alone.</summary>
-    public Vec3 At(Vec3 point) => Interpolate(point, withSlopes: false, out _);
-
-    /// <summary>The affine map that agrees with this one to first order at a point.</summary>
-    public Affine TangentAt(Vec3 point)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Vec3 At(Vec3 point)
     {
-        var displacement = Interpolate(point, withSlopes: true, out var slopes);
-        var (x, y, z, _) = slopes * worldToNode.Linear;
-        return new Affine(x + Vec3.Axis(0), y + Vec3.Axis(1), z + Vec3.Axis(2), default).Pinned(point, point + displacement);
-    }
-
-    /// <summary>The slopes are along the grid's axes.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vec3 Interpolate(Vec3 point, bool withSlopes, out Affine slopes)
-    {
-        slopes = default;
         var node = worldToNode.Apply(point);
         if (!node.IsFinite)
             return node;
-        var inside = new Vec3(
-            Math.Clamp(node.X, 0, grid.Width - 1),
-            Math.Clamp(node.Y, 0, grid.Height - 1),
-            Math.Clamp(node.Z, 0, grid.Depth - 1)
-        );
-        int x = (int)inside.X,
-            y = (int)inside.Y,
-            z = (int)inside.Z;
-        int dx = x + 1 < grid.Width ? 1 : 0,
-            dy = y + 1 < grid.Height ? grid.Width : 0,
-            dz = z + 1 < grid.Depth ? grid.Width * grid.Height : 0;
-        double fx = inside.X - x,
-            fy = inside.Y - y,
-            fz = inside.Z - z;
-        int i = grid.Index(x, y, z);
-        // The four edges along x, then the two faces along y.
-        Vec3 a = this[i],
-            b = this[i + dy],
-            c = this[i + dz],
-            d = this[i + dy + dz];
-        Vec3 da = this[i + dx] - a,
-            db = this[i + dy + dx] - b,
-            dc = this[i + dz + dx] - c,
-            dd = this[i + dy + dz + dx] - d;
-        a += da * fx;
-        b += db * fx;
-        c += dc * fx;
-        d += dd * fx;
-        Vec3 near = Lerp(a, b, fy),
-            far = Lerp(c, d, fy);
-        if (withSlopes)
-            slopes = new(
-                inside.X == node.X ? Lerp(Lerp(da, db, fy), Lerp(dc, dd, fy), fz) : default,
-                inside.Y == node.Y ? Lerp(b - a, d - c, fz) : default,
-                inside.Z == node.Z ? far - near : default,
-                default
-            );
-        return Lerp(near, far, fz);
+        var cell = new Cell(grid, node);
+        return new(cell.Value(components[0]), cell.Value(components[1]), cell.Value(components[2]));
     }
 
-    private static Vec3 Lerp(Vec3 from, Vec3 to, double fraction) => from + (to - from) * fraction;
+    /// <summary>The affine map that agrees with this one to first order at a point.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Affine TangentAt(Vec3 point)
+    {
+        var node = worldToNode.Apply(point);
+        if (!node.IsFinite)
+            return Affine.Translation(node);
+        var cell = new Cell(grid, node);
+        Vec3 x = cell.Slopes(components[0]),
+            y = cell.Slopes(components[1]),
+            z = cell.Slopes(components[2]);
+        Vec3 Along(Vec3 step) => new(x.Dot(step), y.Dot(step), z.Dot(step));
+        var linear = new Affine(
+            Along(worldToNode.X) + Vec3.Axis(0),
+            Along(worldToNode.Y) + Vec3.Axis(1),
+            Along(worldToNode.Z) + Vec3.Axis(2),
+            default
+        );
+        return linear.Pinned(
+            point,
+            point + new Vec3(cell.Value(components[0]), cell.Value(components[1]), cell.Value(components[2]))
+        );
+    }
+
+    /// <summary>The eight nodes around a place. Beyond the grid, an axis has no second node.</summary>
+    private readonly struct Cell
+    {
+        private readonly int first,
+            dx,
+            dy,
+            dz;
+        private readonly double fx,
+            fy,
+            fz;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Cell(Grid grid, Vec3 node)
+        {
+            first =
+                Split(node.X, grid.Width, 1, out dx, out fx)
+                + Split(node.Y, grid.Height, grid.Width, out dy, out fy)
+                + Split(node.Z, grid.Depth, grid.Width * grid.Height, out dz, out fz);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double Value(float[] values) => Lerp(Face(values, first), Face(values, first + dz), fz);
+
+        /// <summary>Along the grid's axes.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public Vec3 Slopes(float[] values)
+        {
+            double a = Edge(values, first),
+                b = Edge(values, first + dy),
+                c = Edge(values, first + dz),
+                d = Edge(values, first + dy + dz);
+            double near = Lerp(Rise(values, first), Rise(values, first + dy), fy),
+                far = Lerp(Rise(values, first + dz), Rise(values, first + dy + dz), fy);
+            return new(Lerp(near, far, fz), Lerp(b - a, d - c, fz), Lerp(c - a, d - b, fy));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static int Split(double place, int size, int stride, out int step, out double fraction)
+        {
+            bool inside = place >= 0 && place < size - 1;
+            int below =
+                inside ? double.ConvertToIntegerNative<int>(place)
+                : place < 0 ? 0
+                : size - 1;
+            step = inside ? stride : 0;
+            fraction = inside ? place - below : 0;
+            return below * stride;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static double Lerp(double from, double to, double fraction) => from + (to - from) * fraction;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private double Rise(float[] values, int node) => (double)values[node + dx] - values[node];
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private double Edge(float[] values, int node) => Lerp(values[node], values[node + dx], fx);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private double Face(float[] values, int node) => Lerp(Edge(values, node), Edge(values, node + dy), fy);
+    }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Transforms;
@@ -12,7 +13,7 @@ internal sealed class FieldInverse(DisplacementField field) : ITransform
     private const int Legs = 32;
 
     /// <summary>In the field's spacing: the miss that ends the search, and the greatest that still counts as an answer.</summary>
-    private const double Precision = 1e-5,
+    private const double Precision = 1e-4,
         GreatestMiss = 0.05;
 
     private readonly double spacing = field.Grid.FinestSpacing;
@@ -38,6 +39,7 @@ internal sealed class FieldInverse(DisplacementField field) : ITransform
         return miss <= GreatestMiss * spacing ? found : new(double.NaN, double.NaN, double.NaN);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (Vec3 Point, double Miss) Solve(Vec3 target, Vec3 point)
     {
         var tangent = field.TangentAt(point);

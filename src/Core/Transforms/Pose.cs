@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Transforms;
@@ -9,6 +10,7 @@ internal readonly record struct Bend(Vec3 XX, Vec3 XY, Vec3 YY)
 
     public double[] ToFactors() => [XX.X, XX.Y, XY.X, XY.Y, YY.X, YY.Y];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vec3 At(Vec3 p) => XX * (p.X * p.X) + XY * (p.X * p.Y) + YY * (p.Y * p.Y);
 }
 

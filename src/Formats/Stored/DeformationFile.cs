@@ -5,7 +5,6 @@ using MedReg.Core.Imaging;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
-using MedReg.Formats.Transforms;
 
 namespace MedReg.Formats.Stored;
 
@@ -23,7 +22,9 @@ internal static class DeformationFile
     public static ResultRecord AddTo(ResultRecord result, FoundField found)
     {
         var grid = found.Field.Grid;
-        var components = Array.ConvertAll(found.Field.Components[..result.Dimensions()], values => Image.FromValues(grid, values));
+        var components = Array.ConvertAll(found.Field.Components[..result.Dimensions()], values =>
+            Image.FromValues(grid, values)
+        );
         var traits = new ImageTraits { Description = $"{Mark} {DeformationRecord.CurrentVersion}, without its affine map" };
         using var stream = new MemoryStream();
         NiftiWriter.Write(stream, new(components[0], components[1..], components.Length) { Traits = traits }, zipped: false);
@@ -90,7 +91,7 @@ internal static class DeformationFile
         var field = DisplacementField.Zero(GridOf(record));
         var values = MemoryMarshal.Cast<byte, float>(content.AsSpan(NiftiWriter.DataOffset));
         for (int axis = 0; axis < record.Affine.Length - 1; axis++)
-        values.Slice(axis * field.Grid.Count, field.Grid.Count).CopyTo(field.Components[axis]);
+            values.Slice(axis * field.Grid.Count, field.Grid.Count).CopyTo(field.Components[axis]);
         return field;
     }
 

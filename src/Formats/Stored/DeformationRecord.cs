@@ -46,7 +46,8 @@ internal sealed record FieldFitRecord(
         return new(
             fit.CrossModal ? "local-mi" : "local-correlation",
             fit.Gain,
-            fit.Missing, fit.Held,
+            fit.Missing,
+            fit.Held,
             mean,
             greatest,
             low,

@@ -39,8 +39,16 @@ internal static class FieldImage
         var placed = grid with { VoxelToWorld = Affine.RasToLps * fromFixed * grid.VoxelToWorld };
         var components = Array.ConvertAll(vectors[..frames.Dimensions], values => Image.FromValues(placed, values));
         bool inPixels = frames.Fixed.Space == InputRecord.Pixels && fromFixed == Affine.Identity && fromMoving == Affine.Identity;
-        var traits = new ImageTraits { Kind = ValueKind.Vectors, HasComponents = true, Description = inPixels ? OfPixels : "" };
-        return new ImageSeries(components[0], components[1..], components.Length) { Traits = traits }.In(frames.Fixed, resampled: true);
+        var traits = new ImageTraits
+        {
+            Kind = ValueKind.Vectors,
+            HasComponents = true,
+            Description = inPixels ? OfPixels : "",
+        };
+        return new ImageSeries(components[0], components[1..], components.Length) { Traits = traits }.In(
+            frames.Fixed,
+            resampled: true
+        );
     }
 
     /// <summary>
@@ -95,7 +103,10 @@ internal static class FieldImage
     private static InputRecord Carried(InputRecord frame, Grid grid, Affine map)
     {
         var corners = grid.Corners();
-        if (grid.Dimensions == 2 || corners.Max(corner => (map.Apply(corner) - corner).Length) < SamePlace * (corners[^1] - corners[0]).Length)
+        if (
+            grid.Dimensions == 2
+            || corners.Max(corner => (map.Apply(corner) - corner).Length) < SamePlace * (corners[^1] - corners[0]).Length
+        )
             return frame;
         var rigid = Rotations.Nearest(map).Pinned(grid.Centre, map.Apply(grid.Centre));
         return InputRecord.Of(frame.Path, frame.Sha256, frame.Space, grid with { VoxelToWorld = rigid * grid.VoxelToWorld });

@@ -125,7 +125,9 @@ internal sealed record ApplyToPointsJob(string[] Results, string Points, string 
         {
             var toVoxel = target.Flattened().VoxelToWorld.Inverse();
             if (!list.Points.Any(point => target.Contains(toVoxel.Apply(point))))
-                warnings.Add($"{Points}: every point lies outside the grid of {chain.Frames.Fixed.Path}; check that they are in its world");
+                warnings.Add(
+                    $"{Points}: every point lies outside the grid of {chain.Frames.Fixed.Path}; check that they are in its world"
+                );
         }
         var mapped = Array.ConvertAll(list.Points, mapping.Apply);
         int lost = Array.FindIndex(mapped, point => !point.IsFinite);

@@ -2,7 +2,6 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
 using MedReg.Core.Numerics;
-using MedReg.Core.Transforms;
 using MedReg.Formats.Images;
 using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Running;
@@ -21,12 +20,21 @@ internal sealed record PhantomJob(string Folder, Affine Truth, PhantomBend? Bend
         string movingPath = Path.Combine(Folder, Bend is null ? "phantom-ct.nii.gz" : "phantom-t2.nii.gz");
         RegisterRequest Run(JobContext context)
         {
-            var t1 = HeadPhantom.Scan(Modality.T1, HeadPhantom.Box(pixel: 1.5, thickness: 1.5), bend: Bend is null ? null : Bend.Apply);
+            var t1 = HeadPhantom.Scan(
+                Modality.T1,
+                HeadPhantom.Box(pixel: 1.5, thickness: 1.5),
+                bend: Bend is null ? null : Bend.Apply
+            );
             var other = HeadPhantom.Scan(Bend is null ? Modality.CT : Modality.T2, HeadPhantom.Box(pixel: 1.2, thickness: 3));
             ImageWriter.Write(context.Outputs, fixedPath, ImageSeries.Of(t1));
             ImageWriter.Write(context.Outputs, movingPath, ImageSeries.Of(HeadPhantom.Misplaced(other, Truth)));
             var request = new RegisterRequest(fixedPath, movingPath);
-            return Bend is null ? request : request with { Options = request.Options.WithTransform(SearchOptions.DeformableName) };
+            return Bend is null
+                ? request
+                : request with
+                {
+                    Options = request.Options.WithTransform(SearchOptions.DeformableName),
+                };
         }
         return new(Run) { Outputs = [fixedPath, movingPath] };
     }

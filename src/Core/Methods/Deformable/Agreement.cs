@@ -66,7 +66,8 @@ internal sealed class Agreement
     /// <summary>The mean count of voxels in the windows of cells that have data; infinite if none has.</summary>
     private static double UsualCover(ReadOnlySpan<float> ofCells, ReadOnlySpan<float> ofWindows)
     {
-        double weighted = 0, total = 0;
+        double weighted = 0,
+            total = 0;
         for (int cell = 0; cell < ofCells.Length; cell++)
         {
             weighted += ofCells[cell] * ofWindows[cell];

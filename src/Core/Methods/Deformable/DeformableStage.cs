@@ -42,7 +42,14 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
         if (state.Deformation is null)
             return state with { Deformation = First(pyramid, context.Local, context.Cancellation), Round = 1 };
         var (field, pose, fit) = Second(pyramid, state.Deformation, context.Local, context.Cancellation);
-        return state with { Population = [state.Population[0] with { Pose = new(pose) }], Deformation = field, Fit = fit, Stage = state.Stage + 1, Round = 0 };
+        return state with
+        {
+            Population = [state.Population[0] with { Pose = new(pose) }],
+            Deformation = field,
+            Fit = fit,
+            Stage = state.Stage + 1,
+            Round = 0,
+        };
     }
 
     /// <summary>Both passes, for a pose that needs no search.</summary>
@@ -95,7 +102,8 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
         int folds = new FoldRepair(field!).Run(compute.Pool, cancellation);
         var quality = FieldQuality.Of(field!, tissue, fixedScan.Grid.FinestSpacing, folds);
         var movingTissue = movingScan.Foreground.Inside.Scatter(TissueSamples, ref random).Select(pyramid.Pose.Inverse().Apply);
-        double missing = (double)Math.Max(tissue.Count(survey.Missing.Holds), movingTissue.Count(survey.Missing.Holds)) / TissueSamples;
+        double missing =
+            (double)Math.Max(tissue.Count(survey.Missing.Holds), movingTissue.Count(survey.Missing.Holds)) / TissueSamples;
         double held = tissue.Average(point => survey.HoldAt(point, smoothness));
         return new(field!, pyramid.Pose, new(elasticity.CrossModal, survey.Gain, missing, held, quality));
     }

@@ -40,7 +40,9 @@ internal sealed class MissingTissue
     {
         double sigma = Math.Max(radius * (cells.Dimensions == 2 ? Thickness2D : Thickness3D), LeastCells * cells.FinestSpacing);
         var pooled = Regions.Pooled(new(cells, Surprises(sums)), sigma);
-        byte[] core = Array.ConvertAll(pooled.Values, level => Math.Abs(level - AsExpected) > Core * AsExpected ? (byte)Volume.Top : (byte)0);
+        byte[] core = Array.ConvertAll(pooled.Values, level =>
+            Math.Abs(level - AsExpected) > Core * AsExpected ? (byte)Volume.Top : (byte)0
+        );
         nearness = core.AsSpan().ContainsAnyExcept((byte)0) ? Regions.Pooled(new(pooled.Grid, core), sigma) : null;
     }
 

@@ -94,11 +94,13 @@ internal sealed class PairSurvey
             return null;
         var cells = level.Lattice.Cells;
         var kept = new FloatBuffer(cells.Count);
-        level.ForEachCell((cell, place) =>
-        {
-            double hold = HoldAt(cells.VoxelToWorld.Apply(place), smoothness);
-            kept.Values[cell] = (float)(1 - AnchorPull * hold * hold);
-        });
+        level.ForEachCell(
+            (cell, place) =>
+            {
+                double hold = HoldAt(cells.VoxelToWorld.Apply(place), smoothness);
+                kept.Values[cell] = (float)(1 - AnchorPull * hold * hold);
+            }
+        );
         return kept;
     }
 }
