@@ -58,10 +58,12 @@ internal static class DicomReader
     {
         static DicomFile? Read(string path)
         {
+            if (Disk.CanRead(path))
+                return Disk.IsPipe(path) ? null : DicomFile.Read(path);
             // A file that may be a slice must not be passed over for want of permission.
-            if (!Disk.CanRead(path) && Path.GetExtension(path).ToLowerInvariant() is ".dcm" or ".ima" or "")
-                throw new BadInputException($"{Path.GetFileName(path)}: permission denied");
-            return !Disk.CanRead(path) || Disk.IsPipe(path) ? null : DicomFile.Read(path);
+            return Path.GetExtension(path).ToLowerInvariant() is ".dcm" or ".ima" or ""
+                ? throw new BadInputException($"{Path.GetFileName(path)}: permission denied")
+                : null;
         }
         var files = paths.Select(Read).OfType<DicomFile>().ToList();
         var imaged = files.Where(file => file.Pixels is not null).Select(DicomSeries.KeyOf).ToHashSet();
