@@ -16,6 +16,8 @@ RootCommand root = new(
     new ApplyCommand(),
     new ConvertCommand(),
     new InfoCommand(),
+    new RealignCommand(),
+    new TemplateCommand(),
     new MosaicCommand(),
     new MatchCommand(),
     new ProbeCommand(),

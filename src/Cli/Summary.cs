@@ -22,6 +22,15 @@ internal static class Summary
         return Print(result.Verdict, string.Join('\n', lines), result.Reasons, folder, strict);
     }
 
+    public static int Print(GroupRecord group, string folder, bool strict)
+    {
+        var members = group.Members;
+        string detail = members[0].Averaged is null
+            ? $"volumes: {members.Length}, of which {members.Count(member => member.Reasons.Length > 0)} are doubtful"
+            : $"average: {members.Count(member => member.Averaged == true)} of {members.Length} subjects";
+        return Print(group.Verdict, detail, group.Reasons, folder, strict);
+    }
+
     public static int Print(string verdict, string detail, string[] reasons, string folder, bool strict)
     {
         Console.WriteLine($"verdict: {verdict}\n{detail}\nresults: {folder}");

@@ -58,7 +58,7 @@ internal static class ManifestFile
                             Cell(row, "options"),
                             row.Cells.Length > header.Cells.Length
                                     ? $"it has more cells than the header; put a cell that holds '{delimiter}' in quotes"
-                                : Cell(row, "fixed") == "" || Cell(row, "moving") == "" ? "its fixed or moving cell is empty"
+                                : Cell(row, "fixed") == "" ? "its fixed cell is empty"
                                 : null
                         )),
                 ];

@@ -166,7 +166,7 @@ public sealed class Registration
         return new(new(resampled, onto with { Path = "resampled image", Sha256 = "" }, File: null), ImageChoice.Default);
     }
 
-    private static T RunJob<T>(IJob<T> job, int threads, IProgress<double>? progress, CancellationToken cancellation)
+    internal static T RunJob<T>(IJob<T> job, int threads, IProgress<double>? progress, CancellationToken cancellation)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(threads, 1);
         using var pool = new ComputePool(threads);

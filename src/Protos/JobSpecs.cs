@@ -21,6 +21,10 @@ internal static class JobSpecs
             spec.Projection?.Picture,
             spec.Projection?.Volume,
             spec.Projection?.Geometry,
+            .. spec.Realign?.Images ?? [],
+            spec.Realign?.Reference,
+            spec.Realign?.Bvecs,
+            .. spec.Template?.Images ?? [],
             spec.Fixed,
             spec.Moving,
             spec.FixedMask,
@@ -33,6 +37,10 @@ internal static class JobSpecs
     public static string Label(this Api.JobSpec spec)
     {
         string[] names = [.. spec.Inputs().Take(2).Select(input => Path.GetFileName(input.Path == "" ? input.Name : input.Path))];
+        if (spec.Name == "" && names.Length > 0 && (spec.Realign is not null || spec.Template is not null))
+            return spec.Template is null
+                ? $"realign {names[0]}"
+                : $"template of {names[0]} and {spec.Template.Images.Count - 1} more";
         if (spec.Name != "" || names.Length < 2)
             return spec.Name;
         return spec.Mosaic is null ? $"{names[1]} to {names[0]}" : $"mosaic of {names[0]} and {spec.Mosaic.Views.Count - 1} more";
@@ -81,6 +89,28 @@ internal static class JobSpecs
             case MosaicRequest mosaic:
                 spec.Mosaic = new() { Views = { mosaic.Views.Select(describe) } };
                 break;
+            case RealignRequest series:
+                spec.Realign = new()
+                {
+                    Images = { series.Images.Select(describe) },
+                    Reference = DescribeAny(series.Reference),
+                    Bvecs = DescribeAny(series.Gradients),
+                };
+                if (series.ReferenceVolume is { } volume)
+                    spec.Realign.ReferenceVolume = volume;
+                spec.Options.OnlyTransform = series.OnlyTransform;
+                break;
+            case MotionRequest run:
+                spec.Realign = new()
+                {
+                    Images = { run.Volumes.Select(describe) },
+                    Reference = describe(run.Reference),
+                    Part = true,
+                };
+                break;
+            case TemplateRequest subjects:
+                spec.Template = new() { Images = { subjects.Images.Select(describe) }, Rounds = subjects.Rounds };
+                break;
             case ProjectionRequest view:
                 spec.Projection = new()
                 {
@@ -116,9 +146,10 @@ internal static class JobSpecs
             );
         InputSource? Optional(Api.Input? input) => input is null ? null : Source(input);
         if (spec.KindCase != 0 && (spec.Fixed ?? spec.Moving ?? spec.FixedMask ?? spec.MovingMask ?? spec.Prior) is not null)
-            throw new BadInputException("a match, a mosaic or a projection has only the inputs of its own message");
-        if ((spec.Match is not null || spec.Mosaic is not null) && given.Initial.Count > 0)
-            throw new BadInputException("a match or a mosaic takes no initial pose");
+            throw new BadInputException("any kind of job but a registration has only the inputs of its own message");
+        if (spec.KindCase != 0 && spec is { Projection: null, Realign: null or { Part: false } } && given.Initial.Count > 0)
+            throw new BadInputException("a match, a mosaic, a series or a template takes no initial pose");
+        InputSource[] Sources(IEnumerable<Api.Input> inputs) => [.. inputs.Select(input => Source(input, channel))];
         var named = given.ToGiven();
         JobRequest request = spec switch
         {
@@ -131,10 +162,19 @@ internal static class JobSpecs
             {
                 EdgePoints = sets.HasEdgePoints ? sets.EdgePoints : PointInput.DefaultEdgePoints,
             },
-            { Mosaic: { } mosaic } => new MosaicRequest(
-                [.. mosaic.Views.Select(view => Source(view, channel))],
-                named.Over(MosaicRequest.Defaults)
-            ),
+            { Mosaic: { } mosaic } => new MosaicRequest(Sources(mosaic.Views), named.Over(MosaicRequest.Defaults)),
+            { Realign: { Part: true } run } => new MotionRequest(Source(run.Reference), Sources(run.Images), named.Over(new())),
+            { Realign: { } series } => new RealignRequest(Sources(series.Images), named.Over(new()))
+            {
+                Reference = series.Reference is null ? null : Source(series.Reference, channel),
+                ReferenceVolume = series.HasReferenceVolume ? series.ReferenceVolume : null,
+                Gradients = Optional(series.Bvecs),
+                OnlyTransform = given.OnlyTransform,
+            },
+            { Template: { } subjects } => new TemplateRequest(Sources(subjects.Images), named.Over(TemplateRequest.Defaults))
+            {
+                Rounds = subjects.HasRounds ? subjects.Rounds : TemplateRequest.DefaultRounds,
+            },
             { Projection: { } view } => new ProjectionRequest(
                 Source(view.Picture),
                 Source(view.Volume),

@@ -134,8 +134,12 @@ public class DeformationTests : Sandbox
         Assert.InRange(Correlation("result.nii", "out/registered.png"), 0.999, 1);
         Assert.InRange(Correlation("again.png", "out/registered.png"), 0.999, 1);
         var pixel = new Vec3(60, 80, 0);
-        var expected = new ResultChain([In("out")], inverse: false).Mapping.Apply(pixel);
-        Assert.InRange((new ResultChain([In("field.nii")], inverse: false).Mapping.Apply(pixel) - expected).Length, 0, 1e-3);
+        var expected = new ResultChain([In("out")], inverse: false).MappingOf(null).Apply(pixel);
+        Assert.InRange(
+            (new ResultChain([In("field.nii")], inverse: false).MappingOf(null).Apply(pixel) - expected).Length,
+            0,
+            1e-3
+        );
     }
 
     [Fact]

@@ -60,7 +60,11 @@ internal sealed class ApplyCommand : MedRegCommand
         string? imagePath = parsed.GetValue(image);
         string? pointsPath = parsed.GetValue(points);
         if (pointsPath is not null && imagePath is null)
-            return new ApplyToPointsJob(result, pointsPath, outputPath) { Inverse = parsed.GetValue(inverse) };
+            return new ApplyToPointsJob(result, pointsPath, outputPath)
+            {
+                Inverse = parsed.GetValue(inverse),
+                Volume = choice.Read(parsed, channel: null).Volume,
+            };
         if (pointsPath is not null || imagePath is null)
             throw new BadInputException("give either --image or --points");
         var source = new InputSource(imagePath, choice.Read(parsed, parsed.GetValue(channel) ?? ImageChoice.AllChannels));

@@ -95,8 +95,14 @@ internal sealed class BatchCommand : MedRegCommand
         if (parsed.Errors is [var error, ..])
             throw new BadInputException($"in its options: {error.Message}");
         var own = new JobFlags.Layer(flags, parsed, locate);
-        bool takesMany = own.CheckedKind(defaults.CheckedKind(RegisterRequest.Kind)) is MatchRequest.Kind or MosaicRequest.Kind;
-        string[] moving = takesMany ? row.Moving.Split('|', StringSplitOptions.TrimEntries) : [row.Moving];
+        string kind = own.CheckedKind(defaults.CheckedKind(RegisterRequest.Kind));
+        if (row.Moving == "" && kind is not (RealignRequest.Kind or TemplateRequest.Kind))
+            throw new BadInputException("its moving cell is empty");
+        bool takesOne = kind is RegisterRequest.Kind or ProjectionRequest.Kind;
+        string[] moving =
+            row.Moving == "" ? []
+            : takesOne ? [row.Moving]
+            : row.Moving.Split('|', StringSplitOptions.TrimEntries);
         return JobFlags.Read([locate(row.Fixed), .. moving.Select(locate)], defaults, own);
     }
 

@@ -10,6 +10,7 @@ internal sealed class ConvertCommand : MedRegCommand
     private readonly Argument<string[]> results;
     private readonly Option<bool> inverse;
     private readonly Option<double?> fill;
+    private readonly Option<int?> volume;
     private readonly Option<string?> format;
     private readonly Option<string> output;
 
@@ -31,6 +32,7 @@ internal sealed class ConvertCommand : MedRegCommand
         output = this.Output("FILE", "The file to write. For itk, .mat and .h5 are binary, and any other is text.");
         inverse = this.Switch("--inverse", "The other way, for bringing the fixed image onto the moving one.");
         fill = this.Flag<double?>("--fill", "VALUE", "For elastix: the value outside the image. Default: its background.");
+        volume = this.Flag<int?>("--volume", "N", "For a realigned series: whose transform, from 0.");
     }
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
@@ -39,6 +41,7 @@ internal sealed class ConvertCommand : MedRegCommand
         {
             Inverse = parsed.GetValue(inverse),
             Fill = parsed.GetValue(fill),
+            Volume = parsed.GetValue(volume),
         };
         RunHere(job, cancellation);
         return ExitCode.Done;

@@ -32,6 +32,8 @@ internal sealed class FetchCommand : MedRegCommand
             ? ProgressBar.While("Waiting", progress => Await(client, wanted, progress))
             : client.Get(wanted);
         var stored = client.Fetch(job, folder, [], Logs.Warn);
+        if (stored.Group is { } group)
+            return Summary.Print(group, folder, parsed.GetValue(strict));
         if (stored is { Mosaic: null, Results: [{ Section: null } result] })
             return Summary.Print(result, folder, parsed.GetValue(strict));
         var summary = stored.Summarise();

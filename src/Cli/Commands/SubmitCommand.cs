@@ -9,8 +9,8 @@ internal sealed class SubmitCommand : MedRegCommand
     private readonly Argument<string> fixedPath;
     private readonly Argument<string[]> movingPaths = new("MOVING")
     {
-        Description = "What is aligned to it. A match or a mosaic may have several.",
-        Arity = ArgumentArity.OneOrMore,
+        Description = "What is aligned to it. A match, a mosaic or a template may have several, and a series needs none.",
+        Arity = ArgumentArity.ZeroOrMore,
     };
     private readonly MasterFlags master;
     private readonly JobFlags job;
@@ -46,7 +46,7 @@ internal sealed class SubmitCommand : MedRegCommand
         bool sharesFiles = parsed.GetValue(sharedFiles);
         if (sharesFiles == string.IsNullOrEmpty(parsed.GetValue(output)))
             throw new BadInputException("--shared-files and -o DIR go together; without them, 'medreg fetch' gets the results");
-        string[] inputs = [parsed.GetRequiredValue(fixedPath), .. parsed.GetRequiredValue(movingPaths)];
+        string[] inputs = [parsed.GetRequiredValue(fixedPath), .. parsed.GetValue(movingPaths) ?? []];
         var (request, priority) = JobFlags.Read(inputs, new JobFlags.Layer(job, parsed, path => path));
         using var submission = new Submission(request, sharesFiles ? parsed.GetValue(output) : null);
         submission.Spec.Name = parsed.GetValue(name) ?? "";

@@ -3,6 +3,7 @@ using MedReg.Core.Evaluation;
 using MedReg.Formats.Files;
 using MedReg.Master.Dispatch;
 using MedReg.Master.Hosting;
+using MedReg.Master.Scheduling;
 using MedReg.Pipelines.Running;
 using MedReg.Transport.Mpi;
 using MedReg.Worker;
@@ -48,6 +49,18 @@ internal sealed class ClusterFlags(Command command)
             return job(resources);
         int AsMaster(Func<WorkerHub> open, Action<Problem>? broadcast) =>
             job(resources with { Cluster = problem => open().OpenOnAll(problem, broadcast), AwaitWorkers = () => open() });
+        return Lead(parsed, executor, SharedFolders.None, AsMaster, cancellation);
+    }
+
+    /// <summary>The same for a job whose parts are whole jobs.</summary>
+    public int RunInParts(ParseResult parsed, Func<ComputeResources, int> job, CancellationToken cancellation)
+    {
+        Check(parsed);
+        using var executor = compute.Executor(parsed);
+        int AsMaster(Func<WorkerHub> open, Action<Problem>? broadcast) =>
+            job(
+                new(executor.Pool) { Kernel = executor.Kernel, Parts = () => new ScheduledParts(open(), whole: null, Logs.Text) }
+            );
         return Lead(parsed, executor, SharedFolders.None, AsMaster, cancellation);
     }
 

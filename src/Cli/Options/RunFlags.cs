@@ -4,7 +4,7 @@ using MedReg.Pipelines.Running;
 namespace MedReg.Cli.Options;
 
 /// <summary>How a command runs a search into a folder: where it computes, whether it resumes, and what a doubt means.</summary>
-internal sealed class RunFlags(Command command)
+internal sealed class RunFlags(Command command, bool inParts = false)
 {
     private readonly Option<bool> strict = command.Strict();
     private readonly Option<bool> resume = command.Switch("--resume", "Go on from the checkpoint in DIR, if there is one.");
@@ -33,6 +33,6 @@ internal sealed class RunFlags(Command command)
             );
             return summarise(result, parsed.GetValue(strict));
         }
-        return cluster.Run(parsed, RunOn, cancellation);
+        return inParts ? cluster.RunInParts(parsed, RunOn, cancellation) : cluster.Run(parsed, RunOn, cancellation);
     }
 }

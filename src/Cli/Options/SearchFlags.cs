@@ -17,11 +17,7 @@ internal sealed class SearchFlags(Command command)
         SearchOptions.TransformNames,
         "The kind of transform. Default: rigid."
     );
-    private readonly Option<double?> smoothness = command.Flag<double?>(
-        "--smoothness",
-        "FACTOR",
-        "For deformable: above 1 is stiffer, below 1 is freer. Default: 1."
-    );
+    private readonly Option<double?> smoothness = Smoothness(command);
     private readonly Option<string?> feature = command.Choice(
         "--feature",
         [SearchOptions.AutoFeature, .. FeatureCatalog.All.Names],
@@ -79,6 +75,9 @@ internal sealed class SearchFlags(Command command)
     private readonly Option<string?> channel = ChoiceFlags.Channel(command);
     private readonly Option<bool> allowReflection = command.Switch("--allow-reflection", "Search mirror images too.");
     private readonly Option<bool> onlyTransform = command.Switch("--only-transform", "Write no resampled image and no report.");
+
+    public static Option<double?> Smoothness(Command command) =>
+        command.Flag<double?>("--smoothness", "FACTOR", "For deformable: above 1 is stiffer, below 1 is freer. Default: 1.");
 
     /// <summary>Lays only the effort, the seed and the limits over <paramref name="basis"/>.</summary>
     public RegisterRequest ReadScope(ParseResult parsed, RegisterRequest basis) =>

@@ -23,6 +23,7 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
 
     private readonly Grid grid = source.Grid;
     private readonly Voxels voxels = source.Voxels;
+    private readonly CubicLookup? cubic = interpolation == Interpolation.Cubic && CubicLookup.Suits(source) ? new(source) : null;
 
     /// <param name="target">The grid of the result.</param>
     /// <param name="toSource">From the target's world to the source's; a point that is not finite lies outside.</param>
@@ -68,6 +69,11 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
             if (double.IsFinite(value))
                 return value;
         }
+        return cubic?.At(voxel) is { } quick && float.IsFinite(quick) ? quick : ByTaps(voxel);
+    }
+
+    private double ByTaps(Vec3 voxel)
+    {
         int taps = interpolation == Interpolation.Cubic ? 4 : 2;
         Span<double> weights = stackalloc double[12];
         Span<int> offsets = stackalloc int[12];

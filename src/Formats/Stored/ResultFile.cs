@@ -19,7 +19,13 @@ internal static class ResultFile
         stream.Write(JsonSerializer.SerializeToUtf8Bytes(mosaic, ResultWriting.Default.MosaicRecord));
 
     /// <summary>A results folder stands for the file in it.</summary>
-    public static string Locate(string path) => Directory.Exists(path) ? Path.Combine(path, Name) : path;
+    public static string Locate(string path)
+    {
+        if (!Directory.Exists(path))
+            return path;
+        string series = Path.Combine(path, GroupRecord.SeriesName);
+        return File.Exists(series) ? series : Path.Combine(path, Name);
+    }
 
     public static MosaicRecord ReadMosaic(string path) =>
         VersionedJson.Read(path, "a medreg mosaic", MosaicRecord.CurrentVersion, ResultJson.Default.MosaicRecord)
@@ -38,18 +44,7 @@ internal static class ResultFile
     public static ResultRecord Read(string path)
     {
         var result = VersionedJson.Read(path, "a medreg result", ResultRecord.DeformableVersion, ResultJson.Default.ResultRecord);
-        static bool IsSquare(double[]?[]? rows, int size) =>
-            rows?.Length == size && Array.TrueForAll(rows, row => row?.Length == size);
-        static bool IsSound(InputRecord input) =>
-            input.Size is null
-            || (
-                input.Size is [var width, var height, var depth]
-                && Grid.Allows(width, height, depth)
-                && IsSquare(input.VoxelToWorld, 4)
-                && input.ToGrid()!.VoxelToWorld.IsInvertible
-                && input.Readings?.All(reading => reading?.IsSound() == true) != false
-            );
-        if (!(IsSquare(result.Matrix(), 3) || IsSquare(result.Matrix(), 4)) || !Affine.FromMatrix(result.Matrix()).IsInvertible)
+        if (!IsTransform(result.Matrix()))
             throw new BadInputException($"{path}: fixedToMoving is not an invertible 3 x 3 or 4 x 4 matrix");
         if (result.Quadratic is not (null or [{ Length: 3 }, { Length: 3 }]))
             throw new BadInputException($"{path}: quadratic is not two rows of three");
@@ -60,6 +55,22 @@ internal static class ResultFile
             ? result
             : throw new BadInputException($"{path}: a grid in it is impossible");
     }
+
+    public static bool IsTransform(double[][]? rows) =>
+        (IsSquare(rows, 3) || IsSquare(rows, 4)) && Affine.FromMatrix(rows!).IsInvertible;
+
+    public static bool IsSound(InputRecord input) =>
+        input.Size is null
+        || (
+            input.Size is [var width, var height, var depth]
+            && Grid.Allows(width, height, depth)
+            && IsSquare(input.VoxelToWorld, 4)
+            && input.ToGrid()!.VoxelToWorld.IsInvertible
+            && input.Readings?.All(reading => reading?.IsSound() == true) != false
+        );
+
+    private static bool IsSquare(double[]?[]? rows, int size) =>
+        rows?.Length == size && Array.TrueForAll(rows, row => row?.Length == size);
 }
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true)]

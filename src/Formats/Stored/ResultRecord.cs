@@ -91,6 +91,8 @@ internal sealed record ResultRecord
     /// <summary>The other files that were written with it, by name. Null in results of release 1.0.</summary>
     public string[]? Files { get; init; }
 
+    public static string VerdictOf(string[] reasons) => reasons.Length == 0 ? Ok : Doubtful;
+
     public int Dimensions() => Matrix().Length - 1;
 
     /// <summary>The affine part.</summary>

@@ -1,10 +1,7 @@
-using System.Diagnostics;
 using MedReg.Core;
 using MedReg.Master.Client;
 using MedReg.Master.Dispatch;
 using MedReg.Master.Scheduling;
-using MedReg.Pipelines.Attempts;
-using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Results;
 using Serilog;
 
@@ -17,7 +14,7 @@ namespace MedReg.Master.Batches;
 internal sealed class ScheduledRows(Func<WorkerHub> openHub, bool sharesFiles, ILogger log) : IRowRunner
 {
     private WorkerHub? hub;
-    private Stopwatch? withoutWorkers;
+    private WorkerWatch? workers;
 
     public Task<JobSummary> Start(RowRequest request, string name, string folder)
     {
@@ -29,11 +26,12 @@ internal sealed class ScheduledRows(Func<WorkerHub> openHub, bool sharesFiles, I
         {
             throw new OutageException(error.Message);
         }
-        var job = new RowJob(request.Job, folder)
+        var job = new AwaitedJob(request.Job, folder)
         {
             Name = name,
             Priority = request.Priority,
             IsLong = request.Job.IsLong,
+            HasParts = request.Job.HasParts,
             SharesFiles = sharesFiles,
         };
         hub.Scheduler.Add(job);
@@ -46,30 +44,8 @@ internal sealed class ScheduledRows(Func<WorkerHub> openHub, bool sharesFiles, I
             return;
         if (hub.Scheduler.Pause?.Age > OutageException.Patience)
             throw OutageException.After(DiskPause.Reason);
-        bool alone = hub.Scheduler.HasNoWorker;
-        if (alone && withoutWorkers is null)
-            log.Warning("no worker is left; waiting for one to join");
-        withoutWorkers = alone ? withoutWorkers ?? Stopwatch.StartNew() : null;
-        if (withoutWorkers?.Elapsed > hub.Timeout)
-            throw new OutageException($"no worker for {hub.Timeout.TotalSeconds} s; start one, or raise --worker-timeout");
+        (workers ??= new(hub, log)).Check();
     }
 
     public void Dispose() => hub?.Scheduler.Dispose();
-
-    private sealed class RowJob(JobRequest request, string folder) : ScheduledJob(folder)
-    {
-        private readonly TaskCompletionSource<JobSummary> end = new();
-
-        public Task<JobSummary> End => end.Task;
-
-        public override JobRequest ReadRequest() => request;
-
-        public override void Finish(JobSummary summary, string[] files)
-        {
-            Checkpoint = null;
-            end.SetResult(summary);
-        }
-
-        public override void Fail(AttemptFailure failure) => end.SetException(failure);
-    }
 }

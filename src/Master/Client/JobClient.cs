@@ -116,7 +116,7 @@ internal sealed class JobClient : IDisposable
             return true;
         });
         var stored = StoredOutputs.In(folder);
-        return stored.Results.Length > 0
+        return stored.Exists
             ? stored
             : throw new RunFailedException($"the files are in {folder}, but this release cannot read them; upgrade medreg");
     }

@@ -76,18 +76,21 @@ internal sealed class Submission : IDisposable
     {
         var (path, choice) = source;
         if (
-            role is InputRole.Prior or InputRole.Geometry
+            role is InputRole.Prior or InputRole.Geometry or InputRole.Gradients
             || (role == InputRole.Points && (!source.IsImage || source.Open(channel: null).Files.Length == 1))
         )
             return Upload(path, path);
-        var file = ImageReader.OpenOne(path, choice);
+        var file = role == InputRole.Series ? ImageReader.Open(path, choice) : ImageReader.OpenOne(path, choice);
         Warnings.AddRange(file.Warnings.Select(warning => $"{path}: {warning}"));
         string upload = path;
         bool single = file.Files.Length == 1 && !Directory.Exists(path);
         if (!single)
         {
             using var stream = File.Create(upload = Path.Combine(scratch.Value.FullName, Path.GetRandomFileName()));
-            Nifti2Writer.Write(stream, file.Volumes.First(), file.Traits.OfOneVolume() with { Palette = null });
+            if (file.VolumeCount > 1)
+                NiftiWriter.Write(stream, ImageSeries.Of(file), zipped: false);
+            else
+                Nifti2Writer.Write(stream, file.Volumes.First(), file.Traits.OfOneVolume() with { Palette = null });
         }
         var input = Upload(upload, path);
         if (single && choice.Volume is { } volume)

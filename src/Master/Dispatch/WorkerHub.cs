@@ -3,6 +3,7 @@ using MedReg.Core;
 using MedReg.Core.Evaluation;
 using MedReg.Master.Scheduling;
 using MedReg.Pipelines.Attempts;
+using MedReg.Pipelines.Running;
 using MedReg.Protos;
 using MedReg.Transport.Links;
 using Serilog;
@@ -37,7 +38,9 @@ internal sealed class WorkerHub : IDisposable
         var port = computes ? new LocalPort(Dispatcher, executor) : null;
         if (port is not null)
             Dispatcher.Join(port);
-        Scheduler.Join(new LocalHost(this, new(executor.Pool) { Kernel = executor.Kernel }, port));
+        var resources = new ComputeResources(executor.Pool) { Kernel = executor.Kernel };
+        Scheduler.Join(new LocalHost(this, resources, port));
+        Scheduler.Join(new GatheringHost(this, resources, log));
     }
 
     /// <summary>Gives out whole jobs.</summary>

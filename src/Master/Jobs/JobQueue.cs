@@ -211,6 +211,7 @@ internal sealed class JobQueue(ServiceState state, ServiceLimits limits, WorkerH
             Priority = job.Priority,
             Losses = store.LossesOf(id),
             IsLong = IsLong(spec),
+            HasParts = spec.Realign is not null || spec.Template is not null,
             SharesFiles = job.Output != "",
             Within = job.Output == "" ? SharedFolders.All : limits.Shared,
         };

@@ -51,14 +51,14 @@ internal static class StoreRebuild
             return null;
         static Api.Input? InputOf(InputRecord? input) =>
             input is null ? null : new() { Sha256 = input.Sha256, Name = input.Path };
-        var result = stored.Results[0];
+        var result = stored.Results.FirstOrDefault();
         var inputs = new Api.JobSpec
         {
-            Fixed = InputOf(result.Fixed),
-            Moving = InputOf(result.Moving),
-            FixedMask = InputOf(result.FixedMask),
-            MovingMask = InputOf(result.MovingMask),
-            Prior = InputOf(result.Prior),
+            Fixed = InputOf(result?.Fixed ?? stored.Group?.Fixed),
+            Moving = InputOf(result?.Moving ?? stored.Group?.Inputs[0]),
+            FixedMask = InputOf(result?.FixedMask),
+            MovingMask = InputOf(result?.MovingMask),
+            Prior = InputOf(result?.Prior),
             RequestId = OnlyResult,
         };
         return new(inputs, (Directory.GetLastWriteTimeUtc(folder) - DateTime.UnixEpoch).TotalSeconds, end);

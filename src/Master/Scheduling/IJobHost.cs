@@ -21,6 +21,9 @@ internal interface IJobHost
     /// </summary>
     IWorkerPort? Port { get; }
 
+    /// <summary>Whether it takes the jobs that <see cref="ScheduledJob.HasParts"/>, and no others.</summary>
+    bool Gathers => false;
+
     /// <summary>Returns, with their names, once the job's files are in the staging folder.</summary>
     (JobSummary Summary, string[] Files) Run(Assignment assignment);
 }
@@ -53,10 +56,15 @@ internal sealed record Assignment(
         Job.Progress = progress;
     }
 
-    /// <summary>A job that gets on is not what ends its hosts.</summary>
     public void Keep(string checkpoint)
     {
         Job.Checkpoint = checkpoint;
+        GotOn();
+    }
+
+    /// <summary>A job that gets on is not what ends its hosts.</summary>
+    public void GotOn()
+    {
         if (Job.Losses == 0)
             return;
         Job.Losses = 0;

@@ -97,6 +97,15 @@ internal static class JobRouting
         return started;
     }
 
+    /// <summary>The same for jobs that have parts, which all run on one host.</summary>
+    public static RunningJob[] Gather(SortedSet<ScheduledJob> waiting, HostState host, double now)
+    {
+        var next = waiting.Where(job => now >= job.HeldUntil).Take(host.Host.Slots - host.Running.Count);
+        RunningJob[] started = [.. next.Select(job => new RunningJob(job, host, IsAlone: false, now))];
+        host.Running.AddRange(started);
+        return started;
+    }
+
     private static (long, int, long) Rank(ScheduledJob job) =>
         (-(long)job.Priority, (job.Losses >= RetryRules.SuspectLosses ? job.Losses : 0) + job.Overflows, job.Number);
 

@@ -14,10 +14,14 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
 
     private readonly object gate = new();
     private readonly SortedSet<ScheduledJob> waiting = new(JobRouting.Order);
+
+    /// <summary>Jobs that have parts wait apart from the others, and count against no limit, or they could wait for themselves.</summary>
+    private readonly SortedSet<ScheduledJob> waitingWholes = new(JobRouting.Order);
     private readonly Dictionary<ScheduledJob, CancellationTokenSource> attempts = [];
     private readonly List<HostState> hosts = [];
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private readonly AttemptRunner runner = new(log);
+    private HostState? gatherer;
     private Timer? ticks;
     private DiskPause? pause;
     private long lastNumber;
@@ -35,6 +39,9 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
     /// <summary>Whether no job can get on, for want of any worker.</summary>
     public bool HasNoWorker => Ask(() => hosts.TrueForAll(host => host.IsReserve));
 
+    /// <summary>How many jobs keep all hosts busy.</summary>
+    public int Slots => Ask(() => hosts.Where(host => !host.IsReserve).Sum(host => host.Host.Slots));
+
     public ScheduledJob[] Running => Ask(() => attempts.Keys.ToArray());
 
     /// <summary>How many whole jobs each worker has finished, by its name.</summary>
@@ -42,7 +49,16 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
 
     public bool IsRunning(ScheduledJob job) => Ask(() => attempts.ContainsKey(job));
 
-    public void Join(IJobHost host) => Change(() => hosts.Add(new(host)));
+    private int Room => MostAtOnce - (attempts.Count - (gatherer?.Running.Count ?? 0));
+
+    public void Join(IJobHost host) =>
+        Change(() =>
+        {
+            if (host.Gathers)
+                gatherer = new(host);
+            else
+                hosts.Add(new(host));
+        });
 
     /// <summary>Its attempts end by themselves.</summary>
     public void Leave(IJobHost host) => Change(() => hosts.RemoveAll(known => known.Host == host));
@@ -61,19 +77,31 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
     public void SetPriority(ScheduledJob job, int priority) =>
         Change(() =>
         {
-            bool wasWaiting = waiting.Remove(job);
+            bool wasWaiting = QueueOf(job).Remove(job);
             job.Priority = priority;
             if (wasWaiting)
-                waiting.Add(job);
+                QueueOf(job).Add(job);
         });
 
     /// <summary>It is told of no end, unless its files have been published already.</summary>
     public void Cancel(ScheduledJob job) =>
         Change(() =>
         {
-            waiting.Remove(job);
+            QueueOf(job).Remove(job);
             attempts.GetValueOrDefault(job)?.CancelAsync();
         });
+
+    /// <summary>Returns once none of them writes any more.</summary>
+    public void CancelAndWait(IReadOnlyList<ScheduledJob> jobs)
+    {
+        lock (gate)
+        {
+            foreach (var job in jobs.Reverse())
+                Cancel(job);
+            while (jobs.Any(attempts.ContainsKey))
+                Monitor.Wait(gate);
+        }
+    }
 
     /// <summary>Holds the waiting jobs until these folders' disks have room.</summary>
     public void PauseFor(params string[] folders)
@@ -104,8 +132,10 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
     private void Enqueue(ScheduledJob job)
     {
         job.HeldUntil = clock.Elapsed.TotalSeconds + RetryRules.HoldSeconds(job);
-        waiting.Add(job);
+        QueueOf(job).Add(job);
     }
+
+    private SortedSet<ScheduledJob> QueueOf(ScheduledJob job) => job.HasParts ? waitingWholes : waiting;
 
     private void Tick()
     {
@@ -120,7 +150,7 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
                 Resume();
             // Even with no room, since the next job may write to another disk.
             else if (!examined.IsOnTrial)
-                Start(Math.Min(1, MostAtOnce - attempts.Count));
+                Start(Math.Min(1, Room));
         });
     }
 
@@ -133,9 +163,13 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
 
     private void Start(int most)
     {
-        foreach (var running in JobRouting.Start(waiting, hosts, hasLargeJobs, most, clock.Elapsed.TotalSeconds))
+        double now = clock.Elapsed.TotalSeconds;
+        var started = JobRouting.Start(waiting, hosts, hasLargeJobs, most, now);
+        if (gatherer is not null && pause is null)
+            started.AddRange(JobRouting.Gather(waitingWholes, gatherer, now));
+        foreach (var running in started)
         {
-            waiting.Remove(running.Job);
+            QueueOf(running.Job).Remove(running.Job);
             var cancellation = attempts[running.Job] = new();
             if (running.Host is { Running.Count: > 0, Host.Port: { } port })
                 dispatcher.SetBusy(port, isBusy: true);
@@ -185,7 +219,7 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
             if (!running.Host.Running.Remove(running))
                 return;
             if (pause is null && !isStopped)
-                Start(MostAtOnce - attempts.Count);
+                Start(Room);
             if (running.Host is { Running: [], Host.Port: { } port })
                 dispatcher.SetBusy(port, isBusy: false);
         });
@@ -196,7 +230,7 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
         {
             change();
             if (pause is null && !isStopped)
-                Start(MostAtOnce - attempts.Count);
+                Start(Room);
         }
     }
 

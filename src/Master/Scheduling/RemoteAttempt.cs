@@ -1,6 +1,5 @@
 using Google.Protobuf;
 using MedReg.Core.Evaluation;
-using MedReg.Formats.Stored;
 using MedReg.Master.Dispatch;
 using MedReg.Pipelines.Attempts;
 using MedReg.Pipelines.Requests;
@@ -169,7 +168,7 @@ internal sealed class RemoteAttempt(WorkerHub hub, RemotePort port, int number, 
     private string[] FilesOf(Wire.Finished finished)
     {
         string[] files = [.. finished.Files];
-        bool endsInRecord = files is [.., var last] && Path.GetFileName(last) is ResultFile.Name or ResultFolder.MosaicName;
+        bool endsInRecord = files is [.., var last] && ResultFolder.RecordNames.Contains(Path.GetFileName(last));
         if (finished.Asked != asked || !endsInRecord || !(sharesFiles || files.SequenceEqual(outputs.Names)))
             throw new ProtocolException("it does not answer the job that was asked");
         return files;

@@ -22,6 +22,9 @@ internal abstract class ScheduledJob(string folder)
     /// <summary>Whether it is known beforehand to be long.</summary>
     public bool IsLong { get; init; }
 
+    /// <summary>Whether it only hands out parts and gathers them. It then runs on the master, and takes no host's slot.</summary>
+    public bool HasParts { get; init; }
+
     /// <summary>Whether workers are to read and write its files themselves, where they can.</summary>
     public bool SharesFiles { get; set; }
 

@@ -1,7 +1,6 @@
 using System.Net;
 using Google.Protobuf;
 using Grpc.Core;
-using MedReg.Formats.Stored;
 using MedReg.Master.Hosting;
 using MedReg.Master.Jobs;
 using MedReg.Pipelines.Results;
@@ -116,7 +115,7 @@ internal sealed class WebServer(JobQueue queue)
         context.Response.ContentType = Path.GetFileName(path) switch
         {
             ResultFolder.ReportName => "text/html; charset=utf-8",
-            ResultFile.Name or ResultFolder.MosaicName => "application/json",
+            var name when ResultFolder.RecordNames.Contains(name) => "application/json",
             _ => "application/octet-stream",
         };
         return context.Response.SendFileAsync(path);

@@ -41,7 +41,7 @@ function jobRow(job) {
   const link = (file, text) => element("a", { href: `jobs/${job.id}/${file}` }, text);
   const button = (action, text) => element("button", { onclick: () => call(`api/jobs/${job.id}/${action}`, "") }, text);
   // A stack has no files of its own to link.
-  const record = job.files.includes("mosaic.json") ? "mosaic.json" : "result.json";
+  const record = ["mosaic.json", "series.json", "template.json"].find(name => job.files.includes(name)) ?? "result.json";
   const results = [...(job.hasReport ? [link("report.html", "report")] : []), ...(job.files.length || job.hasReport ? [link(record, "result")] : [])];
   if (job.files.includes("deformation.nii")) results.push(link("deformation.nii", "field"));
   const actions = job.state === "DONE" ? results : [job.ended ? button("retry", "Retry") : button("cancel", "Cancel")];

@@ -28,6 +28,9 @@ internal sealed record Attempt(JobRequest Request, IOutputs Outputs, IJobOwner O
     /// <summary>What an earlier attempt had reached.</summary>
     public string? Checkpoint { get; init; }
 
+    /// <summary>See <see cref="JobRunner.WorkPlace"/>.</summary>
+    public string? WorkPlace { get; init; }
+
     /// <summary>Asked when it is cancelled.</summary>
     public Func<bool> CheckpointOnStop { get; init; } = () => false;
 
@@ -41,6 +44,7 @@ internal sealed record Attempt(JobRequest Request, IOutputs Outputs, IJobOwner O
             Resume = true,
             CheckpointOnStop = CheckpointOnStop,
             Outputs = Outputs,
+            WorkPlace = WorkPlace,
             Progress = Owner.Report,
         };
         return runner.Run(Request.ToJob(AttemptOutputs.Folder), cancellation);

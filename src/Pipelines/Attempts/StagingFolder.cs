@@ -1,6 +1,7 @@
 using MedReg.Core;
 using MedReg.Formats.Files;
 using MedReg.Pipelines.Results;
+using MedReg.Pipelines.Running;
 
 namespace MedReg.Pipelines.Attempts;
 
@@ -48,7 +49,11 @@ internal sealed class StagingFolder : IDisposable
             files.Adopt(staged, Path.Combine(folder, name));
         }
         outputs.Commit();
-        foreach (string attempt in Directory.GetDirectories(folder, Prefix + "*").Append(Path.Combine(folder, EarlierName)))
+        foreach (
+            string attempt in Directory
+                .GetDirectories(folder, Prefix + "*")
+                .Concat([Path.Combine(folder, EarlierName), Path.Combine(folder, WorkFolder.Name)])
+        )
             Remove(attempt);
     }
 

@@ -1,30 +1,60 @@
+using MedReg.Core.Geometry;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
+using MedReg.Pipelines.Results;
 
 namespace MedReg.Pipelines.Inputs;
 
-/// <summary>One map of a <see cref="ResultChain"/>: a result, or another tool's displacement field.</summary>
+/// <summary>One map of a <see cref="ResultChain"/>: a result, a realigned series, or another tool's displacement field.</summary>
 /// <param name="Files">All that it was read from. Messages name the first.</param>
-/// <param name="Transform">From its fixed world to its moving world.</param>
+/// <param name="TransformOf">From its fixed world to its moving world, for the volume with a given number.</param>
 /// <param name="Frames">The inputs that it joins.</param>
-/// <param name="Result">Null for a field.</param>
-internal sealed record ChainLink(string[] Files, ITransform Transform, TransformFrames Frames, ResultRecord? Result)
+/// <param name="Result">Null unless it is a result.</param>
+internal sealed record ChainLink(string[] Files, Func<int, ITransform> TransformOf, TransformFrames Frames, ResultRecord? Result)
 {
+    /// <summary>Null unless it is a series, in which each volume has a transform of its own.</summary>
+    public GroupRecord? Series { get; init; }
     public string Path => Files[0];
 
-    /// <param name="place">A result.json, the folder that holds one, or a field.</param>
+    /// <param name="place">A result.json or series.json, the folder that holds one, or a field.</param>
     public static ChainLink Read(string place)
     {
         string path = ResultFile.Locate(place);
+        if (System.IO.Path.GetFileName(path) == GroupRecord.SeriesName)
+            return OfSeries(path);
+        if (
+            File.Exists(System.IO.Path.Combine(place, GroupRecord.TemplateName))
+            || System.IO.Path.GetFileName(path) == GroupRecord.TemplateName
+        )
+            throw new BadInputException($"{place}: a template has a result for each subject; give one of its numbered folders");
         if (!path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) && File.Exists(path) && ImageReader.IsImage(path))
         {
             var (transform, frames, file) = FieldImage.Read(path);
-            return new([path, .. file.Files], transform, frames, Result: null);
+            return new([path, .. file.Files], _ => transform, frames, Result: null);
         }
         var result = ResultFile.ReadWhole(path);
         string[] files = result.Deformation is { } field ? [path, DeformationFile.PathOf(field, path)] : [path];
-        return new(files, result.ToTransform(), TransformFrames.Of(result), result);
+        var whole = result.ToTransform();
+        return new(files, _ => whole, TransformFrames.Of(result), result);
+    }
+
+    private static ChainLink OfSeries(string path)
+    {
+        var series = GroupRecord.Read(path);
+        string Beside(string name) =>
+            ResultFolder.IsOutputName(name)
+                ? System.IO.Path.Combine(System.IO.Path.GetDirectoryName(path) ?? "", name)
+                : throw new BadInputException($"{path}: it names a file that is no part of a result");
+        ITransform TransformOf(int volume) =>
+            series.FixedToMoving is { } matrices
+                ? new Pose(Affine.FromMatrix(matrices[volume]))
+                : ResultFile.ReadWhole(Beside(series.Members[volume].Result!)).ToTransform();
+        var frames = new TransformFrames(series.Fixed, series.Inputs[0], series.Fixed.ToGrid()!.Dimensions);
+        return new([path, .. series.Files.Where(name => name.Contains('/')).Select(Beside)], TransformOf, frames, Result: null)
+        {
+            Series = series,
+        };
     }
 }

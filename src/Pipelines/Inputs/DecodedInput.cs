@@ -15,8 +15,14 @@ internal enum InputRole
 
     /// <summary>A point list, or a picture or stack whose edges become points.</summary>
     Points,
+
+    /// <summary>An image of any number of volumes.</summary>
+    Series,
     Prior,
     Geometry,
+
+    /// <summary>Diffusion directions.</summary>
+    Gradients,
 }
 
 /// <summary>The numbers of one input, without its name or its header's text. One of the four properties is set.</summary>
@@ -38,6 +44,8 @@ internal sealed record DecodedInput(string Sha256)
     /// <summary><paramref name="hide"/> gives what stands in for a warning, which may quote the header.</summary>
     public static DecodedInput Read(InputSource source, InputRole role, Func<string, string> hide)
     {
+        if (source.Decoded is { } decoded)
+            return decoded;
         if (role == InputRole.Prior)
             return new(source.Sha256()) { Prior = source.ReadPrior() };
         if (role == InputRole.Geometry)

@@ -35,8 +35,22 @@ internal sealed record InputSource(string Path, ImageChoice Choice)
     /// <summary>What its user calls an upload.</summary>
     public string? ShownAs { get; init; }
 
+    /// <summary>What results call it.</summary>
+    public string Name => ShownAs ?? Path;
+
     /// <summary>Tells an image from a point list.</summary>
     public bool IsImage => Decoded is null ? ImageReader.IsImage(Path) : Decoded.Image is not null;
+
+    /// <summary>One volume in memory, which is or will be a part of the file that <paramref name="record"/> describes.</summary>
+    public static InputSource Holding(Image volume, InputRecord record, int? number = null)
+    {
+        var file = new ImageFile(Format: "", volume.Grid, volume.Voxels.Type, VolumeCount: 1, [volume], Files: [])
+        {
+            IsPicture = record.Space == InputRecord.Pixels,
+            Traits = new() { SpaceCode = record.SpaceCode ?? 0, Readings = record.Readings ?? [] },
+        };
+        return new(record.Path, new() { Volume = number }) { Decoded = new(record.Sha256) { Image = file } };
+    }
 
     /// <summary>Of an image, it covers every file that the image is made of.</summary>
     public string Sha256(ImageFile? image = null) =>

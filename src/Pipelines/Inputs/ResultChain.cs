@@ -8,6 +8,7 @@ namespace MedReg.Pipelines.Inputs;
 internal sealed class ResultChain
 {
     private readonly ChainLink[] links;
+    private readonly bool inverse;
 
     /// <param name="places">See <see cref="ChainLink.Read"/>.</param>
     /// <param name="inverse">Whether the whole chain is to be taken the other way.</param>
@@ -18,22 +19,20 @@ internal sealed class ResultChain
         if (Array.Find(links, link => link.Frames.Dimensions != last.Dimensions) is { } odd)
             throw new BadInputException($"{odd.Path} is {odd.Frames.Dimensions}-D but {links[^1].Path} is {last.Dimensions}-D");
 
-        // A point of the last fixed world goes the opposite way.
-        var maps = Enumerable.Range(0, links.Length).Reverse().SelectMany(MapsOf).ToArray();
+        this.inverse = inverse;
         var frames = last with { Moving = links[0].Frames.Moving };
-        var forward = new Mapping(
-            maps is [var only] ? only : new TransformChain(maps),
-            frames.Dimensions,
-            frames.Fixed.ToGrid(),
-            frames.Moving.ToGrid()
-        );
-        Mapping = inverse ? forward.Inverse() : forward;
         Frames = inverse ? frames.Reversed : frames;
+        int[] lengths = [.. links.Select(link => link.Series?.Members.Length).OfType<int>().Distinct()];
+        if (lengths.Length > 1)
+            throw new BadInputException($"one series in the chain has {lengths[0]} volumes, and another {lengths[1]}");
+        Volumes = lengths is [var length] ? length : null;
     }
+
+    /// <summary>Null unless a series is among the links.</summary>
+    public int? Volumes { get; }
 
     /// <summary>Every file that it was read from.</summary>
     public string[] Paths => [.. links.SelectMany(link => link.Files)];
-    public Mapping Mapping { get; }
 
     /// <summary>Its fixed input is the one onto whose grid images come.</summary>
     public TransformFrames Frames { get; }
@@ -43,10 +42,31 @@ internal sealed class ResultChain
         Frames.Fixed.Path.EndsWith(".ply", StringComparison.OrdinalIgnoreCase)
         && Array.TrueForAll(links, link => link.Result?.ProgramVersion.StartsWith("1.0.", StringComparison.Ordinal) == true);
 
+    /// <summary>The number matters, and must be given, only if a series is among the links.</summary>
+    public Mapping MappingOf(int? volume)
+    {
+        if (Volumes is not null && !(volume >= 0 && volume < Volumes))
+            throw new BadInputException(
+                $"{links.First(link => link.Series is not null).Path}: each volume has its own transform; pick one with --volume N, from 0 to {Volumes - 1}"
+            );
+        // A point of the last fixed world goes the opposite way.
+        var maps = Enumerable.Range(0, links.Length).Reverse().SelectMany(i => MapsOf(i, volume ?? 0)).ToArray();
+        var frames = inverse ? Frames.Reversed : Frames;
+        var forward = new Mapping(
+            maps is [var only] ? only : new TransformChain(maps),
+            frames.Dimensions,
+            frames.Fixed.ToGrid(),
+            frames.Moving.ToGrid()
+        );
+        return inverse ? forward.Inverse() : forward;
+    }
+
     public IEnumerable<string> Warnings()
     {
         foreach (var (i, link) in links.Index())
         {
+            if (link.Series?.Members.Count(member => member.Reasons.Length > 0) is > 0 and var doubtful)
+                yield return $"{link.Path}: {doubtful} of its volumes were doubtful";
             if (link.Result is not { } result)
                 continue;
             if (result.Reasons.Length > 0)
@@ -61,9 +81,9 @@ internal sealed class ResultChain
         }
     }
 
-    private IEnumerable<ITransform> MapsOf(int i)
+    private IEnumerable<ITransform> MapsOf(int i, int volume)
     {
-        yield return links[i].Transform;
+        yield return links[i].TransformOf(volume);
         // The same pixels may have been a picture in one registration and a slice in the other.
         if (
             i > 0

@@ -29,15 +29,23 @@ internal sealed record ApplyToImageJob(string[] Results, InputSource Image, stri
     public JobPlan<string> Plan(ComputePool pool)
     {
         var chain = new ResultChain(Results, Inverse);
-        var mapping = chain.Mapping;
         if (ImageWriter.IsPicture(Output) && HeaderOnly)
             throw new BadInputException($"{Output}: a picture has no header to hold its place");
         var choice = Image.Choice with
         {
-            KeepsPages = mapping.Dimensions == 2,
+            KeepsPages = chain.Frames.Dimensions == 2,
             KeepsIndices = !Blends && Image.Choice.Channel == ImageChoice.AllChannels,
         };
-        var file = ImageReader.Open(Image.Path, choice);
+        var file = Open(choice, chain);
+        int count = file.VolumeCount / file.Channels;
+        if (chain.Volumes is { } expected && count > 1 && (count != expected || HeaderOnly))
+            throw new BadInputException(
+                HeaderOnly
+                    ? "one header cannot hold the poses of a series' volumes"
+                    : $"{Image.Path}: it has {count} volumes, and the realigned series {expected}"
+            );
+        // Otherwise each volume has its own.
+        var common = chain.Volumes is null || count == 1 ? chain.MappingOf(choice.Volume) : null;
         bool isLabels = file.Traits.Kind == ValueKind.Labels;
         var interpolation = Interpolation ?? (isLabels ? Core.Imaging.Interpolation.Label : Core.Imaging.Interpolation.Linear);
         double? fill = Fill ?? (isLabels ? 0 : null);
@@ -49,8 +57,10 @@ internal sealed record ApplyToImageJob(string[] Results, InputSource Image, stri
             && ImageWriter.EndingOf(Output) is ".nrrd" or ".nhdr" or ".mha" or ".mhd";
         string Run(JobContext context)
         {
+            int done = 0;
             Image Map(Image volume)
             {
+                var mapping = common ?? chain.MappingOf(done++ / file.Channels);
                 volume = Moved(volume, toSource);
                 volume = HeaderOnly
                     ? mapping.Realign(volume)
@@ -73,6 +83,15 @@ internal sealed record ApplyToImageJob(string[] Results, InputSource Image, stri
             return Output;
         }
         return new(Run) { Inputs = [.. chain.Paths, .. file.Files], Outputs = [Output] };
+    }
+
+    /// <summary>With a series in the chain, a volume's number picks the transform, and of a 4-D file also the volume.</summary>
+    private ImageFile Open(ImageChoice choice, ResultChain chain)
+    {
+        if (chain.Volumes is null || choice.Volume is null)
+            return ImageReader.Open(Image.Path, choice);
+        var whole = ImageReader.Open(Image.Path, choice with { Volume = null });
+        return whole.VolumeCount == whole.Channels ? whole : ImageReader.Open(Image.Path, choice);
     }
 
     private static Image Moved(Image image, Affine map) =>
@@ -105,10 +124,13 @@ internal sealed record ApplyToPointsJob(string[] Results, string Points, string 
 {
     public bool Inverse { get; init; }
 
+    /// <summary>Which one, if a series is among the results.</summary>
+    public int? Volume { get; init; }
+
     public JobPlan<string> Plan(ComputePool pool)
     {
         var chain = new ResultChain(Results, Inverse);
-        var mapping = chain.Mapping;
+        var mapping = chain.MappingOf(Volume);
         var list = PointReader.Read(Points);
         if (list.Dimensions != mapping.Dimensions)
             throw new BadInputException(

@@ -11,6 +11,9 @@ internal sealed record ConvertJob(string[] Results, string Format, string Output
 {
     public bool Inverse { get; init; }
 
+    /// <summary>Which one, if a series is among the results.</summary>
+    public int? Volume { get; init; }
+
     /// <summary>For elastix, whose file holds the value outside the image; null for the image's background.</summary>
     public double? Fill { get; init; }
 
@@ -23,9 +26,8 @@ internal sealed record ConvertJob(string[] Results, string Format, string Output
         {
             Moving = chain.Frames.Moving with { Background = Fill ?? chain.Frames.Moving.Background },
         };
-        var export = InputFile.Reading(chain.Paths[0], () =>
-            new TransformExport(chain.Mapping.Transform, frames, Format, Output)
-        );
+        var transform = chain.MappingOf(Volume).Transform;
+        var export = InputFile.Reading(chain.Paths[0], () => new TransformExport(transform, frames, Format, Output));
         string Run(JobContext context)
         {
             export.Write(context.Outputs, context.Pool, context.Cancellation);

@@ -20,6 +20,9 @@ internal abstract record JobRequest(SearchOptions Options)
     /// <summary>Whether it is known beforehand to take many times as long as a plain registration.</summary>
     public virtual bool IsLong => Options.Effort == Effort.Thorough;
 
+    /// <summary>Whether it hands its registrations out as jobs of their own, and so runs where the master is.</summary>
+    public virtual bool HasParts => false;
+
     public List<(InputSource Source, InputRole Role)> Inputs()
     {
         var inputs = new List<(InputSource, InputRole)>();

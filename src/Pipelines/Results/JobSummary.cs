@@ -9,12 +9,14 @@ namespace MedReg.Pipelines.Results;
 /// <param name="Score">Null for a mosaic or a stack, which have many.</param>
 internal sealed record JobSummary(string[] Reasons, string[] Warnings, (double Value, double Overlap)? Score)
 {
-    public string Verdict => Reasons.Length == 0 ? ResultRecord.Ok : ResultRecord.Doubtful;
+    public string Verdict => ResultRecord.VerdictOf(Reasons);
 
     public static JobSummary Of(ResultRecord result) =>
         new(result.Reasons, result.Warnings, (result.Score.Value, result.Score.Overlap));
 
     public static JobSummary Of(MosaicRecord mosaic) => new(mosaic.Reasons, [], Score: null);
+
+    public static JobSummary Of(GroupRecord group) => new(group.Reasons, group.Warnings, Score: null);
 
     /// <summary>A stack is doubtful if any section is, or has failed.</summary>
     public static JobSummary Of(ResultRecord[] sections)

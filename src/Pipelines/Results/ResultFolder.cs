@@ -16,7 +16,15 @@ internal sealed partial class ResultFolder(string folder)
         FixedPointsName = "fixed-points.csv",
         MovingPointsName = "moving-points.csv",
         MosaicPictureName = "mosaic.png",
-        MosaicName = "mosaic.json";
+        MosaicName = "mosaic.json",
+        RealignedName = "realigned.nii.gz",
+        ReferenceName = "reference.nii.gz",
+        MotionName = "motion.tsv",
+        GradientsName = "realigned.bvec",
+        TemplateName = "template.nii.gz";
+
+    /// <summary>A job's files end with one of these, which names the others.</summary>
+    public static readonly string[] RecordNames = [ResultFile.Name, MosaicName, GroupRecord.SeriesName, GroupRecord.TemplateName];
 
     /// <summary>What may lie beside the result.json of two images.</summary>
     public static readonly string[] ImageNames = [TransformName, VolumeName, PictureName, ReportName, ThumbnailName];
@@ -28,8 +36,12 @@ internal sealed partial class ResultFolder(string folder)
         FixedPointsName,
         MovingPointsName,
         MosaicPictureName,
-        MosaicName,
-        ResultFile.Name,
+        RealignedName,
+        ReferenceName,
+        MotionName,
+        GradientsName,
+        TemplateName,
+        .. RecordNames,
     ];
 
     /// <summary>Whether a job may write a file of this name, which is relative to its folder.</summary>
@@ -41,10 +53,13 @@ internal sealed partial class ResultFolder(string folder)
             _ => false,
         };
 
-    public static bool IsSectionName(string name) => name.Length is >= 4 and <= 9 && name.All(char.IsAsciiDigit);
+    public static bool IsSectionName(string name) => name.Length is >= 1 and <= 9 && name.All(char.IsAsciiDigit);
 
     public string In(string name) =>
         folder.Length > 0 ? Path.Combine(folder, name) : throw new BadInputException("the output name is empty");
+
+    /// <summary>The reverse of <see cref="In"/>.</summary>
+    public string NameOf(string path) => Path.GetRelativePath(folder, path);
 
     /// <summary>Adds the files that every kind of result has.</summary>
     public void Finish(IOutputs outputs, ResultRecord result, string? report)

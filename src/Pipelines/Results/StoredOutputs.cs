@@ -8,6 +8,11 @@ namespace MedReg.Pipelines.Results;
 /// <param name="Mosaic">Null unless it is a mosaic.</param>
 internal sealed record StoredOutputs(string[] Names, ResultRecord[] Results, MosaicRecord? Mosaic)
 {
+    /// <summary>Null unless it is a series or a template.</summary>
+    public GroupRecord? Group { get; init; }
+
+    public bool Exists => Results.Length > 0 || Group is not null;
+
     /// <summary>A record that cannot be read explains nothing.</summary>
     public static StoredOutputs In(string folder)
     {
@@ -38,12 +43,23 @@ internal sealed record StoredOutputs(string[] Names, ResultRecord[] Results, Mos
                 views.Select(view => ReadIfSound(Path.Combine(folder, view), ResultFile.Read)).OfType<ResultRecord>()
             );
         }
-        return new([.. names.Where(ResultFolder.IsOutputName).Distinct()], [.. results], mosaic);
+        GroupRecord? group = null;
+        foreach (string name in (string[])[GroupRecord.SeriesName, GroupRecord.TemplateName])
+        {
+            if (ReadIfSound(Path.Combine(folder, name), GroupRecord.Read) is not { } found)
+                continue;
+            group = found;
+            names.AddRange([.. group.Files, name]);
+        }
+        return new([.. names.Where(ResultFolder.IsOutputName).Distinct()], [.. results], mosaic) { Group = group };
     }
 
-    public bool IsWholeIn(string folder) => Results.Length > 0 && Names.All(name => File.Exists(Path.Combine(folder, name)));
+    public bool IsWholeIn(string folder) => Exists && Names.All(name => File.Exists(Path.Combine(folder, name)));
 
-    public JobSummary Summarise() => Mosaic is null ? JobSummary.Of(Results) : JobSummary.Of(Mosaic);
+    public JobSummary Summarise() =>
+        Group is not null ? JobSummary.Of(Group)
+        : Mosaic is not null ? JobSummary.Of(Mosaic)
+        : JobSummary.Of(Results);
 
     /// <summary>Release 1.0 did not mark sections, but their command names the folder above as its output.</summary>
     private static bool IsSection(ResultRecord result, string name) =>

@@ -16,5 +16,8 @@ internal sealed record ComputeResources(ComputePool Pool, Func<Problem, IEvaluat
     /// </summary>
     public Action AwaitWorkers { get; init; } = () => { };
 
+    /// <summary>Where the parts of a series or a template run; null for one after another, here.</summary>
+    public Func<IPartRunner>? Parts { get; init; }
+
     public IEvaluator Open(Problem problem) => Cluster?.Invoke(problem) ?? new ThreadEvaluator(problem, Kernel, Pool);
 }

@@ -29,7 +29,31 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutp
     /// <summary>Of reading the inputs, and of the latest registration.</summary>
     public TimingsRecord Timings => new(Math.Round(LoadTime.TotalSeconds, 3), Math.Round(searchTime.TotalSeconds, 3));
 
+    public LocalCompute Local => new(Pool, runner.Resources.Kernel);
+
+    /// <summary>Whether the job has opened a <see cref="WorkFolder"/>.</summary>
+    public bool HasWork { get; private set; }
+
     public void Warn(string warning) => runner.Warn(warning);
+
+    /// <summary>For a job that does not ask <see cref="Register"/>.</summary>
+    public void Report(double fraction) => runner.Progress(new(fraction, Rounds: []));
+
+    /// <summary>The same <paramref name="fingerprint"/> finds the parts that an earlier run into this folder had finished.</summary>
+    public WorkFolder OpenWork(string folder, string fingerprint)
+    {
+        var work = new WorkFolder(
+            runner.WorkPlace ?? Path.Combine(folder, WorkFolder.Name),
+            fingerprint,
+            keepsForeign: runner.Resume && runner.WorkPlace is null,
+            runner.Resources.Parts ?? (() => new PartsInTurn(runner.Resources, cancellation)),
+            cancellation
+        );
+        HasWork = true;
+        if (work.IsResumed)
+            Warn("resuming from the registrations that an earlier run finished");
+        return work;
+    }
 
     public IEvaluator Open(Problem problem) => runner.Resources.Open(problem);
 
@@ -50,7 +74,7 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutp
         runner.Resources.AwaitWorkers();
         long started = Stopwatch.GetTimestamp();
         using var evaluator = Open(plan.Problem);
-        var alignment = plan.Run(evaluator, start, Reached, cancellation, new(Pool, runner.Resources.Kernel));
+        var alignment = plan.Run(evaluator, start, Reached, cancellation, Local);
         searchTime = Stopwatch.GetElapsedTime(started);
         searches.End();
         finished++;

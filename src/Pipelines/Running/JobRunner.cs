@@ -23,6 +23,9 @@ internal sealed record JobRunner(ComputeResources Resources)
     /// <summary>Where the files go; null for the places that the job names. The runner disposes it.</summary>
     public IOutputs? Outputs { get; init; }
 
+    /// <summary>Where a job of many parts keeps them, if that is not in the folder that it names. Its owner clears it away.</summary>
+    public string? WorkPlace { get; init; }
+
     public Action<string> Warn { get; init; } = _ => { };
 
     public Action<JobProgress> Progress { get; init; } = _ => { };
@@ -52,6 +55,8 @@ internal sealed record JobRunner(ComputeResources Resources)
             var result = plan.Run(context);
             outputs.Commit();
             searches.Discard();
+            if (plan.Folder is not null && Outputs is null && context.HasWork)
+                Disk.Delete(Path.Combine(plan.Folder, WorkFolder.Name));
             return result;
         }
         catch (Exception error)

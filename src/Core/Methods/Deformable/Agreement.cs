@@ -29,13 +29,7 @@ internal sealed class Agreement
                 level.Kernel.SumMoments(lattice, band, features, level.Warped, sums);
             }
         )();
-        level.Pass(
-            (band, scratch) =>
-            {
-                for (int i = 0; i < sums.Length; i++)
-                    level.Kernel.Smooth(lattice, band, sums[i], taps, windows[i], scratch);
-            }
-        )();
+        level.Pass((band, scratch) => level.Smooth(band, sums, taps, windows, scratch))();
 
         var signed = new float[lattice.Cells.Count];
         double leastVoxels = LeastCover * UsualCover(sums[Moment.Voxels].Values, windows[Moment.Voxels].Values);

@@ -12,8 +12,8 @@ internal sealed class FieldLevel
     private readonly LocalCompute compute;
     private readonly IFieldKernel kernel;
     private readonly CancellationToken cancellation;
-    private readonly WarpSource moving;
     private readonly FloatBuffer?[] scratch;
+    private WarpSource moving;
 
     /// <param name="grid">The part of the fixed world that is registered, in voxels that are nearly cubes.</param>
     /// <param name="fixedScan">At about that grid's spacing.</param>
@@ -80,6 +80,18 @@ internal sealed class FieldLevel
     /// <summary>Fills a band of <see cref="Warped"/>.</summary>
     public void Warp(Band band, FloatBuffer memory) => kernel.Warp(Lattice, band, Field, moving, Warped, memory);
 
+    /// <summary>Fills a band of each output from the input at the same place.</summary>
+    public void Smooth(Band band, FloatBuffer[] inputs, float[] taps, FloatBuffer[] outputs, FloatBuffer memory)
+    {
+        for (int i = 0; i < outputs.Length; i++)
+            kernel.Smooth(Lattice, band, inputs[i], taps, outputs[i], memory);
+    }
+
+    /// <summary>Keeps the fixed image for another moving one.</summary>
+    public void Take(Scan movingScan, Affine pose) => moving = SourceOf(movingScan, pose);
+
+    public void Take(Affine pose) => moving = SourceOf(moving.Volume, pose);
+
     public void StartFrom(DisplacementField field) => StartFrom(field.At);
 
     private void StartFrom(Func<Vec3, Vec3> displacement)
@@ -124,9 +136,8 @@ internal sealed class FieldLevel
         return field;
     }
 
-    private WarpSource SourceOf(Scan scan, Affine pose)
-    {
-        var volume = new CellVolume(scan.Intensity, scan.Valid);
-        return new(volume, volume.WorldToCell * pose * Lattice.Voxels.VoxelToWorld);
-    }
+    private WarpSource SourceOf(Scan scan, Affine pose) => SourceOf(new CellVolume(scan.Intensity, scan.Valid), pose);
+
+    private WarpSource SourceOf(CellVolume volume, Affine pose) =>
+        new(volume, volume.WorldToCell * pose * Lattice.Voxels.VoxelToWorld);
 }

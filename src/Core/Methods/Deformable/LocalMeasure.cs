@@ -1,0 +1,72 @@
+using MedReg.Core.Kernels;
+
+namespace MedReg.Core.Methods.Deformable;
+
+/// <summary>Local mutual information on a level, as the force and the curvature that it gives each cell.</summary>
+internal sealed class LocalMeasure
+{
+    private const int ForceCount = 4;
+
+    private readonly ToneFeature? tone;
+    private readonly Action[] passes;
+    private readonly FloatBuffer[] sums;
+    private readonly FloatBuffer[] windows;
+
+    /// <param name="level">Its warped image is refreshed by every evaluation.</param>
+    /// <param name="crossModal">Whether a <see cref="ToneFeature"/> joins the fixed image.</param>
+    /// <param name="sigma">Of the window, in cells.</param>
+    public LocalMeasure(FieldLevel level, bool crossModal, double sigma)
+    {
+        var lattice = level.Lattice;
+        var kernel = level.Kernel;
+        tone = crossModal ? new(level) : null;
+        FloatBuffer[] features = tone is null ? [level.Fixed] : [level.Fixed, tone.Values];
+        float[] window = Elasticity.Taps(sigma);
+
+        // A pass reads its neighbours' bands only in buffers that it does not write, so two sets take turns.
+        int residualCount = Residual.CountFor(features.Length);
+        sums = FloatBuffer.Many(Math.Max(Moment.CountFor(features.Length), ForceCount + residualCount), lattice.Cells.Count);
+        windows = FloatBuffer.Many(Moment.CountFor(features.Length), lattice.Cells.Count);
+        Forces = sums[..ForceCount];
+        var residuals = sums[ForceCount..(ForceCount + residualCount)];
+        passes =
+        [
+            level.Pass(
+                (band, scratch) =>
+                {
+                    level.Warp(band, scratch);
+                    kernel.SumMoments(lattice, band, features, level.Warped, sums);
+                }
+            ),
+            level.Pass(
+                (band, scratch) =>
+                {
+                    level.Smooth(band, sums, window, windows, scratch);
+                    kernel.Regress(lattice, band, features.Length, windows);
+                }
+            ),
+            level.Pass(
+                (band, scratch) =>
+                {
+                    // A voxel counts in every window that reaches it.
+                    level.Smooth(band, windows, window, residuals, scratch);
+                    kernel.SumForces(lattice, band, features, level.Warped, residuals, Forces);
+                }
+            ),
+        ];
+    }
+
+    /// <summary>See <see cref="IFieldKernel.SumForces"/>.</summary>
+    public FloatBuffer[] Forces { get; }
+
+    /// <summary>At least ten buffers that are free between two evaluations.</summary>
+    public FloatBuffer[] Spare => [.. windows, .. sums[ForceCount..]];
+
+    public void FitTone() => tone?.Fit();
+
+    public void Evaluate()
+    {
+        foreach (var pass in passes)
+            pass();
+    }
+}

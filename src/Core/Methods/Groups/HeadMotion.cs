@@ -1,0 +1,25 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Methods.Groups;
+
+/// <summary>How the anatomy of one volume lies from the reference's.</summary>
+/// <param name="Shift">Of the reference's centre of content, in world units.</param>
+/// <param name="Turn">In radians: about x, then y, then z, through that centre.</param>
+internal readonly record struct HeadMotion(Vec3 Shift, Vec3 Turn)
+{
+    /// <summary>In millimetres: the sphere on which Power et al. (2012) measure turns.</summary>
+    private const double HeadRadius = 50;
+
+    public static HeadMotion Of(Affine pose, Vec3 centre, int dimensions) =>
+        new(pose.Apply(centre) - centre, Decomposition.Of(pose, dimensions).EulerDegrees * Rotations.RadiansPerDegree);
+
+    /// <summary>The framewise displacement.</summary>
+    public double From(HeadMotion before)
+    {
+        var (shift, turn) = (Shift - before.Shift, Turn - before.Turn);
+        return Enumerable
+            .Range(0, 3)
+            .Sum(axis => Math.Abs(shift[axis]) + HeadRadius * Math.Abs(Math.IEEERemainder(turn[axis], 2 * Math.PI)));
+    }
+}

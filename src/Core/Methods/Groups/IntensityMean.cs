@@ -1,0 +1,60 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Methods.Groups;
+
+/// <summary>
+/// The mean of subjects on one grid. Each is first brought to a common scale, so that a bright scan has no more say than a
+/// dim one. A voxel is the mean of those subjects that cover it.
+/// </summary>
+internal sealed class IntensityMean(Grid grid, ComputePool pool, CancellationToken cancellation)
+{
+    /// <summary>Tissue is what lies this far from the background, as a fraction of the image's window.</summary>
+    private const double TissueLevel = 0.15;
+
+    private readonly float[] sums = new float[grid.Count];
+    private readonly int[] counts = new int[grid.Count];
+    private readonly List<(double Background, double Contrast)> scales = [];
+
+    /// <summary><paramref name="transform"/> leads from the grid's world to the subject's.</summary>
+    public void Add(Image subject, ITransform transform)
+    {
+        double background = Background.Of(subject);
+        var (low, high) = IntensityWindow.Of(subject);
+        double contrast = IntensityWindow
+            .SortedSample(subject.Grid.Count, i => subject[i] - background)
+            .Select(Math.Abs)
+            .Where(value => value > TissueLevel * (high - low))
+            .DefaultIfEmpty(high - low)
+            .Average();
+        scales.Add((background, contrast));
+        var moved = new Resampler(subject.AsFloats(), Interpolation.Linear).Onto(
+            grid,
+            transform.Apply,
+            double.NaN,
+            pool,
+            cancellation
+        );
+        for (int i = 0; i < sums.Length; i++)
+        {
+            double value = (moved[i] - background) / contrast;
+            if (!double.IsFinite(value))
+                continue;
+            sums[i] += (float)value;
+            counts[i]++;
+        }
+    }
+
+    /// <summary>On the subjects' mean scale.</summary>
+    public Image ToImage()
+    {
+        double background = scales.Average(scale => scale.Background),
+            contrast = scales.Average(scale => scale.Contrast);
+        var values = new float[sums.Length];
+        for (int i = 0; i < values.Length; i++)
+            values[i] = (float)(background + (counts[i] > 0 ? contrast * sums[i] / counts[i] : 0));
+        return Image.FromValues(grid, values);
+    }
+}

@@ -1,0 +1,169 @@
+using System.Runtime.CompilerServices;
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Methods.Deformable;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Methods.Groups;
+
+/// <summary>One scale of a reference, on which a volume's pose is refined by Gauss-Newton steps on local mutual information.</summary>
+internal sealed class MotionLevel
+{
+    /// <summary>In cells. It lets contrast change from place to place, as it does under uptake or diffusion weighting.</summary>
+    private const double Window = 0.7;
+
+    /// <summary>The longest step in voxels, root mean square.</summary>
+    private const double LongestStep = 1.5;
+
+    private const int MostSteps = 25;
+
+    /// <summary>The curvature changes little once the first steps are taken.</summary>
+    private const int CurvatureSteps = 2;
+
+    /// <summary>Added to the curvature's diagonal, as a fraction of its mean: a direction that nothing shows stays put.</summary>
+    private const double Damping = 1e-3;
+
+    /// <summary>An affine map's twelve numbers, row by row.</summary>
+    private const int Terms = 12;
+
+    private readonly FieldLevel level;
+    private readonly LocalMeasure measure;
+    private readonly Chart chart;
+    private readonly double spacing;
+
+    /// <summary>The direction across the reference's edge in each cell, along the lattice's axes.</summary>
+    private readonly Vec3[] normals;
+
+    /// <summary>How a unit of each parameter displaces the cells: an affine map's <see cref="Terms"/>.</summary>
+    private readonly double[][] generators;
+
+    public MotionLevel(Scan reference, double spacing, Chart chart, LocalCompute compute, CancellationToken cancellation)
+    {
+        this.chart = chart;
+        this.spacing = spacing;
+        level = new(reference.Grid, reference, reference, Affine.Identity, compute, cancellation);
+        measure = new(level, crossModal: false, Window);
+        var toWorld = level.Lattice.Cells.VoxelToWorld;
+        var toVoxel = reference.Grid.VoxelToWorld.Inverse() * toWorld;
+        normals = new Vec3[level.Lattice.Cells.Count];
+        level.ForEachCell(
+            (cell, place) =>
+            {
+                reference.Intensity.At(toVoxel.Apply(place), out var gradient);
+                normals[cell] = gradient == default ? default : gradient.Normalised();
+            }
+        );
+        double[] Generator(int parameter)
+        {
+            const double Nudge = 1e-4;
+            var step = new double[chart.Count];
+            step[parameter] = Nudge;
+            var moved = toWorld.Inverse() * chart.Move(Pose.Identity, step).Affine * toWorld;
+            return [.. moved.ToRows().Zip(Affine.Identity.ToRows(), (after, before) => (after - before) / Nudge)];
+        }
+        generators = [.. Enumerable.Range(0, chart.Count).Select(Generator)];
+    }
+
+    public void Take(Scan volume) => level.Take(volume, Affine.Identity);
+
+    /// <summary>Ends when a step is shorter than <paramref name="tolerance"/> voxels.</summary>
+    public Affine Climb(Affine pose, double tolerance)
+    {
+        double[] inverse = [];
+        var step = new double[chart.Count];
+        for (int i = 0; i < MostSteps; i++)
+        {
+            level.Take(pose);
+            measure.Evaluate();
+            if (i < CurvatureSteps)
+                inverse = InverseCurvature();
+            double[] force = Force();
+            SmallMatrix.Multiply(inverse, Array.ConvertAll(generators, generator => SmallMatrix.Dot(generator, force)), step);
+            double length = Math.Sqrt(SmallMatrix.Dot(step, step)) / spacing;
+            if (!double.IsFinite(length))
+                break;
+            double shortening = LongestStep / Math.Max(length, LongestStep);
+            pose *= chart.Move(Pose.Identity, Array.ConvertAll(step, value => value * shortening)).Affine;
+            if (length < tolerance)
+                break;
+        }
+        return pose;
+    }
+
+    public double AgreementAt(Affine pose)
+    {
+        int count = Moment.CountFor(features: 1);
+        FloatBuffer[] buffers = [.. measure.Spare, .. measure.Forces];
+        level.Take(pose);
+        return new Agreement(level, buffers[..count], buffers[count..(2 * count)]).Mean;
+    }
+
+    /// <summary>The measure's gradient by the <see cref="Terms"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] Force()
+    {
+        var lattice = level.Lattice;
+        var total = new double[Terms];
+        for (int axis = 0; axis < 3; axis++)
+        {
+            for (int row = 0; row < lattice.Height * lattice.Depth; row++)
+            {
+                var forces = measure.Forces[axis].Values.Slice(row * lattice.Width, lattice.UsedWidth);
+                double sum = 0,
+                    byX = 0;
+                for (int x = 0; x < forces.Length; x++)
+                {
+                    sum += forces[x];
+                    byX += (double)forces[x] * x;
+                }
+                total[4 * axis] += byX;
+                total[4 * axis + 1] += sum * (row % lattice.Height);
+                total[4 * axis + 2] += sum * (row / lattice.Height);
+                total[4 * axis + 3] += sum;
+            }
+        }
+        return total;
+    }
+
+    /// <summary>Each cell resists motion across its edge, by its curvature.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] InverseCurvature()
+    {
+        // Every third cell is plenty for a matrix that only scales the steps.
+        const int Stride = 3;
+        int count = chart.Count;
+        var matrix = new double[count * count];
+        Span<double> across = stackalloc double[count];
+        var curvatures = measure.Forces[3].Values;
+        for (int cell = 0; cell < curvatures.Length; cell += Stride)
+        {
+            if (curvatures[cell] == 0)
+                continue;
+            var place = level.Lattice.Cells.Voxel(cell);
+            for (int k = 0; k < count; k++)
+                across[k] = normals[cell].Dot(Displacement(generators[k], place));
+            for (int i = 0; i < count; i++)
+            {
+                double weighted = Stride * curvatures[cell] * across[i];
+                for (int j = 0; j < count; j++)
+                    matrix[i * count + j] += weighted * across[j];
+            }
+        }
+        double mean = Enumerable.Range(0, count).Average(i => matrix[i * count + i]);
+        for (int i = 0; i < count; i++)
+            matrix[i * count + i] += Damping * mean;
+        SmallMatrix.InvertPositive(matrix, count);
+        return matrix;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vec3 Displacement(double[] m, Vec3 p) =>
+        new(
+            m[0] * p.X + m[1] * p.Y + m[2] * p.Z + m[3],
+            m[4] * p.X + m[5] * p.Y + m[6] * p.Z + m[7],
+            m[8] * p.X + m[9] * p.Y + m[10] * p.Z + m[11]
+        );
+}

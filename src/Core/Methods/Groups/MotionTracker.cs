@@ -1,0 +1,82 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Methods.Groups;
+
+/// <param name="Pose">From the reference's world to the volume's.</param>
+/// <param name="Agreement">See <see cref="Deformable.Agreement"/>.</param>
+/// <param name="Sharpness">The fraction of it that a short shift costs.</param>
+internal sealed record TrackedPose(Affine Pose, double Agreement, double Sharpness)
+{
+    /// <summary>False optima of heads reach about 0.3, and true ones lie above 0.6.</summary>
+    private const double LeastSharpness = 0.45;
+
+    public bool IsClear => Sharpness >= LeastSharpness;
+}
+
+/// <summary>A reference that is prepared once, and a local search for the pose of one volume after another.</summary>
+internal sealed class MotionTracker
+{
+    /// <summary>The first bounds the time for a volume, and costs little accuracy. A level under the second shows too little.</summary>
+    private const double MostVoxels = 500_000,
+        LeastVoxels = 1500;
+
+    /// <summary>The finest spacing, in voxels. Without its slight blur, interpolated noise would favour poses off the grid.</summary>
+    private const double Blur = 1.3;
+
+    /// <summary>The step, in voxels, that ends a climb at the finest level and at the others.</summary>
+    private const double FineTolerance = 0.002,
+        CoarseTolerance = 0.03;
+
+    /// <summary>In voxels of the level that measures sharpness.</summary>
+    private const double ProbeVoxels = 2.5;
+
+    private readonly Grid grid;
+    private readonly double[] spacings;
+    private readonly MotionLevel[] levels;
+
+    public MotionTracker(Scan reference, ITransformModel model, LocalCompute compute, CancellationToken cancellation)
+    {
+        grid = reference.Grid;
+        double VoxelsAt(double spacing) =>
+            Enumerable
+                .Range(0, grid.Dimensions)
+                .Aggregate(1.0, (count, axis) => count * grid.Size(axis) * Math.Min(1, grid.Spacing[axis] / spacing));
+        List<double> all = [Blur * grid.FinestSpacing];
+        while (VoxelsAt(all[0]) > MostVoxels)
+            all[0] *= Blur;
+        all.Insert(0, 2 * all[0] / Blur);
+        while (VoxelsAt(2 * all[0]) >= LeastVoxels)
+            all.Insert(0, 2 * all[0]);
+        spacings = [.. all];
+        var body = reference.Foreground.Body;
+        var chart = new Chart(model, new(body.Extent.Centre, body.Radius, grid.Dimensions));
+        var pyramid = new Pyramid(reference, spacings);
+        levels = [.. spacings.Select((spacing, i) => new MotionLevel(pyramid[i], spacing, chart, compute, cancellation))];
+    }
+
+    public double ProbeShift => ProbeVoxels * spacings[^2];
+
+    /// <summary>Makes a volume the one that is tracked.</summary>
+    public void Take(Scan volume)
+    {
+        var pyramid = new Pyramid(volume, spacings);
+        for (int i = 0; i < levels.Length; i++)
+            levels[i].Take(pyramid[i]);
+    }
+
+    /// <summary>Climbs through all levels; or through the finest two, from a pose that is nearly right.</summary>
+    public TrackedPose From(Affine pose, bool isNear = false)
+    {
+        for (int i = isNear ? levels.Length - 2 : 0; i < levels.Length; i++)
+            pose = levels[i].Climb(pose, i == levels.Length - 1 ? FineTolerance : CoarseTolerance);
+
+        var judge = levels[^2];
+        double agreement = judge.AgreementAt(pose);
+        Vec3[] shifts = [grid.VoxelToWorld.X.Normalised() * ProbeShift, grid.VoxelToWorld.Y.Normalised() * ProbeShift];
+        double shifted = shifts.Average(shift => judge.AgreementAt(pose * Affine.Translation(shift)));
+        return new(pose, agreement, agreement > 0 ? 1 - shifted / agreement : 0);
+    }
+}

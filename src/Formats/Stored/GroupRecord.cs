@@ -1,0 +1,111 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace MedReg.Formats.Stored;
+
+/// <summary>The content of series.json and of template.json; docs/groups.md describes each field.</summary>
+internal sealed record GroupRecord
+{
+    public const int CurrentVersion = 1;
+    public const string SeriesName = "series.json",
+        TemplateName = "template.json";
+
+    public required int FormatVersion { get; init; }
+
+    /// <summary>One 4 x 4 matrix for each volume of a series, or 3 x 3 in 2-D. Null where each member has a result.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double[][][]? FixedToMoving { get; init; }
+    public required string Verdict { get; init; }
+    public required string[] Reasons { get; init; }
+    public required string[] Warnings { get; init; }
+
+    /// <summary>The reference, or the template.</summary>
+    public required InputRecord Fixed { get; init; }
+
+    /// <summary>Every file that was given, in order.</summary>
+    public required InputRecord[] Inputs { get; init; }
+    public required MemberRecord[] Members { get; init; }
+
+    /// <summary>A hash of all inputs and choices, which tells whether the same job would give it again.</summary>
+    public required string Fingerprint { get; init; }
+    public required OptionsRecord Options { get; init; }
+    public required string[] Command { get; init; }
+    public required string ProgramVersion { get; init; }
+
+    /// <summary>The other files that were written with it, relative to its folder.</summary>
+    public required string[] Files { get; init; }
+
+    public static GroupRecord Read(string path)
+    {
+        var record = VersionedJson.Read(path, "a medreg series or template", CurrentVersion, GroupJson.Default.GroupRecord);
+        bool IsSound(MemberRecord? member) =>
+            member is not null
+            && member.Input >= 0
+            && member.Input < record.Inputs.Length
+            && (member.Result ?? "") is var name
+            && (record.FixedToMoving is not null || record.Files.Contains(name));
+        bool isSound =
+            record.Members.Length > 0
+            && record.Members.All(IsSound)
+            && record.Inputs.Append(record.Fixed).All(input => input?.Size is not null && ResultFile.IsSound(input))
+            && record.Files.All(name => name is not null)
+            && (
+                record.FixedToMoving is null
+                || (record.FixedToMoving.Length == record.Members.Length && record.FixedToMoving.All(ResultFile.IsTransform))
+            );
+        return isSound ? record : throw new BadInputException($"{path}: a grid, a matrix or a member in it is impossible");
+    }
+
+    public void Write(Stream stream)
+    {
+        stream.Write(JsonSerializer.SerializeToUtf8Bytes(this, GroupJson.Default.GroupRecord));
+        stream.WriteByte((byte)'\n');
+    }
+}
+
+/// <summary>A volume of a series, or a subject of a template.</summary>
+/// <param name="Input">Its file's place among the inputs.</param>
+/// <param name="Volume">Its place in that file.</param>
+/// <param name="Verdict">Of its own registration.</param>
+/// <param name="Reasons">For doubt.</param>
+internal sealed record MemberRecord(int Input, int Volume, string Verdict, string[] Reasons)
+{
+    /// <summary>The name of its result.json, if it has one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Result { get; init; }
+
+    /// <summary>For a volume: whether it had jumped, and the global search was needed.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public bool? Jumped { get; init; }
+
+    /// <summary>For a subject: whether it is part of the average.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public bool? Averaged { get; init; }
+
+    public static MemberRecord Of(int input, int volume, string[] reasons) =>
+        new(input, volume, ResultRecord.VerdictOf(reasons), reasons);
+}
+
+/// <summary>What a work folder is the work of. Another job's, or another release's, is of no use.</summary>
+internal sealed record WorkRecord(int FormatVersion, string Release, string Fingerprint)
+{
+    public const int CurrentVersion = 1;
+}
+
+/// <summary>A finished round of a template, beside its average.</summary>
+/// <param name="FormatVersion">That of the <see cref="WorkRecord"/>.</param>
+/// <param name="Transform">What the subjects were registered with.</param>
+/// <param name="Change">How far it moved the template's shape, on average.</param>
+/// <param name="LeftOut">For each subject, why it is no part of the average; null if it is.</param>
+internal sealed record TemplateRoundRecord(int FormatVersion, string Transform, double Change, string?[] LeftOut);
+
+[JsonSourceGenerationOptions(
+    WriteIndented = true,
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true
+)]
+[JsonSerializable(typeof(GroupRecord))]
+[JsonSerializable(typeof(WorkRecord))]
+[JsonSerializable(typeof(TemplateRoundRecord))]
+internal sealed partial class GroupJson : JsonSerializerContext;

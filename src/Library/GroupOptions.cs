@@ -1,0 +1,63 @@
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Options;
+using MedReg.Pipelines.Requests;
+
+namespace MedReg;
+
+/// <summary>The choices of <c>medreg realign</c> and <c>medreg template</c>, with the same names and defaults.</summary>
+public sealed record GroupOptions
+{
+    /// <summary>Null for rigid in a series, and deformable in a template.</summary>
+    public string? Transform { get; init; }
+
+    /// <inheritdoc cref="RegistrationOptions.Smoothness"/>
+    public double? Smoothness { get; init; }
+
+    /// <summary>For a series: the volume to align to, from 0. With no reference, it is a robust mean.</summary>
+    public int? ReferenceVolume { get; init; }
+
+    /// <summary>Or another image.</summary>
+    public string? ReferenceFile { get; init; }
+
+    /// <summary>For a series: diffusion directions as FSL keeps them, to be turned with their volumes.</summary>
+    public string? BvecsFile { get; init; }
+
+    /// <summary>For a template: how often it is averaged with the last kind of transform.</summary>
+    public int Rounds { get; init; } = TemplateRequest.DefaultRounds;
+
+    /// <summary>quick, normal or thorough; null for normal.</summary>
+    public string? Effort { get; init; }
+
+    /// <summary>The same inputs, options and seed give the same bits.</summary>
+    public long? Seed { get; init; }
+
+    /// <inheritdoc cref="RegistrationOptions.Threads"/>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <inheritdoc cref="RegistrationOptions.Progress"/>
+    public IProgress<double>? Progress { get; init; }
+
+    private GivenOptions Given =>
+        new()
+        {
+            Transform = Transform,
+            Smoothness = Smoothness,
+            Effort = Effort,
+            Seed = Seed,
+        };
+
+    internal RealignRequest ToSeries(IEnumerable<string> paths) =>
+        new(Sources(paths), Given.Over(new()))
+        {
+            ReferenceVolume = ReferenceVolume,
+            Reference = ReferenceFile is null ? null : new(ReferenceFile),
+            Gradients = BvecsFile is null ? null : new(BvecsFile),
+        };
+
+    internal TemplateRequest ToTemplate(IEnumerable<string> paths) =>
+        ReferenceVolume is null && ReferenceFile is null && BvecsFile is null
+            ? new(Sources(paths), Given.Over(TemplateRequest.Defaults)) { Rounds = Rounds }
+            : throw new BadInputException("a template takes no reference and no diffusion directions");
+
+    private static InputSource[] Sources(IEnumerable<string> paths) => [.. paths.Select(path => new InputSource(path))];
+}

@@ -1,0 +1,89 @@
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Jobs;
+
+namespace MedReg;
+
+/// <summary>Many images in one space: a realigned series, or a template and its subjects. Its files lie in a folder.</summary>
+public sealed class GroupRegistration
+{
+    private readonly GroupRecord record;
+    private readonly string folder;
+
+    private GroupRegistration(GroupRecord record, string folder)
+    {
+        this.record = record;
+        this.folder = folder;
+    }
+
+    /// <summary>The number of volumes or subjects.</summary>
+    public int Count => record.Members.Length;
+
+    /// <summary>Names the doubtful volumes or subjects. The verdict is ok when there is none.</summary>
+    public IReadOnlyList<string> Doubts => record.Reasons;
+
+    /// <summary>What had to be guessed or left out in the inputs.</summary>
+    public IReadOnlyList<string> Warnings => record.Warnings;
+
+    /// <summary>Does what <c>medreg realign</c> does. A run that was stopped goes on where it was.</summary>
+    /// <param name="paths">One 4-D file, or several files in order.</param>
+    /// <param name="folder">Gets the corrected series, the motion and a report.</param>
+    /// <param name="options">Null for the defaults.</param>
+    /// <param name="cancellation">Stops it.</param>
+    /// <exception cref="BadInputException">An image or an option cannot be used; the message says why.</exception>
+    public static GroupRegistration Realign(
+        IEnumerable<string> paths,
+        string folder,
+        GroupOptions? options = null,
+        CancellationToken cancellation = default
+    )
+    {
+        options ??= new();
+        return new(
+            Registration.RunJob(new RealignJob(options.ToSeries(paths), folder), options.Threads, options.Progress, cancellation),
+            folder
+        );
+    }
+
+    /// <summary>Does what <c>medreg template</c> does. A run that was stopped goes on where it was.</summary>
+    /// <param name="paths">The subjects, in any pose.</param>
+    /// <param name="folder">Gets the template, each subject's result and a report.</param>
+    /// <param name="options">Null for the defaults.</param>
+    /// <param name="cancellation">Stops it.</param>
+    /// <exception cref="BadInputException">An image or an option cannot be used; the message says why.</exception>
+    public static GroupRegistration BuildTemplate(
+        IEnumerable<string> paths,
+        string folder,
+        GroupOptions? options = null,
+        CancellationToken cancellation = default
+    )
+    {
+        options ??= new();
+        return new(
+            Registration.RunJob(
+                new TemplateJob(options.ToTemplate(paths), folder),
+                options.Threads,
+                options.Progress,
+                cancellation
+            ),
+            folder
+        );
+    }
+
+    /// <summary>Reasons not to trust one volume or subject, counted from 0.</summary>
+    public IReadOnlyList<string> DoubtsOf(int member) => record.Members[member].Reasons;
+
+    /// <summary>The matrix from the reference's or the template's world to a member's.</summary>
+    /// <exception cref="BadInputException">The transform is deformable; use <see cref="ResultOf"/>.</exception>
+    public double[][] FixedToMoving(int member) =>
+        record.FixedToMoving is { } all ? Matrices.Copy(all[member]) : ResultOf(member).FixedToMoving();
+
+    /// <summary>The registration of a template's subject, or of a deformed series' volume.</summary>
+    /// <exception cref="BadInputException">It is a linear series, whose volumes have only a matrix.</exception>
+    public Registration ResultOf(int member) =>
+        Registration.Load(
+            Path.Combine(
+                folder,
+                record.Members[member].Result ?? throw new BadInputException($"a linear series has only {nameof(FixedToMoving)}")
+            )
+        );
+}

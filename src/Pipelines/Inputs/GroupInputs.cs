@@ -1,0 +1,50 @@
+using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
+using MedReg.Formats.Images;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Requests;
+
+namespace MedReg.Pipelines.Inputs;
+
+/// <summary>The files of a series or a template, with their headers read and checked. Voxels are read as they are needed.</summary>
+internal sealed class GroupInputs
+{
+    public GroupInputs(GroupRequest request, ComputePool pool)
+    {
+        request.Check();
+        Files = new ImageFile[request.Images.Length];
+        Records = new InputRecord[Files.Length];
+        pool.For(Files.Length, (i, _) =>
+        {
+            var source = request.Images[i];
+            Files[i] =
+                request is RealignRequest ? source.Open(source.Choice.Channel) : ImageReader.OpenOne(source.Path, source.Choice);
+            Records[i] = source.RecordOf(Files[i]) with { Path = source.Name };
+        });
+        if (Array.FindIndex(Files, file => file.Grid.Dimensions != Dimensions) is >= 0 and var odd)
+            throw new BadInputException(
+                $"{Records[0].Path} is {Dimensions}-D but {Records[odd].Path} is {Files[odd].Grid.Dimensions}-D"
+            );
+        if (Array.FindIndex(Files, file => file.Traits.Kind == ValueKind.Vectors) is >= 0 and var vectors)
+            throw new BadInputException($"{Records[vectors].Path}: it holds vectors or tensors, not a series of images");
+        Fingerprint = request.Fingerprint(Records);
+        Paths = [.. Files.SelectMany(file => file.Files), .. request.Paths()];
+    }
+
+    public ImageFile[] Files { get; }
+    public InputRecord[] Records { get; }
+    public string Fingerprint { get; }
+
+    /// <summary>All that no output may replace.</summary>
+    public string[] Paths { get; }
+    public int Dimensions => Files[0].Grid.Dimensions;
+    public string[] Warnings =>
+        [.. Files.SelectMany((file, i) => file.Warnings.Select(warning => $"{Records[i].Path}: {warning}"))];
+
+    /// <summary>Each volume's file and its place in that file, in order.</summary>
+    public IEnumerable<(int Input, int Volume)> Places =>
+        Files.SelectMany((file, i) => Enumerable.Range(0, file.VolumeCount).Select(volume => (i, volume)));
+
+    /// <summary>Reads them one at a time, in the same order.</summary>
+    public IEnumerable<Image> Volumes => Files.SelectMany(file => file.Volumes);
+}

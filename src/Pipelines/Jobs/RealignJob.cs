@@ -1,0 +1,99 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
+using MedReg.Core.Transforms;
+using MedReg.Formats;
+using MedReg.Formats.Images;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Requests;
+using MedReg.Pipelines.Results;
+using MedReg.Pipelines.Running;
+
+namespace MedReg.Pipelines.Jobs;
+
+/// <summary>Aligns every volume of a series to one reference. Volumes stream through it, so its memory does not grow.</summary>
+internal sealed record RealignJob(RealignRequest Request, string Folder) : IJob<GroupRecord>
+{
+    /// <summary>A part is worth preparing the reference for, and small enough to lose. Its size never depends on the cluster.</summary>
+    private const int PartVoxels = 4_000_000,
+        MostPartVolumes = 32,
+        MostPartsAtOnce = 64;
+
+    public JobPlan<GroupRecord> Plan(ComputePool pool)
+    {
+        var inputs = new GroupInputs(Request, pool);
+        int count = inputs.Places.Count();
+        if (count < 2 && Request.Reference is null)
+            throw new BadInputException(
+                $"{inputs.Records[0].Path}: it has one volume, and realign needs a series, several files or --reference FILE"
+            );
+        if (count > ImageFile.MaxVolumes)
+            throw new BadInputException($"the series has {count} volumes; the limit is {ImageFile.MaxVolumes}");
+        if (Request.ReferenceVolume >= count)
+            throw new BadInputException(
+                $"there is no volume {Request.ReferenceVolume} to be the reference; the series has {count}, counted from 0"
+            );
+        var given = Request.Reference is { } source ? InputImage.Load(source) : null;
+        if (given is not null && given.Image.Grid.Dimensions != inputs.Dimensions)
+            throw new BadInputException(
+                $"{Request.Reference!.Name} is {given.Image.Grid.Dimensions}-D but the series is {inputs.Dimensions}-D"
+            );
+        var gradients = Request.Gradients is { } table ? GradientTable.Read(table.Path, count) : null;
+        string[] warnings = [.. inputs.Warnings, .. given?.Warnings ?? []];
+        var files = new SeriesFiles(Request, inputs, gradients, warnings, new(Folder));
+        return new(context => Run(inputs, files, context))
+        {
+            Inputs = [.. inputs.Paths, .. given?.Files ?? []],
+            Folder = Folder,
+            Outputs = files.Paths,
+            Warnings = warnings,
+        };
+    }
+
+    private GroupRecord Run(GroupInputs inputs, SeriesFiles files, JobContext context)
+    {
+        using var work = context.OpenWork(Folder, inputs.Fingerprint);
+        context.Report(0);
+        var reference = SeriesReference.For(Request, inputs, files.ReferencePath, work, context);
+        var sources = inputs.Volumes.Zip(inputs.Places, (volume, place) =>
+            InputSource.Holding(volume, inputs.Records[place.Input], place.Volume)
+        );
+        var found = Request.Options.Deformable ? Deformed(reference, sources, work) : Tracked(reference, sources, inputs, work);
+        return files.Write(reference.Held, found, context);
+    }
+
+    private IEnumerable<FoundVolume> Tracked(
+        SeriesReference reference,
+        IEnumerable<InputSource> sources,
+        GroupInputs inputs,
+        WorkFolder work
+    )
+    {
+        int size = Math.Clamp(PartVoxels / inputs.Files.Max(file => file.Grid.Count), 1, MostPartVolumes);
+        (string, JobRequest) Part(InputSource[] run, int i) =>
+            (
+                $"{i * size}",
+                new MotionRequest(reference.Held.Source, run, Request.Options) { Initial = reference.StartFor(i * size) }
+            );
+        foreach (string part in work.Run(sources.Chunk(size).Select(Part), MostPartsAtOnce))
+        {
+            var record = GroupRecord.Read(Path.Combine(part, GroupRecord.SeriesName));
+            foreach (var (member, matrix) in record.Members.Zip(record.FixedToMoving!))
+                yield return new(new Pose(Affine.FromMatrix(matrix)), Affine.FromMatrix(matrix), member.Reasons)
+                {
+                    Jumped = member.Jumped,
+                };
+        }
+    }
+
+    private IEnumerable<FoundVolume> Deformed(SeriesReference reference, IEnumerable<InputSource> sources, WorkFolder work)
+    {
+        (string, JobRequest) Part(InputSource volume, int i) =>
+            ($"{i}", new RegisterRequest(reference.Held.Source, volume, Request.Options) { OnlyTransform = true });
+        foreach (string part in work.Run(sources.Select(Part), MostPartsAtOnce))
+        {
+            var result = ResultFile.ReadWhole(Path.Combine(part, ResultFile.Name));
+            yield return new(result.ToTransform(), result.ToPose().Affine, result.Reasons) { Part = part };
+        }
+    }
+}

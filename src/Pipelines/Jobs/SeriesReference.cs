@@ -1,0 +1,70 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Methods.Groups;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Requests;
+using MedReg.Pipelines.Running;
+
+namespace MedReg.Pipelines.Jobs;
+
+/// <summary>What a series is aligned to.</summary>
+/// <param name="Held">The image.</param>
+/// <param name="Known">Poses that were found while it was made, by volume. Searches start from the nearest.</param>
+internal sealed record SeriesReference(HeldImage Held, (int Volume, Affine Pose)[] Known)
+{
+    /// <summary>A mean of so many volumes has a third of their noise. Large volumes make do with fewer.</summary>
+    private const int MostAveraged = 12,
+        LeastAveraged = 5;
+    private const long MostHeldVoxels = 48_000_000;
+
+    public static SeriesReference For(
+        RealignRequest request,
+        GroupInputs inputs,
+        string path,
+        WorkFolder work,
+        JobContext context
+    )
+    {
+        if (request.Reference?.Read() is { } given)
+            return new(
+                HeldImage.Of(given.Image, path, given.Record) with
+                {
+                    Record = given.Record with { Path = request.Reference.Name },
+                },
+                []
+            );
+        var places = inputs.Places.ToArray();
+        if (request.ReferenceVolume is { } number)
+            return new(HeldImage.Of(inputs.Volumes.ElementAt(number), path, inputs.Records[places[number].Input]), []);
+
+        int count = Math.Min(
+            places.Length,
+            (int)Math.Clamp(MostHeldVoxels / inputs.Files[0].Grid.Count, LeastAveraged, MostAveraged)
+        );
+        int[] numbers = [.. Enumerable.Range(0, count).Select(i => (int)((i + 0.5) * places.Length / count))];
+        Image[] volumes = [.. inputs.Volumes.Take(numbers[^1] + 1).Where((_, i) => numbers.Contains(i))];
+        int typical = RobustMean.MostTypical(volumes);
+        var like = inputs.Records[places[numbers[typical]].Input];
+        var linear = request.Options.Deformable ? request.Options.WithTransform("rigid") : request.Options;
+        var sources = Array.ConvertAll(volumes, volume => InputSource.Holding(volume, like));
+        string part = work.Run([("reference", new MotionRequest(sources[typical], sources, linear))]).Single();
+
+        var found = GroupRecord.Read(Path.Combine(part, GroupRecord.SeriesName));
+        int[] sound = [.. Enumerable.Range(0, count).Where(i => i == typical || found.Members[i].Reasons.Length == 0)];
+        Affine PoseOf(int i) => Affine.FromMatrix(found.FixedToMoving![i]);
+        Image Aligned(int i) =>
+            new Resampler(volumes[i].AsFloats(), Interpolation.Cubic).Onto(
+                volumes[typical].Grid,
+                PoseOf(i).Apply,
+                double.NaN,
+                context.Pool,
+                context.Cancellation
+            );
+        var mean = RobustMean.Of(Array.ConvertAll(sound, Aligned), Background.Of(volumes[typical]));
+        return new(HeldImage.Of(mean, path, like), Array.ConvertAll(sound, i => (numbers[i], PoseOf(i))));
+    }
+
+    public StartingPose? StartFor(int volume) =>
+        Known.Length == 0 ? null : new(Path: null) { Map = Known.MinBy(known => Math.Abs(known.Volume - volume)).Pose };
+}

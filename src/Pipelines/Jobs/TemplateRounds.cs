@@ -1,0 +1,187 @@
+using System.Text.Json;
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Methods;
+using MedReg.Core.Methods.Groups;
+using MedReg.Core.Transforms;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Requests;
+using MedReg.Pipelines.Running;
+
+namespace MedReg.Pipelines.Jobs;
+
+/// <summary>The rounds of a template. Each leaves its average in the work folder, and is not run again.</summary>
+internal sealed class TemplateRounds
+{
+    /// <summary>If most subjects do not fit the first one, it is the odd one out. So many are tried.</summary>
+    private const int MostSeeds = 3;
+
+    /// <summary>How many linear registrations take as long as a deformable one.</summary>
+    private const int DeformableWeight = 4;
+
+    private readonly TemplateRequest request;
+    private readonly GroupInputs inputs;
+    private readonly string path;
+    private readonly WorkFolder work;
+    private readonly JobContext context;
+
+    /// <summary>Each round's options, and last those of the registration to the finished template.</summary>
+    private readonly SearchOptions[] schedule;
+
+    /// <summary>The subjects by their hashes, so that the order in which they were given changes nothing.</summary>
+    private readonly int[] order;
+
+    /// <param name="request">Subjects and options.</param>
+    /// <param name="inputs">Their files.</param>
+    /// <param name="path">What results call the template.</param>
+    /// <param name="work">Keeps the rounds.</param>
+    /// <param name="context">Hears the progress.</param>
+    public TemplateRounds(TemplateRequest request, GroupInputs inputs, string path, WorkFolder work, JobContext context)
+    {
+        this.request = request;
+        this.inputs = inputs;
+        this.path = path;
+        this.work = work;
+        this.context = context;
+        var options = request.Options;
+        SearchOptions[] affine = options.Deformable ? [options.WithTransform("affine")] : [];
+        schedule = [options.WithTransform("rigid"), .. affine, .. Enumerable.Repeat(options, request.Rounds + 1)];
+        order = [.. Enumerable.Range(0, inputs.Records.Length).OrderBy(i => inputs.Records[i].Sha256, StringComparer.Ordinal)];
+    }
+
+    public TemplateRoundRecord[] RunAll() => [.. Enumerable.Range(0, schedule.Length - 1).Select(Run)];
+
+    public Image ImageOf(int round) => ImageReader.ReadOne(work.In($"round-{round}.nii")).Image;
+
+    public HeldImage AverageOf(int round) => HeldImage.Of(ImageOf(round), path, new(path, "", InputRecord.Ras));
+
+    /// <summary>The folder of each subject's ordinary result, in the order in which they were given.</summary>
+    public IEnumerable<string> RegisterToFinal(HeldImage template) =>
+        Register(schedule.Length - 1, "final", template.Source, [.. Enumerable.Range(0, order.Length)]);
+
+    private TemplateRoundRecord Run(int round)
+    {
+        string recordPath = work.In($"round-{round}.json");
+        if (!File.Exists(recordPath))
+        {
+            var leftOut = new string?[order.Length];
+            var (average, change) = round == 0 ? Begin(leftOut) : Improve(round, leftOut);
+            var record = new TemplateRoundRecord(WorkRecord.CurrentVersion, schedule[round].TransformName, change, leftOut);
+            work.Keep(outputs =>
+            {
+                ImageWriter.Write(outputs, work.In($"round-{round}.nii"), ImageSeries.Of(average));
+                outputs.WriteText(recordPath, JsonSerializer.Serialize(record, GroupJson.Default.TemplateRoundRecord));
+            });
+        }
+        Disk.Delete(work.In($"round-{round}"));
+        return VersionedJson.Read(
+            recordPath,
+            "a round of a template",
+            WorkRecord.CurrentVersion,
+            GroupJson.Default.TemplateRoundRecord
+        );
+    }
+
+    /// <summary>The rigid average around one subject, of which nothing but the pose remains.</summary>
+    private (Image Average, double Change) Begin(string?[] leftOut)
+    {
+        (int Seed, Dictionary<int, Affine> Poses, string?[] LeftOut) best = (0, [], []);
+        foreach (int seed in order.Take(MostSeeds))
+        {
+            Dictionary<int, Affine> poses = new() { [seed] = Affine.Identity };
+            var reasons = new string?[order.Length];
+            int[] others = [.. order.Where(subject => subject != seed)];
+            foreach (var (subject, part) in others.Zip(Register(round: 0, $"round-0/{seed}", request.Images[seed], others)))
+            {
+                var result = ResultFile.Read(Path.Combine(part, ResultFile.Name));
+                if ((reasons[subject] = result.Reasons.FirstOrDefault()) is null)
+                    poses[subject] = result.ToPose().Affine;
+            }
+            if (poses.Count > best.Poses.Count)
+                best = (seed, poses, reasons);
+            if (2 * poses.Count > order.Length)
+                break;
+        }
+        if (best.Poses.Count < 2)
+            throw new BadInputException("no two of the images could be matched; check that they show the same anatomy");
+        best.LeftOut.CopyTo(leftOut, 0);
+
+        int[] fitting = [.. order.Where(best.Poses.ContainsKey)];
+        var frame = new TemplateFrame(
+            Array.ConvertAll(fitting, subject => best.Poses[subject]),
+            inputs.Files[best.Seed].Grid.Flattened()
+        );
+        foreach (int subject in fitting)
+        {
+            context.Cancellation.ThrowIfCancellationRequested();
+            frame.Include(InputImage.Load(request.Images[subject]).Scan, best.Poses[subject]);
+        }
+        return (
+            Average(
+                frame.ToGrid(),
+                fitting.Select(subject => (subject, (ITransform)new Pose(best.Poses[subject] * frame.ToSeed)))
+            ),
+            0
+        );
+    }
+
+    private (Image Average, double Change) Improve(int round, string?[] leftOut)
+    {
+        var template = ImageOf(round - 1);
+        var source = InputSource.Holding(template, InputRecord.Of(path, sha256: "", InputRecord.Ras, template.Grid));
+        var shape = new ShapeMean(template.Grid, context.Pool, context.Cancellation);
+        List<(int Subject, string Result)> fitting = [];
+        foreach (var (subject, part) in order.Zip(Register(round, $"round-{round}", source, order)))
+        {
+            string resultPath = Path.Combine(part, ResultFile.Name);
+            var result = ResultFile.ReadWhole(resultPath);
+            if ((leftOut[subject] = result.Reasons.FirstOrDefault()) is not null)
+                continue;
+            shape.Add(result.ToTransform(), result.ToPose().Affine);
+            fitting.Add((subject, resultPath));
+        }
+        // With every subject in doubt there is nothing better than the last average, and the verdict will say so.
+        if (fitting.Count == 0)
+            return (template, 0);
+
+        var back = shape.ToPrevious();
+        var maps = fitting.Select(fit =>
+            (fit.Subject, (ITransform)new TransformChain(back, ResultFile.ReadWhole(fit.Result).ToTransform()))
+        );
+        return (
+            Average(template.Grid, maps),
+            InputImage.Load(source).Scan.Foreground.Body.Points.Average(point => back.At(point).Length)
+        );
+    }
+
+    private Image Average(Grid grid, IEnumerable<(int Subject, ITransform Transform)> maps)
+    {
+        var mean = new IntensityMean(grid, context.Pool, context.Cancellation);
+        foreach (var (subject, transform) in maps)
+            mean.Add(inputs.Files[subject].Volumes.First(), transform);
+        return mean.ToImage();
+    }
+
+    private IEnumerable<string> Register(int round, string name, InputSource template, int[] subjects)
+    {
+        static int Weight(SearchOptions options) => options.Deformable ? DeformableWeight : 1;
+        (string, JobRequest) Part(int subject) =>
+            (
+                $"{name}/{subject}",
+                new RegisterRequest(template, request.Images[subject], schedule[round])
+                {
+                    OnlyTransform = round < schedule.Length - 1,
+                }
+            );
+        foreach (var (i, part) in work.Run(subjects.Select(Part)).Index())
+        {
+            context.Report(
+                (schedule[..round].Sum(Weight) + Weight(schedule[round]) * (i + 1.0) / subjects.Length) / schedule.Sum(Weight)
+            );
+            yield return part;
+        }
+    }
+}

@@ -1,0 +1,156 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
+using MedReg.Core.Methods.Groups;
+using MedReg.Core.Transforms;
+using MedReg.Formats;
+using MedReg.Formats.Files;
+using MedReg.Formats.Images;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Requests;
+using MedReg.Pipelines.Running;
+using MedReg.Reports;
+
+namespace MedReg.Pipelines.Results;
+
+/// <summary>One volume's registration.</summary>
+/// <param name="Transform">From the reference's world.</param>
+/// <param name="Pose">Its affine part.</param>
+/// <param name="Reasons">For doubt.</param>
+internal sealed record FoundVolume(ITransform Transform, Affine Pose, string[] Reasons)
+{
+    public bool? Jumped { get; init; }
+
+    /// <summary>The folder of its own result, if it has one.</summary>
+    public string? Part { get; init; }
+}
+
+/// <summary>Which files a realigned series leaves, and their content.</summary>
+internal sealed class SeriesFiles(
+    RealignRequest request,
+    GroupInputs inputs,
+    Vec3[]? gradients,
+    string[] warnings,
+    ResultFolder folder
+)
+{
+    private readonly (int Input, int Volume)[] places = [.. inputs.Places];
+    private readonly List<(Affine Pose, MemberRecord Member, string? Part)> done = [];
+
+    public string ReferencePath => folder.In(ResultFolder.ReferenceName);
+
+    public string[] Paths =>
+        [
+            folder.In(GroupRecord.SeriesName),
+            .. request.OnlyTransform ? [] : new[] { folder.In(ResultFolder.RealignedName) },
+            .. request.Reference is null ? [ReferencePath] : Array.Empty<string>(),
+            .. gradients is null ? [] : new[] { folder.In(ResultFolder.GradientsName) },
+        ];
+
+    /// <summary>Enumerates <paramref name="found"/> once, and writes each volume as its pose arrives.</summary>
+    public GroupRecord Write(HeldImage reference, IEnumerable<FoundVolume> found, JobContext context)
+    {
+        var outputs = context.Outputs;
+        var transforms = found.Select(volume => Note(volume, context));
+        TemporalNoise before = new(reference.Image.Grid),
+            after = new(reference.Image.Grid);
+        if (request.OnlyTransform)
+            _ = transforms.Last();
+        else
+            WriteSeries(reference, transforms, before, after, context);
+
+        if (request.Reference is null)
+            outputs.Write(ReferencePath, stream => stream.Write(reference.File));
+        MemberRecord[] members =
+        [
+            .. done.Select(
+                (volume, i) =>
+                    volume.Member with
+                    {
+                        Result = volume.Part is null ? null : GroupRecords.Adopt(volume.Part, i, folder, outputs),
+                    }
+            ),
+        ];
+        var scan = InputImage.Load(reference.Source).Scan;
+        HeadMotion[] motions =
+        [
+            .. done.Select(volume => HeadMotion.Of(volume.Pose, scan.Foreground.Body.Extent.Centre, inputs.Dimensions)),
+        ];
+        outputs.WriteText(
+            folder.In(ResultFolder.MotionName),
+            MotionTable.ToText(motions, Array.ConvertAll(members, member => member.Reasons.Length > 0))
+        );
+        if (gradients is not null)
+        {
+            Vec3 Turned(Vec3 direction, int i) =>
+                GradientTable.Turned(direction, inputs.Files[places[i].Input].Grid, done[i].Pose, reference.Image.Grid);
+            outputs.WriteText(folder.In(ResultFolder.GradientsName), GradientTable.ToText([.. gradients.Select(Turned)]));
+        }
+
+        string[] reasons =
+        [
+            .. members.SelectMany((member, i) => member.Reasons.Take(1).Select(reason => $"Volume {i}: {reason}")),
+        ];
+        var record = GroupRecords.Of(reference.Record, inputs.Records, members, request.Options, reasons) with
+        {
+            FixedToMoving = request.Options.Deformable
+                ? null
+                : [.. done.Select(volume => volume.Pose.ToMatrix(inputs.Dimensions))],
+            Warnings = warnings,
+            Fingerprint = inputs.Fingerprint,
+            Command = request.ShownCommand(),
+        };
+        if (!request.OnlyTransform)
+        {
+            int[] jumps = [.. Enumerable.Range(0, members.Length).Where(i => members[i].Jumped == true)];
+            var view = new GroupView(record.Verdict, record.Reasons, warnings, record.Command, reference.Record.Unit());
+            outputs.WriteText(folder.In(ResultFolder.ReportName), SeriesReport.Render(view, scan, motions, jumps, before, after));
+        }
+        return GroupRecords.Finish(record, folder, GroupRecord.SeriesName, outputs);
+    }
+
+    private ITransform Note(FoundVolume volume, JobContext context)
+    {
+        var (input, number) = places[done.Count];
+        done.Add((volume.Pose, MemberRecord.Of(input, number, volume.Reasons) with { Jumped = volume.Jumped }, volume.Part));
+        context.Report((double)done.Count / places.Length);
+        return volume.Transform;
+    }
+
+    private void WriteSeries(
+        HeldImage reference,
+        IEnumerable<ITransform> transforms,
+        TemporalNoise before,
+        TemporalNoise after,
+        JobContext context
+    )
+    {
+        var first = inputs.Files[0];
+        // One file keeps its type. Several may differ in type or scaling.
+        Image Realigned(Image volume, ITransform transform)
+        {
+            if (inputs.Files.Length > 1)
+                volume = volume.AsFloats();
+
+            var mapping = new Mapping(transform, inputs.Dimensions, reference.Image.Grid, volume.Grid);
+            var moved = mapping.Resample(volume, Interpolation.Cubic, fill: null, context.Pool, context.Cancellation);
+            before.Add(volume);
+            after.Add(moved);
+            return moved;
+        }
+        using var volumes = inputs.Volumes.Zip(transforms, Realigned).GetEnumerator();
+        IEnumerable<Image> Rest()
+        {
+            while (volumes.MoveNext())
+                yield return volumes.Current;
+        }
+        volumes.MoveNext();
+        var series = new ImageSeries(volumes.Current, Rest(), places.Length, first.TimeStep) { Traits = first.Traits };
+        // On its own grid, the slices are still those that were timed.
+        ImageWriter.Write(
+            context.Outputs,
+            folder.In(ResultFolder.RealignedName),
+            series.In(reference.Record, resampled: reference.Image.Grid != first.Grid)
+        );
+    }
+}

@@ -1,0 +1,107 @@
+using System.Text.Json;
+using MedReg.Core;
+using MedReg.Formats.Files;
+using MedReg.Formats.Stored;
+using MedReg.Pipelines.Requests;
+using MedReg.Pipelines.Results;
+
+namespace MedReg.Pipelines.Running;
+
+/// <summary>
+/// The hidden folder in which a job of many registrations keeps those that are finished. Each appears whole or not at all, so
+/// the same job goes on from them however it was stopped.
+/// </summary>
+internal sealed class WorkFolder : IDisposable
+{
+    public const string Name = ".medreg-work";
+
+    private const string RecordName = "work.json";
+    private static readonly TimeSpan HealthInterval = TimeSpan.FromSeconds(0.5);
+
+    private readonly string folder;
+    private readonly Lazy<IPartRunner> runner;
+    private readonly CancellationToken cancellation;
+
+    /// <param name="folder">Its place.</param>
+    /// <param name="fingerprint">Of the job's inputs and options.</param>
+    /// <param name="keepsForeign">Whether another job's work is refused, rather than cleared away.</param>
+    /// <param name="open">Is first called when there is a part to run.</param>
+    /// <param name="cancellation">Ends any wait.</param>
+    public WorkFolder(
+        string folder,
+        string fingerprint,
+        bool keepsForeign,
+        Func<IPartRunner> open,
+        CancellationToken cancellation
+    )
+    {
+        this.folder = folder;
+        this.cancellation = cancellation;
+        runner = new(open);
+        string record = JsonSerializer.Serialize(
+            new(WorkRecord.CurrentVersion, Release.Version, fingerprint),
+            GroupJson.Default.WorkRecord
+        );
+        string? stored = File.Exists(In(RecordName)) ? File.ReadAllText(In(RecordName)) : null;
+        IsResumed = stored == record;
+        if (IsResumed)
+            return;
+        if (keepsForeign && stored?.Contains(fingerprint, StringComparison.Ordinal) == false)
+            throw new BadInputException(
+                $"{folder}: this work belongs to other inputs or options; delete it, or leave out --resume"
+            );
+        Disk.Delete(folder);
+        Keep(outputs => outputs.WriteText(In(RecordName), record));
+    }
+
+    public bool IsResumed { get; }
+
+    public string In(string name) => Path.Combine(folder, name);
+
+    /// <summary>The files appear whole, in the order in which they were written.</summary>
+    public void Keep(Action<IOutputs> write)
+    {
+        using var outputs = new OutputSet([], cancellation);
+        write(outputs);
+        outputs.Commit();
+    }
+
+    /// <summary>
+    /// Gives each part's folder once it is finished, in order, while later parts run. The parts are enumerated only as there is
+    /// room for them, up to <paramref name="mostAtOnce"/>, so they may hold their inputs.
+    /// </summary>
+    public IEnumerable<string> Run(IEnumerable<(string Name, JobRequest Request)> parts, int mostAtOnce = int.MaxValue)
+    {
+        using var next = parts.GetEnumerator();
+        Queue<(string Folder, Task End)> started = [];
+        List<Task> running = [];
+        bool more = true;
+        while (true)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            running.RemoveAll(end => end.IsCompletedSuccessfully);
+            running.Find(end => end.IsFaulted)?.GetAwaiter().GetResult();
+            bool isReady = started.TryPeek(out var first) && first.End.IsCompletedSuccessfully;
+            bool hasRoom = running.Count == 0 ? !isReady : running.Count < Math.Min(mostAtOnce, runner.Value.Room);
+            if (more && hasRoom && (more = next.MoveNext()))
+            {
+                string place = In(next.Current.Name);
+                bool isDone = StoredOutputs.In(place).IsWholeIn(place);
+                running.Add(isDone ? Task.CompletedTask : runner.Value.Start(next.Current.Request, place));
+                started.Enqueue((place, running[^1]));
+            }
+            else if (isReady)
+                yield return started.Dequeue().Folder;
+            else if (started.Count == 0)
+                yield break;
+            else if (running.Count > 0 && Task.WaitAny([.. running], (int)HealthInterval.TotalMilliseconds, cancellation) < 0)
+                runner.Value.CheckHealth();
+        }
+    }
+
+    public void Dispose()
+    {
+        if (runner.IsValueCreated)
+            runner.Value.Dispose();
+    }
+}

@@ -1,0 +1,70 @@
+using MedReg.Core.Imaging;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Reports;
+
+/// <param name="Transform">What the subjects were registered with.</param>
+/// <param name="Change">How far the template's shape moved, on average.</param>
+/// <param name="Subjects">How many were averaged.</param>
+/// <param name="Average">The template after the round.</param>
+internal sealed record RoundView(string Transform, double Change, int Subjects, Image Average);
+
+/// <param name="Name">Its path.</param>
+/// <param name="Remark">Why it is doubted or left out; null if it is neither.</param>
+/// <param name="Thumbnail">A PNG of its edges on the template, or null.</param>
+internal sealed record SubjectView(string Name, string? Remark, byte[]? Thumbnail);
+
+/// <summary>report.html for a template.</summary>
+internal static class TemplateReport
+{
+    /// <summary>Of sound subjects, and as many of doubtful ones. All have reports of their own.</summary>
+    public const int MostPictures = 200;
+
+    private const int RoundSide = 196;
+
+    public static string Render(GroupView view, Image template, IEnumerable<RoundView> rounds, SubjectView[] subjects)
+    {
+        var window = IntensityWindow.Of(template);
+        var scan = Scan.From(template, window, out _);
+        var small = ViewPlane.For(scan, RoundSide, RoundSide)[0];
+        Html Round(RoundView round, int i)
+        {
+            var picture = small.Cut(Scan.From(round.Average, window, out _).Intensity, Pose.Identity).Grey();
+            string change = i == 0 ? "" : $"; moved {round.Change:F2} {view.Unit}";
+            return Html.Of(
+                $"<figure>{picture.ToTag($"Round {i + 1}")}<figcaption>{i + 1}. {round.Transform}<br>{round.Subjects} subjects{change}</figcaption></figure>"
+            );
+        }
+        static Html Subject(SubjectView subject, int i) =>
+            Html.Of(
+                $"""
+                <figure class="card">{(
+                    subject.Thumbnail is null ? Html.Empty : Picture.Tag(subject.Thumbnail, "Its edges on the template")
+                )}
+                <figcaption><a href="{i}/report.html">{i}. {Path.GetFileName(subject.Name)}</a>
+                {(subject.Remark is null ? Html.Empty : Html.Of($"<b class=\"doubtful\">doubtful</b>"))}</figcaption></figure>
+                """
+            );
+        return view.PageWith(
+            "template",
+            $"{subjects.Length} subjects, on a grid of {template.Grid.Width} x {template.Grid.Height} x {template.Grid.Depth} voxels of {template.Grid.FinestSpacing:G3} {view.Unit}.",
+            Html.Of(
+                $"""
+                <h2>Template</h2>
+                {ViewRow.Of(
+                    ViewPlane.For(scan),
+                    plane => plane,
+                    "template",
+                    plane => plane.Cut(scan.Intensity, Pose.Identity).Grey().ToTag("The template")
+                )}
+                <h2>Round by round</h2>
+                <p class="note">The average should sharpen, and its shape should come to rest.</p>
+                <div class="row">{rounds.Select(Round)}</div>
+                <h2>Subjects</h2>
+                <p class="note">Each subject's edges on the template.</p>
+                <div class="row">{subjects.Select(Subject)}</div>
+                """
+            )
+        );
+    }
+}
