@@ -1,4 +1,5 @@
 using MedReg.Formats.Points;
+using MedReg.Master.Jobs;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Stored;

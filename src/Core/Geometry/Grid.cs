@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MedReg.Core.Geometry;
 
 /// <summary>A block of voxels and its place in the world. X runs fastest in memory; one slice means 2-D.</summary>
@@ -58,6 +60,7 @@ internal sealed record Grid(int Width, int Height, int Depth, Affine VoxelToWorl
         ];
 
     /// <summary>The field of view reaches half a voxel beyond the outer voxel centres.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Contains(Vec3 voxel) =>
         voxel.X >= -0.5
         && voxel.X < Width - 0.5

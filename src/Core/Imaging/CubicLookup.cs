@@ -5,42 +5,61 @@ using MedReg.Core.Geometry;
 namespace MedReg.Core.Imaging;
 
 /// <summary>Catmull-Rom interpolation in single precision, four taps at once. Edge voxels continue outwards.</summary>
-internal sealed class CubicLookup(Image source)
+internal sealed class CubicLookup
 {
-    private readonly Grid grid = source.Grid;
-    private readonly float[] values = source.ToFloats();
+    /// <summary>Each row has its end voxels repeated so often, so that any four taps are one load.</summary>
+    private const int Padding = 2;
 
-    /// <summary>Whether floats hold an image's stored numbers exactly.</summary>
-    public static bool Suits(Image image) => image.Voxels.Type.Bytes() <= 2 || image.Voxels.Type == ScalarType.Float32;
+    private readonly Grid grid;
+    private readonly int stride;
+    private readonly float[] values;
 
-    /// <summary>The stored number at a place in the grid. NaN next to the ends of a row, or to a voxel that is not finite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public CubicLookup(Image source)
+    {
+        grid = source.Grid;
+        stride = grid.Width + 2 * Padding;
+        values = GC.AllocateUninitializedArray<float>(stride * grid.Height * grid.Depth);
+        var stored = new double[grid.Width];
+        for (int row = 0; row < grid.Height * grid.Depth; row++)
+        {
+            source.Voxels.Read(row * grid.Width, stored);
+            var padded = values.AsSpan(row * stride, stride);
+            for (int x = 0; x < stored.Length; x++)
+                padded[Padding + x] = (float)stored[x];
+            padded[..Padding].Fill((float)stored[0]);
+            padded[^Padding..].Fill((float)stored[^1]);
+        }
+    }
+
+    /// <summary>Whether floats hold an image's stored numbers exactly, and its rows are long enough to be worth padding.</summary>
+    public static bool Suits(Image image) => image.Grid.Width >= 8 && (image.Voxels.Type.Bytes() <= 2 || image.Voxels.Type == ScalarType.Float32);
+
+    /// <summary>The stored number at a place in the grid. It is not finite next to a voxel that is not.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public float At(Vec3 voxel)
     {
         var alongX = Weights(voxel.X, out int x);
         var alongY = Weights(voxel.Y, out int y);
         var alongZ = Weights(voxel.Z, out int z);
-        if (x < 1 || x + 2 >= grid.Width)
-            return float.NaN;
-        int Row(int offset) => grid.Width * Math.Clamp(y + offset, 0, grid.Height - 1);
-        int first = Row(-1),
-            second = Row(0),
-            third = Row(1),
-            fourth = Row(2);
-        var sum = Vector128<float>.Zero;
-        for (int k = 0; k < 4; k++)
-        {
-            var slice = values.AsSpan(grid.Index(x - 1, 0, Math.Clamp(z + k - 1, 0, grid.Depth - 1)));
-            var rows =
-                Vector128.Create<float>(slice[first..]) * alongY[0]
-                + Vector128.Create<float>(slice[second..]) * alongY[1]
-                + Vector128.Create<float>(slice[third..]) * alongY[2]
-                + Vector128.Create<float>(slice[fourth..]) * alongY[3];
-            sum += rows * alongZ[k];
-        }
+        int lastRow = grid.Height - 1, lastSlice = grid.Depth - 1, area = stride * grid.Height;
+        // A place in the grid is at most half a voxel outside, so each tap needs a bound on one side only.
+        int first = stride * Math.Max(y - 1, 0), second = stride * Math.Max(y, 0), third = stride * Math.Min(y + 1, lastRow), fourth = stride * Math.Min(y + 2, lastRow);
+        int start = x - 1 + Padding;
+        var sum =
+            (Rows(start + area * Math.Max(z - 1, 0), first, second, third, fourth, alongY) * alongZ[0]
+                + Rows(start + area * Math.Max(z, 0), first, second, third, fourth, alongY) * alongZ[1])
+            + (Rows(start + area * Math.Min(z + 1, lastSlice), first, second, third, fourth, alongY) * alongZ[2]
+                + Rows(start + area * Math.Min(z + 2, lastSlice), first, second, third, fourth, alongY) * alongZ[3]);
         sum *= alongX;
         return sum[0] + sum[1] + (sum[2] + sum[3]);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector128<float> Rows(int start, int first, int second, int third, int fourth, Vector128<float> weights) =>
+        Vector128.Create(values, start + first) * weights[0]
+        + Vector128.Create(values, start + second) * weights[1]
+        + (Vector128.Create(values, start + third) * weights[2] + Vector128.Create(values, start + fourth) * weights[3]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<float> Weights(double position, out int below)

@@ -25,21 +25,19 @@ internal sealed record Image(Grid Grid, Voxels Voxels, double Slope = 1, double 
     }
 
     /// <summary>The same values without a scaling, in a type that can hold NaN.</summary>
-    public Image AsFloats() =>
-        this is { Voxels.Type: ScalarType.Float32, Slope: 1, Intercept: 0 } ? this : FromValues(Grid, ToFloats(Slope, Intercept));
-
-    /// <summary>A copy of the stored numbers, each times a factor and plus an offset.</summary>
-    public float[] ToFloats(double factor = 1, double offset = 0)
+    public Image AsFloats()
     {
+        if (this is { Voxels.Type: ScalarType.Float32, Slope: 1, Intercept: 0 })
+            return this;
         var values = new float[Voxels.Count];
         Span<double> row = new double[Grid.Width];
         for (int start = 0; start < values.Length; start += row.Length)
         {
             Voxels.Read(start, row);
             for (int x = 0; x < row.Length; x++)
-                values[start + x] = (float)(row[x] * factor + offset);
+                values[start + x] = (float)(row[x] * Slope + Intercept);
         }
-        return values;
+        return FromValues(Grid, values);
     }
 
     /// <summary>The least and greatest finite values; Min exceeds Max when there is none.</summary>

@@ -1,4 +1,5 @@
 using MedReg.Core.Geometry;
+using MedReg.Core.Kernels;
 using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Imaging;
@@ -38,21 +39,46 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
         CancellationToken cancellation = default
     )
     {
-        var output = Voxels.Allocate(voxels.Type, target.Count);
         Affine toWorld = target.Flattened().VoxelToWorld,
             toVoxel = grid.Flattened().VoxelToWorld.Inverse();
+        void Locate(Vec3 first, Span<Vec3> places)
+        {
+            var start = toWorld.Apply(first);
+            for (int x = 0; x < places.Length; x++)
+                places[x] = toVoxel.Apply(toSource(start + toWorld.X * x));
+        }
+        return ByRows(target, Locate, fill, pool, cancellation);
+    }
+
+    /// <summary>The same for a linear map, which takes one addition a voxel.</summary>
+    public Image Onto(Grid target, Affine toSource, double fill, ComputePool pool, CancellationToken cancellation = default)
+    {
+        var map = grid.Flattened().VoxelToWorld.Inverse() * toSource * target.Flattened().VoxelToWorld;
+        void Locate(Vec3 first, Span<Vec3> places)
+        {
+            Vec3 start = map.Apply(first), step = map.X;
+            for (int x = 0; x < places.Length; x++)
+                places[x] = start + step * x;
+        }
+        return ByRows(target, Locate, fill, pool, cancellation);
+    }
+
+    /// <summary><paramref name="locate"/> is given a row's first voxel, and fills in where the row lies among the source's voxels.</summary>
+    private Image ByRows(Grid target, Action<Vec3, Span<Vec3>> locate, double fill, ComputePool pool, CancellationToken cancellation)
+    {
+        var output = Voxels.Allocate(voxels.Type, target.Count);
         double storedFill = (fill - source.Intercept) / source.Slope;
         int rows = target.Height * target.Depth;
         void FillBlock(int block, int thread)
         {
+            var places = new Vec3[target.Width];
+            var values = new double[target.Width];
             for (int row = block * RowsPerBlock; row < Math.Min(rows, (block + 1) * RowsPerBlock); row++)
             {
-                var start = toWorld.Apply(new(0, row % target.Height, row / target.Height));
-                for (int x = 0; x < target.Width; x++)
-                {
-                    var voxel = toVoxel.Apply(toSource(start + toWorld.X * x));
-                    output[row * target.Width + x] = grid.Contains(voxel) ? At(voxel) : storedFill;
-                }
+                locate(new(0, row % target.Height, row / target.Height), places);
+                for (int x = 0; x < places.Length; x++)
+                    values[x] = grid.Contains(places[x]) ? At(places[x]) : storedFill;
+                output.Write(row * target.Width, values);
             }
         }
         pool.For((rows + RowsPerBlock - 1) / RowsPerBlock, FillBlock, cancellation);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using MedReg.Core.Geometry;
 
@@ -41,6 +42,9 @@ internal abstract class Voxels
 
     public abstract void Read(int start, Span<double> values);
 
+    /// <summary>Rounds as the indexer does.</summary>
+    public abstract void Write(int start, ReadOnlySpan<double> values);
+
     /// <summary>Interpolates between the value at an index and the seven that the three strides reach.</summary>
     public abstract double Blend(int index, int dx, int dy, int dz, Vec3 fraction);
 }
@@ -70,6 +74,15 @@ internal sealed class Voxels<T>(ScalarType type, T[] values) : Voxels
         double near = a + fraction.Y * (b - a),
             far = c + fraction.Y * (d - c);
         return near + fraction.Z * (far - near);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Write(int start, ReadOnlySpan<double> from)
+    {
+        var into = values.AsSpan(start, from.Length);
+        bool isWhole = type < ScalarType.Float32;
+        for (int i = 0; i < into.Length; i++)
+            into[i] = T.CreateSaturating(isWhole ? Math.Round(from[i]) : from[i]);
     }
 
     public override void Read(int start, Span<double> into)

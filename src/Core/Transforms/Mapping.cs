@@ -34,13 +34,11 @@ internal sealed record Mapping(ITransform Transform, int Dimensions, Grid? Targe
             throw new BadInputException(
                 $"its type, {image.Voxels.Type.ToString().ToLowerInvariant()}, cannot hold the fill {given}"
             );
-        return new Resampler(image, interpolation).Onto(
-            Target,
-            Apply,
-            fill ?? Background.For(image, interpolation),
-            pool,
-            cancellation
-        );
+        var resampler = new Resampler(image, interpolation);
+        fill ??= Background.For(image, interpolation);
+        return Transform.AsAffine() is { } matrix
+            ? resampler.Onto(Target, matrix, fill.Value, pool, cancellation)
+            : resampler.Onto(Target, Transform.Apply, fill.Value, pool, cancellation);
     }
 
     /// <summary>The same voxels under a header that puts them in the first world.</summary>

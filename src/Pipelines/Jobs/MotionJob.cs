@@ -21,6 +21,14 @@ internal sealed record MotionJob(MotionRequest Request, string Folder) : IJob<Gr
         return new(context => Run(reference, context)) { Folder = Folder };
     }
 
+    /// <summary>What a finished one left in its folder.</summary>
+    public static IEnumerable<FoundVolume> FoundIn(string folder)
+    {
+        var record = GroupRecord.Read(Path.Combine(folder, GroupRecord.SeriesName));
+        var poses = record.FixedToMoving!.Select(Affine.FromMatrix);
+        return record.Members.Zip(poses, (member, pose) => new FoundVolume(new Pose(pose), pose, member.Reasons) { Jumped = member.Jumped });
+    }
+
     private GroupRecord Run(InputImage reference, JobContext context)
     {
         var tracker = new MotionTracker(reference.Scan, Request.Options.Transform, context.Local, context.Cancellation);

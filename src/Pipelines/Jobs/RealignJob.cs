@@ -16,7 +16,7 @@ internal sealed record RealignJob(RealignRequest Request, string Folder) : IJob<
 {
     /// <summary>A part is worth preparing the reference for, and small enough to lose. Its size never depends on the cluster.</summary>
     private const int PartVoxels = 4_000_000,
-        MostPartVolumes = 32,
+        MostPartVolumes = 16,
         MostPartsAtOnce = 64;
 
     public JobPlan<GroupRecord> Plan(ComputePool pool)
@@ -75,15 +75,7 @@ internal sealed record RealignJob(RealignRequest Request, string Folder) : IJob<
                 $"{i * size}",
                 new MotionRequest(reference.Held.Source, run, Request.Options) { Initial = reference.StartFor(i * size) }
             );
-        foreach (string part in work.Run(sources.Chunk(size).Select(Part), MostPartsAtOnce))
-        {
-            var record = GroupRecord.Read(Path.Combine(part, GroupRecord.SeriesName));
-            foreach (var (member, matrix) in record.Members.Zip(record.FixedToMoving!))
-                yield return new(new Pose(Affine.FromMatrix(matrix)), Affine.FromMatrix(matrix), member.Reasons)
-                {
-                    Jumped = member.Jumped,
-                };
-        }
+        return work.Run(sources.Chunk(size).Select(Part), MostPartsAtOnce).SelectMany(MotionJob.FoundIn);
     }
 
     private IEnumerable<FoundVolume> Deformed(SeriesReference reference, IEnumerable<InputSource> sources, WorkFolder work)

@@ -1,9 +1,11 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Groups;
+using MedReg.Core.Transforms;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Requests;
+using MedReg.Pipelines.Results;
 using MedReg.Pipelines.Running;
 
 namespace MedReg.Pipelines.Jobs;
@@ -16,6 +18,7 @@ internal sealed record SeriesReference(HeldImage Held, (int Volume, Affine Pose)
     /// <summary>A mean of so many volumes has a third of their noise. Large volumes make do with fewer.</summary>
     private const int MostAveraged = 12,
         LeastAveraged = 5;
+    private const int PartVolumes = 6;
     private const long MostHeldVoxels = 48_000_000;
 
     public static SeriesReference For(
@@ -48,16 +51,15 @@ internal sealed record SeriesReference(HeldImage Held, (int Volume, Affine Pose)
         var like = inputs.Records[places[numbers[typical]].Input];
         var linear = request.Options.Deformable ? request.Options.WithTransform("rigid") : request.Options;
         var sources = Array.ConvertAll(volumes, volume => InputSource.Holding(volume, like));
-        string part = work.Run([("reference", new MotionRequest(sources[typical], sources, linear))]).Single();
+        var parts = sources.Chunk(PartVolumes).Select((run, i) => ($"reference-{i}", (JobRequest)new MotionRequest(sources[typical], run, linear)));
+        FoundVolume[] found = [.. work.Run(parts).SelectMany(MotionJob.FoundIn)];
 
-        var found = GroupRecord.Read(Path.Combine(part, GroupRecord.SeriesName));
-        int[] sound = [.. Enumerable.Range(0, count).Where(i => i == typical || found.Members[i].Reasons.Length == 0)];
-        Affine PoseOf(int i) => Affine.FromMatrix(found.FixedToMoving![i]);
+        int[] sound = [.. Enumerable.Range(0, count).Where(i => i == typical || found[i].Reasons.Length == 0)];
+        Affine PoseOf(int i) => found[i].Pose;
         Image Aligned(int i) =>
             new Resampler(volumes[i].AsFloats(), Interpolation.Cubic).Onto(
                 volumes[typical].Grid,
-                PoseOf(i).Apply,
-                double.NaN,
+                PoseOf(i), double.NaN,
                 context.Pool,
                 context.Cancellation
             );

@@ -51,13 +51,18 @@ internal sealed class SeriesFiles(
     public GroupRecord Write(HeldImage reference, IEnumerable<FoundVolume> found, JobContext context)
     {
         var outputs = context.Outputs;
-        var transforms = found.Select(volume => Note(volume, context));
+        
         TemporalNoise before = new(reference.Image.Grid),
             after = new(reference.Image.Grid);
         if (request.OnlyTransform)
-            _ = transforms.Last();
+            {
+            foreach (var volume in found)
+                Note(volume, context);
+        }
         else
-            WriteSeries(reference, transforms, before, after, context);
+        {
+            WriteSeries(reference, found.Select(volume => Note(volume, context)), before, after, context);
+        }
 
         if (request.Reference is null)
             outputs.Write(ReferencePath, stream => stream.Write(reference.File));

@@ -13,7 +13,7 @@ namespace MedReg.Core.Methods.Groups;
 internal sealed class MotionLevel
 {
     /// <summary>In cells. It lets contrast change from place to place, as it does under uptake or diffusion weighting.</summary>
-    private const double Window = 0.7;
+    private const double Window = 2;
 
     /// <summary>The longest step in voxels, root mean square.</summary>
     private const double LongestStep = 1.5;

@@ -1,6 +1,7 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Groups;
@@ -23,8 +24,11 @@ internal sealed class MotionTracker
     private const double MostVoxels = 500_000,
         LeastVoxels = 1500;
 
-    /// <summary>The finest spacing, in voxels. Without its slight blur, interpolated noise would favour poses off the grid.</summary>
-    private const double Blur = 1.3;
+    /// <summary>The finest level's sigma, in voxels. With less, aliased edges shift a pose by some hundredths of a voxel.</summary>
+    private const double Blur = 1.15;
+
+    /// <summary>A shorter axis cannot spare its outer voxels.</summary>
+    private const int LeastTrimmed = 12;
 
     /// <summary>The step, in voxels, that ends a climb at the finest level and at the others.</summary>
     private const double FineTolerance = 0.002,
@@ -44,16 +48,16 @@ internal sealed class MotionTracker
             Enumerable
                 .Range(0, grid.Dimensions)
                 .Aggregate(1.0, (count, axis) => count * grid.Size(axis) * Math.Min(1, grid.Spacing[axis] / spacing));
-        List<double> all = [Blur * grid.FinestSpacing];
-        while (VoxelsAt(all[0]) > MostVoxels)
-            all[0] *= Blur;
-        all.Insert(0, 2 * all[0] / Blur);
+        double finest = grid.FinestSpacing;
+        while (VoxelsAt(finest) > MostVoxels)
+            finest *= Math.Sqrt(2);
+        List<double> all = [2 * finest, finest];
         while (VoxelsAt(2 * all[0]) >= LeastVoxels)
             all.Insert(0, 2 * all[0]);
         spacings = [.. all];
         var body = reference.Foreground.Body;
         var chart = new Chart(model, new(body.Extent.Centre, body.Radius, grid.Dimensions));
-        var pyramid = new Pyramid(reference, spacings);
+        var pyramid = LevelsOf(reference);
         levels = [.. spacings.Select((spacing, i) => new MotionLevel(pyramid[i], spacing, chart, compute, cancellation))];
     }
 
@@ -62,7 +66,7 @@ internal sealed class MotionTracker
     /// <summary>Makes a volume the one that is tracked.</summary>
     public void Take(Scan volume)
     {
-        var pyramid = new Pyramid(volume, spacings);
+        var pyramid = LevelsOf(volume);
         for (int i = 0; i < levels.Length; i++)
             levels[i].Take(pyramid[i]);
     }
@@ -78,5 +82,39 @@ internal sealed class MotionTracker
         Vec3[] shifts = [grid.VoxelToWorld.X.Normalised() * ProbeShift, grid.VoxelToWorld.Y.Normalised() * ProbeShift];
         double shifted = shifts.Average(shift => judge.AgreementAt(pose * Affine.Translation(shift)));
         return new(pose, agreement, agreement > 0 ? 1 - shifted / agreement : 0);
+    }
+
+    /// <summary>Without its outermost voxels, whose blur needed what lies beyond the field of view.</summary>
+    private static Volume Trimmed(Scan scan)
+    {
+        var (width, height, depth, _) = scan.Grid;
+        static int RimOf(int size) => size >= LeastTrimmed ? 1 : 0;
+        var valid = new byte[scan.Grid.Count];
+        for (int z = RimOf(depth); z < depth - RimOf(depth); z++)
+        {
+            for (int y = RimOf(height); y < height - RimOf(height); y++)
+            {
+                int start = scan.Grid.Index(RimOf(width), y, z);
+                var inner = valid.AsSpan(start, width - 2 * RimOf(width));
+                if (scan.Valid is null)
+                    inner.Fill(Volume.Top);
+                else
+                    scan.Valid.Values.AsSpan(start, inner.Length).CopyTo(inner);
+            }
+        }
+        return new(scan.Grid, valid);
+    }
+
+    private Scan[] LevelsOf(Scan scan)
+    {
+        var pyramid = new Scan[spacings.Length];
+        double finest = spacings[^1];
+        if (finest > scan.Grid.FinestSpacing)
+            scan = Pyramid.Reduce(scan, finest);
+        pyramid[^1] = new(SeparableFilter.Gaussian(scan.Intensity, scan.Grid, new Vec3(1, 1, 1) * (Blur * finest)), Trimmed(scan));
+        pyramid[^2] = Pyramid.Reduce(scan, spacings[^2]);
+        for (int i = pyramid.Length - 3; i >= 0; i--)
+            pyramid[i] = Pyramid.Reduce(pyramid[i + 1], spacings[i], smoothedFor: spacings[i + 1]);
+        return pyramid;
     }
 }
