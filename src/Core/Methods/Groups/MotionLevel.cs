@@ -26,6 +26,9 @@ internal sealed class MotionLevel
     /// <summary>Added to the curvature's diagonal, as a fraction of its mean: a direction that nothing shows stays put.</summary>
     private const double Damping = 1e-3;
 
+    /// <summary>Every third cell is plenty for a matrix that only scales the steps.</summary>
+    private const int Stride = 3;
+
     /// <summary>An affine map's twelve numbers, row by row.</summary>
     private const int Terms = 12;
 
@@ -34,8 +37,8 @@ internal sealed class MotionLevel
     private readonly Chart chart;
     private readonly double spacing;
 
-    /// <summary>The direction across the reference's edge in each cell, along the lattice's axes.</summary>
-    private readonly Vec3[] normals;
+    /// <summary>The reference's structure tensor in every <see cref="Stride"/>th cell, with a trace of 1.</summary>
+    private readonly Affine[] tensors;
 
     /// <summary>How a unit of each parameter displaces the cells: an affine map's <see cref="Terms"/>.</summary>
     private readonly double[][] generators;
@@ -47,15 +50,12 @@ internal sealed class MotionLevel
         level = new(reference.Grid, reference, reference, Affine.Identity, compute, cancellation);
         measure = new(level, crossModal: false, Window);
         var toWorld = level.Lattice.Cells.VoxelToWorld;
-        var toVoxel = reference.Grid.VoxelToWorld.Inverse() * toWorld;
-        normals = new Vec3[level.Lattice.Cells.Count];
-        level.ForEachCell(
-            (cell, place) =>
-            {
-                reference.Intensity.At(toVoxel.Apply(place), out var gradient);
-                normals[cell] = gradient == default ? default : gradient.Normalised();
-            }
-        );
+        tensors = new Affine[(level.Lattice.Cells.Count + Stride - 1) / Stride];
+        level.ForEachCell((cell, place) =>
+        {
+            if (cell % Stride == 0)
+                tensors[cell / Stride] = TensorAt(reference.Intensity, place);
+        });
         double[] Generator(int parameter)
         {
             const double Nudge = 1e-4;
@@ -73,7 +73,8 @@ internal sealed class MotionLevel
     public Affine Climb(Affine pose, double tolerance)
     {
         double[] inverse = [];
-        var step = new double[chart.Count];
+        double[] step = new double[chart.Count], gradient = new double[chart.Count];
+        double trust = 1;
         for (int i = 0; i < MostSteps; i++)
         {
             level.Take(pose);
@@ -81,12 +82,19 @@ internal sealed class MotionLevel
             if (i < CurvatureSteps)
                 inverse = InverseCurvature();
             double[] force = Force();
-            SmallMatrix.Multiply(inverse, Array.ConvertAll(generators, generator => SmallMatrix.Dot(generator, force)), step);
-            double length = Math.Sqrt(SmallMatrix.Dot(step, step)) / spacing;
+            double before = SmallMatrix.Dot(gradient, step);
+            gradient = Array.ConvertAll(generators, generator => SmallMatrix.Dot(generator, force));
+            // If the last step overshot, the secant along it says by how much the curvature is too low.
+            if (SmallMatrix.Dot(gradient, step) is < 0 and var after)
+                trust *= before / (before - after);
+
+            SmallMatrix.Multiply(inverse, gradient, step);
+            double length = trust * Math.Sqrt(SmallMatrix.Dot(step, step)) / spacing;
             if (!double.IsFinite(length))
                 break;
-            double shortening = LongestStep / Math.Max(length, LongestStep);
-            pose *= chart.Move(Pose.Identity, Array.ConvertAll(step, value => value * shortening)).Affine;
+            double scale = trust * LongestStep / Math.Max(length, LongestStep);
+            step = Array.ConvertAll(step, value => value * scale);
+            pose *= chart.Move(Pose.Identity, step).Affine;
             if (length < tolerance)
                 break;
         }
@@ -128,15 +136,13 @@ internal sealed class MotionLevel
         return total;
     }
 
-    /// <summary>Each cell resists motion across its edge, by its curvature.</summary>
+    /// <summary>Each cell resists motion across its edges, by its curvature.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[] InverseCurvature()
     {
-        // Every third cell is plenty for a matrix that only scales the steps.
-        const int Stride = 3;
         int count = chart.Count;
         var matrix = new double[count * count];
-        Span<double> across = stackalloc double[count];
+        Span<Vec3> moves = stackalloc Vec3[count];
         var curvatures = measure.Forces[3].Values;
         for (int cell = 0; cell < curvatures.Length; cell += Stride)
         {
@@ -144,12 +150,12 @@ internal sealed class MotionLevel
                 continue;
             var place = level.Lattice.Cells.Voxel(cell);
             for (int k = 0; k < count; k++)
-                across[k] = normals[cell].Dot(Displacement(generators[k], place));
+                moves[k] = Displacement(generators[k], place);
             for (int i = 0; i < count; i++)
             {
-                double weighted = Stride * curvatures[cell] * across[i];
+                var resistance = tensors[cell / Stride].Turn(moves[i]) * (Stride * curvatures[cell]);
                 for (int j = 0; j < count; j++)
-                    matrix[i * count + j] += weighted * across[j];
+                    matrix[i * count + j] += resistance.Dot(moves[j]);
             }
         }
         double mean = Enumerable.Range(0, count).Average(i => matrix[i * count + i]);
@@ -157,6 +163,30 @@ internal sealed class MotionLevel
             matrix[i * count + i] += Damping * mean;
         SmallMatrix.InvertPositive(matrix, count);
         return matrix;
+    }
+
+    /// <summary>From the central differences that the forces use, which are zero at the image's faces.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Affine TensorAt(Volume image, Vec3 cell)
+    {
+        var grid = image.Grid;
+        Vec3 byX = default, byY = default, byZ = default;
+        for (int corner = 0; corner < 8; corner++)
+        {
+            // The lattice has a margin of one cell.
+            int x = 2 * (int)cell.X - 2 + corner % 2, y = 2 * (int)cell.Y - 2 + corner / 2 % 2;
+            int z = grid.Dimensions == 2 ? 0 : 2 * (int)cell.Z - 2 + corner / 4;
+            if (!grid.Contains(new(x, y, z)))
+                continue;
+            int voxel = grid.Index(x, y, z);
+            int Difference(int place, int size, int stride) => place > 0 && place < size - 1 ? image.Values[voxel + stride] - image.Values[voxel - stride] : 0;
+            var slope = new Vec3(Difference(x, grid.Width, 1), Difference(y, grid.Height, grid.Width), Difference(z, grid.Depth, grid.Width * grid.Height));
+            byX += slope * slope.X;
+            byY += slope * slope.Y;
+            byZ += slope * slope.Z;
+        }
+        double trace = Math.Max(1, byX.X + byY.Y + byZ.Z);
+        return new(byX / trace, byY / trace, byZ / trace, default);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
