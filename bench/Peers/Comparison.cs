@@ -95,7 +95,7 @@ internal static class Comparison
     }
 
     /// <summary>One ordinary multi-resolution Mattes MI set-up for each peer.</summary>
-    private static void WriteSettings(Workspace workspace)
+    public static void WriteSettings(Workspace workspace)
     {
         File.WriteAllLines(
             workspace.In("elastix.txt"),

@@ -32,7 +32,7 @@ internal sealed class Deformations(Workspace workspace)
             part.Run();
     }
 
-    private static double Dice(Image first, Image second) =>
+    public static double Dice(Image first, Image second) =>
         Enumerable
             .Range(0, first.Grid.Count)
             .SelectMany(i =>

@@ -56,12 +56,13 @@ public class LayerTests
 
     [Theory]
     [InlineData("", @"\w+")]
-    [InlineData(@"\.Images", "Classic|Retina|Points|Projection|Deformable")]
-    [InlineData(@"\.Classic", "Retina|Points|Projection|Deformable")]
-    [InlineData(@"\.Retina", "Classic|Points|Projection|Deformable")]
-    [InlineData(@"\.Points", "Images|Classic|Retina|Projection|Deformable")]
-    [InlineData(@"\.Projection", "Images|Classic|Retina|Points|Deformable")]
-    [InlineData(@"\.Deformable", "Images|Classic|Retina|Points|Projection")]
+    [InlineData(@"\.Images", "Classic|Retina|Points|Projection|Deformable|Groups")]
+    [InlineData(@"\.Classic", "Retina|Points|Projection|Deformable|Groups")]
+    [InlineData(@"\.Retina", "Classic|Points|Projection|Deformable|Groups")]
+    [InlineData(@"\.Points", "Images|Classic|Retina|Projection|Deformable|Groups")]
+    [InlineData(@"\.Projection", "Images|Classic|Retina|Points|Deformable|Groups")]
+    [InlineData(@"\.Deformable", "Images|Classic|Retina|Points|Projection|Groups")]
+    [InlineData(@"\.Groups", "Images|Classic|Retina|Points|Projection")]
     public void Methods_stand_apart_but_for_those_that_build_on_images(string method, string others) =>
         MustNotUse($@"^MedReg\.Core\.Methods{method}$", $@"^MedReg\.Core\.Methods\.({others})\.");
 

@@ -1,11 +1,13 @@
+using MedReg.Formats.Files;
 using MedReg.Formats.Points;
+using MedReg.Formats.Stored;
 using MedReg.Master.Jobs;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Stored;
 
 /// <summary>
-/// Version 2 of the job store, with version 1 of the notes beside it; and of a result, with version 1 of its deformation. Never
+/// Version 2 of the job store, with version 1 of the notes beside it; and of a result, with version 1 of its deformation, of a series and of a template. Never
 /// regenerate these files.
 /// </summary>
 public class SecondVersionTests : Sandbox
@@ -34,6 +36,20 @@ public class SecondVersionTests : Sandbox
             File.ReadAllText(In("out/result.json")).Replace("\"file\": \"", "\"file\": \"../")
         );
         Medreg(apply).Refused("same folder");
+    }
+
+    [Fact]
+    public void A_series_maps_points_as_it_did_and_a_template_names_its_subjects()
+    {
+        string stored = Path.Combine(Repository.Root, "tests/Stored/version-2");
+
+        Medreg("apply", $"{stored}/series", "--volume", "1", "--points", $"{stored}/deformable/fixed.csv", "-o", "mapped.csv").Succeeded();
+
+        var pairs = PointReader.Read(In("mapped.csv")).Points.Zip(PointReader.Read($"{stored}/series/moving.csv").Points);
+        Assert.All(pairs, pair => Assert.InRange((pair.First - pair.Second).Length, 0, 1e-6));
+        var template = GroupRecord.Read($"{stored}/template/template.json");
+        Assert.Equal([("0/result.json", true), ("1/result.json", true)], template.Members.Select(member => (member.Result, member.Averaged.Value)));
+        Assert.Equal(InputFile.Sha256([$"{stored}/template/template.nii.gz"]), template.Fixed.Sha256);
     }
 
     [Theory]

@@ -40,6 +40,7 @@ internal sealed class RealignCommand : MedRegCommand
         var request = new RealignRequest(group.Images(parsed), group.Options(parsed, new()))
         {
             OnlyTransform = parsed.GetValue(onlyTransform),
+            Lists = group.Typed(parsed),
         };
         var job = new RealignJob(series.Read(parsed, request, path => path), folder);
         return running.Run(parsed, job, folder, (record, strict) => Summary.Print(record, folder, strict), cancellation);

@@ -38,6 +38,7 @@ internal sealed class TemplateCommand : MedRegCommand
         var request = new TemplateRequest(group.Images(parsed), group.Options(parsed, TemplateRequest.Defaults))
         {
             Rounds = parsed.GetValue(rounds) ?? TemplateRequest.DefaultRounds,
+            Lists = group.Typed(parsed),
         };
         return running.Run(
             parsed,

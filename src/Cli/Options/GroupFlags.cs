@@ -25,8 +25,10 @@ internal sealed class GroupFlags
         scope = new(command);
     }
 
+    public string[] Typed(ParseResult parsed) => parsed.GetRequiredValue(images);
+
     public InputSource[] Images(ParseResult parsed) =>
-        Array.ConvertAll(ImageListFile.Expand(parsed.GetRequiredValue(images)), path => new InputSource(
+        Array.ConvertAll(ImageListFile.Expand(Typed(parsed)), path => new InputSource(
             path,
             new() { Channel = parsed.GetValue(channel) }
         ));

@@ -44,8 +44,8 @@ internal sealed record GroupRecord
             member is not null
             && member.Input >= 0
             && member.Input < record.Inputs.Length
-            && (member.Result ?? "") is var name
-            && (record.FixedToMoving is not null || record.Files.Contains(name));
+            && (record.FixedToMoving is not null || (member.Result is not null && record.Files.Contains(member.Result)));
+        bool IsMatrix(double[][]? rows) => ResultFile.IsTransform(rows) && rows!.Length == record.Fixed.ToGrid()!.Dimensions + 1;
         bool isSound =
             record.Members.Length > 0
             && record.Members.All(IsSound)
@@ -53,7 +53,7 @@ internal sealed record GroupRecord
             && record.Files.All(name => name is not null)
             && (
                 record.FixedToMoving is null
-                || (record.FixedToMoving.Length == record.Members.Length && record.FixedToMoving.All(ResultFile.IsTransform))
+                || (record.FixedToMoving.Length == record.Members.Length && record.FixedToMoving.All(IsMatrix))
             );
         return isSound ? record : throw new BadInputException($"{path}: a grid, a matrix or a member in it is impossible");
     }
@@ -76,7 +76,7 @@ internal sealed record MemberRecord(int Input, int Volume, string Verdict, strin
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Result { get; init; }
 
-    /// <summary>For a volume: whether it had jumped, and the global search was needed.</summary>
+    /// <summary>For a volume: whether it had jumped, so that only the global search found it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public bool? Jumped { get; init; }
 

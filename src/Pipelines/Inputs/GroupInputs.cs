@@ -1,5 +1,6 @@
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
+using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Requests;
@@ -28,12 +29,15 @@ internal sealed class GroupInputs
         if (Array.FindIndex(Files, file => file.Traits.Kind == ValueKind.Vectors) is >= 0 and var vectors)
             throw new BadInputException($"{Records[vectors].Path}: it holds vectors or tensors, not a series of images");
         Fingerprint = request.Fingerprint(Records);
-        Paths = [.. Files.SelectMany(file => file.Files), .. request.Paths()];
+        Paths = [.. Files.SelectMany(file => file.Files), .. request.Paths(), .. request.Lists];
     }
 
     public ImageFile[] Files { get; }
     public InputRecord[] Records { get; }
     public string Fingerprint { get; }
+
+    /// <summary>With the inputs' names too, which finished parts hold.</summary>
+    public string WorkFingerprint => SectionRecord.HashOf([Fingerprint, .. Records.Select(record => Uri.EscapeDataString(record.Path))]);
 
     /// <summary>All that no output may replace.</summary>
     public string[] Paths { get; }
@@ -44,6 +48,13 @@ internal sealed class GroupInputs
     /// <summary>Each volume's file and its place in that file, in order.</summary>
     public IEnumerable<(int Input, int Volume)> Places =>
         Files.SelectMany((file, i) => Enumerable.Range(0, file.VolumeCount).Select(volume => (i, volume)));
+
+    /// <summary>The volume, unless it shows nothing to register by.</summary>
+    public Image Checked(Image volume, (int Input, int Volume) place)
+    {
+        InputFile.Reading($"volume {place.Volume} of {Records[place.Input].Path}", () => IntensityWindow.Of(volume));
+        return volume;
+    }
 
     /// <summary>Reads them one at a time, in the same order.</summary>
     public IEnumerable<Image> Volumes => Files.SelectMany(file => file.Volumes);

@@ -31,6 +31,9 @@ internal sealed class ResultChain
     /// <summary>Null unless a series is among the links.</summary>
     public int? Volumes { get; }
 
+    /// <summary>Whether images start from a series whose files are not all on one grid.</summary>
+    public bool HasSeveralGrids => links[0].Series?.Inputs.DistinctBy(input => input.ToGrid()).Count() > 1;
+
     /// <summary>Every file that it was read from.</summary>
     public string[] Paths => [.. links.SelectMany(link => link.Files)];
 
@@ -52,6 +55,8 @@ internal sealed class ResultChain
         // A point of the last fixed world goes the opposite way.
         var maps = Enumerable.Range(0, links.Length).Reverse().SelectMany(i => MapsOf(i, volume ?? 0)).ToArray();
         var frames = inverse ? Frames.Reversed : Frames;
+        if (links[0].Series is { } series)
+            frames = frames with { Moving = series.Inputs[series.Members[volume ?? 0].Input] };
         var forward = new Mapping(
             maps is [var only] ? only : new TransformChain(maps),
             frames.Dimensions,

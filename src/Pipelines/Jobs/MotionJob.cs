@@ -1,9 +1,10 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Methods;
 using MedReg.Core.Methods.Groups;
 using MedReg.Core.Numerics;
-using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
+using MedReg.Core.Verdict;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Requests;
@@ -15,6 +16,8 @@ namespace MedReg.Pipelines.Jobs;
 /// <summary>Follows a run of volumes by local search, and falls back on the global one for a volume that jumped.</summary>
 internal sealed record MotionJob(MotionRequest Request, string Folder) : IJob<GroupRecord>
 {
+    private const string KeepsPose = "It keeps the pose of the volume before it.";
+
     public JobPlan<GroupRecord> Plan(ComputePool pool)
     {
         var reference = InputImage.Load(Request.Reference);
@@ -32,17 +35,16 @@ internal sealed record MotionJob(MotionRequest Request, string Folder) : IJob<Gr
     private GroupRecord Run(InputImage reference, JobContext context)
     {
         var tracker = new MotionTracker(reference.Scan, Request.Options.Transform, context.Local, context.Cancellation);
-        var last = Request.Initial?.Map ?? Affine.Identity;
+        var follower = new SeriesFollower(reference.Scan, tracker, Request.Options.Limits(Pose.Identity), Request.Initial?.Map ?? Affine.Identity);
         List<Affine> poses = [];
         List<MemberRecord> members = [];
         foreach (var (i, source) in Request.Volumes.Index())
         {
             context.Report((double)i / Request.Volumes.Length);
-            var (pose, jumped, reasons) = Follow(source.Read().Image, last, tracker, reference, context);
+            var (pose, jumped, reasons) = Follow(source.Read().Image, follower, reference, context);
             poses.Add(pose);
             members.Add(MemberRecord.Of(input: 0, i, reasons) with { Jumped = jumped });
-            if (reasons.Length == 0)
-                last = pose;
+            
         }
         var record = GroupRecords.Of(reference.Record, [reference.Record], [.. members], Request.Options, reasons: []) with
         {
@@ -54,8 +56,7 @@ internal sealed record MotionJob(MotionRequest Request, string Folder) : IJob<Gr
 
     private (Affine Pose, bool Jumped, string[] Reasons) Follow(
         Image volume,
-        Affine last,
-        MotionTracker tracker,
+        SeriesFollower follower,
         InputImage reference,
         JobContext context
     )
@@ -67,27 +68,11 @@ internal sealed record MotionJob(MotionRequest Request, string Folder) : IJob<Gr
         }
         catch (BadInputException error)
         {
-            return (last, false, [$"It keeps the pose of the volume before it: {error.Message}."]);
+            return (follower.Last, false, [$"{KeepsPose} It cannot be registered: {error.Message}."]);
         }
-        tracker.Take(scan);
-        var found = tracker.From(last);
-        if (found.IsClear)
-            return (found.Pose, false, []);
-        // After a single jolt, the subject is mostly back where the headers say.
-        if (last != Affine.Identity && tracker.From(Affine.Identity) is { IsClear: true } returned)
-            return (returned.Pose, false, []);
-
-        var plan = ImagePlanner.For(reference.Scan, scan, Request.Options, Pose.Identity);
-        using var evaluator = context.Open(plan.Problem);
-        var global = plan.Run(evaluator, SearchState.Start, progress: null, context.Cancellation, context.Local);
-        var polished = tracker.From(global.Pose.Affine, isNear: true);
-        if (polished.IsClear)
-            return (polished.Pose, true, []);
-        // The contrasts are too far apart for the local measure, so the global search has the last word.
-        var words = new DoubtSentences(plan.Problem, reference.Record.Unit());
-        string[] reasons = [.. global.Doubts.Select(doubt => words.Of(doubt).Sentence)];
-        return reasons.Length == 0
-            ? (global.Pose.Affine, true, reasons)
-            : (last, true, ["It keeps the pose of the volume before it. " + reasons[0]]);
+        var plan = new Lazy<RegistrationPlan>(() => ImagePlanner.For(reference.Scan, scan, Request.Options, Pose.Identity));
+        var (pose, jumped, doubts) = follower.Follow(scan, () => context.RegisterAside(plan.Value));
+        string Sentence(Doubt doubt) => $"{KeepsPose} {new DoubtSentences(plan.Value.Problem, reference.Record.Unit()).Of(doubt).Sentence}";
+        return (pose, jumped, [.. doubts.Take(1).Select(Sentence)]);
     }
 }

@@ -52,11 +52,11 @@ internal sealed record RealignJob(RealignRequest Request, string Folder) : IJob<
 
     private GroupRecord Run(GroupInputs inputs, SeriesFiles files, JobContext context)
     {
-        using var work = context.OpenWork(Folder, inputs.Fingerprint);
+        using var work = context.OpenWork(Folder, inputs);
         context.Report(0);
         var reference = SeriesReference.For(Request, inputs, files.ReferencePath, work, context);
         var sources = inputs.Volumes.Zip(inputs.Places, (volume, place) =>
-            InputSource.Holding(volume, inputs.Records[place.Input], place.Volume)
+            InputSource.Holding(Request.Options.Deformable ? inputs.Checked(volume, place) : volume, inputs.Records[place.Input], place.Volume)
         );
         var found = Request.Options.Deformable ? Deformed(reference, sources, work) : Tracked(reference, sources, inputs, work);
         return files.Write(reference.Held, found, context);

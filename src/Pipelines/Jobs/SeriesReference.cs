@@ -39,7 +39,7 @@ internal sealed record SeriesReference(HeldImage Held, (int Volume, Affine Pose)
             );
         var places = inputs.Places.ToArray();
         if (request.ReferenceVolume is { } number)
-            return new(HeldImage.Of(inputs.Volumes.ElementAt(number), path, inputs.Records[places[number].Input]), []);
+            return new(HeldImage.Of(inputs.Checked(inputs.Volumes.ElementAt(number), places[number]), path, inputs.Records[places[number].Input]), []);
 
         int count = Math.Min(
             places.Length,
@@ -48,6 +48,7 @@ internal sealed record SeriesReference(HeldImage Held, (int Volume, Affine Pose)
         int[] numbers = [.. Enumerable.Range(0, count).Select(i => (int)((i + 0.5) * places.Length / count))];
         Image[] volumes = [.. inputs.Volumes.Take(numbers[^1] + 1).Where((_, i) => numbers.Contains(i))];
         int typical = RobustMean.MostTypical(volumes);
+        inputs.Checked(volumes[typical], places[numbers[typical]]);
         var like = inputs.Records[places[numbers[typical]].Input];
         var linear = request.Options.Deformable ? request.Options.WithTransform("rigid") : request.Options;
         var sources = Array.ConvertAll(volumes, volume => InputSource.Holding(volume, like));

@@ -30,7 +30,7 @@ internal sealed record TemplateJob(TemplateRequest Request, string Folder) : IJo
 
     private GroupRecord Run(GroupInputs inputs, ResultFolder folder, JobContext context)
     {
-        using var work = context.OpenWork(Folder, inputs.Fingerprint);
+        using var work = context.OpenWork(Folder, inputs);
         var rounds = new TemplateRounds(Request, inputs, folder.In(ResultFolder.TemplateName), work, context);
         TemplateRoundRecord[] history = rounds.RunAll();
         var template = rounds.AverageOf(history.Length - 1);

@@ -2,6 +2,7 @@ using System.Text.Json;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
+using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Methods.Groups;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Files;
@@ -21,6 +22,16 @@ internal sealed class TemplateRounds
 
     /// <summary>How many linear registrations take as long as a deformable one.</summary>
     private const int DeformableWeight = 4;
+
+    /// <summary>
+    /// In a small group, a subject would cling to its own trace in the average, so it is deformed to the mean of the others. Two
+    /// subjects would only trade places, and among many the trace is faint.
+    /// </summary>
+    private const int LeastForOthers = 3,
+        MostForOthers = 10;
+
+    /// <summary>An average is blurred and lies half way, so it pulls less than another subject would. The field is softer by this.</summary>
+    private const double Softening = 0.35;
 
     private readonly TemplateRequest request;
     private readonly GroupInputs inputs;
@@ -47,6 +58,8 @@ internal sealed class TemplateRounds
         this.work = work;
         this.context = context;
         var options = request.Options;
+        if (options.Deformable)
+            options = options with { Smoothness = Math.Max(Elasticity.LeastSmoothness, Softening * (options.Smoothness ?? 1)) };
         SearchOptions[] affine = options.Deformable ? [options.WithTransform("affine")] : [];
         schedule = [options.WithTransform("rigid"), .. affine, .. Enumerable.Repeat(options, request.Rounds + 1)];
         order = [.. Enumerable.Range(0, inputs.Records.Length).OrderBy(i => inputs.Records[i].Sha256, StringComparer.Ordinal)];
@@ -54,35 +67,51 @@ internal sealed class TemplateRounds
 
     public TemplateRoundRecord[] RunAll() => [.. Enumerable.Range(0, schedule.Length - 1).Select(Run)];
 
-    public Image ImageOf(int round) => ImageReader.ReadOne(work.In($"round-{round}.nii")).Image;
+    public Image ImageOf(int round) => ImageReader.ReadOne(AveragePath(round)).Image;
 
     public HeldImage AverageOf(int round) => HeldImage.Of(ImageOf(round), path, new(path, "", InputRecord.Ras));
 
     /// <summary>The folder of each subject's ordinary result, in the order in which they were given.</summary>
     public IEnumerable<string> RegisterToFinal(HeldImage template) =>
-        Register(schedule.Length - 1, "final", template.Source, [.. Enumerable.Range(0, order.Length)]);
+        Register(schedule.Length - 1, "final", _ => template.Source, [.. Enumerable.Range(0, order.Length)]);
 
     private TemplateRoundRecord Run(int round)
     {
         string recordPath = work.In($"round-{round}.json");
-        if (!File.Exists(recordPath))
+        var record = Stored(recordPath, round);
+        if (record is null)
         {
             var leftOut = new string?[order.Length];
             var (average, change) = round == 0 ? Begin(leftOut) : Improve(round, leftOut);
-            var record = new TemplateRoundRecord(WorkRecord.CurrentVersion, schedule[round].TransformName, change, leftOut);
+            record = new(WorkRecord.CurrentVersion, schedule[round].TransformName, change, leftOut);
             work.Keep(outputs =>
             {
-                ImageWriter.Write(outputs, work.In($"round-{round}.nii"), ImageSeries.Of(average));
+                ImageWriter.Write(outputs, AveragePath(round), ImageSeries.Of(average));
                 outputs.WriteText(recordPath, JsonSerializer.Serialize(record, GroupJson.Default.TemplateRoundRecord));
             });
         }
         Disk.Delete(work.In($"round-{round}"));
-        return VersionedJson.Read(
-            recordPath,
-            "a round of a template",
-            WorkRecord.CurrentVersion,
-            GroupJson.Default.TemplateRoundRecord
-        );
+        return record;
+    }
+
+    private string AveragePath(int round) => work.In($"round-{round}.nii");
+
+    /// <summary>Null unless the round is there and sound.</summary>
+    private TemplateRoundRecord? Stored(string recordPath, int round)
+    {
+        if (!File.Exists(recordPath))
+            return null;
+        try
+        {
+            var record = VersionedJson.Read(recordPath, "a round of a template", WorkRecord.CurrentVersion, GroupJson.Default.TemplateRoundRecord);
+            ImageOf(round);
+            return record.LeftOut.Length == order.Length ? record : throw new BadInputException($"{recordPath}: it is damaged");
+        }
+        catch (BadInputException error)
+        {
+            // The later rounds were made from it, and the subjects' own targets for it are gone.
+            throw new BadInputException($"{error.Message}; delete {work.In("")} to start anew", error);
+        }
     }
 
     /// <summary>The rigid average around one subject, of which nothing but the pose remains.</summary>
@@ -94,7 +123,7 @@ internal sealed class TemplateRounds
             Dictionary<int, Affine> poses = new() { [seed] = Affine.Identity };
             var reasons = new string?[order.Length];
             int[] others = [.. order.Where(subject => subject != seed)];
-            foreach (var (subject, part) in others.Zip(Register(round: 0, $"round-0/{seed}", request.Images[seed], others)))
+            foreach (var (subject, part) in others.Zip(Register(round: 0, $"round-0/{seed}", _ => request.Images[seed], others)))
             {
                 var result = ResultFile.Read(Path.Combine(part, ResultFile.Name));
                 if ((reasons[subject] = result.Reasons.FirstOrDefault()) is null)
@@ -119,9 +148,7 @@ internal sealed class TemplateRounds
             context.Cancellation.ThrowIfCancellationRequested();
             frame.Include(InputImage.Load(request.Images[subject]).Scan, best.Poses[subject]);
         }
-        return (
-            Average(
-                frame.ToGrid(),
+        return (Average(round: 0, frame.ToGrid(),
                 fitting.Select(subject => (subject, (ITransform)new Pose(best.Poses[subject] * frame.ToSeed)))
             ),
             0
@@ -131,10 +158,12 @@ internal sealed class TemplateRounds
     private (Image Average, double Change) Improve(int round, string?[] leftOut)
     {
         var template = ImageOf(round - 1);
-        var source = InputSource.Holding(template, InputRecord.Of(path, sha256: "", InputRecord.Ras, template.Grid));
+        InputSource Holding(Image image) => InputSource.Holding(image, InputRecord.Of(path, sha256: "", InputRecord.Ras, template.Grid));
+        var source = Holding(template);
+        InputSource TargetOf(int subject) => File.Exists(OthersPath(round, subject)) ? Holding(ImageReader.ReadOne(OthersPath(round, subject)).Image) : source;
         var shape = new ShapeMean(template.Grid, context.Pool, context.Cancellation);
         List<(int Subject, string Result)> fitting = [];
-        foreach (var (subject, part) in order.Zip(Register(round, $"round-{round}", source, order)))
+        foreach (var (subject, part) in order.Zip(Register(round, $"round-{round}", TargetOf, order)))
         {
             string resultPath = Path.Combine(part, ResultFile.Name);
             var result = ResultFile.ReadWhole(resultPath);
@@ -151,27 +180,37 @@ internal sealed class TemplateRounds
         var maps = fitting.Select(fit =>
             (fit.Subject, (ITransform)new TransformChain(back, ResultFile.ReadWhole(fit.Result).ToTransform()))
         );
-        return (
-            Average(template.Grid, maps),
+        return (Average(round, template.Grid, maps),
             InputImage.Load(source).Scan.Foreground.Body.Points.Average(point => back.At(point).Length)
         );
     }
 
-    private Image Average(Grid grid, IEnumerable<(int Subject, ITransform Transform)> maps)
+    private string OthersPath(int round, int subject) => work.In($"round-{round}/without-{subject}.nii");
+
+    /// <summary>For a small group, it also keeps each subject's target for the next round.</summary>
+    private Image Average(int round, Grid grid, IEnumerable<(int Subject, ITransform Transform)> maps)
     {
         var mean = new IntensityMean(grid, context.Pool, context.Cancellation);
+        bool needsOthers = order.Length <= MostForOthers && round + 2 < schedule.Length && schedule[round + 1].Deformable;
+        List<(int Subject, float[] Share)> shares = [];
         foreach (var (subject, transform) in maps)
-            mean.Add(inputs.Files[subject].Volumes.First(), transform);
+        {
+            float[] share = mean.Add(inputs.Files[subject].Volumes.First(), transform);
+            if (needsOthers)
+                shares.Add((subject, share));
+        }
+        foreach (var (subject, share) in shares.Count >= LeastForOthers ? shares : [])
+            work.Keep(outputs => ImageWriter.Write(outputs, OthersPath(round + 1, subject), ImageSeries.Of(mean.ToImage(without: share))));
         return mean.ToImage();
     }
 
-    private IEnumerable<string> Register(int round, string name, InputSource template, int[] subjects)
+    private IEnumerable<string> Register(int round, string name, Func<int, InputSource> targetOf, int[] subjects)
     {
         static int Weight(SearchOptions options) => options.Deformable ? DeformableWeight : 1;
         (string, JobRequest) Part(int subject) =>
             (
                 $"{name}/{subject}",
-                new RegisterRequest(template, request.Images[subject], schedule[round])
+                new RegisterRequest(targetOf(subject), request.Images[subject], schedule[round])
                 {
                     OnlyTransform = round < schedule.Length - 1,
                 }

@@ -13,6 +13,9 @@ internal abstract record GroupRequest(InputSource[] Images, SearchOptions Option
 {
     public const int MaxImages = 20_000;
 
+    /// <summary>What was typed for the images, which may be a file that lists them.</summary>
+    public string[] Lists { get; init; } = [];
+
     public override bool IsLong => true;
     public override bool HasParts => true;
 

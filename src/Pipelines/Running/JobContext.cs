@@ -6,6 +6,7 @@ using MedReg.Core.Optimisation;
 using MedReg.Core.Verdict;
 using MedReg.Formats.Files;
 using MedReg.Formats.Stored;
+using MedReg.Pipelines.Inputs;
 
 namespace MedReg.Pipelines.Running;
 
@@ -39,12 +40,15 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutp
     /// <summary>For a job that does not ask <see cref="Register"/>.</summary>
     public void Report(double fraction) => runner.Progress(new(fraction, Rounds: []));
 
-    /// <summary>The same <paramref name="fingerprint"/> finds the parts that an earlier run into this folder had finished.</summary>
-    public WorkFolder OpenWork(string folder, string fingerprint)
+    /// <summary>The same job finds the parts that an earlier run into this folder had finished.</summary>
+    public WorkFolder OpenWork(string folder, GroupInputs inputs)
     {
+        string place = runner.WorkPlace ?? Path.Combine(folder, WorkFolder.Name);
+        if (Disk.RealPath(Path.GetFullPath(place)) is { } real && Array.Find(inputs.Paths, path => IsIn(path, real)) is { } endangered)
+            throw new BadInputException($"{endangered}: it lies in this job's work folder, which is cleared away; copy it elsewhere");
         var work = new WorkFolder(
-            runner.WorkPlace ?? Path.Combine(folder, WorkFolder.Name),
-            fingerprint,
+            place,
+            inputs.WorkFingerprint,
             keepsForeign: runner.Resume && runner.WorkPlace is null,
             runner.Resources.Parts ?? (() => new PartsInTurn(runner.Resources, cancellation)),
             cancellation
@@ -80,4 +84,14 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutp
         finished++;
         return alignment;
     }
+
+    /// <summary>The same for a search that only some runs of a job need, and that no checkpoint holds.</summary>
+    public Alignment RegisterAside(RegistrationPlan plan)
+    {
+        using var evaluator = Open(plan.Problem);
+        return plan.Run(evaluator, SearchState.Start, progress: null, cancellation, Local);
+    }
+
+    private static bool IsIn(string path, string folder) =>
+        (Disk.RealPath(Path.GetFullPath(path)) + "/").StartsWith(folder + "/", StringComparison.Ordinal);
 }

@@ -2,6 +2,7 @@ using System.Text.Json;
 using MedReg.Core;
 using MedReg.Formats.Files;
 using MedReg.Formats.Stored;
+using MedReg.Pipelines.Attempts;
 using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Results;
 
@@ -80,7 +81,8 @@ internal sealed class WorkFolder : IDisposable
         {
             cancellation.ThrowIfCancellationRequested();
             running.RemoveAll(end => end.IsCompletedSuccessfully);
-            running.Find(end => end.IsFaulted)?.GetAwaiter().GetResult();
+            if (running.Find(end => end.IsFaulted)?.Exception?.InnerException is { } failure)
+                throw AsOwn(failure);
             bool isReady = started.TryPeek(out var first) && first.End.IsCompletedSuccessfully;
             bool hasRoom = running.Count == 0 ? !isReady : running.Count < Math.Min(mostAtOnce, runner.Value.Room);
             if (more && hasRoom && (more = next.MoveNext()))
@@ -104,4 +106,13 @@ internal sealed class WorkFolder : IDisposable
         if (runner.IsValueCreated)
             runner.Value.Dispose();
     }
+
+    /// <summary>A part's failure is final, since the scheduler has tried all that could help.</summary>
+    private static Exception AsOwn(Exception error) =>
+        error switch
+        {
+            AttemptFailure { Trouble: Trouble.BadInput } => new BadInputException(error.Message, error),
+            AttemptFailure { IsBug: false } => new RunFailedException(error.Message),
+            _ => error,
+        };
 }

@@ -18,8 +18,8 @@ internal sealed class IntensityMean(Grid grid, ComputePool pool, CancellationTok
     private readonly int[] counts = new int[grid.Count];
     private readonly List<(double Background, double Contrast)> scales = [];
 
-    /// <summary><paramref name="transform"/> leads from the grid's world to the subject's.</summary>
-    public void Add(Image subject, ITransform transform)
+    /// <summary>Returns the subject's share, for <see cref="ToImage"/>. The transform leads from the grid's world to the subject's.</summary>
+    public float[] Add(Image subject, ITransform transform)
     {
         double background = Background.Of(subject);
         var (low, high) = IntensityWindow.Of(subject);
@@ -30,31 +30,35 @@ internal sealed class IntensityMean(Grid grid, ComputePool pool, CancellationTok
             .DefaultIfEmpty(high - low)
             .Average();
         scales.Add((background, contrast));
-        var moved = new Resampler(subject.AsFloats(), Interpolation.Linear).Onto(
+        var moved = new Resampler(subject.AsFloats(), Interpolation.Cubic).Onto(
             grid,
             transform.Apply,
             double.NaN,
             pool,
             cancellation
         );
+        var share = new float[sums.Length];
         for (int i = 0; i < sums.Length; i++)
         {
-            double value = (moved[i] - background) / contrast;
-            if (!double.IsFinite(value))
+            share[i] = (float)((moved[i] - background) / contrast);
+            if (!float.IsFinite(share[i]))
                 continue;
-            sums[i] += (float)value;
+            sums[i] += share[i];
             counts[i]++;
         }
+        return share;
     }
 
-    /// <summary>On the subjects' mean scale.</summary>
-    public Image ToImage()
+    /// <summary>On the subjects' mean scale. One subject's share may be left out.</summary>
+    public Image ToImage(float[]? without = null)
     {
-        double background = scales.Average(scale => scale.Background),
-            contrast = scales.Average(scale => scale.Contrast);
+        double background = scales.Average(scale => scale.Background), contrast = scales.Average(scale => scale.Contrast);
         var values = new float[sums.Length];
         for (int i = 0; i < values.Length; i++)
-            values[i] = (float)(background + (counts[i] > 0 ? contrast * sums[i] / counts[i] : 0));
+        {
+            var (sum, count) = without is not null && float.IsFinite(without[i]) ? (sums[i] - without[i], counts[i] - 1) : (sums[i], counts[i]);
+            values[i] = (float)(background + (count > 0 ? contrast * sum / count : 0));
+        }
         return Image.FromValues(grid, values);
     }
 }

@@ -11,7 +11,7 @@ namespace MedReg.Core.Methods.Groups;
 /// <param name="Sharpness">The fraction of it that a short shift costs.</param>
 internal sealed record TrackedPose(Affine Pose, double Agreement, double Sharpness)
 {
-    /// <summary>False optima of heads reach about 0.3, and true ones lie above 0.6.</summary>
+    /// <summary>The true optima of heads lie near 0.85. Under this figure, a pose is no peak at all.</summary>
     private const double LeastSharpness = 0.45;
 
     public bool IsClear => Sharpness >= LeastSharpness;
@@ -59,9 +59,13 @@ internal sealed class MotionTracker
         var chart = new Chart(model, new(body.Extent.Centre, body.Radius, grid.Dimensions));
         var pyramid = LevelsOf(reference);
         levels = [.. spacings.Select((spacing, i) => new MotionLevel(pyramid[i], spacing, chart, compute, cancellation))];
+        SelfAgreement = levels[^2].AgreementAt(Affine.Identity);
     }
 
-    public double ProbeShift => ProbeVoxels * spacings[^2];
+    /// <summary>The most that a volume could reach.</summary>
+    public double SelfAgreement { get; }
+
+    private double ProbeShift => ProbeVoxels * spacings[^2];
 
     /// <summary>Makes a volume the one that is tracked.</summary>
     public void Take(Scan volume)

@@ -18,9 +18,9 @@ internal static class RobustMean
         for (int i = 0; i < Samples; i++)
             places[i] = grid.VoxelToWorld.Apply(grid.Voxel(random.Below(grid.Count)));
         double[][] samples = Array.ConvertAll(volumes, volume => Standardised(volume, places));
-        double Likeness(int index) =>
-            samples.Select(other => SmallMatrix.Dot(samples[index], other)).Order().ElementAt((samples.Length - 1) / 2);
-        return Enumerable.Range(0, volumes.Length).MaxBy(Likeness);
+        int[] shown = [.. Enumerable.Range(0, volumes.Length).Where(i => samples[i].Any(value => value != 0)).DefaultIfEmpty()];
+        double Likeness(int index) => shown.Select(other => SmallMatrix.Dot(samples[index], samples[other])).Order().ElementAt((shown.Length - 1) / 2);
+        return shown.MaxBy(Likeness);
     }
 
     /// <summary>At each voxel, the mean of the middle half of the finite values. All lie on one grid.</summary>
