@@ -20,7 +20,12 @@ internal static class LargeTemplate
         var random = new RandomStream(1);
         string Subject(int i)
         {
-            var head = HeadPhantom.Scan(Modality.T1, HeadPhantom.Box(7, 7), seed: i, new PhantomBend(3, dimensions: 3, seed: i).Apply);
+            var head = HeadPhantom.Scan(
+                Modality.T1,
+                HeadPhantom.Box(7, 7),
+                seed: i,
+                new PhantomBend(3, dimensions: 3, seed: i).Apply
+            );
             return workspace.Save($"{i}.nii", HeadPhantom.Misplaced(head, Trials.RandomPose(default, 50, 180, ref random)));
         }
         File.WriteAllLines(workspace.In("subjects.txt"), Enumerable.Range(0, count).Select(Subject).ToArray());
@@ -50,7 +55,10 @@ internal static class LargeTemplate
             {
                 string folder = workspace.In($"out/.medreg-work/round-{round}");
                 var options = new EnumerationOptions { RecurseSubdirectories = true };
-                while (!master.HasExited && (!Directory.Exists(folder) || Directory.GetFiles(folder, "result.json", options).Length < wanted))
+                while (
+                    !master.HasExited
+                    && (!Directory.Exists(folder) || Directory.GetFiles(folder, "result.json", options).Length < wanted)
+                )
                     Thread.Sleep(500);
             }
             AwaitParts(count / 4);
@@ -63,7 +71,10 @@ internal static class LargeTemplate
 
         var record = GroupRecord.Read(workspace.In("out/template.json"));
         var fields = record.Members.Select(member => ResultFile.Read(workspace.In($"out/{member.Result}")).Deformation!);
-        string all = string.Join(' ', fields.Select(field => $"{field.Sha256} {Affine.FromMatrix(field.Affine)}").Prepend(record.Fixed.Sha256));
+        string all = string.Join(
+            ' ',
+            fields.Select(field => $"{field.Sha256} {Affine.FromMatrix(field.Affine)}").Prepend(record.Fixed.Sha256)
+        );
         Console.WriteLine(
             $"SIMULATED, {route}: {record.Members.Count(member => member.Averaged == true)} of {count} averaged in {clock.Elapsed.TotalSeconds:F0} s; "
                 + $"the last run peaks at {megabytes:F0} MB; bits {Convert.ToHexStringLower(SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(all)))[..16]}"

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
@@ -20,7 +19,12 @@ internal static class MovingSeries
     public static void Run(string[] args)
     {
         using var workspace = new Workspace();
-        (string Name, string Scan, double Size)[] cases = [("head T1", "head/t1.nii.gz", 5), ("brainweb T1", "brainweb/t1.nii.gz", 5), ("still", "head/t1.nii.gz", 0)];
+        (string Name, string Scan, double Size)[] cases =
+        [
+            ("head T1", "head/t1.nii.gz", 5),
+            ("brainweb T1", "brainweb/t1.nii.gz", 5),
+            ("still", "head/t1.nii.gz", 0),
+        ];
         foreach (var (name, scan, size) in cases)
         {
             var (volumes, poses) = Simulate(Trials.Load(scan), size);
@@ -30,12 +34,18 @@ internal static class MovingSeries
                 double[] errors = [.. found.Select((pose, i) => Trials.MeanError(body, new(pose), poses[i]))];
                 string jump = size > 0 ? $", the jump {errors[Jump]:F2}" : "";
                 double mean = errors.Where((_, i) => i > 0 && (i != Jump || tool == "medreg")).Average();
-                Console.WriteLine($"{Cell(name, -13)}{Cell(tool, -12)}{mean:F3} mm{jump}; {1000 * seconds / errors.Length:F0} ms a volume {more}");
+                Console.WriteLine(
+                    $"{Cell(name, -13)}{Cell(tool, -12)}{mean:F3} mm{jump}; " + $"{1000 * seconds / errors.Length:F0} ms a volume {more}"
+                );
             }
             (double Seconds, double Megabytes) Realign(int count)
             {
                 using (var file = File.Create(workspace.In("series.nii.gz")))
-                    NiftiWriter.Write(file, new(volumes[0], Enumerable.Range(1, count - 1).Select(i => volumes[i % Volumes]), count), zipped: true);
+                    NiftiWriter.Write(
+                        file,
+                        new(volumes[0], Enumerable.Range(1, count - 1).Select(i => volumes[i % Volumes]), count),
+                        zipped: true
+                    );
                 return workspace.Measure(Workspace.Medreg, "realign", "series.nii.gz", "-o", "out");
             }
 
@@ -52,12 +62,22 @@ internal static class MovingSeries
 
     private static (Image[] Volumes, Affine[] Poses) Simulate(Image scan, double size)
     {
-        const double Noise = 0.02, Blur = 1.3, JumpDegrees = 40;
+        const double Noise = 0.02,
+            Blur = 1.3,
+            JumpDegrees = 40;
         var fine = Trials.ScanOf(scan);
         var centre = fine.Foreground.Body.Extent.Centre;
-        var smooth = Image.FromBytes(scan.Grid, SeparableFilter.Gaussian(fine.Intensity, scan.Grid, new(Blur, Blur, Blur)).Values);
+        var smooth = Image.FromBytes(
+            scan.Grid,
+            SeparableFilter.Gaussian(fine.Intensity, scan.Grid, new(Blur, Blur, Blur)).Values
+        );
         var source = new Resampler(smooth.AsFloats(), Interpolation.Linear);
-        var grid = new Grid(64, 64, 36, Affine.Scaling(-3.4, 3.4, 3.6).Pinned(new(31.5, 31.5, 17.5), centre + new Vec3(0, 0, 10)));
+        var grid = new Grid(
+            64,
+            64,
+            36,
+            Affine.Scaling(-3.4, 3.4, 3.6).Pinned(new(31.5, 31.5, 17.5), centre + new Vec3(0, 0, 10))
+        );
         double mean = fine.Intensity.Values.Average(value => (double)value);
         double sigma = Noise * fine.Intensity.Values.Where(value => value > mean).Average(value => (double)value);
         var random = new RandomStream(1);
@@ -84,8 +104,16 @@ internal static class MovingSeries
         workspace.Save("fixed.nii", volumes[0]);
         (string Name, string[] Command, string Transform)[] tools =
         [
-            ("elastix", ["elastix", "-f", "fixed.nii", "-m", "moving.nii", "-p", "elastix.txt", "-out", "."], "TransformParameters.0.txt"),
-            ("mrregister", ["mrregister", "moving.nii", "fixed.nii", "-type", "rigid", "-rigid", "mrtrix.txt", "-force", "-quiet"], "mrtrix.txt"),
+            (
+                "elastix",
+                ["elastix", "-f", "fixed.nii", "-m", "moving.nii", "-p", "elastix.txt", "-out", "."],
+                "TransformParameters.0.txt"
+            ),
+            (
+                "mrregister",
+                ["mrregister", "moving.nii", "fixed.nii", "-type", "rigid", "-rigid", "mrtrix.txt", "-force", "-quiet"],
+                "mrtrix.txt"
+            ),
         ];
         var side = new InputRecord("", "", InputRecord.Ras);
         foreach (var (name, command, transform) in tools)

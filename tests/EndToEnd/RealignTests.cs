@@ -17,7 +17,10 @@ public class RealignTests : Sandbox
     [
         Affine.Identity,
         Affine.Translation(new(3, 0, 0)),
-        Rotations.About(Vec3.Axis(2), 0.08) with { Shift = new(0, -2, 1) },
+        Rotations.About(Vec3.Axis(2), 0.08) with
+        {
+            Shift = new(0, -2, 1),
+        },
         Rotations.About(new(1, 0, 3), 2.2),
         Rotations.About(new(1, 2, 0), 0.05),
         Affine.Translation(new(0, 1, -3)),
@@ -26,7 +29,20 @@ public class RealignTests : Sandbox
     /// <summary>The last has another contrast.</summary>
     private static readonly Image[] Volumes =
     [
-        .. Poses.Select((pose, i) => HeadPhantom.Scan(i == 5 ? Modality.T2 : Modality.T1, Box with { VoxelToWorld = pose.Inverse() * Box.VoxelToWorld }, seed: i) with { Grid = Box }),
+        .. Poses.Select(
+            (pose, i) =>
+                HeadPhantom.Scan(
+                    i == 5 ? Modality.T2 : Modality.T1,
+                    Box with
+                    {
+                        VoxelToWorld = pose.Inverse() * Box.VoxelToWorld,
+                    },
+                    seed: i
+                ) with
+                {
+                    Grid = Box,
+                }
+        ),
     ];
 
     [Fact]
@@ -41,7 +57,13 @@ public class RealignTests : Sandbox
         var record = GroupRecord.Read(In("out/series.json"));
         Assert.StartsWith("Volume 6:", Assert.Single(record.Reasons));
         Assert.True(record.Members[3].Jumped);
-        Assert.All(Poses.Index(), pose => Assert.InRange(Phantoms.Error(Affine.FromMatrix(record.FixedToMoving[pose.Index]), pose.Item), 0, pose.Index == 5 ? 1.5 : 0.5));
+        Assert.All(Poses.Index(), pose =>
+            Assert.InRange(
+                Phantoms.Error(Affine.FromMatrix(record.FixedToMoving[pose.Index]), pose.Item),
+                0,
+                pose.Index == 5 ? 1.5 : 0.5
+            )
+        );
         var written = ImageReader.Open(In("out/realigned.nii.gz"));
         Assert.Equal((7, 2.5, ScalarType.Int16), (written.VolumeCount, written.TimeStep, written.Type));
         Assert.InRange(Difference(written.Volumes.ElementAt(3), Volumes[0]), 0, 0.3 * Difference(Volumes[3], Volumes[0]));
@@ -60,7 +82,8 @@ public class RealignTests : Sandbox
         Assert.InRange((directions[2] - new Vec3(Math.Cos(0.08), Math.Sin(0.08), 0)).Length, 0, 0.005);
 
         var anatomy = HeadPhantom.Misplaced(Phantoms.T1, Phantoms.FarPose);
-        Medreg("register", Save("anatomy.nii", anatomy), "out/reference.nii.gz", "-o", "to-anatomy", "--only-transform").Succeeded();
+        Medreg("register", Save("anatomy.nii", anatomy), "out/reference.nii.gz", "-o", "to-anatomy", "--only-transform")
+            .Succeeded();
         Medreg("apply", "out", "to-anatomy", "--image", "series.nii", "-o", "chained.nii").Succeeded();
         Image[] chained = [.. ImageReader.Open(In("chained.nii")).Volumes];
         Assert.All(chained[..5], volume => Assert.InRange(Difference(volume, anatomy), 0, 1.3 * Difference(chained[0], anatomy)));
@@ -72,7 +95,10 @@ public class RealignTests : Sandbox
         Medreg("realign", "anatomy.nii", "-o", "x").Refused("one volume");
         Medreg("realign", "series.nii", "-o", "x", "--reference", "6").Refused("volume 6 of series.nii", "constant");
         Medreg("realign", Save("x/.medreg-work/mine.nii", Volumes[0]), "two.nii", "-o", "x").Refused("work folder");
-        Assert.Contains("Volume 1: ", Medreg("realign", "two.nii", "-o", "x", "--reference", "0", "--max-shift", "1").Succeeded().Errors);
+        Assert.Contains(
+            "Volume 1: ",
+            Medreg("realign", "two.nii", "-o", "x", "--reference", "0", "--max-shift", "1").Succeeded().Errors
+        );
     }
 
     [Fact]
@@ -84,22 +110,31 @@ public class RealignTests : Sandbox
 
         var found = GroupRegistration.Realign([In(SaveSeries("series.nii", [.. calm.Select(i => Volumes[i])]))], In("library"));
 
-        Assert.Equal(GroupRecord.Read(In("out/series.json")).FixedToMoving, Enumerable.Range(0, found.Count).Select(found.FixedToMoving));
+        Assert.Equal(
+            GroupRecord.Read(In("out/series.json")).FixedToMoving,
+            Enumerable.Range(0, found.Count).Select(found.FixedToMoving)
+        );
         var toFirst = Affine.FromMatrix(found.FixedToMoving(0));
         Assert.InRange(Phantoms.Error(Affine.FromMatrix(found.FixedToMoving(2)) * toFirst.Inverse(), Poses[2]), 0, 0.5);
-        Assert.Equal(["motion.tsv", "reference.nii.gz", "series.json"], Directory.GetFileSystemEntries(In("out")).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            ["motion.tsv", "reference.nii.gz", "series.json"],
+            Directory.GetFileSystemEntries(In("out")).Select(Path.GetFileName).Order()
+        );
     }
 
     [Fact]
     public void A_beating_slice_is_followed_by_a_field_for_each_frame()
     {
-        Image Frame(int i) => HeadPhantom.Scan(Modality.T1, HeadPhantom.Box(2, 0), seed: i, new PhantomBend(2 * i, dimensions: 2, seed: 1).Apply);
+        Image Frame(int i) =>
+            HeadPhantom.Scan(Modality.T1, HeadPhantom.Box(2, 0), seed: i, new PhantomBend(2 * i, dimensions: 2, seed: 1).Apply);
         Image[] frames = [Frame(0), Frame(1), Frame(2)];
 
-        Medreg("realign", SaveSeries("series.nii", frames), "-o", "out", "--transform", "deformable", "--reference", "0").Succeeded();
+        Medreg("realign", SaveSeries("series.nii", frames), "-o", "out", "--transform", "deformable", "--reference", "0")
+            .Succeeded();
 
         Assert.Null(GroupRecord.Read(In("out/series.json")).FixedToMoving);
-        Medreg("apply", "out", "--image", "series.nii", "--volume", "2", "--interpolation", "cubic", "-o", "last.nii").Succeeded();
+        Medreg("apply", "out", "--image", "series.nii", "--volume", "2", "--interpolation", "cubic", "-o", "last.nii")
+            .Succeeded();
         var last = ImageReader.Open(In("out/realigned.nii.gz")).Volumes.Last();
         Assert.Equal(Phantoms.Values(last), Phantoms.Values(Load("last.nii")));
         Assert.InRange(Difference(last, frames[0]), 0, 0.4 * Difference(frames[2], frames[0]));
@@ -119,13 +154,17 @@ public class RealignTests : Sandbox
         string cord = Repository.Data("series/cord-fmri.nii.gz");
 
         Medreg("realign", cord, "-o", "cord", "--strict").Succeeded();
-        Medreg("realign", Repository.Data("series/prostate-dce.nii.gz"), "-o", "prostate", "--strict", "--only-transform").Succeeded();
+        Medreg("realign", Repository.Data("series/prostate-dce.nii.gz"), "-o", "prostate", "--strict", "--only-transform")
+            .Succeeded();
 
         Assert.InRange(SignalToNoise(In("cord/realigned.nii.gz")) / SignalToNoise(cord), 1.05, 2);
-        Assert.All(File.ReadLines(In("prostate/motion.tsv")).Skip(2), line => Assert.InRange(double.Parse(line.Split('\t')[6], null), 0, 1));
+        Assert.All(File.ReadLines(In("prostate/motion.tsv")).Skip(2), line =>
+            Assert.InRange(double.Parse(line.Split('\t')[6], null), 0, 1)
+        );
     }
 
-    private static double Difference(Image first, Image second) => Enumerable.Range(0, first.Grid.Count).Average(i => Math.Abs(first[i] - second[i]));
+    private static double Difference(Image first, Image second) =>
+        Enumerable.Range(0, first.Grid.Count).Average(i => Math.Abs(first[i] - second[i]));
 
     private string SaveSeries(string name, Image[] volumes)
     {

@@ -1,7 +1,6 @@
 using MedReg.Formats.Files;
 using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
-using MedReg.Master.Jobs;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Stored;
@@ -43,12 +42,16 @@ public class SecondVersionTests : Sandbox
     {
         string stored = Path.Combine(Repository.Root, "tests/Stored/version-2");
 
-        Medreg("apply", $"{stored}/series", "--volume", "1", "--points", $"{stored}/deformable/fixed.csv", "-o", "mapped.csv").Succeeded();
+        Medreg("apply", $"{stored}/series", "--volume", "1", "--points", $"{stored}/deformable/fixed.csv", "-o", "mapped.csv")
+            .Succeeded();
 
         var pairs = PointReader.Read(In("mapped.csv")).Points.Zip(PointReader.Read($"{stored}/series/moving.csv").Points);
         Assert.All(pairs, pair => Assert.InRange((pair.First - pair.Second).Length, 0, 1e-6));
         var template = GroupRecord.Read($"{stored}/template/template.json");
-        Assert.Equal([("0/result.json", true), ("1/result.json", true)], template.Members.Select(member => (member.Result, member.Averaged.Value)));
+        Assert.Equal(
+            [("0/result.json", true), ("1/result.json", true)],
+            template.Members.Select(member => (member.Result, member.Averaged.Value))
+        );
         Assert.Equal(InputFile.Sha256([$"{stored}/template/template.nii.gz"]), template.Fixed.Sha256);
     }
 

@@ -33,7 +33,8 @@ internal sealed class CubicLookup
     }
 
     /// <summary>Whether floats hold an image's stored numbers exactly, and its rows are long enough to be worth padding.</summary>
-    public static bool Suits(Image image) => image.Grid.Width >= 8 && (image.Voxels.Type.Bytes() <= 2 || image.Voxels.Type == ScalarType.Float32);
+    public static bool Suits(Image image) =>
+        image.Grid.Width >= 8 && (image.Voxels.Type.Bytes() <= 2 || image.Voxels.Type == ScalarType.Float32);
 
     /// <summary>The stored number at a place in the grid. It is not finite next to a voxel that is not.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -42,15 +43,24 @@ internal sealed class CubicLookup
         var alongX = Weights(voxel.X, out int x);
         var alongY = Weights(voxel.Y, out int y);
         var alongZ = Weights(voxel.Z, out int z);
-        int lastRow = grid.Height - 1, lastSlice = grid.Depth - 1, area = stride * grid.Height;
+        int lastRow = grid.Height - 1,
+            lastSlice = grid.Depth - 1,
+            area = stride * grid.Height;
         // A place in the grid is at most half a voxel outside, so each tap needs a bound on one side only.
-        int first = stride * Math.Max(y - 1, 0), second = stride * Math.Max(y, 0), third = stride * Math.Min(y + 1, lastRow), fourth = stride * Math.Min(y + 2, lastRow);
+        int first = stride * Math.Max(y - 1, 0),
+            second = stride * Math.Max(y, 0),
+            third = stride * Math.Min(y + 1, lastRow),
+            fourth = stride * Math.Min(y + 2, lastRow);
         int start = x - 1 + Padding;
         var sum =
-            (Rows(start + area * Math.Max(z - 1, 0), first, second, third, fourth, alongY) * alongZ[0]
-                + Rows(start + area * Math.Max(z, 0), first, second, third, fourth, alongY) * alongZ[1])
-            + (Rows(start + area * Math.Min(z + 1, lastSlice), first, second, third, fourth, alongY) * alongZ[2]
-                + Rows(start + area * Math.Min(z + 2, lastSlice), first, second, third, fourth, alongY) * alongZ[3]);
+            (
+                Rows(start + area * Math.Max(z - 1, 0), first, second, third, fourth, alongY) * alongZ[0]
+                + Rows(start + area * Math.Max(z, 0), first, second, third, fourth, alongY) * alongZ[1]
+            )
+            + (
+                Rows(start + area * Math.Min(z + 1, lastSlice), first, second, third, fourth, alongY) * alongZ[2]
+                + Rows(start + area * Math.Min(z + 2, lastSlice), first, second, third, fourth, alongY) * alongZ[3]
+            );
         sum *= alongX;
         return sum[0] + sum[1] + (sum[2] + sum[3]);
     }

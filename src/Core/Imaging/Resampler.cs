@@ -1,5 +1,4 @@
 using MedReg.Core.Geometry;
-using MedReg.Core.Kernels;
 using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Imaging;
@@ -56,7 +55,8 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
         var map = grid.Flattened().VoxelToWorld.Inverse() * toSource * target.Flattened().VoxelToWorld;
         void Locate(Vec3 first, Span<Vec3> places)
         {
-            Vec3 start = map.Apply(first), step = map.X;
+            Vec3 start = map.Apply(first),
+                step = map.X;
             for (int x = 0; x < places.Length; x++)
                 places[x] = start + step * x;
         }
@@ -64,7 +64,13 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
     }
 
     /// <summary><paramref name="locate"/> is given a row's first voxel, and fills in where the row lies among the source's voxels.</summary>
-    private Image ByRows(Grid target, Action<Vec3, Span<Vec3>> locate, double fill, ComputePool pool, CancellationToken cancellation)
+    private Image ByRows(
+        Grid target,
+        Action<Vec3, Span<Vec3>> locate,
+        double fill,
+        ComputePool pool,
+        CancellationToken cancellation
+    )
     {
         var output = Voxels.Allocate(voxels.Type, target.Count);
         double storedFill = (fill - source.Intercept) / source.Slope;

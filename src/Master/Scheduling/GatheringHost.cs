@@ -12,6 +12,7 @@ namespace MedReg.Master.Scheduling;
 internal sealed class GatheringHost(WorkerHub hub, ComputeResources resources, ILogger log) : IJobHost
 {
     public string Name => "master";
+
     /// <summary>Each holds some volumes outside the memory gate, through which its own parts must pass, so they are few.</summary>
     public int Slots => Math.Clamp(resources.Pool.Threads, 2, 4);
     public long Memory => hub.Memory.Capacity;

@@ -37,7 +37,8 @@ internal sealed class GroupInputs
     public string Fingerprint { get; }
 
     /// <summary>With the inputs' names too, which finished parts hold.</summary>
-    public string WorkFingerprint => SectionRecord.HashOf([Fingerprint, .. Records.Select(record => Uri.EscapeDataString(record.Path))]);
+    public string WorkFingerprint =>
+        SectionRecord.HashOf([Fingerprint, .. Records.Select(record => Uri.EscapeDataString(record.Path))]);
 
     /// <summary>All that no output may replace.</summary>
     public string[] Paths { get; }

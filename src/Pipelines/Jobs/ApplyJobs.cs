@@ -45,7 +45,9 @@ internal sealed record ApplyToImageJob(string[] Results, InputSource Image, stri
                     : $"{Image.Path}: it has {count} volumes, and the realigned series {expected}"
             );
         if (Inverse && count > 1 && chain.HasSeveralGrids)
-            throw new BadInputException("the series' files lie on different grids, so they go back one at a time; give --volume N");
+            throw new BadInputException(
+                "the series' files lie on different grids, so they go back one at a time; give --volume N"
+            );
         // Otherwise each volume has its own.
         var common = chain.Volumes is null || count == 1 ? chain.MappingOf(choice.Volume) : null;
         bool isLabels = file.Traits.Kind == ValueKind.Labels;

@@ -29,13 +29,20 @@ internal sealed record MotionJob(MotionRequest Request, string Folder) : IJob<Gr
     {
         var record = GroupRecord.Read(Path.Combine(folder, GroupRecord.SeriesName));
         var poses = record.FixedToMoving!.Select(Affine.FromMatrix);
-        return record.Members.Zip(poses, (member, pose) => new FoundVolume(new Pose(pose), pose, member.Reasons) { Jumped = member.Jumped });
+        return record.Members.Zip(poses, (member, pose) =>
+            new FoundVolume(new Pose(pose), pose, member.Reasons) { Jumped = member.Jumped }
+        );
     }
 
     private GroupRecord Run(InputImage reference, JobContext context)
     {
         var tracker = new MotionTracker(reference.Scan, Request.Options.Transform, context.Local, context.Cancellation);
-        var follower = new SeriesFollower(reference.Scan, tracker, Request.Options.Limits(Pose.Identity), Request.Initial?.Map ?? Affine.Identity);
+        var follower = new SeriesFollower(
+            reference.Scan,
+            tracker,
+            Request.Options.Limits(Pose.Identity),
+            Request.Initial?.Map ?? Affine.Identity
+        );
         List<Affine> poses = [];
         List<MemberRecord> members = [];
         foreach (var (i, source) in Request.Volumes.Index())
@@ -44,7 +51,6 @@ internal sealed record MotionJob(MotionRequest Request, string Folder) : IJob<Gr
             var (pose, jumped, reasons) = Follow(source.Read().Image, follower, reference, context);
             poses.Add(pose);
             members.Add(MemberRecord.Of(input: 0, i, reasons) with { Jumped = jumped });
-            
         }
         var record = GroupRecords.Of(reference.Record, [reference.Record], [.. members], Request.Options, reasons: []) with
         {
@@ -72,7 +78,8 @@ internal sealed record MotionJob(MotionRequest Request, string Folder) : IJob<Gr
         }
         var plan = new Lazy<RegistrationPlan>(() => ImagePlanner.For(reference.Scan, scan, Request.Options, Pose.Identity));
         var (pose, jumped, doubts) = follower.Follow(scan, () => context.RegisterAside(plan.Value));
-        string Sentence(Doubt doubt) => $"{KeepsPose} {new DoubtSentences(plan.Value.Problem, reference.Record.Unit()).Of(doubt).Sentence}";
+        string Sentence(Doubt doubt) =>
+            $"{KeepsPose} {new DoubtSentences(plan.Value.Problem, reference.Record.Unit()).Of(doubt).Sentence}";
         return (pose, jumped, [.. doubts.Take(1).Select(Sentence)]);
     }
 }

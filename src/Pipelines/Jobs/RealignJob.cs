@@ -1,6 +1,4 @@
-using MedReg.Core.Geometry;
 using MedReg.Core.Numerics;
-using MedReg.Core.Transforms;
 using MedReg.Formats;
 using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
@@ -56,7 +54,11 @@ internal sealed record RealignJob(RealignRequest Request, string Folder) : IJob<
         context.Report(0);
         var reference = SeriesReference.For(Request, inputs, files.ReferencePath, work, context);
         var sources = inputs.Volumes.Zip(inputs.Places, (volume, place) =>
-            InputSource.Holding(Request.Options.Deformable ? inputs.Checked(volume, place) : volume, inputs.Records[place.Input], place.Volume)
+            InputSource.Holding(
+                Request.Options.Deformable ? inputs.Checked(volume, place) : volume,
+                inputs.Records[place.Input],
+                place.Volume
+            )
         );
         var found = Request.Options.Deformable ? Deformed(reference, sources, work) : Tracked(reference, sources, inputs, work);
         return files.Write(reference.Held, found, context);

@@ -1,8 +1,6 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Groups;
-using MedReg.Core.Transforms;
-using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Results;
@@ -39,7 +37,14 @@ internal sealed record SeriesReference(HeldImage Held, (int Volume, Affine Pose)
             );
         var places = inputs.Places.ToArray();
         if (request.ReferenceVolume is { } number)
-            return new(HeldImage.Of(inputs.Checked(inputs.Volumes.ElementAt(number), places[number]), path, inputs.Records[places[number].Input]), []);
+            return new(
+                HeldImage.Of(
+                    inputs.Checked(inputs.Volumes.ElementAt(number), places[number]),
+                    path,
+                    inputs.Records[places[number].Input]
+                ),
+                []
+            );
 
         int count = Math.Min(
             places.Length,
@@ -52,7 +57,9 @@ internal sealed record SeriesReference(HeldImage Held, (int Volume, Affine Pose)
         var like = inputs.Records[places[numbers[typical]].Input];
         var linear = request.Options.Deformable ? request.Options.WithTransform("rigid") : request.Options;
         var sources = Array.ConvertAll(volumes, volume => InputSource.Holding(volume, like));
-        var parts = sources.Chunk(PartVolumes).Select((run, i) => ($"reference-{i}", (JobRequest)new MotionRequest(sources[typical], run, linear)));
+        var parts = sources
+            .Chunk(PartVolumes)
+            .Select((run, i) => ($"reference-{i}", (JobRequest)new MotionRequest(sources[typical], run, linear)));
         FoundVolume[] found = [.. work.Run(parts).SelectMany(MotionJob.FoundIn)];
 
         int[] sound = [.. Enumerable.Range(0, count).Where(i => i == typical || found[i].Reasons.Length == 0)];
@@ -60,7 +67,8 @@ internal sealed record SeriesReference(HeldImage Held, (int Volume, Affine Pose)
         Image Aligned(int i) =>
             new Resampler(volumes[i].AsFloats(), Interpolation.Cubic).Onto(
                 volumes[typical].Grid,
-                PoseOf(i), double.NaN,
+                PoseOf(i),
+                double.NaN,
                 context.Pool,
                 context.Cancellation
             );

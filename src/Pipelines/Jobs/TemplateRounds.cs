@@ -30,8 +30,8 @@ internal sealed class TemplateRounds
     private const int LeastForOthers = 3,
         MostForOthers = 10;
 
-    /// <summary>An average is blurred and lies half way, so it pulls less than another subject would. The field is softer by this.</summary>
-    private const double Softening = 0.35;
+    /// <summary>An average is blurred and lies half way, so it pulls less than another subject would. A volume's field is softer by this; a picture's would tear.</summary>
+    private const double Softening = 0.5;
 
     private readonly TemplateRequest request;
     private readonly GroupInputs inputs;
@@ -58,7 +58,7 @@ internal sealed class TemplateRounds
         this.work = work;
         this.context = context;
         var options = request.Options;
-        if (options.Deformable)
+        if (options.Deformable && inputs.Dimensions == 3)
             options = options with { Smoothness = Math.Max(Elasticity.LeastSmoothness, Softening * (options.Smoothness ?? 1)) };
         SearchOptions[] affine = options.Deformable ? [options.WithTransform("affine")] : [];
         schedule = [options.WithTransform("rigid"), .. affine, .. Enumerable.Repeat(options, request.Rounds + 1)];
@@ -103,7 +103,12 @@ internal sealed class TemplateRounds
             return null;
         try
         {
-            var record = VersionedJson.Read(recordPath, "a round of a template", WorkRecord.CurrentVersion, GroupJson.Default.TemplateRoundRecord);
+            var record = VersionedJson.Read(
+                recordPath,
+                "a round of a template",
+                WorkRecord.CurrentVersion,
+                GroupJson.Default.TemplateRoundRecord
+            );
             ImageOf(round);
             return record.LeftOut.Length == order.Length ? record : throw new BadInputException($"{recordPath}: it is damaged");
         }
@@ -148,7 +153,10 @@ internal sealed class TemplateRounds
             context.Cancellation.ThrowIfCancellationRequested();
             frame.Include(InputImage.Load(request.Images[subject]).Scan, best.Poses[subject]);
         }
-        return (Average(round: 0, frame.ToGrid(),
+        return (
+            Average(
+                round: 0,
+                frame.ToGrid(),
                 fitting.Select(subject => (subject, (ITransform)new Pose(best.Poses[subject] * frame.ToSeed)))
             ),
             0
@@ -158,9 +166,11 @@ internal sealed class TemplateRounds
     private (Image Average, double Change) Improve(int round, string?[] leftOut)
     {
         var template = ImageOf(round - 1);
-        InputSource Holding(Image image) => InputSource.Holding(image, InputRecord.Of(path, sha256: "", InputRecord.Ras, template.Grid));
+        InputSource Holding(Image image) =>
+            InputSource.Holding(image, InputRecord.Of(path, sha256: "", InputRecord.Ras, template.Grid));
         var source = Holding(template);
-        InputSource TargetOf(int subject) => File.Exists(OthersPath(round, subject)) ? Holding(ImageReader.ReadOne(OthersPath(round, subject)).Image) : source;
+        InputSource TargetOf(int subject) =>
+            File.Exists(OthersPath(round, subject)) ? Holding(ImageReader.ReadOne(OthersPath(round, subject)).Image) : source;
         var shape = new ShapeMean(template.Grid, context.Pool, context.Cancellation);
         List<(int Subject, string Result)> fitting = [];
         foreach (var (subject, part) in order.Zip(Register(round, $"round-{round}", TargetOf, order)))
@@ -180,7 +190,8 @@ internal sealed class TemplateRounds
         var maps = fitting.Select(fit =>
             (fit.Subject, (ITransform)new TransformChain(back, ResultFile.ReadWhole(fit.Result).ToTransform()))
         );
-        return (Average(round, template.Grid, maps),
+        return (
+            Average(round, template.Grid, maps),
             InputImage.Load(source).Scan.Foreground.Body.Points.Average(point => back.At(point).Length)
         );
     }
@@ -200,7 +211,9 @@ internal sealed class TemplateRounds
                 shares.Add((subject, share));
         }
         foreach (var (subject, share) in shares.Count >= LeastForOthers ? shares : [])
-            work.Keep(outputs => ImageWriter.Write(outputs, OthersPath(round + 1, subject), ImageSeries.Of(mean.ToImage(without: share))));
+            work.Keep(outputs =>
+                ImageWriter.Write(outputs, OthersPath(round + 1, subject), ImageSeries.Of(mean.ToImage(without: share)))
+            );
         return mean.ToImage();
     }
 

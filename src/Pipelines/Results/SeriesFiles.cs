@@ -51,11 +51,11 @@ internal sealed class SeriesFiles(
     public GroupRecord Write(HeldImage reference, IEnumerable<FoundVolume> found, JobContext context)
     {
         var outputs = context.Outputs;
-        
+
         TemporalNoise before = new(reference.Image.Grid),
             after = new(reference.Image.Grid);
         if (request.OnlyTransform)
-            {
+        {
             foreach (var volume in found)
                 Note(volume, context);
         }

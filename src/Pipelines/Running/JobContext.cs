@@ -44,8 +44,13 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutp
     public WorkFolder OpenWork(string folder, GroupInputs inputs)
     {
         string place = runner.WorkPlace ?? Path.Combine(folder, WorkFolder.Name);
-        if (Disk.RealPath(Path.GetFullPath(place)) is { } real && Array.Find(inputs.Paths, path => IsIn(path, real)) is { } endangered)
-            throw new BadInputException($"{endangered}: it lies in this job's work folder, which is cleared away; copy it elsewhere");
+        if (
+            Disk.RealPath(Path.GetFullPath(place)) is { } real
+            && Array.Find(inputs.Paths, path => IsIn(path, real)) is { } endangered
+        )
+            throw new BadInputException(
+                $"{endangered}: it lies in this job's work folder, which is cleared away; copy it elsewhere"
+            );
         var work = new WorkFolder(
             place,
             inputs.WorkFingerprint,

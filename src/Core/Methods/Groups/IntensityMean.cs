@@ -52,11 +52,13 @@ internal sealed class IntensityMean(Grid grid, ComputePool pool, CancellationTok
     /// <summary>On the subjects' mean scale. One subject's share may be left out.</summary>
     public Image ToImage(float[]? without = null)
     {
-        double background = scales.Average(scale => scale.Background), contrast = scales.Average(scale => scale.Contrast);
+        double background = scales.Average(scale => scale.Background),
+            contrast = scales.Average(scale => scale.Contrast);
         var values = new float[sums.Length];
         for (int i = 0; i < values.Length; i++)
         {
-            var (sum, count) = without is not null && float.IsFinite(without[i]) ? (sums[i] - without[i], counts[i] - 1) : (sums[i], counts[i]);
+            var (sum, count) =
+                without is not null && float.IsFinite(without[i]) ? (sums[i] - without[i], counts[i] - 1) : (sums[i], counts[i]);
             values[i] = (float)(background + (count > 0 ? contrast * sum / count : 0));
         }
         return Image.FromValues(grid, values);

@@ -51,11 +51,13 @@ internal sealed class MotionLevel
         measure = new(level, crossModal: false, Window);
         var toWorld = level.Lattice.Cells.VoxelToWorld;
         tensors = new Affine[(level.Lattice.Cells.Count + Stride - 1) / Stride];
-        level.ForEachCell((cell, place) =>
-        {
-            if (cell % Stride == 0)
-                tensors[cell / Stride] = TensorAt(reference.Intensity, place);
-        });
+        level.ForEachCell(
+            (cell, place) =>
+            {
+                if (cell % Stride == 0)
+                    tensors[cell / Stride] = TensorAt(reference.Intensity, place);
+            }
+        );
         double[] Generator(int parameter)
         {
             const double Nudge = 1e-4;
@@ -73,7 +75,8 @@ internal sealed class MotionLevel
     public Affine Climb(Affine pose, double tolerance)
     {
         double[] inverse = [];
-        double[] step = new double[chart.Count], gradient = new double[chart.Count];
+        double[] step = new double[chart.Count],
+            gradient = new double[chart.Count];
         double trust = 1;
         for (int i = 0; i < MostSteps; i++)
         {
@@ -170,17 +173,25 @@ internal sealed class MotionLevel
     private static Affine TensorAt(Volume image, Vec3 cell)
     {
         var grid = image.Grid;
-        Vec3 byX = default, byY = default, byZ = default;
+        Vec3 byX = default,
+            byY = default,
+            byZ = default;
         for (int corner = 0; corner < 8; corner++)
         {
             // The lattice has a margin of one cell.
-            int x = 2 * (int)cell.X - 2 + corner % 2, y = 2 * (int)cell.Y - 2 + corner / 2 % 2;
+            int x = 2 * (int)cell.X - 2 + corner % 2,
+                y = 2 * (int)cell.Y - 2 + corner / 2 % 2;
             int z = grid.Dimensions == 2 ? 0 : 2 * (int)cell.Z - 2 + corner / 4;
             if (!grid.Contains(new(x, y, z)))
                 continue;
             int voxel = grid.Index(x, y, z);
-            int Difference(int place, int size, int stride) => place > 0 && place < size - 1 ? image.Values[voxel + stride] - image.Values[voxel - stride] : 0;
-            var slope = new Vec3(Difference(x, grid.Width, 1), Difference(y, grid.Height, grid.Width), Difference(z, grid.Depth, grid.Width * grid.Height));
+            int Difference(int place, int size, int stride) =>
+                place > 0 && place < size - 1 ? image.Values[voxel + stride] - image.Values[voxel - stride] : 0;
+            var slope = new Vec3(
+                Difference(x, grid.Width, 1),
+                Difference(y, grid.Height, grid.Width),
+                Difference(z, grid.Depth, grid.Width * grid.Height)
+            );
             byX += slope * slope.X;
             byY += slope * slope.Y;
             byZ += slope * slope.Z;

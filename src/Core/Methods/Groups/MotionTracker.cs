@@ -1,7 +1,6 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
-using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Groups;
@@ -115,7 +114,10 @@ internal sealed class MotionTracker
         double finest = spacings[^1];
         if (finest > scan.Grid.FinestSpacing)
             scan = Pyramid.Reduce(scan, finest);
-        pyramid[^1] = new(SeparableFilter.Gaussian(scan.Intensity, scan.Grid, new Vec3(1, 1, 1) * (Blur * finest)), Trimmed(scan));
+        pyramid[^1] = new(
+            SeparableFilter.Gaussian(scan.Intensity, scan.Grid, new Vec3(1, 1, 1) * (Blur * finest)),
+            Trimmed(scan)
+        );
         pyramid[^2] = Pyramid.Reduce(scan, spacings[^2]);
         for (int i = pyramid.Length - 3; i >= 0; i--)
             pyramid[i] = Pyramid.Reduce(pyramid[i + 1], spacings[i], smoothedFor: spacings[i + 1]);

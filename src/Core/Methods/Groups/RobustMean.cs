@@ -19,7 +19,8 @@ internal static class RobustMean
             places[i] = grid.VoxelToWorld.Apply(grid.Voxel(random.Below(grid.Count)));
         double[][] samples = Array.ConvertAll(volumes, volume => Standardised(volume, places));
         int[] shown = [.. Enumerable.Range(0, volumes.Length).Where(i => samples[i].Any(value => value != 0)).DefaultIfEmpty()];
-        double Likeness(int index) => shown.Select(other => SmallMatrix.Dot(samples[index], samples[other])).Order().ElementAt((shown.Length - 1) / 2);
+        double Likeness(int index) =>
+            shown.Select(other => SmallMatrix.Dot(samples[index], samples[other])).Order().ElementAt((shown.Length - 1) / 2);
         return shown.MaxBy(Likeness);
     }
 

@@ -69,7 +69,8 @@ internal sealed class SeriesFollower
         return new(Last, Jumped: global.Doubts.Count == 0, global.Doubts);
     }
 
-    private bool IsEnough(TrackedPose? found, Affine start) => found?.Agreement >= LeastKept * expected && !IsFar(found.Pose, start);
+    private bool IsEnough(TrackedPose? found, Affine start) =>
+        found?.Agreement >= LeastKept * expected && !IsFar(found.Pose, start);
 
     private bool IsFar(Affine first, Affine second) => space.Distance(new(first), new(second)) > LocalReach * space.Radius;
 
