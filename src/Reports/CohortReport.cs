@@ -1,3 +1,5 @@
+using MedReg.Core.Evaluation;
+
 namespace MedReg.Reports;
 
 /// <summary>How one registration of many ended. A failed one has no verdict.</summary>

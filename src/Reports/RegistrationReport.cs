@@ -1,7 +1,10 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
+using MedReg.Core.Verdict;
 
 namespace MedReg.Reports;
 
@@ -13,7 +16,11 @@ internal static class RegistrationReport
     public static string Render(ResultView result, Pose before, Scan fixedScan, Scan movingScan)
     {
         var after = result.Alignment.Transform;
-        var views = Array.ConvertAll(ViewPlane.For(fixedScan), plane => new View(
+        // The moving image's voxels, as large as they are in the fixed world.
+        double scale = Math.Pow(Math.Abs(result.Pose.TangentAt(fixedScan.Grid.Centre).Determinant), 1.0 / result.Dimensions);
+        double detail = Math.Min(fixedScan.Grid.FinestSpacing, movingScan.Grid.FinestSpacing / scale);
+        var planes = Array.ConvertAll(ViewPlane.For(fixedScan), plane => plane.Resolving(detail));
+        var views = Array.ConvertAll(planes, plane => new View(
             plane,
             plane.Cut(fixedScan.Intensity, Pose.Identity),
             plane.Cut(movingScan.Intensity, before),
@@ -89,13 +96,13 @@ internal static class RegistrationReport
 
     private static Picture JointHistogram(Scan fixedScan, Scan movingScan, ITransform pose)
     {
-        const int Bins = 64,
-            Samples = 60_000;
+        const int Bins = 64;
+        int samples = Math.Clamp(fixedScan.Grid.Count, 10_000, 60_000);
         Affine toFixed = fixedScan.Grid.VoxelToWorld.Inverse(),
             toMoving = movingScan.Grid.VoxelToWorld.Inverse();
         var counts = new int[Bins * Bins];
         var random = new RandomStream(0);
-        foreach (var place in fixedScan.Foreground.Around.Scatter(Samples, ref random))
+        foreach (var place in fixedScan.Foreground.Around.Scatter(samples, ref random))
         {
             var voxel = toMoving.Apply(pose.Apply(place));
             if (!movingScan.Grid.Contains(voxel))
@@ -106,7 +113,7 @@ internal static class RegistrationReport
             ]++;
         }
         return new(Bins, Bins, (x, y) =>
-            Colour.Heat(Math.Log(1 + counts[(Bins - 1 - y) * Bins + x]) / Math.Log(Samples / 100.0))
+            Colour.Heat(Math.Log(1 + counts[(Bins - 1 - y) * Bins + x]) / Math.Log(samples / 100.0))
         );
     }
 }

@@ -7,6 +7,12 @@ namespace MedReg.Reports;
 /// <summary>A rectangle in the fixed world, with what lies at its left and right sides.</summary>
 internal sealed record ViewPlane(string Name, string Left, string Right, int Width, int Height, Affine PixelToWorld)
 {
+    /// <summary>More pixels to a voxel show nothing more, so a coarse image is drawn small and the browser enlarges it.</summary>
+    private const double MostPixelsPerVoxel = 3.5;
+
+    /// <summary>On the page, in CSS pixels.</summary>
+    public int ShownWidth { get; init; } = Width;
+
     /// <summary>Axial, coronal and sagittal through the content's centre; a picture has only itself.</summary>
     public static ViewPlane[] For(Scan scan, int volumeSide = 330, int pictureSide = 500)
     {
@@ -40,15 +46,28 @@ internal sealed record ViewPlane(string Name, string Left, string Right, int Wid
         return [Plane("Axial", "L", "R", 0, 1), Plane("Coronal", "L", "R", 0, 2), Plane("Sagittal", "P", "A", 1, 2)];
     }
 
+    /// <summary>The same rectangle, with no more pixels than voxels of this size need.</summary>
+    public ViewPlane Resolving(double spacing)
+    {
+        double share = Math.Min(1, MostPixelsPerVoxel * PixelToWorld.X.Length / spacing);
+        int Size(int pixels) => Math.Max(Math.Min(pixels, 32), (int)(pixels * share));
+        var coarse = new Grid(Width, Height, 1, PixelToWorld).Resized(Size(Width), Size(Height), 1);
+        return this with { Width = coarse.Width, Height = coarse.Height, PixelToWorld = coarse.VoxelToWorld };
+    }
+
     /// <summary>The volume as the pose lays it into this plane; NaN outside it.</summary>
     public Slice Cut(Volume volume, ITransform pose)
     {
         var toVoxel = volume.Grid.VoxelToWorld.Inverse();
         var values = new double[Width * Height];
-        for (int i = 0; i < values.Length; i++)
+        var direct = pose.AsAffine() is { } linear ? toVoxel * linear * PixelToWorld : (Affine?)null;
+        for (int y = 0; y < Height; y++)
         {
-            var voxel = toVoxel.Apply(pose.Apply(PixelToWorld.Apply(new(i % Width, i / Width, 0))));
-            values[i] = volume.Grid.Contains(voxel) ? volume.At(voxel) : double.NaN;
+            for (int x = 0; x < Width; x++)
+            {
+                var voxel = direct?.Apply(new(x, y, 0)) ?? toVoxel.Apply(pose.Apply(PixelToWorld.Apply(new(x, y, 0))));
+                values[y * Width + x] = volume.Grid.Contains(voxel) ? volume.At(voxel) : double.NaN;
+            }
         }
         return new(Width, Height, values);
     }

@@ -7,7 +7,7 @@ internal static class ViewRow
         Html.Of(
             $"""
             <div class="row">{views.Select(view => Html.Of($"""
-            <figure><div class="view">{content(view)}
+            <figure><div class="view" style="width: {planeOf(view).ShownWidth:F0}px">{content(view)}
             <i class="left">{planeOf(view).Left}</i><i class="right">{planeOf(view).Right}</i></div>
             <figcaption>{planeOf(view).Name}, {caption}</figcaption></figure>
             """))}</div>

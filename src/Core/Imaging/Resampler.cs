@@ -1,4 +1,5 @@
 using MedReg.Core.Geometry;
+using MedReg.Core.Kernels;
 using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Imaging;
