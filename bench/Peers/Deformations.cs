@@ -8,7 +8,6 @@ using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Text;
 using MedReg.Pipelines.Inputs;
-using MedReg.Protos;
 using static MedReg.Bench.Support.Columns;
 
 namespace MedReg.Bench.Peers;
@@ -180,7 +179,8 @@ internal sealed class Deformations(Workspace workspace)
         var fit = result.Deformation?.Fit;
         return (
             result,
-            $"{seconds, 5:F1} s {megabytes, 5:F0} MB  {result.Verdict}, " + $"{fit?.Folds} folds, there and back {fit?.RoundTrip:G1} voxels"
+            $"{seconds, 5:F1} s {megabytes, 5:F0} MB  {result.Verdict}, "
+                + $"{fit?.Folds} folds, there and back {fit?.RoundTrip:G1} voxels"
         );
     }
 }

@@ -35,7 +35,8 @@ internal static class MovingSeries
                 string jump = size > 0 ? $", the jump {errors[Jump]:F2}" : "";
                 double mean = errors.Where((_, i) => i > 0 && (i != Jump || tool == "medreg")).Average();
                 Console.WriteLine(
-                    $"{Cell(name, -13)}{Cell(tool, -12)}{mean:F3} mm{jump}; " + $"{1000 * seconds / errors.Length:F0} ms a volume {more}"
+                    $"{Cell(name, -13)}{Cell(tool, -12)}{mean:F3} mm{jump}; "
+                        + $"{1000 * seconds / errors.Length:F0} ms a volume {more}"
                 );
             }
             (double Seconds, double Megabytes) Realign(int count)

@@ -48,7 +48,8 @@ internal static class Templates
             Deformations.Dice(moved[1], moved[2]),
         ];
         Console.WriteLine(
-            $"oasis: Dice {string.Join(' ', dice.Select(value => $"{value:F4}"))}; " + $"{moved.Average(Size) / own.Average(Size):F3} times their mean volume; {seconds:F0} s, {megabytes:F0} MB"
+            $"oasis: Dice {string.Join(' ', dice.Select(value => $"{value:F4}"))}; "
+                + $"{moved.Average(Size) / own.Average(Size):F3} times their mean volume; {seconds:F0} s, {megabytes:F0} MB"
         );
     }
 
@@ -85,7 +86,8 @@ internal static class Templates
         double scatter = found.Average(set => set.Zip(template, (a, b) => (a - b).Length).Average());
         Console.WriteLine(
             $"SIMULATED warps: the template lies {RigidDistance(truth, template):F2} mm from the mean shape, "
-                + $"and a subject {unposed.Average(set => RigidDistance(truth, set)):F2} mm; " + $"subjects scatter by {scatter:F2} mm on it; {seconds:F0} s"
+                + $"and a subject {unposed.Average(set => RigidDistance(truth, set)):F2} mm; "
+                + $"subjects scatter by {scatter:F2} mm on it; {seconds:F0} s"
         );
     }
 

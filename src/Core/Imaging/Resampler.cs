@@ -1,5 +1,4 @@
 using MedReg.Core.Geometry;
-using MedReg.Core.Kernels;
 using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Imaging;

@@ -12,8 +12,11 @@ namespace MedReg.Core.Methods.Groups;
 /// <summary>One scale of a reference, on which a volume's pose is refined by Gauss-Newton steps on local mutual information.</summary>
 internal sealed class MotionLevel
 {
-    /// <summary>In cells. It lets contrast change from place to place, as it does under uptake or diffusion weighting.</summary>
+    /// <summary>In cells. It lets contrast change from place to place, as it does under uptake.</summary>
     private const double Window = 2;
+
+    /// <summary>The same for a volume of quite another contrast, in which one tissue brightens as its neighbour darkens.</summary>
+    private const double CrossModalWindow = 0.7;
 
     /// <summary>The longest step in voxels, root mean square.</summary>
     private const double LongestStep = 1.5;
@@ -33,7 +36,8 @@ internal sealed class MotionLevel
     private const int Terms = 12;
 
     private readonly FieldLevel level;
-    private readonly LocalMeasure measure;
+    private readonly LocalMeasure plain;
+    private readonly Lazy<LocalMeasure> acrossContrasts;
     private readonly Chart chart;
     private readonly double spacing;
 
@@ -48,7 +52,8 @@ internal sealed class MotionLevel
         this.chart = chart;
         this.spacing = spacing;
         level = new(reference.Grid, reference, reference, Affine.Identity, compute, cancellation);
-        measure = new(level, crossModal: false, Window);
+        plain = new(level, crossModal: false, Window);
+        acrossContrasts = new(() => new(level, crossModal: true, CrossModalWindow));
         var toWorld = level.Lattice.Cells.VoxelToWorld;
         tensors = new Affine[(level.Lattice.Cells.Count + Stride - 1) / Stride];
         level.ForEachCell(
@@ -72,8 +77,9 @@ internal sealed class MotionLevel
     public void Take(Scan volume) => level.Take(volume, Affine.Identity);
 
     /// <summary>Ends when a step is shorter than <paramref name="tolerance"/> voxels.</summary>
-    public Affine Climb(Affine pose, double tolerance)
+    public Affine Climb(Affine pose, double tolerance, bool crossModal = false)
     {
+        var measure = crossModal ? acrossContrasts.Value : plain;
         double[] inverse = [];
         double[] step = new double[chart.Count],
             gradient = new double[chart.Count];
@@ -81,10 +87,12 @@ internal sealed class MotionLevel
         for (int i = 0; i < MostSteps; i++)
         {
             level.Take(pose);
+            if (i < CurvatureSteps)
+                measure.FitTone();
             measure.Evaluate();
             if (i < CurvatureSteps)
-                inverse = InverseCurvature();
-            double[] force = Force();
+                inverse = InverseCurvature(measure);
+            double[] force = Force(measure);
             double before = SmallMatrix.Dot(gradient, step);
             gradient = Array.ConvertAll(generators, generator => SmallMatrix.Dot(generator, force));
             // If the last step overshot, the secant along it says by how much the curvature is too low.
@@ -107,14 +115,14 @@ internal sealed class MotionLevel
     public double AgreementAt(Affine pose)
     {
         int count = Moment.CountFor(features: 1);
-        FloatBuffer[] buffers = [.. measure.Spare, .. measure.Forces];
+        FloatBuffer[] buffers = [.. plain.Spare, .. plain.Forces];
         level.Take(pose);
         return new Agreement(level, buffers[..count], buffers[count..(2 * count)]).Mean;
     }
 
     /// <summary>The measure's gradient by the <see cref="Terms"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] Force()
+    private double[] Force(LocalMeasure measure)
     {
         var lattice = level.Lattice;
         var total = new double[Terms];
@@ -141,7 +149,7 @@ internal sealed class MotionLevel
 
     /// <summary>Each cell resists motion across its edges, by its curvature.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] InverseCurvature()
+    private double[] InverseCurvature(LocalMeasure measure)
     {
         int count = chart.Count;
         var matrix = new double[count * count];

@@ -1,7 +1,6 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
-using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Groups;
@@ -26,6 +25,9 @@ internal sealed class MotionTracker
 
     /// <summary>The finest level's sigma, in voxels. With less, aliased edges shift a pose by some hundredths of a voxel.</summary>
     private const double Blur = 1.15;
+
+    /// <summary>A volume that reaches less of the reference's agreement with itself is taken to have another contrast.</summary>
+    private const double OneContrast = 0.7;
 
     /// <summary>A shorter axis cannot spare its outer voxels.</summary>
     private const int LeastTrimmed = 12;
@@ -83,6 +85,11 @@ internal sealed class MotionTracker
 
         var judge = levels[^2];
         double agreement = judge.AgreementAt(pose);
+        if (agreement < OneContrast * SelfAgreement)
+        {
+            pose = levels[^1].Climb(pose, FineTolerance, crossModal: true);
+            agreement = judge.AgreementAt(pose);
+        }
         Vec3[] shifts = [grid.VoxelToWorld.X.Normalised() * ProbeShift, grid.VoxelToWorld.Y.Normalised() * ProbeShift];
         double shifted = shifts.Average(shift => judge.AgreementAt(pose * Affine.Translation(shift)));
         return new(pose, agreement, agreement > 0 ? 1 - shifted / agreement : 0);
