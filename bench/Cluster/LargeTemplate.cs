@@ -75,9 +75,11 @@ internal static class LargeTemplate
             ' ',
             fields.Select(field => $"{field.Sha256} {Affine.FromMatrix(field.Affine)}").Prepend(record.Fixed.Sha256)
         );
+        string bits = Convert.ToHexStringLower(SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(all)));
+        int averaged = record.Members.Count(member => member.Averaged == true);
         Console.WriteLine(
-            $"SIMULATED, {route}: {record.Members.Count(member => member.Averaged == true)} of {count} averaged in {clock.Elapsed.TotalSeconds:F0} s; "
-                + $"the last run peaks at {megabytes:F0} MB; bits {Convert.ToHexStringLower(SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(all)))[..16]}"
+            $"SIMULATED, {route}: {averaged} of {count} averaged in {clock.Elapsed.TotalSeconds:F0} s; "
+                + $"the last run peaks at {megabytes:F0} MB; bits {bits[..16]}"
         );
         Directory.Delete(workspace.In("out"), recursive: true);
     }

@@ -37,7 +37,7 @@ internal sealed class CubicLookup
         image.Grid.Width >= 8 && (image.Voxels.Type.Bytes() <= 2 || image.Voxels.Type == ScalarType.Float32);
 
     /// <summary>The stored number at a place in the grid. It is not finite next to a voxel that is not.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float At(Vec3 voxel)
     {
         var alongX = Weights(voxel.X, out int x);

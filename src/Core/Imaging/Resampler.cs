@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MedReg.Core.Geometry;
 using MedReg.Core.Numerics;
 
@@ -82,13 +83,24 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
             for (int row = block * RowsPerBlock; row < Math.Min(rows, (block + 1) * RowsPerBlock); row++)
             {
                 locate(new(0, row % target.Height, row / target.Height), places);
-                for (int x = 0; x < places.Length; x++)
-                    values[x] = grid.Contains(places[x]) ? At(places[x]) : storedFill;
+                LookUp(places, storedFill, values);
                 output.Write(row * target.Width, values);
             }
         }
         pool.For((rows + RowsPerBlock - 1) / RowsPerBlock, FillBlock, cancellation);
         return source with { Grid = target, Voxels = output };
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void LookUp(Vec3[] places, double outside, double[] values)
+    {
+        for (int x = 0; x < places.Length; x++)
+        {
+            if (!grid.Contains(places[x]))
+                values[x] = outside;
+            else
+                values[x] = cubic?.At(places[x]) is { } quick && float.IsFinite(quick) ? quick : At(places[x]);
+        }
     }
 
     private double At(Vec3 voxel)
@@ -101,7 +113,7 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
             if (double.IsFinite(value))
                 return value;
         }
-        return cubic?.At(voxel) is { } quick && float.IsFinite(quick) ? quick : ByTaps(voxel);
+        return ByTaps(voxel);
     }
 
     private double ByTaps(Vec3 voxel)

@@ -131,6 +131,8 @@ internal sealed class SeriesFiles(
     )
     {
         var first = inputs.Files[0];
+        // One value for the whole series, so that what is outside shows no change over time.
+        double? fill = null;
         // One file keeps its type. Several may differ in type or scaling.
         Image Realigned(Image volume, ITransform transform)
         {
@@ -138,7 +140,13 @@ internal sealed class SeriesFiles(
                 volume = volume.AsFloats();
 
             var mapping = new Mapping(transform, inputs.Dimensions, reference.Image.Grid, volume.Grid);
-            var moved = mapping.Resample(volume, Interpolation.Cubic, fill: null, context.Pool, context.Cancellation);
+            var moved = mapping.Resample(
+                volume,
+                Interpolation.Cubic,
+                fill ??= Background.Of(volume),
+                context.Pool,
+                context.Cancellation
+            );
             before.Add(volume);
             after.Add(moved);
             return moved;
