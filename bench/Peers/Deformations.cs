@@ -179,7 +179,7 @@ internal sealed class Deformations(Workspace workspace)
         var fit = result.Deformation?.Fit;
         return (
             result,
-            $"{seconds, 5:F1} s {megabytes, 5:F0} MB  {result.Verdict}, "
+            $"{seconds:F1} s, {megabytes:F0} MB, {result.Verdict}, "
                 + $"{fit?.Folds} folds, there and back {fit?.RoundTrip:G1} voxels"
         );
     }

@@ -16,7 +16,8 @@ internal static class Summary
             lines.Add($"error:   about {(error < 100 ? $"{error:G2}" : $"{error:F0}")} {result.Fixed.Unit()}");
         if (result.Deformation?.Fit is { } fit)
             lines.Add(
-                $"field:   {fit.MeanShift:G3} {result.Fixed.Unit()} on average, Jacobian {fit.LowJacobian:F2} to {fit.HighJacobian:F2}, by {fit.Measure}"
+                $"field:   {fit.MeanShift:G3} {result.Fixed.Unit()} on average, "
+                    + $"Jacobian {fit.LowJacobian:F2} to {fit.HighJacobian:F2}, by {fit.Measure}"
             );
         lines.AddRange((result.Notes ?? []).Select(note => $"note:    {Logs.OneLine(note)}"));
         return Print(result.Verdict, string.Join('\n', lines), result.Reasons, folder, strict);

@@ -146,7 +146,8 @@ public sealed class Registration
     /// <summary>Writes the transform for another tool.</summary>
     /// <param name="path">The file to write.</param>
     /// <param name="format">
-    /// itk, which also serves ANTs, Slicer and plastimatch; elastix, fsl, niftyreg, mrtrix, freesurfer or afni. For any transform: field, as ITK's displacements, or jacobian.
+    /// itk, which also serves ANTs, Slicer and plastimatch; elastix, fsl, niftyreg, mrtrix, freesurfer or afni. For any
+    /// transform: field, as ITK's displacements, or jacobian.
     /// </param>
     /// <exception cref="BadInputException">The format is unknown, or cannot hold this transform.</exception>
     public void Export(string path, string format) =>

@@ -65,7 +65,8 @@ internal static class SeriesReport
             jumps.Length == 0 ? "" : $" The global search was needed for {jumps.Length}, first for volume {jumps[0]}.";
         return view.PageWith(
             "realigned series",
-            $"{motions.Length} volumes, with a mean framewise displacement of {displacements.DefaultIfEmpty().Average():F2} {view.Unit}.{jumped}",
+            $"{motions.Length} volumes, with a mean framewise displacement of {displacements.DefaultIfEmpty().Average():F2} "
+                + $"{view.Unit}.{jumped}",
             Html.Of(
                 $"""
                 <h2>Motion</h2>

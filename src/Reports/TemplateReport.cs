@@ -32,7 +32,8 @@ internal static class TemplateReport
             var picture = small.Cut(Scan.From(round.Average, window, out _).Intensity, Pose.Identity).Grey();
             string change = i == 0 ? "" : $"; moved {round.Change:F2} {view.Unit}";
             return Html.Of(
-                $"<figure>{picture.ToTag($"Round {i + 1}")}<figcaption>{i + 1}. {round.Transform}<br>{round.Subjects} subjects{change}</figcaption></figure>"
+                $"<figure>{picture.ToTag($"Round {i + 1}")}<figcaption>{i + 1}. "
+                    + $"{round.Transform}<br>{round.Subjects} subjects{change}</figcaption></figure>"
             );
         }
         static Html Subject(SubjectView subject, int i) =>
@@ -47,7 +48,8 @@ internal static class TemplateReport
             );
         return view.PageWith(
             "template",
-            $"{subjects.Length} subjects, on a grid of {template.Grid.Width} x {template.Grid.Height} x {template.Grid.Depth} voxels of {template.Grid.FinestSpacing:G3} {view.Unit}.",
+            $"{subjects.Length} subjects, on a grid of {template.Grid.Width} x {template.Grid.Height} x "
+                + $"{template.Grid.Depth} voxels of {template.Grid.FinestSpacing:G3} {view.Unit}.",
             Html.Of(
                 $"""
                 <h2>Template</h2>

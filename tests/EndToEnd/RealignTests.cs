@@ -102,6 +102,17 @@ public class RealignTests : Sandbox
     }
 
     [Fact]
+    public void A_volume_of_noise_is_doubted_and_does_not_mislead_the_next()
+    {
+        string[] paths = [Save("a.nii", Volumes[0]), Save("noise.nii", Phantoms.Noise(Box, seed: 1)), Save("b.nii", Volumes[1])];
+
+        var found = GroupRegistration.Realign(paths.Select(In), In("out"), new() { ReferenceVolume = 0, Effort = "quick" });
+
+        Assert.StartsWith("Volume 1:", Assert.Single(found.Doubts));
+        Assert.InRange(Phantoms.Error(Affine.FromMatrix(found.FixedToMoving(2)), Poses[1]), 0, 0.5);
+    }
+
+    [Fact]
     public void A_list_of_files_and_the_library_give_the_series_poses_to_a_mean()
     {
         int[] calm = [0, 1, 2, 4];

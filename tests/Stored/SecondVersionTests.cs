@@ -6,8 +6,8 @@ using MedReg.Tests.Support;
 namespace MedReg.Tests.Stored;
 
 /// <summary>
-/// Version 2 of the job store, with version 1 of the notes beside it; and of a result, with version 1 of its deformation, of a series and of a template. Never
-/// regenerate these files.
+/// Version 2 of the job store, with version 1 of the notes beside it; and of a result, with version 1 of its deformation, of a
+/// series and of a template. Never regenerate these files.
 /// </summary>
 public class SecondVersionTests : Sandbox
 {

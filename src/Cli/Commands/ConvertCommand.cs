@@ -26,7 +26,8 @@ internal sealed class ConvertCommand : MedRegCommand
         format = this.Choice(
             "--to",
             TransformExport.Formats,
-            "The tool; itk also serves ANTs and Slicer. field is any transform as ITK's displacements, and jacobian its change of volume."
+            "The tool; itk also serves ANTs and Slicer. "
+                + "field is any transform as ITK's displacements, and jacobian its change of volume."
         );
         format.Required = true;
         output = this.Output("FILE", "The file to write. For itk, .mat and .h5 are binary, and any other is text.");

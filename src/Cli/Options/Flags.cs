@@ -18,7 +18,8 @@ internal static class Flags
         var argument = new Argument<string[]>("RESULT")
         {
             Description =
-                "A result.json, its folder, or an ITK displacement field. Several are chained, in the order in which an image travels.",
+                "A result.json, its folder, or an ITK displacement field. Several are chained, "
+                + "in the order in which an image travels.",
             Arity = ArgumentArity.OneOrMore,
         };
         command.Arguments.Add(argument);

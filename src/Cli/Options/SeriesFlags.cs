@@ -18,7 +18,9 @@ internal sealed class SeriesFlags(Command command)
         "For a series: diffusion directions, to be turned with their volumes."
     );
 
-    /// <summary>Lays the flags that were given over <paramref name="basis"/>. <paramref name="locate"/> resolves their paths.</summary>
+    /// <summary>
+    /// Lays the flags that were given over <paramref name="basis"/>. <paramref name="locate"/> resolves their paths.
+    /// </summary>
     public RealignRequest Read(ParseResult parsed, RealignRequest basis, Func<string, string> locate)
     {
         if (parsed.GetValue(gradients) is { } table)

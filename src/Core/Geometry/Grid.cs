@@ -38,7 +38,9 @@ internal sealed record Grid(int Width, int Height, int Depth, Affine VoxelToWorl
 
     public Vec3 Voxel(int index) => new(index % Width, index / Width % Height, index / (Width * Height));
 
-    /// <summary>The six face neighbours, the lower before the upper on each axis. Beyond the border a voxel stands for itself.</summary>
+    /// <summary>
+    /// The six face neighbours, the lower before the upper on each axis. Beyond the border a voxel stands for itself.
+    /// </summary>
     public void Neighbours(int index, Span<int> around)
     {
         for (int axis = 0, stride = 1, rest = index; axis < 3; stride *= Size(axis), axis++)

@@ -32,7 +32,9 @@ internal sealed class CubicLookup
         }
     }
 
-    /// <summary>Whether floats hold an image's stored numbers exactly, and its rows are long enough to be worth padding.</summary>
+    /// <summary>
+    /// Whether floats hold an image's stored numbers exactly, and its rows are long enough to be worth padding.
+    /// </summary>
     public static bool Suits(Image image) =>
         image.Grid.Width >= 8 && (image.Voxels.Type.Bytes() <= 2 || image.Voxels.Type == ScalarType.Float32);
 

@@ -64,7 +64,9 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
         return ByRows(target, Locate, fill, pool, cancellation);
     }
 
-    /// <summary><paramref name="locate"/> is given a row's first voxel, and fills in where the row lies among the source's voxels.</summary>
+    /// <summary>
+    /// <paramref name="locate"/> is given a row's first voxel, and fills in where the row lies among the source's voxels.
+    /// </summary>
     private Image ByRows(
         Grid target,
         Action<Vec3, Span<Vec3>> locate,

@@ -21,7 +21,9 @@ internal interface IFieldKernel
     /// <summary>Fills the voxels with the source's value at their displaced places; NaN where it has none.</summary>
     void Warp(Lattice lattice, Band band, FloatBuffer[] field, WarpSource source, FloatBuffer voxels, FloatBuffer scratch);
 
-    /// <summary>Fills each cell's <see cref="Moment"/>s from one or two fixed features; zero if any of its voxels is NaN.</summary>
+    /// <summary>
+    /// Fills each cell's <see cref="Moment"/>s from one or two fixed features; zero if any of its voxels is NaN.
+    /// </summary>
     void SumMoments(Lattice lattice, Band band, FloatBuffer[] features, FloatBuffer warped, FloatBuffer[] moments);
 
     /// <summary>A separable filter whose taps run from the centre outwards. Edge cells continue.</summary>
@@ -30,7 +32,9 @@ internal interface IFieldKernel
     /// <summary>Turns each window's <see cref="Moment"/>s into its <see cref="Residual"/>, in place.</summary>
     void Regress(Lattice lattice, Band band, int features, FloatBuffer[] windows);
 
-    /// <summary>Fills the measure's gradient by each cell's displacement (three channels), and its curvature (a fourth).</summary>
+    /// <summary>
+    /// Fills the measure's gradient by each cell's displacement (three channels), and its curvature (a fourth).
+    /// </summary>
     void SumForces(
         Lattice lattice,
         Band band,

@@ -12,7 +12,9 @@ internal readonly record struct Band(int Z, int FirstRow, int EndRow);
 /// </summary>
 internal sealed class Lattice
 {
-    /// <summary>The lanes of the widest register. Rows are a multiple of it, so that every width computes the same cells.</summary>
+    /// <summary>
+    /// The lanes of the widest register. Rows are a multiple of it, so that every width computes the same cells.
+    /// </summary>
     public const int Lanes = 16;
 
     private const int PictureBandRows = 32;

@@ -9,7 +9,8 @@ using MedReg.Formats.Images;
 namespace MedReg.Formats.Stored;
 
 /// <summary>
-/// The field beside a deformable result: a NIfTI series of its RAS components. That is not how ITK keeps a field, so no tool takes it for the whole map. It is not compressed, so its hash depends on the field alone.
+/// The field beside a deformable result: a NIfTI series of its RAS components. That is not how ITK keeps a field, so no tool
+/// takes it for the whole map. It is not compressed, so its hash depends on the field alone.
 /// </summary>
 internal static class DeformationFile
 {
@@ -52,7 +53,8 @@ internal static class DeformationFile
     {
         if (record.FormatVersion > DeformationRecord.CurrentVersion)
             throw new BadInputException(
-                $"{resultPath}: its deformation is of version {record.FormatVersion}, and this release reads up to {DeformationRecord.CurrentVersion}; upgrade medreg"
+                $"{resultPath}: its deformation is of version {record.FormatVersion}, "
+                    + $"and this release reads up to {DeformationRecord.CurrentVersion}; upgrade medreg"
             );
         if (
             record.File != Path.GetFileName(record.File)
@@ -62,7 +64,9 @@ internal static class DeformationFile
             throw new BadInputException($"{resultPath}: its deformation must be a .nii file in the same folder");
     }
 
-    /// <summary>The record with its <see cref="DeformationRecord.Content"/>, from the folder of <paramref name="resultPath"/>.</summary>
+    /// <summary>
+    /// The record with its <see cref="DeformationRecord.Content"/>, from the folder of <paramref name="resultPath"/>.
+    /// </summary>
     public static DeformationRecord Load(DeformationRecord record, string resultPath)
     {
         string path = PathOf(record, resultPath);

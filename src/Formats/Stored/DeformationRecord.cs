@@ -3,7 +3,9 @@ using MedReg.Core.Transforms;
 
 namespace MedReg.Formats.Stored;
 
-/// <summary>A deformable result's map: a point moves by the field in <see cref="File"/>, and then by <see cref="Affine"/>.</summary>
+/// <summary>
+/// A deformable result's map: a point moves by the field in <see cref="File"/>, and then by <see cref="Affine"/>.
+/// </summary>
 internal sealed record DeformationRecord
 {
     public const int CurrentVersion = 1;

@@ -14,7 +14,9 @@ namespace MedReg.Formats.Stored;
 /// </summary>
 internal sealed record ResultRecord
 {
-    /// <summary>Only a deformable result is of the second version, so that older releases refuse it and read all others.</summary>
+    /// <summary>
+    /// Only a deformable result is of the second version, so that older releases refuse it and read all others.
+    /// </summary>
     public const int LinearVersion = 1,
         DeformableVersion = 2;
 

@@ -52,8 +52,8 @@ internal static class FieldImage
     }
 
     /// <summary>
-    /// The map, and the grids that it joins; for the moving one its own must stand in. It is split into its mean affine part and the rest, so that it continues
-    /// sensibly beyond the grid and can be inverted whatever turn it holds.
+    /// The map, and the grids that it joins; for the moving one its own must stand in. It is split into its mean affine part and
+    /// the rest, so that it continues sensibly beyond the grid and can be inverted whatever turn it holds.
     /// </summary>
     public static (ITransform Transform, TransformFrames Frames, ImageFile File) Read(string path)
     {
@@ -75,7 +75,8 @@ internal static class FieldImage
             || !(file.Traits.HasComponents || file.Traits.Kind == ValueKind.Vectors)
         )
             throw new BadInputException(
-                $"{path}: it is no result, and no displacement field as ITK keeps one, with a vector of {grid.Dimensions} numbers in each voxel"
+                $"{path}: it is no result, and no displacement field as ITK keeps one, "
+                    + $"with a vector of {grid.Dimensions} numbers in each voxel"
             );
         var field = DisplacementField.Zero(grid);
         InputFile.Reading(path, () =>

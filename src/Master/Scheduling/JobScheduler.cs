@@ -15,7 +15,9 @@ internal sealed class JobScheduler(Dispatcher dispatcher, ILogger log) : IDispos
     private readonly object gate = new();
     private readonly SortedSet<ScheduledJob> waiting = new(JobRouting.Order);
 
-    /// <summary>Jobs that have parts wait apart from the others, and count against no limit, or they could wait for themselves.</summary>
+    /// <summary>
+    /// Jobs that have parts wait apart from the others, and count against no limit, or they could wait for themselves.
+    /// </summary>
     private readonly SortedSet<ScheduledJob> waitingWholes = new(JobRouting.Order);
     private readonly Dictionary<ScheduledJob, CancellationTokenSource> attempts = [];
     private readonly List<HostState> hosts = [];

@@ -7,7 +7,9 @@ using MedReg.Pipelines.Requests;
 
 namespace MedReg.Pipelines.Inputs;
 
-/// <summary>The files of a series or a template, with their headers read and checked. Voxels are read as they are needed.</summary>
+/// <summary>
+/// The files of a series or a template, with their headers read and checked. Voxels are read as they are needed.
+/// </summary>
 internal sealed class GroupInputs
 {
     public GroupInputs(GroupRequest request, ComputePool pool)

@@ -50,7 +50,8 @@ internal sealed class ResultChain
     {
         if (Volumes is not null && !(volume >= 0 && volume < Volumes))
             throw new BadInputException(
-                $"{links.First(link => link.Series is not null).Path}: each volume has its own transform; pick one with --volume N, from 0 to {Volumes - 1}"
+                $"{links.First(link => link.Series is not null).Path}: each volume has its own transform; "
+                    + $"pick one with --volume N, from 0 to {Volumes - 1}"
             );
         // A point of the last fixed world goes the opposite way.
         var maps = Enumerable.Range(0, links.Length).Reverse().SelectMany(i => MapsOf(i, volume ?? 0)).ToArray();

@@ -12,7 +12,9 @@ namespace MedReg.Pipelines.Jobs;
 /// <summary>Aligns every volume of a series to one reference. Volumes stream through it, so its memory does not grow.</summary>
 internal sealed record RealignJob(RealignRequest Request, string Folder) : IJob<GroupRecord>
 {
-    /// <summary>A part is worth preparing the reference for, and small enough to lose. Its size never depends on the cluster.</summary>
+    /// <summary>
+    /// A part is worth preparing the reference for, and small enough to lose. Its size never depends on the cluster.
+    /// </summary>
     private const int PartVoxels = 4_000_000,
         MostPartVolumes = 16,
         MostPartsAtOnce = 64;

@@ -30,7 +30,10 @@ internal sealed class TemplateRounds
     private const int LeastForOthers = 3,
         MostForOthers = 10;
 
-    /// <summary>An average is blurred and lies half way, so it pulls less than another subject would. A volume's field is softer by this; a picture's would tear.</summary>
+    /// <summary>
+    /// An average is blurred and lies half way, so it pulls less than another subject would. A volume's field is softer by this;
+    /// a picture's would tear.
+    /// </summary>
     private const double Softening = 0.5;
 
     private readonly TemplateRequest request;

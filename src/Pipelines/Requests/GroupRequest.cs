@@ -22,7 +22,9 @@ internal abstract record GroupRequest(InputSource[] Images, SearchOptions Option
     /// <summary>The command line, with the names that the user knows.</summary>
     public string[] ShownCommand() => WithInputs((source, _) => source with { Path = source.Name }).Command();
 
-    /// <summary>Tells this job from any other. It reads every input, but for those whose hashes are <paramref name="known"/>.</summary>
+    /// <summary>
+    /// Tells this job from any other. It reads every input, but for those whose hashes are <paramref name="known"/>.
+    /// </summary>
     public string Fingerprint(IReadOnlyList<InputRecord>? known = null)
     {
         string HashOf((InputSource Source, InputRole Role) input, int i) =>
@@ -52,7 +54,8 @@ internal abstract record GroupRequest(InputSource[] Images, SearchOptions Option
         };
         if (!transforms.Contains(Options.TransformName) || Options != plain)
             throw new BadInputException(
-                $"{kind} takes the transform {string.Join(", ", transforms)}, and of the other options only the smoothness, effort, seed and limits"
+                $"{kind} takes the transform {string.Join(", ", transforms)}, and of the other options only the smoothness, "
+                    + "effort, seed and limits"
             );
     }
 

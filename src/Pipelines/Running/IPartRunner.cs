@@ -2,7 +2,9 @@ using MedReg.Pipelines.Requests;
 
 namespace MedReg.Pipelines.Running;
 
-/// <summary>Runs the parts of a large job as whole jobs of their own, here or on workers. Disposing it stops what is left.</summary>
+/// <summary>
+/// Runs the parts of a large job as whole jobs of their own, here or on workers. Disposing it stops what is left.
+/// </summary>
 internal interface IPartRunner : IDisposable
 {
     /// <summary>How many parts under way keep every host busy.</summary>

@@ -23,7 +23,9 @@ internal sealed record JobRunner(ComputeResources Resources)
     /// <summary>Where the files go; null for the places that the job names. The runner disposes it.</summary>
     public IOutputs? Outputs { get; init; }
 
-    /// <summary>Where a job of many parts keeps them, if that is not in the folder that it names. Its owner clears it away.</summary>
+    /// <summary>
+    /// Where a job of many parts keeps them, if that is not in the folder that it names. Its owner clears it away.
+    /// </summary>
     public string? WorkPlace { get; init; }
 
     public Action<string> Warn { get; init; } = _ => { };

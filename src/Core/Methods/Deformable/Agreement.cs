@@ -3,7 +3,9 @@ using MedReg.Core.Kernels;
 
 namespace MedReg.Core.Methods.Deformable;
 
-/// <summary>How well a level's two images agree under its present field, by the fourth power of their local correlation.</summary>
+/// <summary>
+/// How well a level's two images agree under its present field, by the fourth power of their local correlation.
+/// </summary>
 internal sealed class Agreement
 {
     /// <summary>

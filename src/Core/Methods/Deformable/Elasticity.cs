@@ -3,7 +3,9 @@ using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Methods.Deformable;
 
-/// <summary>How one pass measures and smooths. Every length is a Gaussian's sigma in cells, so it scales with the level.</summary>
+/// <summary>
+/// How one pass measures and smooths. Every length is a Gaussian's sigma in cells, so it scales with the level.
+/// </summary>
 /// <param name="CrossModal">Whether the moving image is explained by a tone curve of the fixed one too.</param>
 /// <param name="Window">Of the measure. A wide one averages noise; a narrow one lets contrast change from place to place.</param>
 /// <param name="Fluid">Of each step.</param>

@@ -19,7 +19,9 @@ internal sealed class FieldPyramid
     private const double ShortestVoxel = 0.8,
         LongestVoxel = 1.4;
 
-    /// <summary>Tissue beyond the other image's field of view may deform into it: by this fraction of the body's radius.</summary>
+    /// <summary>
+    /// Tissue beyond the other image's field of view may deform into it: by this fraction of the body's radius.
+    /// </summary>
     private const double Margin = 0.3;
 
     private readonly Affine pose;

@@ -16,7 +16,9 @@ internal sealed class MissingTissue
     /// <summary>In a map of surprises, where 0 is too dark and <see cref="Volume.Top"/> too bright.</summary>
     private const byte AsExpected = Volume.Top / 2;
 
-    /// <summary>A cell disagrees if its moving value is this many standard deviations from what its fixed value predicts.</summary>
+    /// <summary>
+    /// A cell disagrees if its moving value is this many standard deviations from what its fixed value predicts.
+    /// </summary>
     private const double Surprise = 0.5;
 
     /// <summary>The sigma of a neighbourhood, as a fraction of the body's radius. A shell fills more of a flat one.</summary>

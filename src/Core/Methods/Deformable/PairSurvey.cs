@@ -20,7 +20,9 @@ internal sealed class PairSurvey
     /// <summary>A region with less than this share of the mean agreement takes mostly the gain of the whole pair.</summary>
     private const double PriorWeight = 0.3;
 
-    /// <summary>Across contrasts, gains up to the first are within reach of a rigid pair. From the second on the field is free.</summary>
+    /// <summary>
+    /// Across contrasts, gains up to the first are within reach of a rigid pair. From the second on the field is free.
+    /// </summary>
     private const double AnchoredGain = 0.05,
         FreeGain = 0.25;
 
@@ -69,7 +71,9 @@ internal sealed class PairSurvey
     /// <summary>Whether plain local correlation may be used.</summary>
     public bool IsOneContrast { get; }
 
-    /// <summary>Whether the pose's scale and shear did not pay either, so that regions are held at the nearest rigid map.</summary>
+    /// <summary>
+    /// Whether the pose's scale and shear did not pay either, so that regions are held at the nearest rigid map.
+    /// </summary>
     public bool IsRigid { get; }
 
     public MissingTissue Missing { get; }

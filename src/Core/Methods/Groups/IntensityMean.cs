@@ -18,7 +18,9 @@ internal sealed class IntensityMean(Grid grid, ComputePool pool, CancellationTok
     private readonly int[] counts = new int[grid.Count];
     private readonly List<(double Background, double Contrast)> scales = [];
 
-    /// <summary>Returns the subject's share, for <see cref="ToImage"/>. The transform leads from the grid's world to the subject's.</summary>
+    /// <summary>
+    /// Returns the subject's share, for <see cref="ToImage"/>. The transform leads from the grid's world to the subject's.
+    /// </summary>
     public float[] Add(Image subject, ITransform transform)
     {
         double background = Background.Of(subject);

@@ -9,13 +9,17 @@ using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Groups;
 
-/// <summary>One scale of a reference, on which a volume's pose is refined by Gauss-Newton steps on local mutual information.</summary>
+/// <summary>
+/// One scale of a reference, on which a volume's pose is refined by Gauss-Newton steps on local mutual information.
+/// </summary>
 internal sealed class MotionLevel
 {
     /// <summary>In cells. It lets contrast change from place to place, as it does under uptake.</summary>
     private const double Window = 2;
 
-    /// <summary>The same for a volume of quite another contrast, in which one tissue brightens as its neighbour darkens.</summary>
+    /// <summary>
+    /// The same for a volume of quite another contrast, in which one tissue brightens as its neighbour darkens.
+    /// </summary>
     private const double CrossModalWindow = 0.7;
 
     /// <summary>The longest step in voxels, root mean square.</summary>

@@ -19,11 +19,15 @@ internal sealed record TrackedPose(Affine Pose, double Agreement, double Sharpne
 /// <summary>A reference that is prepared once, and a local search for the pose of one volume after another.</summary>
 internal sealed class MotionTracker
 {
-    /// <summary>The first bounds the time for a volume, and costs little accuracy. A level under the second shows too little.</summary>
+    /// <summary>
+    /// The first bounds the time for a volume, and costs little accuracy. A level under the second shows too little.
+    /// </summary>
     private const double MostVoxels = 500_000,
         LeastVoxels = 1500;
 
-    /// <summary>The finest level's sigma, in voxels. With less, aliased edges shift a pose by some hundredths of a voxel.</summary>
+    /// <summary>
+    /// The finest level's sigma, in voxels. With less, aliased edges shift a pose by some hundredths of a voxel.
+    /// </summary>
     private const double Blur = 1.15;
 
     /// <summary>A volume that reaches less of the reference's agreement with itself is taken to have another contrast.</summary>

@@ -9,7 +9,9 @@ internal static class RobustMean
 {
     private const int Samples = 4096;
 
-    /// <summary>The volume that correlates best with the others as they lie, by the median: one in the usual pose and contrast.</summary>
+    /// <summary>
+    /// The volume that correlates best with the others as they lie, by the median: one in the usual pose and contrast.
+    /// </summary>
     public static int MostTypical(Image[] volumes)
     {
         var grid = volumes[0].Grid.Flattened();

@@ -10,7 +10,9 @@ namespace MedReg.Core.Methods.Groups;
 /// <param name="Doubts">If there are any, the pose is that of the last sound volume.</param>
 internal sealed record FollowedVolume(Affine Pose, bool Jumped, IReadOnlyList<Doubt> Doubts);
 
-/// <summary>Follows volumes one after another by local search, and asks the global one whenever that may have gone astray.</summary>
+/// <summary>
+/// Follows volumes one after another by local search, and asks the global one whenever that may have gone astray.
+/// </summary>
 internal sealed class SeriesFollower
 {
     /// <summary>
@@ -18,6 +20,9 @@ internal sealed class SeriesFollower
     /// is a sharp optimum too, but a lower one.
     /// </summary>
     private const double LeastKept = 0.85;
+
+    /// <summary>Below this share, a peak counts only if the global search is sure too. Noise has sharp peaks as well.</summary>
+    private const double LeastUnconfirmed = 0.5;
 
     /// <summary>The first is expected to reach this share of the reference's agreement with itself.</summary>
     private const double FirstExpected = 0.85;
@@ -61,9 +66,10 @@ internal sealed class SeriesFollower
 
         var global = searchGlobally();
         var winner = Better(best, tracker.From(global.Pose.Affine, isNear: true), LeastLead);
-        if (winner is not null)
+        if (winner is not null && (global.Doubts.Count == 0 || winner.Agreement >= LeastUnconfirmed * expected))
             return Accept(winner, jumped: winner != best);
-        // The contrasts are too far apart for the local measure, or a limit is in the way, so the global search has the last word.
+        // The contrasts are too far apart for the local measure, or a limit is in the way, so the global search has the last
+        // word.
         if (global.Doubts.Count == 0)
             Last = global.Pose.Affine;
         return new(Last, Jumped: global.Doubts.Count == 0, global.Doubts);

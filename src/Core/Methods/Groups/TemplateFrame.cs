@@ -54,7 +54,9 @@ internal sealed class TemplateFrame
         spacings.Add(PortableMath.Pow(subject.Grid.VoxelVolume, 1.0 / dimensions));
     }
 
-    /// <summary>Cubic voxels of the subjects' median size. Its numbers are floats, so that a NIfTI header keeps them exactly.</summary>
+    /// <summary>
+    /// Cubic voxels of the subjects' median size. Its numbers are floats, so that a NIfTI header keeps them exactly.
+    /// </summary>
     public Grid ToGrid()
     {
         double[] sides = [.. Enumerable.Range(0, dimensions).Select(axis => greatest[axis] - least[axis])];
