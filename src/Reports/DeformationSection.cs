@@ -19,7 +19,8 @@ internal sealed class DeformationSection(FoundField found, Scan fixedScan, strin
         Html.Of(
             $"""
             <h2>Deformation</h2>
-            <p class="note">A square grid of the moving image, bent onto the fixed one. The affine part is left out, here and below.</p>
+            <p class="note">A square grid of the moving image, bent onto the fixed one.
+            The affine part is left out, here and below.</p>
             {ViewRow.Of(
                 views,
                 view => view.Plane,

@@ -70,13 +70,16 @@ internal static class SeriesReport
             Html.Of(
                 $"""
                 <h2>Motion</h2>
-                <p class="note">Of each volume from the reference, along and about the world's axes: x to the right, y to the front, z up.</p>
+                <p class="note">Of each volume from the reference, along and about the world's axes:
+                x to the right, y to the front, z up.</p>
                 <div class="row">{charts.Select(chart => chart.ToSvg())}</div>
                 <h2>Reference</h2>
                 {Row("reference", reference.Intensity, Colour.Grey)}
                 <h2>Variation along the series</h2>
-                <p class="note">Each voxel's standard deviation. Motion lights up edges; a change of contrast lights up whole tissues.
-                The median temporal signal-to-noise ratio is {before.SignalToNoise():F1} before, and {after.SignalToNoise():F1} after.</p>
+                <p class="note">Each voxel's standard deviation.
+                Motion lights up edges; a change of contrast lights up whole tissues.
+                The median temporal signal-to-noise ratio
+                is {before.SignalToNoise():F1} before, and {after.SignalToNoise():F1} after.</p>
                 {Deviation("before", before)}
                 {Deviation("after", after)}
                 """

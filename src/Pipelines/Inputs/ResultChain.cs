@@ -83,7 +83,8 @@ internal sealed class ResultChain
                 && before.Fixed.Sha256 != result.Moving.Sha256
                 && before.Moving.Sha256 == result.Fixed.Sha256
             )
-                yield return $"{links[i - 1].Path} starts where {link.Path} ends; give results in the order in which the image travels";
+                yield return $"{links[i - 1].Path} starts where {link.Path} ends; "
+                    + "give results in the order in which the image travels";
         }
     }
 

@@ -91,8 +91,8 @@ internal sealed class DoubtSentences(Problem problem, string unit)
         if (alignment.Deformation?.Fit.Missing is >= LeastMissingNoted and var missing)
             yield return $"About {100 * missing:F0} % of the body shows in only one image, and did not steer the deformation.";
         if (alignment.Deformation?.Fit.Held is >= LeastHeldNoted and var held)
-            yield return $"The contrasts differ and deforming gained little, so about {100 * held:F0} % of the body was held in place; "
-                + "a lower --smoothness frees it.";
+            yield return $"The contrasts differ and deforming gained little, "
+                + $"so about {100 * held:F0} % of the body was held in place; a lower --smoothness frees it.";
         if (alignment.Capped)
             yield return $"The search ended at its cap of {alignment.Standing.Islands} islands; more --effort looks further.";
     }
