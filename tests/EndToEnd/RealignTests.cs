@@ -144,8 +144,8 @@ public class RealignTests : Sandbox
             .Succeeded();
 
         Assert.Null(GroupRecord.Read(In("out/series.json")).FixedToMoving);
-        Medreg("apply", "out", "--image", "series.nii", "--volume", "2", "--interpolation", "cubic", "-o", "last.nii")
-            .Succeeded();
+        string[] likewise = ["--interpolation", "cubic", "--fill", $"{Background.Of(frames[0])}"];
+        Medreg(["apply", "out", "--image", "series.nii", "--volume", "2", "-o", "last.nii", .. likewise]).Succeeded();
         var last = ImageReader.Open(In("out/realigned.nii.gz")).Volumes.Last();
         Assert.Equal(Phantoms.Values(last), Phantoms.Values(Load("last.nii")));
         Assert.InRange(Difference(last, frames[0]), 0, 0.4 * Difference(frames[2], frames[0]));
