@@ -62,7 +62,8 @@ internal static class Fuzzer
                 {
                     read(sample);
                 }
-                catch (BadInputException)
+                // Running out of memory on a file this small means that a claim was believed unchecked.
+                catch (BadInputException error) when (error.GetBaseException() is not OutOfMemoryException)
                 {
                     refused++;
                 }

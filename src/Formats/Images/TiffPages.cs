@@ -21,6 +21,7 @@ internal sealed class TiffPages : IDisposable
     {
         _ = Quiet.Value;
         file = InputFile.Open(path);
+        TiffClaims.Check(file);
         tiff = Guarded(() => Tiff.ClientOpen(path, "r", file, new TiffStream()) ?? throw new InvalidDataException());
         Width = Whole(TiffTag.IMAGEWIDTH);
         Height = Whole(TiffTag.IMAGELENGTH);
