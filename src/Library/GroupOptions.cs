@@ -1,3 +1,4 @@
+using MedReg.Core.Optimisation;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Options;
 using MedReg.Pipelines.Requests;

@@ -1,4 +1,5 @@
 using MedReg.Core.Methods.Points;
+using MedReg.Core.Optimisation;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Jobs;
 using MedReg.Pipelines.Options;

@@ -1,3 +1,4 @@
+using MedReg.Core.Evaluation;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;

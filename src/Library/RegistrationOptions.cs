@@ -1,3 +1,6 @@
+using MedReg.Core.Imaging;
+using MedReg.Core.Methods;
+using MedReg.Core.Optimisation;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Jobs;

@@ -1,4 +1,5 @@
 using Google.Protobuf;
+using MedReg.Core.Imaging;
 using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Protos;

@@ -1,63 +1,94 @@
+using System.Security.Cryptography;
+using System.Text;
+
 namespace MedReg.Reports;
 
-/// <summary>How one registration of many ended. A failed one has no verdict.</summary>
-internal sealed record CohortRow(
-    string Name,
-    string Fixed,
-    string Moving,
-    string Verdict,
-    (double Value, double Overlap)? Score,
-    string Message
-)
-{
-    public bool Failed => Verdict == "";
-}
-
-/// <summary>One page of thumbnails, with what needs a look first.</summary>
+/// <summary>A cohort as a table to sort, filter and review, with what needs a look first.</summary>
 internal static class CohortReport
 {
     /// <summary>Keeps the page small enough for a browser.</summary>
-    private const int MostThumbnails = 2000;
+    public const int MostThumbnails = 2000;
+
+    /// <summary>A browser lays out this many rows at once without a wait.</summary>
+    private const int PageRows = 100;
 
     public static string Tally(IReadOnlyList<CohortRow> rows) =>
         $"{rows.Count(row => row.Verdict == "ok")} ok, {rows.Count(row => row.Verdict == "doubtful")} doubtful, "
         + $"{rows.Count(row => row.Failed)} failed";
 
     /// <param name="rows">Each with a folder of its name beside the page.</param>
-    /// <param name="thumbnail">The PNG for a name, if there is one.</param>
-    /// <param name="hasReport">Whether a name's folder has a report.</param>
-    public static string Render(IReadOnlyList<CohortRow> rows, Func<string, byte[]?> thumbnail, Func<string, bool> hasReport)
+    /// <param name="contents">For each row; null for one that failed.</param>
+    /// <param name="thumbnail">Of a row, as JPEG. It is asked for those that need a look first.</param>
+    public static string Render(IReadOnlyList<CohortRow> rows, RowContent?[] contents, Func<CohortRow, byte[]?> thumbnail)
     {
-        Html Link(CohortRow row, int place)
+        var marks = CohortOutliers.Of(Array.ConvertAll(contents, content => content?.Figures));
+        int Urgency(int i) =>
+            rows[i].Verdict == "doubtful" ? 0
+            : rows[i].Failed ? 1
+            : marks[i].Count > 0 ? 2
+            : 3;
+        int thumbnails = 0;
+        Html Row(int i, int place)
         {
-            var shown =
-                place < MostThumbnails && thumbnail(row.Name) is { } png ? Picture.Tag(png, "Edge overlay") : Html.Of($"report");
-            return Html.Of($"""<a href="./{Uri.EscapeDataString(row.Name)}/report.html">{shown}</a>""");
+            var picture = !rows[i].Failed && thumbnails++ < MostThumbnails ? thumbnail(rows[i]) : null;
+            return Line(rows[i], contents[i], marks[i], picture, Urgency(i), isShown: place < PageRows);
         }
-        Html Card(CohortRow row, int place)
-        {
-            string state = row.Failed ? "failed" : row.Verdict;
-            var picture = !row.Failed && hasReport(row.Name) ? Link(row, place) : Html.Empty;
-            return Html.Of(
-                $"""
-                <figure style="width:200px">{picture}
-                <figcaption><b class="{state}">{state}</b> {row.Name}<br>{row.Message}</figcaption></figure>
-                """
-            );
-        }
-        static int Urgency(CohortRow row) =>
-            row.Verdict == "doubtful" ? 0
-            : row.Failed ? 1
-            : 2;
-        return Page.Of(
-            "medreg: batch",
-            Html.Of(
-                $"""
-                <h1>{Tally(rows)}</h1>
-                <p class="note">The registered image's edges on the fixed image. A picture opens its report.</p>
-                <div class="row">{rows.OrderBy(Urgency).Select(Card)}</div>
-                """
-            )
+        var body = Html.Of(
+            $"""
+            <h1>{Tally(rows)}</h1>
+            <p class="note">An outlier differs much from the other rows in score, overlap, turn or size, whatever its verdict.
+            Keys: <kbd>n</kbd> next, <kbd>p</kbd> previous, <kbd>a</kbd> accept, <kbd>r</kbd> reject, <kbd>u</kbd> undo,
+            <kbd>o</kbd> open the report. This browser remembers the review; save it to keep it.</p>
+            <div class="tools">
+            <input type="search" id="search" placeholder="Name, path or reason" aria-label="Search">
+            <select id="filter" aria-label="Show"><option value="">All rows</option>
+            {((string[])["doubtful", "failed", "outlier", "ok", "unreviewed", "accepted", "rejected"]).Select(Filter)}</select>
+            <button id="save">Save review as CSV</button><output id="reviewed" class="note"></output>
+            </div>
+            <div class="cohort">
+            <aside id="current" hidden><a id="picture"></a><div><h2></h2><p id="reason"></p><p class="note" id="paths"></p>
+            <button data-key="a">Accept</button> <button data-key="r">Reject</button> <button data-key="n">Next</button></div></aside>
+            <div class="scroller"><table data-page-rows="{PageRows}">
+            <thead><tr><td></td>{((string[])["Name", "State", "Score", "Overlap", "Turn", "Size", "Reason", "Review"]).Select(Heading)}</tr></thead>
+            <tbody>
+            {Enumerable.Range(0, rows.Count).OrderBy(Urgency).Select(Row)}
+            </tbody></table>
+            <p class="tools"><button id="earlier">Previous page</button><button id="later">Next page</button>
+            <output id="shown" class="note"></output></p></div>
+            </div>
+            """
+        );
+        return Page.Of("medreg: batch", body, "cohort.css", "review.js", "cohort.js");
+    }
+
+    private static Html Filter(string name) => Html.Of($"""<option value="{name}">Only {name}</option>""");
+
+    private static Html Heading(string name) => Html.Of($"<th><button>{name}</button></th>");
+
+    private static Html Figure(double? value, string text) =>
+        value is { } known ? Html.Of($"""<td data-value="{known:G9}">{text}</td>""") : Html.Of($"<td></td>");
+
+    private static Html Line(CohortRow row, RowContent? content, List<string> marks, byte[]? thumbnail, int urgency, bool isShown)
+    {
+        string state = row.Failed ? "failed" : row.Verdict;
+        string stamp = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{row.Name}\n{content?.Stamp ?? row.ToString()}")));
+        var figures = content?.Figures;
+        var picture = thumbnail is null
+            ? Html.Empty
+            : Html.Of($"""<img loading="lazy" alt="Edge overlay" src="{Html.DataUrl(Jpeg.MediaType, thumbnail)}">""");
+        var name = content is { HasReport: true }
+            ? Html.Of($"""<a href="./{Uri.EscapeDataString(row.Name)}/report.html">{row.Name}</a>""")
+            : Html.Of($"<span>{row.Name}</span>");
+        var outlier = marks.Count == 0 ? Html.Empty : Html.Of($"<mark>outlier: {string.Join(", ", marks)}</mark>");
+        return Html.Of(
+            $"""
+            <tr data-stamp="{stamp[..24]}" {(isShown ? "" : "hidden")}><td>{picture}</td>
+            <td>{name}<small>{row.Moving}</small><small>{row.Fixed}</small></td>
+            <td data-value="{urgency}"><b class="{state}">{state}</b>{outlier}</td>
+            {Figure(row.Score?.Value, $"{row.Score?.Value:F3}")}{Figure(row.Score?.Overlap, $"{100 * row.Score?.Overlap:F0} %")}
+            {Figure(figures?.Degrees, $"{figures?.Degrees:F0}°")}{Figure(figures?.Size, $"{figures?.Size:F2}")}
+            <td><p>{row.Message}</p></td><td></td></tr>
+            """
         );
     }
 }

@@ -1,6 +1,7 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Transforms;
+using MedReg.Core.Verdict;
 
 namespace MedReg.Reports;
 

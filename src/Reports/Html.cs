@@ -1,37 +1,45 @@
 using System.Globalization;
 using System.Net;
 using System.Runtime.CompilerServices;
-using System.Text;
 
 namespace MedReg.Reports;
 
 /// <summary>
-/// Markup that is safe to emit. Whatever is interpolated into it is escaped unless it is itself <see cref="Html"/>.
+/// Markup that is safe to emit. Whatever is interpolated into it is escaped unless it is itself <see cref="Html"/>. It is
+/// kept in pieces, so that megabytes of pictures are not copied at every level of nesting.
 /// </summary>
-internal readonly record struct Html(string Markup)
+internal sealed class Html(params IReadOnlyList<string> pieces)
 {
-    public static Html Empty => new("");
+    public static Html Empty { get; } = new();
 
-    public static Html Of(Builder markup) => new(markup.ToString());
+    public string Markup => string.Concat([.. Pieces]);
 
-    public static Html Join(IEnumerable<Html> parts) => new(string.Join('\n', parts.Select(part => part.Markup)));
+    private IReadOnlyList<string> Pieces => pieces;
+
+    public static Html Of(Builder markup) => new(markup.Pieces);
+
+    public static Html Join(IEnumerable<Html> parts) => new([.. parts.SelectMany(part => part.Pieces.Prepend("\n")).Skip(1)]);
+
+    /// <summary>An address that holds the file itself.</summary>
+    public static Html DataUrl(string mediaType, byte[] content) =>
+        new($"data:{mediaType};base64,", Convert.ToBase64String(content));
 
     [InterpolatedStringHandler]
-    internal readonly struct Builder(int literalLength, int formattedCount)
+    internal readonly struct Builder
     {
-        private readonly StringBuilder text = new(literalLength + 16 * formattedCount);
+        public Builder(int literalLength, int formattedCount) => Pieces = new(2 * formattedCount + Math.Sign(literalLength));
 
-        public void AppendLiteral(string markup) => text.Append(markup);
+        public List<string> Pieces { get; }
 
-        public void AppendFormatted(Html html) => text.Append(html.Markup);
+        public void AppendLiteral(string markup) => Pieces.Add(markup);
+
+        public void AppendFormatted(Html html) => Pieces.AddRange(html.Pieces);
 
         public void AppendFormatted(IEnumerable<Html> parts) => AppendFormatted(Join(parts));
 
-        public void AppendFormatted(string? value) => text.Append(WebUtility.HtmlEncode(value));
+        public void AppendFormatted(string? value) => Pieces.Add(WebUtility.HtmlEncode(value ?? ""));
 
         public void AppendFormatted(double value, string format = "0.##") =>
-            text.Append(value.ToString(format, CultureInfo.InvariantCulture));
-
-        public override string ToString() => text.ToString();
+            Pieces.Add(value.ToString(format, CultureInfo.InvariantCulture));
     }
 }

@@ -6,35 +6,41 @@ namespace MedReg.Reports;
 /// <summary>The frame of every report: one file that needs nothing from the network, and may load nothing from it.</summary>
 internal static class Page
 {
+    /// <summary>Each page adds the hash of its own script.</summary>
+    public const string Policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+
     public static string Style { get; } = Resource("report.css");
 
-    private static readonly string Script = Resource("report.js");
-
-    public static string Policy { get; } =
-        "default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
-        + $"script-src 'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(Script)))}'";
-
-    public static string Of(string title, Html body) =>
-        Html.Of(
+    /// <param name="title">For the browser's tab.</param>
+    /// <param name="body">All but the footer.</param>
+    /// <param name="assets">The names of further styles and scripts in Assets, which are included in this order.</param>
+    public static string Of(string title, Html body, params string[] assets)
+    {
+        string Joined(string ending) =>
+            string.Concat(assets.Where(name => name.EndsWith(ending, StringComparison.Ordinal)).Select(Resource));
+        string script = Joined(".js");
+        string hash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)));
+        return Html.Of(
             $"""
             <!doctype html>
             <html lang="en">
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="{Policy}">
+            <meta http-equiv="Content-Security-Policy" content="{Policy}; script-src 'sha256-{hash}'">
             <title>{title}</title>
-            <style>{new Html(Style)}</style>
+            <style>{new Html(Style, Joined(".css"))}</style>
             </head>
             <body>
             {body}
             <footer>Made by medreg. Research software, not a medical device.</footer>
-            <script>{new Html(Script)}</script>
+            <script>{new Html(script)}</script>
             </body>
             </html>
 
             """
         ).Markup;
+    }
 
     private static string Resource(string name)
     {

@@ -22,8 +22,11 @@ internal sealed class Picture
         Width = width;
         Height = height;
         pixels = new byte[3 * width * height];
-        for (int i = 0; i < width * height; i++)
-            (pixels[3 * i], pixels[3 * i + 1], pixels[3 * i + 2]) = colourAt(i % width, i / width);
+        for (int y = 0, i = 0; y < height; y++)
+        {
+            for (int x = 0; x < width; x++, i += 3)
+                (pixels[i], pixels[i + 1], pixels[i + 2]) = colourAt(x, y);
+        }
     }
 
     public int Width { get; }
@@ -38,6 +41,13 @@ internal sealed class Picture
 
     public Html ToTag(string description, string cssClass = "") => Tag(ToPng(), description, cssClass);
 
+    /// <summary>For a picture without fine lines, which JPEG stores in a fifth of the room and time.</summary>
+    public Html ToJpegTag(string description, string cssClass = "") =>
+        Tag(Html.DataUrl(Jpeg.MediaType, Jpeg.Of(pixels, Width, Height, bands: 3)), description, cssClass);
+
     public static Html Tag(byte[] png, string description, string cssClass = "") =>
-        Html.Of($"""<img class="{cssClass}" alt="{description}" src="data:image/png;base64,{Convert.ToBase64String(png)}">""");
+        Tag(Html.DataUrl("image/png", png), description, cssClass);
+
+    private static Html Tag(Html address, string description, string cssClass) =>
+        Html.Of($"""<img class="{cssClass}" alt="{description}" src="{address}">""");
 }

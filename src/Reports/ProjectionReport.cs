@@ -10,7 +10,7 @@ internal static class ProjectionReport
 {
     public static string Render(ResultView result, ProjectionProblem problem, Scan angiogram)
     {
-        var plane = ViewPlane.For(problem.Picture)[0];
+        var plane = ViewFrame.Of(problem.Picture).Planes()[0];
         var picture = plane.Cut(angiogram.Intensity with { Grid = problem.Picture.Grid }, Pose.Identity);
         var body = problem.Volume.Foreground.Body;
         var caster = new RayCaster(

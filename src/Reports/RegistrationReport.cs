@@ -1,95 +1,95 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
+using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
+using MedReg.Core.Verdict;
 
 namespace MedReg.Reports;
 
 /// <summary>report.html for a pair of images.</summary>
 internal static class RegistrationReport
 {
-    private sealed record View(ViewPlane Plane, Slice Fixed, Slice Before, Slice After);
+    private const int ThumbnailSide = 200;
 
-    public static string Render(ResultView result, Pose before, Scan fixedScan, Scan movingScan)
+    public static string Render(ResultView result, Pose initial, ShownScan fixedSide, ShownScan movingSide, ComputePool pool)
     {
-        var after = result.Alignment.Transform;
+        var (fixedScan, movingScan) = (fixedSide.Scan, movingSide.Scan);
+        var found = result.Alignment.Transform;
+        var centre = fixedScan.Foreground.Body.Extent.Centre;
+        var linear = result.Pose.TangentAt(centre);
+        var frame = ViewFrame.Of(fixedScan, movingScan, linear);
         // The moving image's voxels, as large as they are in the fixed world.
-        double scale = Math.Pow(Math.Abs(result.Pose.TangentAt(fixedScan.Grid.Centre).Determinant), 1.0 / result.Dimensions);
+        double scale = Math.Pow(Math.Abs(linear.Determinant), 1.0 / result.Dimensions);
         double detail = Math.Min(fixedScan.Grid.FinestSpacing, movingScan.Grid.FinestSpacing / scale);
-        var planes = Array.ConvertAll(ViewPlane.For(fixedScan), plane => plane.Resolving(detail));
-        var views = Array.ConvertAll(planes, plane => new View(
-            plane,
-            plane.Cut(fixedScan.Intensity, Pose.Identity),
-            plane.Cut(movingScan.Intensity, before),
-            plane.Cut(movingScan.Intensity, after)
-        ));
-        Html Row(string caption, Func<View, Html> content) => ViewRow.Of(views, view => view.Plane, caption, content);
-        Html Divided(string title, string first, Func<View, Slice> earlier) =>
-            Html.Of(
-                $"""
-                <section>
-                <h2>{title}</h2>
-                <p class="note">Fixed in green, moving in magenta: {first} left of the divide, and the result on the right.</p>
-                {Row("before | after", view =>
-                    Html.Join([
-                        Blend(view.Fixed, view.After).ToTag("After"),
-                        Blend(view.Fixed, earlier(view)).ToTag("Before", "top"),
-                    ])
-                )}
-                <label>Divide <input type="range" min="0" max="100" value="50"></label>
-                </section>
-                """
-            );
+        Pose[] earlier = result.Alignment.Deformation is null ? [initial] : [initial, result.Pose];
+
+        var viewer = new ViewerSection(result, frame, fixedSide, movingSide, pool);
+        var planes = frame.Planes();
+        var stills = new StillViews[planes.Length];
+        var histograms = new Html[2];
+        Html Histogram(ITransform pose, string when)
+        {
+            var picture = JointHistogram(fixedScan, movingScan, pose).ToTag($"Joint histogram {when}", "pixels");
+            return Html.Of($"<figure>{picture}<figcaption>{when}</figcaption></figure>");
+        }
+        Action Still(ViewPlane plane, int i) => () => stills[i] = StillViews.Of(plane.Resolving(detail), fixedScan, movingScan, found, earlier);
+        Action[] tasks =
+        [
+            .. viewer.Tasks,
+            .. planes.Select(Still),
+            () => histograms[0] = Histogram(initial, "before"),
+            () => histograms[1] = Histogram(found, "after"),
+        ];
+        pool.For(tasks.Length, (i, _) => tasks[i]());
+
         string unit = result.InPixels.Fixed ? "px" : "mm";
-        var deformation = result.Alignment.Deformation is { } found
+        var deformation = result.Alignment.Deformation is { } field
             ? Html.Join([
-                Divided("Before and after the deformation", "the affine part alone", view =>
-                    view.Plane.Cut(movingScan.Intensity, result.Pose)
-                ),
-                new DeformationSection(found, fixedScan, unit).Render([.. views.Select(view => (view.Plane, view.Fixed))]),
+                Divided(stills, 1, "Before and after the deformation", "the affine part alone"),
+                new DeformationSection(field, fixedScan, unit).Render([.. stills.Select(view => (view.Plane, view.Fixed))]),
             ])
             : Html.Empty;
-        Html Histogram(ITransform pose, string when) =>
-            Html.Of(
-                $"""
-                <figure>{JointHistogram(fixedScan, movingScan, pose).ToTag(
-                    $"Joint histogram {when}",
-                    "pixels"
-                )}<figcaption>{when}</figcaption></figure>
-                """
-            );
-
-        var sections = new ResultSections(result, unit);
-        return sections.PageWith(
-            fixedScan.Foreground.Body.Extent.Centre,
-            Html.Of(
-                $"""
-                <h2>Checkerboard</h2>
-                <p class="note">Squares of the fixed and the registered image. Contours should run on from square to square.</p>
-                {Row("after", view => view.Fixed.Checkerboard(view.After).ToTag("Checkerboard after registration"))}
-                <h2>Edge overlay</h2>
-                <p class="note">The registered image's edges on the fixed image.</p>
-                {Row("after", view => view.Fixed.WithEdgesOf(view.After).ToTag("Edges after registration"))}
-                {Divided("Before and after", "the starting pose", view => view.Before)}
-                {deformation}
-                <h2>Joint histograms</h2>
-                <p class="note">Fixed intensity to the right, moving intensity upwards, logarithmic.
-                Alignment draws the cloud together.</p>
-                <div class="row">{Histogram(before, "before")}{Histogram(after, "after")}</div>
-                """
-            )
+        var pictures = Html.Of(
+            $"""
+            {viewer.Render(initial, unit)}
+            <h2>Checkerboard</h2>
+            <p class="note">Squares of the fixed and the registered image. Contours should run on from square to square.</p>
+            {ViewRow.Of(stills, view => view.Plane, "after", view => view.Checkerboard)}
+            <h2>Edge overlay</h2>
+            <p class="note">The registered image's edges on the fixed image.</p>
+            {ViewRow.Of(stills, view => view.Plane, "after", view => view.Edges)}
+            {Divided(stills, 0, "Before and after", "the starting pose")}
+            {deformation}
+            <h2>Joint histograms</h2>
+            <p class="note">Fixed intensity to the right, moving intensity upwards, logarithmic.
+            Alignment draws the cloud together.</p>
+            <div class="row">{histograms}</div>
+            """
         );
+        return new ResultSections(result, unit).PageWith(centre, pictures, "viewer.css", "divide.js", "slices.js", "viewer.js");
     }
 
-    /// <summary>A small edge overlay of the first plane, as PNG.</summary>
-    public static byte[] Thumbnail(ITransform pose, Scan fixedScan, Scan movingScan)
+    /// <summary>A small edge overlay of the plane that shows most, as PNG.</summary>
+    public static byte[] Thumbnail(Alignment found, Scan fixedScan, Scan movingScan)
     {
-        var plane = ViewPlane.For(fixedScan, 200, 200)[0];
-        return plane.Cut(fixedScan.Intensity, Pose.Identity).WithEdgesOf(plane.Cut(movingScan.Intensity, pose)).ToPng();
+        var frame = ViewFrame.Of(fixedScan, movingScan, found.Pose.TangentAt(fixedScan.Foreground.Body.Extent.Centre));
+        var plane = frame.MainPlane(ThumbnailSide);
+        return plane.Cut(fixedScan.Intensity, Pose.Identity).WithEdgesOf(plane.Cut(movingScan.Intensity, found.Transform)).ToPng();
     }
 
-    private static Picture Blend(Slice green, Slice magenta) =>
-        new(green.Width, green.Height, (x, y) => Colour.Of(magenta[x, y], green[x, y], magenta[x, y]));
+    private static Html Divided(StillViews[] stills, int pose, string title, string first) =>
+        Html.Of(
+            $"""
+            <section>
+            <h2>{title}</h2>
+            <p class="note">Fixed in green, moving in magenta: {first} left of the divide, and the result on the right.</p>
+            {ViewRow.Of(stills, view => view.Plane, "before | after", view => view.Divided[pose])}
+            <label class="divide">Divide <input type="range" min="0" max="100" value="50"></label>
+            </section>
+            """
+        );
 
     private static Picture JointHistogram(Scan fixedScan, Scan movingScan, ITransform pose)
     {

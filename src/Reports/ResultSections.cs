@@ -1,4 +1,5 @@
 using MedReg.Core;
+using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Transforms;
 using MedReg.Core.Verdict;
@@ -11,13 +12,23 @@ internal sealed class ResultSections(ResultView result, string unit)
     /// <summary>
     /// The verdict, then the pictures, then the figures. The shift is given at <paramref name="centre"/>, in the fixed world.
     /// </summary>
-    public string PageWith(Vec3 centre, Html pictures) =>
+    public string PageWith(Vec3 centre, Html pictures, params string[] assets) =>
         Page.Of(
             $"medreg: {Path.GetFileName(result.Moving)} to {Path.GetFileName(result.Fixed)}",
-            Html.Join([Verdict(), pictures, Convergence(), Rivals(), Transform(centre), Command()])
+            Html.Join([Verdict(centre), pictures, Convergence(), Rivals(), Transform(centre), Command()]),
+            assets
         );
 
-    private Html Verdict() =>
+    private string Motion(Vec3 centre)
+    {
+        string bending =
+            result.Alignment.Deformation is { } found ? $" It was also deformed, by {found.Fit.Quality.MeanShift:F1} {unit} on average."
+            : result.Pose.IsBent ? " It was also bent."
+            : "";
+        return $"The moving input {PoseWords.Of(result.Pose, centre, result.Dimensions, unit)}.{bending}";
+    }
+
+    private Html Verdict(Vec3 centre) =>
         Html.Of(
             $"""
             <section class="verdict {result.Verdict}">
@@ -27,6 +38,7 @@ internal sealed class ResultSections(ResultView result, string unit)
                     ? Html.Of($"<p>One optimum stands clear of its rivals. Check the pictures all the same.</p>")
                     : List(result.Reasons)
             )}
+            <p id="motion">{Motion(centre)}</p>
             <p class="note">Fixed: {result.Fixed}<br>Moving: {result.Moving}</p>
             {List(result.Notes.Concat(result.Warnings.Select(warning => "Warning: " + warning)))}
             </section>

@@ -35,7 +35,7 @@ internal static class SeriesReport
         // One scale for both, so that they can be compared.
         double[] sample = IntensityWindow.SortedSample(grid.Count, before.DeviationAt);
         double top = sample.Length > 0 ? sample[(int)(0.995 * (sample.Length - 1))] : 1;
-        var planes = Array.ConvertAll(ViewPlane.For(reference), plane => plane.Resolving(grid.FinestSpacing));
+        var planes = Array.ConvertAll(ViewFrame.Of(reference).Planes(), plane => plane.Resolving(grid.FinestSpacing));
         Html Row(string caption, Volume volume, Func<double, Colour> colour) =>
             ViewRow.Of(
                 planes,

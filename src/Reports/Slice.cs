@@ -10,6 +10,9 @@ internal sealed record Slice(int Width, int Height, double[] Values)
 
     public Picture Grey() => new(Width, Height, (x, y) => Colour.Grey(this[x, y]));
 
+    /// <summary>This in green and the other in magenta, which add up to grey.</summary>
+    public Picture BlendedWith(Slice other) => new(Width, Height, (x, y) => Colour.Of(other[x, y], this[x, y], other[x, y]));
+
     public Picture Checkerboard(Slice other)
     {
         int square = Math.Max(1, Math.Max(Width, Height) / 8);

@@ -26,7 +26,7 @@ internal static class TemplateReport
     {
         var window = IntensityWindow.Of(template);
         var scan = Scan.From(template, window, out _);
-        var small = ViewPlane.For(scan, RoundSide, RoundSide)[0];
+        var small = ViewFrame.Of(scan).MainPlane(RoundSide);
         Html Round(RoundView round, int i)
         {
             var picture = small.Cut(Scan.From(round.Average, window, out _).Intensity, Pose.Identity).Grey();
@@ -54,7 +54,7 @@ internal static class TemplateReport
                 $"""
                 <h2>Template</h2>
                 {ViewRow.Of(
-                    ViewPlane.For(scan),
+                    ViewFrame.Of(scan).Planes(),
                     plane => plane,
                     "template",
                     plane => plane.Cut(scan.Intensity, Pose.Identity).Grey().ToTag("The template")

@@ -8,8 +8,8 @@ internal static class ViewRow
             $"""
             <div class="row">{views.Select(view => Html.Of($"""
             <figure><div class="view" style="width: {planeOf(view).ShownWidth:F0}px">{content(view)}
-            <i class="left">{planeOf(view).Left}</i><i class="right">{planeOf(view).Right}</i></div>
-            <figcaption>{planeOf(view).Name}, {caption}</figcaption></figure>
+            <i class="left">{planeOf(view).Axes.Left}</i><i class="right">{planeOf(view).Axes.Right}</i></div>
+            <figcaption>{planeOf(view).Axes.Name}, {caption}</figcaption></figure>
             """))}</div>
             """
         );

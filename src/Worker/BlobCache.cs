@@ -1,4 +1,5 @@
 using Google.Protobuf;
+using MedReg.Core.Imaging;
 using MedReg.Protos;
 
 namespace MedReg.Worker;

@@ -1,3 +1,4 @@
+using MedReg.Core.Geometry;
 using MedReg.Core.Numerics;
 
 namespace MedReg.Tests.Core;

@@ -1,4 +1,5 @@
 using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Points;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;

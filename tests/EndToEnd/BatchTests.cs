@@ -1,6 +1,7 @@
 using System.Text;
 using MedReg.Core.Geometry;
 using MedReg.Formats.Transforms;
+using MedReg.Master.Dispatch;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;

@@ -1,4 +1,5 @@
 using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
 using MedReg.Formats.Images;
 using MedReg.Tests.Support;
 

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using MedReg.Core.Imaging;
+using MedReg.Master.Dispatch;
 
 namespace MedReg.Tests.Support;
 

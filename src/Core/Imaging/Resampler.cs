@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using MedReg.Core.Geometry;
+using MedReg.Core.Kernels;
 using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Imaging;

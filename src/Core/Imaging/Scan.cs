@@ -1,3 +1,4 @@
+using MedReg.Core.Features;
 using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Imaging;

@@ -9,8 +9,7 @@ internal sealed unsafe partial class FieldKernel<T>
     /// <summary>Bounds the reward for a perfect fit. A smaller one listens more to windows that agree already.</summary>
     public const float Softening = 0.1f;
 
-    /// <summary>Added to each variance, in squared grey levels: what rounding alone would cause is no structure.</summary>
-    public const float LeastVariance = 1;
+    
 
     /// <summary>Keeps the regression sound where two features are nearly one.</summary>
     private const float Ridge = 1.02f;
@@ -81,7 +80,7 @@ internal sealed unsafe partial class FieldKernel<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Regress(Lattice lattice, Band band, int features, FloatBuffer[] windows)
     {
-        T floor = T.Splat(LeastVariance),
+        T floor = T.Splat(IFieldKernel.LeastVariance),
             perVoxel = T.Splat(1f / lattice.VoxelsPerCell);
         nint end = lattice.Row(band.EndRow, band.Z);
         for (nint i = lattice.Row(band.FirstRow, band.Z); i < end; i += T.Count)

@@ -9,6 +9,9 @@ namespace MedReg.Core.Kernels;
 /// </summary>
 internal interface IFieldKernel
 {
+    /// <summary>Added to each variance, in squared grey levels: what rounding alone would cause is no structure.</summary>
+    const float LeastVariance = 1;
+
     /// <summary>Voxel values have this taken off, so that their squares lose fewer digits.</summary>
     const float MidLevel = Volume.Top / 2;
 

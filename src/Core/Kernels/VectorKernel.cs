@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Kernels;
 

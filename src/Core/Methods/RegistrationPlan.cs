@@ -12,10 +12,10 @@ namespace MedReg.Core.Methods;
 internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, VerdictPlan Verdict)
 {
     /// <summary>From 0 to 1. It leaps where a stage needs fewer rounds than it may take.</summary>
-    public double FractionDone(SearchState state)
+    public double FractionDone(SearchState state, double ofRound = 0)
     {
         double underWay = Stages.ElementAtOrDefault(state.Stage) is { } stage
-            ? (double)stage.Weight * state.Round / stage.Rounds
+            ? stage.Weight * (state.Round + ofRound) / stage.Rounds
             : 0;
         return (Stages[..state.Stage].Sum(done => done.Weight) + underWay) / Stages.Sum(each => each.Weight);
     }
@@ -41,10 +41,11 @@ internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, Verdic
         SearchState state,
         Action<SearchState>? progress,
         CancellationToken cancellation,
-        LocalCompute? local = null
+        LocalCompute? local = null,
+        Action<SearchState, double>? withinRound = null
     )
     {
-        using var context = new StageContext(Problem, evaluator, cancellation) { Local = local ?? LocalCompute.AllCores };
+        using var context = new StageContext(Problem, evaluator, cancellation) { Local = local ?? LocalCompute.AllCores, Progress = ofRound => withinRound?.Invoke(state, ofRound) };
         while (state.Stage < Stages.Length)
         {
             state = Stages[state.Stage].Advance(state, context);

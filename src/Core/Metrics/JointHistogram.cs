@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using MedReg.Core.Kernels;
 using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Metrics;

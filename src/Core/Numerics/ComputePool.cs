@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using MedReg.Core.Evaluation;
 
 namespace MedReg.Core.Numerics;
 

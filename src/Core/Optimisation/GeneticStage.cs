@@ -1,3 +1,4 @@
+using MedReg.Core.Evaluation;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Optimisation;

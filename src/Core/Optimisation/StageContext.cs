@@ -10,6 +10,10 @@ internal sealed class StageContext(Problem problem, IEvaluator evaluator, Cancel
     /// <summary>Optima nearer than this fraction of the body's radius count as one. Larger niches hide close rivals.</summary>
     private const double NicheSize = 0.2;
 
+    /// <summary>A round does not know how many batches it will take. After so many, it is said to be half done.</summary>
+    private const double UsualBatches = 3;
+
+    private int batches;
     private int candidates;
     private long evaluations;
 
@@ -25,6 +29,9 @@ internal sealed class StageContext(Problem problem, IEvaluator evaluator, Cancel
         init;
     }
 
+    /// <summary>Hears how much of the round under way is done, from 0 to 1.</summary>
+    public Action<double> Progress { get; init; } = _ => { };
+
     public Outcome[] Run(IReadOnlyList<Work> batch) => Run(batch, cancellation);
 
     /// <summary>Counts the work for <see cref="Summarise"/>.</summary>
@@ -33,6 +40,8 @@ internal sealed class StageContext(Problem problem, IEvaluator evaluator, Cancel
         var outcomes = evaluator.Run(batch, cancellation);
         candidates += batch.Count(work => work is ClimbWork) + outcomes.Sum(outcome => outcome.Climbs);
         evaluations += outcomes.Sum(outcome => (long)outcome.Evaluations);
+        batches++;
+        Progress(batches / (batches + UsualBatches));
         return outcomes;
     }
 
@@ -73,6 +82,7 @@ internal sealed class StageContext(Problem problem, IEvaluator evaluator, Cancel
             candidates,
             evaluations
         );
+        batches = 0;
         candidates = 0;
         evaluations = 0;
         return summary;

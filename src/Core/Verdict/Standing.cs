@@ -1,4 +1,5 @@
 using MedReg.Core.Numerics;
+using MedReg.Core.Optimisation;
 
 namespace MedReg.Core.Verdict;
 

@@ -1,4 +1,5 @@
 using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
 
 namespace MedReg.Formats.Dicom;
 

@@ -1,3 +1,4 @@
+using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using NetVips;
 using Image = MedReg.Core.Imaging.Image;

@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
 using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Images;

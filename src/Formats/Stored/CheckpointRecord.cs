@@ -1,3 +1,4 @@
+using MedReg.Core;
 using MedReg.Core.Geometry;
 using MedReg.Core.Methods;
 using MedReg.Core.Optimisation;

@@ -1,4 +1,5 @@
 using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
 using MedReg.Core.Metrics;
 
 namespace MedReg.Formats.Stored;

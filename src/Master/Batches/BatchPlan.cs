@@ -1,4 +1,5 @@
 using MedReg.Formats;
+using MedReg.Formats.Text;
 using MedReg.Pipelines.Requests;
 
 namespace MedReg.Master.Batches;

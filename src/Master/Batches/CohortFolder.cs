@@ -67,12 +67,7 @@ internal sealed class CohortFolder(string folder, string manifest)
 
     public void WriteSummary(CohortRow[] rows, CancellationToken cancellation)
     {
-        byte[]? Thumbnail(string name)
-        {
-            string path = Path.Combine(folder, name, ResultFolder.ThumbnailName);
-            return File.Exists(path) ? File.ReadAllBytes(path) : null;
-        }
-        bool HasReport(string name) => File.Exists(Path.Combine(folder, name, ResultFolder.ReportName));
+        var contents = Array.ConvertAll(rows, row => row.Failed ? null : RowFolder.ContentOf(Path.Combine(folder, row.Name)));
         Disk.DeleteIfEmpty(Path.Combine(folder, FailedName));
         using var outputs = new OutputSet([manifest], cancellation);
         // With a byte-order mark, which Excel needs to read accents.
@@ -80,7 +75,7 @@ internal sealed class CohortFolder(string folder, string manifest)
             SummaryPath,
             "\uFEFFname,fixed,moving,status,verdict,score,overlap,message\n" + string.Concat(rows.Select(Line))
         );
-        outputs.WriteText(PagePath, CohortReport.Render(rows, Thumbnail, HasReport));
+        outputs.WriteText(PagePath, CohortReport.Render(rows, contents, row => RowFolder.ThumbnailOf(Path.Combine(folder, row.Name))));
         outputs.Commit();
     }
 

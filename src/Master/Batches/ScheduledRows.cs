@@ -40,10 +40,7 @@ internal sealed class ScheduledRows(Func<WorkerHub> openHub, bool sharesFiles, I
 
     public void CheckHealth()
     {
-        if (hub is null)
-            return;
-        if (hub.Scheduler.Pause?.Age > OutageException.Patience)
-            throw OutageException.After(DiskPause.Reason);
+        if (hub is not null)
         (workers ??= new(hub, log)).Check();
     }
 

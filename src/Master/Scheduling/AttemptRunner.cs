@@ -1,5 +1,6 @@
 using MedReg.Master.Dispatch;
 using MedReg.Pipelines.Attempts;
+using MedReg.Protos;
 using Serilog;
 
 namespace MedReg.Master.Scheduling;

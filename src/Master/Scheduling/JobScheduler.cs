@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using MedReg.Core;
 using MedReg.Master.Dispatch;
 using Serilog;
 

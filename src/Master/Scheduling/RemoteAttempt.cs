@@ -1,5 +1,6 @@
 using Google.Protobuf;
 using MedReg.Core.Evaluation;
+using MedReg.Core.Imaging;
 using MedReg.Master.Dispatch;
 using MedReg.Pipelines.Attempts;
 using MedReg.Pipelines.Requests;

@@ -13,7 +13,8 @@ namespace MedReg.Master.Scheduling;
 internal sealed class ScheduledParts(WorkerHub hub, ScheduledJob? whole, ILogger log) : IPartRunner
 {
     private readonly List<AwaitedJob> started = [];
-    private readonly WorkerWatch workers = new(hub, log);
+    /// <summary>A queue waits for a full disk for ever, and a cohort gives up by itself.</summary>
+    private readonly WorkerWatch workers = new(hub, log, outwaitsFullDisk: whole is not null);
 
     /// <summary>A second part waits behind each slot, so that no host idles while results are gathered.</summary>
     public int Room => Math.Max(2, 2 * hub.Scheduler.Slots);
@@ -32,13 +33,7 @@ internal sealed class ScheduledParts(WorkerHub hub, ScheduledJob? whole, ILogger
         return started[^1].End;
     }
 
-    /// <summary>A queue waits for a full disk for ever, and a cohort gives up by itself.</summary>
-    public void CheckHealth()
-    {
-        if (whole is null && hub.Scheduler.Pause?.Age > OutageException.Patience)
-            throw OutageException.After(DiskPause.Reason);
-        workers.Check();
-    }
+    public void CheckHealth() => workers.Check();
 
     public void Dispose() => hub.Scheduler.CancelAndWait(started);
 }

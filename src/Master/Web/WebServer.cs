@@ -111,7 +111,9 @@ internal sealed class WebServer(JobQueue queue)
     {
         string path = Array.Find(queue.FilesOf(Route(context, "id")), file => file.Name == Route(context, "file")).Path
             ?? throw new RpcException(new(StatusCode.NotFound, "the job has no such file"));
-        context.Response.Headers.ContentSecurityPolicy = Page.Policy + "; sandbox allow-scripts; frame-ancestors 'none'";
+        // A report of any release names its own script's hash, and the sandbox keeps that script from the service.
+        context.Response.Headers.ContentSecurityPolicy =
+            Page.Policy + "; script-src 'unsafe-inline'; sandbox allow-scripts; frame-ancestors 'none'";
         context.Response.ContentType = Path.GetFileName(path) switch
         {
             ResultFolder.ReportName => "text/html; charset=utf-8",

@@ -1,3 +1,4 @@
+using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Formats.Files;
 using MedReg.Formats.Transforms;

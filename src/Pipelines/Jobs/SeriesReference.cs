@@ -1,6 +1,7 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Groups;
+using MedReg.Core.Transforms;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Results;

@@ -1,6 +1,8 @@
 using MedReg.Core.Features;
+using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
 using MedReg.Core.Metrics;
+using MedReg.Core.Optimisation;
 
 namespace MedReg.Pipelines.Options;
 

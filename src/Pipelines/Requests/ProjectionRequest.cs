@@ -1,4 +1,5 @@
 using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Stored;
@@ -7,6 +8,7 @@ using MedReg.Pipelines.Jobs;
 using MedReg.Pipelines.Options;
 using MedReg.Pipelines.Results;
 using MedReg.Pipelines.Running;
+using MedReg.Reports;
 
 namespace MedReg.Pipelines.Requests;
 

@@ -1,3 +1,4 @@
+using MedReg.Core.Evaluation;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Jobs;
 

@@ -60,13 +60,13 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
         ImageWriter.Write(context.Outputs, folder.In(ImageName), moving.Select(Resample));
         if (request.Thumbnail)
         {
-            byte[] png = RegistrationReport.Thumbnail(finished.Alignment.Transform, fixedScan, movingScan);
+            byte[] png = RegistrationReport.Thumbnail(finished.Alignment, fixedScan, movingScan);
             context.Outputs.Write(folder.In(ResultFolder.ThumbnailName), stream => stream.Write(png));
         }
         folder.Finish(
             context.Outputs,
             finished.Record,
-            RegistrationReport.Render(finished.ToView(), inputs.Initial, fixedScan, movingScan)
+            RegistrationReport.Render(finished.ToView(), inputs.Initial, new(fixedScan, inputs.Fixed.Window), new(movingScan, inputs.Moving.Window), context.Pool)
         );
     }
 

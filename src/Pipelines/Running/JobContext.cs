@@ -13,6 +13,9 @@ namespace MedReg.Pipelines.Running;
 /// <summary>What the runner lends a job while it runs.</summary>
 internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutputs outputs, CancellationToken cancellation)
 {
+    /// <summary>Between the reports of progress within a round.</summary>
+    private static readonly TimeSpan ReportInterval = TimeSpan.FromMilliseconds(200);
+
     private int finished;
     private TimeSpan searchTime;
 
@@ -71,8 +74,19 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutp
     /// </summary>
     public Alignment Register(RegistrationPlan plan)
     {
-        void Report(SearchState state) =>
-            runner.Progress(new((finished + plan.FractionDone(state)) / Registrations, state.History));
+        long reported = 0;
+        double done = 0;
+        void Report(SearchState state, double ofRound = 0)
+        {
+            reported = Stopwatch.GetTimestamp();
+            done = Math.Max(done, plan.FractionDone(state, ofRound));
+            runner.Progress(new((finished + done) / Registrations, state.History));
+        }
+        void Advanced(SearchState state, double ofRound)
+        {
+            if (Stopwatch.GetElapsedTime(reported) > ReportInterval)
+                Report(state, ofRound);
+        }
         void Reached(SearchState state)
         {
             searches.Reached(state);
@@ -83,7 +97,7 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutp
         runner.Resources.AwaitWorkers();
         long started = Stopwatch.GetTimestamp();
         using var evaluator = Open(plan.Problem);
-        var alignment = plan.Run(evaluator, start, Reached, cancellation, Local);
+        var alignment = plan.Run(evaluator, start, Reached, cancellation, Local, Advanced);
         searchTime = Stopwatch.GetElapsedTime(started);
         searches.End();
         finished++;

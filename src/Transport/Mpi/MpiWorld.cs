@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Threading.Channels;
 using Google.Protobuf;
+using MedReg.Core.Imaging;
 using MedReg.Transport.Links;
 
 namespace MedReg.Transport.Mpi;

@@ -1,6 +1,7 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
 using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
 using MedReg.Core.Methods.Images;
 using MedReg.Core.Metrics;
 using MedReg.Core.Optimisation;

@@ -13,8 +13,7 @@ internal sealed class Agreement
     /// </summary>
     private const double LeastCover = 0.875;
 
-    /// <summary>In squared grey levels, as in the measure.</summary>
-    private const double LeastVariance = 1;
+    
 
     /// <param name="level">Its warped image is refreshed.</param>
     /// <param name="sums">Is filled with each cell's <see cref="Moment"/>s.</param>
@@ -82,7 +81,7 @@ internal sealed class Agreement
             m = Mean(Moment.M);
         double covariance = Mean(Moment.FM) - f * m;
         double squared =
-            covariance * covariance / ((Mean(Moment.FF) - f * f + LeastVariance) * (Mean(Moment.MM) - m * m + LeastVariance));
+            covariance * covariance / ((Mean(Moment.FF) - f * f + IFieldKernel.LeastVariance) * (Mean(Moment.MM) - m * m + IFieldKernel.LeastVariance));
         return (float)Math.CopySign(Math.Min(1, squared * squared), covariance);
     }
 }

@@ -40,8 +40,8 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
     {
         var pyramid = new FieldPyramid(fixedScan, movingScan, state.Population[0].Pose.Affine);
         if (state.Deformation is null)
-            return state with { Deformation = First(pyramid, context.Local, context.Cancellation), Round = 1 };
-        var (field, pose, fit) = Second(pyramid, state.Deformation, context.Local, context.Cancellation);
+            return state with { Deformation = First(pyramid, context.Local, context.Progress, context.Cancellation), Round = 1 };
+        var (field, pose, fit) = Second(pyramid, state.Deformation, context.Local, context.Progress, context.Cancellation);
         return state with
         {
             Population = [state.Population[0] with { Pose = new(pose) }],
@@ -56,24 +56,29 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
     public FoundField Run(Affine pose, LocalCompute compute, CancellationToken cancellation)
     {
         var pyramid = new FieldPyramid(fixedScan, movingScan, pose);
-        return Second(pyramid, First(pyramid, compute, cancellation), compute, cancellation);
+        return Second(pyramid, First(pyramid, compute, _ => { }, cancellation), compute, _ => { }, cancellation);
     }
 
-    private static DisplacementField First(FieldPyramid pyramid, LocalCompute compute, CancellationToken cancellation)
+    /// <summary>From a level's progress to the pass's. Each level is taken to cost twice as much as all before it.</summary>
+    private static Action<double> OfLevel(int index, int levels, Action<double> progress) =>
+        done => progress((1 + 2 * done) * Math.Pow(3, index - levels));
+
+    private static DisplacementField First(FieldPyramid pyramid, LocalCompute compute, Action<double> progress, CancellationToken cancellation)
     {
         DisplacementField? field = null;
-        for (int index = 0; index < Math.Max(1, pyramid.Count - 1); index++)
+        int levels = Math.Max(1, pyramid.Count - 1);
+        for (int index = 0; index < levels; index++)
         {
             var level = pyramid.Open(index, compute, cancellation);
             if (field is not null)
                 level.StartFrom(field);
-            new FieldDescent(level, Elasticity.Cautious(pyramid.Dimensions), kept: null).Run(CoarseIterations);
+            new FieldDescent(level, Elasticity.Cautious(pyramid.Dimensions), kept: null).Run(CoarseIterations, OfLevel(index, levels, progress));
             field = level.ToField();
         }
         return field!;
     }
 
-    private FoundField Second(FieldPyramid pyramid, DisplacementField first, LocalCompute compute, CancellationToken cancellation)
+    private FoundField Second(FieldPyramid pyramid, DisplacementField first, LocalCompute compute, Action<double> progress, CancellationToken cancellation)
     {
         var finest = pyramid.Open(pyramid.Count - 1, compute, cancellation);
         var random = new RandomStream(0);
@@ -95,7 +100,8 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
                 level.StartFrom(field);
             survey.Missing.LeaveOutOf(level);
             new FieldDescent(level, elasticity, survey.AnchorsOn(level, smoothness)).Run(
-                isFinest ? FinestIterations : CoarseIterations
+                isFinest ? FinestIterations : CoarseIterations,
+                OfLevel(index, pyramid.Count, progress)
             );
             field = level.ToField();
         }

@@ -34,7 +34,9 @@ internal sealed class FieldDescent
         diffuse = level.Pass((band, scratch) => level.Smooth(band, composed, diffusion, level.Field, scratch));
     }
 
-    public void Run(int iterations)
+    /// <param name="iterations">How many.</param>
+    /// <param name="progress">Hears the fraction of them that is done.</param>
+    public void Run(int iterations, Action<double>? progress = null)
     {
         for (int i = 0; i < iterations; i++)
         {
@@ -43,6 +45,7 @@ internal sealed class FieldDescent
             measure.Evaluate();
             step();
             diffuse();
+            progress?.Invoke((i + 1.0) / iterations);
         }
     }
 }

@@ -1,5 +1,6 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
+using MedReg.Core.Kernels;
 using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;

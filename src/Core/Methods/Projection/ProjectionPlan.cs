@@ -1,3 +1,4 @@
+using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;

@@ -1,5 +1,6 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Kernels;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
 

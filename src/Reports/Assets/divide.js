@@ -1,3 +1,3 @@
-for (const slider of document.querySelectorAll("input[type=range]")) {
+for (const slider of document.querySelectorAll(".divide input")) {
   slider.addEventListener("input", () => slider.closest("section").style.setProperty("--split", slider.value + "%"));
 }

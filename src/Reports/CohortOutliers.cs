@@ -1,0 +1,51 @@
+namespace MedReg.Reports;
+
+/// <summary>Finds the rows that are unlike the others, by Iglewicz and Hoaglin's modified z-score.</summary>
+internal static class CohortOutliers
+{
+    /// <summary>Fewer rows have no usual value.</summary>
+    private const int LeastRows = 6;
+
+    /// <summary>In standard deviations, each of which is 1.4826 median absolute deviations.</summary>
+    private const double Far = 3.5,
+        DeviationsPerMad = 1.4826;
+
+    /// <summary>The least spreads keep a cohort of near twins from marking differences that do not matter.</summary>
+    private static readonly Measure[] Measures =
+    [
+        new("low score", "high score", row => Math.Log(Math.Max(Math.Abs(row.Score), 1e-6)) * Math.Sign(row.Score), 0.06),
+        new("low overlap", null, row => row.Overlap, 0.04),
+        new("small turn", "large turn", row => row.Degrees, 8),
+        new("small", "large", row => Math.Log(row.Size), 0.02),
+    ];
+
+    /// <summary>For each row, how it stands out; mostly empty.</summary>
+    public static List<string>[] Of(IReadOnlyList<RowFigures?> rows)
+    {
+        List<string>[] marks = [.. rows.Select(_ => new List<string>())];
+        var kinds = Enumerable.Range(0, rows.Count).Where(i => rows[i] is not null).GroupBy(i => rows[i]!.Kind);
+        foreach (int[] kind in kinds.Select(group => group.ToArray()).Where(group => group.Length >= LeastRows))
+        {
+            foreach (var measure in Measures)
+            {
+                double[] values = Array.ConvertAll(kind, i => measure.Of(rows[i]!));
+                double usual = Median(values);
+                double spread = Math.Max(measure.LeastSpread, DeviationsPerMad * Median(values.Select(value => Math.Abs(value - usual))));
+                foreach (var (row, value) in kind.Zip(values))
+                {
+                    if (Math.Abs(value - usual) > Far * spread && (value < usual ? measure.Below : measure.Above) is { } mark)
+                        marks[row].Add(mark);
+                }
+            }
+        }
+        return marks;
+    }
+
+    private static double Median(IEnumerable<double> values)
+    {
+        double[] sorted = [.. values.Order()];
+        return (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
+    }
+
+    private sealed record Measure(string Below, string? Above, Func<RowFigures, double> Of, double LeastSpread);
+}

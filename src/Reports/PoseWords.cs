@@ -1,0 +1,80 @@
+using MedReg.Core.Geometry;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Reports;
+
+/// <summary>What a pose does to the moving input, in a sentence.</summary>
+internal static class PoseWords
+{
+    /// <summary>Less than this is not worth a word: in degrees or world units, and as a fraction of the size.</summary>
+    private const double Negligible = 0.05,
+        NegligibleScale = 0.005;
+
+    /// <summary>A turn whose axis has this cosine with an anatomical one is said to be about that.</summary>
+    private const double Mostly = 0.85;
+
+    private static readonly string[] AxisNames = ["left-right", "front-back", "head-foot"];
+
+    private static readonly (string Less, string More)[] Anatomical =
+    [
+        ("to the left", "to the right"),
+        ("back", "forward"),
+        ("down", "up"),
+    ];
+
+    private static readonly (string Less, string More)[] InPicture = [("to the left", "to the right"), ("up", "down")];
+
+    /// <param name="pose">From fixed world to moving world, so the moving input undergoes its inverse.</param>
+    /// <param name="centre">In the fixed world: the point whose way is given.</param>
+    /// <param name="dimensions">2 or 3.</param>
+    /// <param name="unit">Directions are named for mm in 3-D, and for px.</param>
+    public static string Of(Pose pose, Vec3 centre, int dimensions, string unit)
+    {
+        var motion = pose.TangentAt(centre).Inverse();
+        var parts = Decomposition.Of(motion, dimensions);
+        var shift = centre - pose.Apply(centre);
+        List<string> deeds = parts.Mirrored ? ["mirrored"] : [];
+        if (parts.Degrees >= Negligible)
+            deeds.Add($"turned by {parts.Degrees:F1}°{(parts.Mirrored ? "" : AxisOf(motion, dimensions, unit))}");
+        if (shift.Length >= Negligible)
+            deeds.Add($"moved by {shift.Length:F1} {unit}{Directions(shift, dimensions, unit)}");
+        var (greatest, least) = (parts.Scales[0], parts.Scales[^1]);
+        if (greatest - least >= 2 * NegligibleScale)
+            deeds.Add($"stretched to between {100 * least:F0} and {100 * greatest:F0} % of its size");
+        else if (Math.Abs(greatest - 1) >= NegligibleScale)
+            deeds.Add($"{(greatest > 1 ? "enlarged" : "shrunk")} to {100 * greatest:F1} % of its size");
+        return deeds switch
+        {
+            [] => "was neither turned nor moved",
+            [var only] => $"was {only}",
+            _ => $"was {string.Join(", ", deeds[..^1])}, and {deeds[^1]}",
+        };
+    }
+
+    private static string AxisOf(Affine motion, int dimensions, string unit)
+    {
+        var (w, vector) = Rotations.ToQuaternion(Rotations.Nearest(motion.Linear));
+        if (dimensions == 2)
+            return unit != "px" ? "" : w * vector.Z > 0 ? " clockwise" : " anticlockwise";
+        int axis = Enumerable.Range(0, 3).MaxBy(each => Math.Abs(vector[each]));
+        return unit == "mm" && Math.Abs(vector[axis]) >= Mostly * vector.Length ? $", mostly about the {AxisNames[axis]} axis" : "";
+    }
+
+    private static string Directions(Vec3 shift, int dimensions, string unit)
+    {
+        var names = (dimensions, unit) switch
+        {
+            (3, "mm") => Anatomical,
+            (2, "px") => InPicture,
+            _ => [],
+        };
+        string[] steps =
+        [
+            .. names
+                .Index()
+                .Where(name => Math.Abs(shift[name.Index]) >= Negligible)
+                .Select(name => $"{Math.Abs(shift[name.Index]):F1} {(shift[name.Index] < 0 ? name.Item.Less : name.Item.More)}"),
+        ];
+        return steps.Length == 0 ? "" : $" ({string.Join(", ", steps)})";
+    }
+}
