@@ -1,0 +1,100 @@
+"""Turns Python values into a command line, and into files where the program needs those."""
+
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from nibabel.spatialimages import SpatialImage
+
+from . import _images
+from ._program import BadInputError, Ended, run
+from ._progress import Progress
+
+IMAGE_OPTIONS = ("fixed_mask", "moving_mask", "reference")
+
+
+def path_word(path: Any) -> str:
+    """A relative path must not be taken for a flag."""
+    word: str = os.fspath(path)
+    return os.path.join(".", word) if word.startswith("-") else word
+
+
+def several(inputs: Any) -> list[Any]:
+    """One input, or any number."""
+    is_one = _images.is_path(inputs) or _images.is_array_with_affine(inputs) or isinstance(inputs, np.ndarray)
+    return list(inputs) if isinstance(inputs, Iterable) and not is_one and not isinstance(inputs, SpatialImage) else [inputs]
+
+
+class Command:
+    """Holds the files of inputs that were given in memory, until the `with` block ends."""
+
+    def __init__(self) -> None:
+        self.scratch = Path(tempfile.mkdtemp(prefix="medreg-"))
+
+    def __enter__(self) -> "Command":
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        shutil.rmtree(self.scratch, ignore_errors=True)
+
+    def image(self, image: object, name: str) -> str:
+        if _images.is_path(image):
+            return path_word(image)
+        _images.save(image, self.scratch / f"{name}.nii")
+        return str(self.scratch / f"{name}.nii")
+
+    def images(self, images: object, name: str) -> list[str]:
+        return [self.image(image, f"{name}-{i}") for i, image in enumerate(several(images))]
+
+    def points(self, points: Any, name: str) -> str:
+        """An array with a row for each point, or whatever `image` takes."""
+        if _images.is_path(points) or _images.is_array_with_affine(points) or isinstance(points, SpatialImage):
+            return self.image(points, name)
+        rows = np.asarray(points, float)
+        if rows.ndim != 2 or rows.shape[1] not in (2, 3):
+            raise BadInputError(f"{name}: points need the shape (n, 2) or (n, 3), not {rows.shape}")
+        return self.table(rows, name)
+
+    def table(self, rows: Any, name: str) -> str:
+        np.savetxt(self.scratch / f"{name}.txt", rows, fmt="%.17g")
+        return str(self.scratch / f"{name}.txt")
+
+    def flags(self, options: Mapping[str, Any], prefix: str = "") -> list[str]:
+        """The program knows the options, and refuses those that it lacks. The prefix keeps the files of cohort rows apart."""
+        words = []
+        for name, value in options.items():
+            flag = "--" + name.replace("_", "-")
+            if isinstance(value, (bool, np.bool_)) or value is None:
+                words += [flag] if value else []
+            elif _images.is_path(value):
+                words += [flag, path_word(value)]
+            elif isinstance(value, (int, float, np.number)):
+                words += [flag, str(value)]
+            elif name in IMAGE_OPTIONS:
+                words += [flag, self.image(value, prefix + name)]
+            elif name == "initial":
+                # MRtrix's convention is medreg's own: fixed world to moving world, in RAS.
+                words += [flag, self.table(self.matrix(value), prefix + name), "--initial-format", "mrtrix"]
+            elif name == "bvecs":
+                words += [flag, self.table(value, prefix + name)]
+            else:
+                raise TypeError(f"{name} takes a number, a name or a path, not {type(value).__name__}")
+        return words
+
+    def run(self, words: list[str], progress: Progress = False, environment: Mapping[str, str] | None = None) -> Ended:
+        return run(words, progress, environment, self.reword)
+
+    def reword(self, message: str) -> str:
+        """An input from memory goes by the name of its argument."""
+        return re.sub(re.escape(f"{self.scratch}/") + r"([\w-]+)\.\w+", r"\1", message)
+
+    @staticmethod
+    def matrix(value: Any) -> _images.Array:
+        if np.shape(value) not in ((3, 3), (4, 4)):
+            raise BadInputError("initial: a starting pose is a result, a transform file, or a 4x4 or 3x3 matrix")
+        return _images.as_4x4(value)

@@ -1,0 +1,74 @@
+"""Between images in memory and NIfTI files."""
+
+import os
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import nibabel as nib
+import numpy as np
+from nibabel.spatialimages import SpatialImage
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+PathLike: TypeAlias = str | os.PathLike[str]
+Image: TypeAlias = PathLike | SpatialImage | tuple[Array, Array]
+"""A path, a nibabel image, or an array with its voxel-to-world affine."""
+
+PLANE = [0, 1, 3]
+
+
+def is_path(value: object) -> bool:
+    return isinstance(value, (str, os.PathLike))
+
+
+def is_array_with_affine(value: object) -> bool:
+    return isinstance(value, tuple) and len(value) == 2 and isinstance(value[0], np.ndarray) and np.shape(value[1]) in ((3, 3), (4, 4))
+
+
+def as_4x4(affine: Array) -> Array:
+    if np.shape(affine) == (4, 4):
+        return np.asarray(affine, float)
+    whole = np.eye(4)
+    whole[np.ix_(PLANE, PLANE)] = affine
+    return whole
+
+
+def storable(data: Array) -> Array:
+    """In a type that NIfTI has."""
+    if data.dtype == np.bool_:
+        return data.astype(np.uint8)
+    return data.astype(np.float32) if data.dtype == np.float16 else data
+
+
+def save(image: object, path: Path) -> None:
+    """Every voxel keeps its value, where nibabel by itself would fit it to the header's type."""
+    scaling = 1.0, 0.0
+    if isinstance(image, tuple) and is_array_with_affine(image):
+        data = storable(image[0])
+        copy = nib.Nifti1Image(data, as_4x4(image[1]), dtype=data.dtype)
+    elif isinstance(image, SpatialImage):
+        if isinstance(image.dataobj, nib.arrayproxy.ArrayProxy):
+            data, scaling = image.dataobj.get_unscaled(), (image.dataobj.slope, image.dataobj.inter)
+        else:
+            data = storable(np.asanyarray(image.dataobj))
+        kind = nib.Nifti1Image if type(image) in (nib.Nifti1Image, nib.Nifti1Pair) else nib.Nifti2Image
+        copy = kind(data, image.affine, image.header if isinstance(image, nib.Nifti1Pair) else None, dtype=data.dtype)
+    else:
+        raise TypeError(f"an image is a path, a nibabel image or a tuple (array, affine), not {type(image).__name__}")
+    copy.header.set_slope_inter(*scaling)
+    copy.to_filename(path)
+
+
+def read(path: Path) -> SpatialImage:
+    """Wholly in memory, since the file may soon be gone."""
+    stored = nib.load(path, mmap=False)
+    data = np.asanyarray(stored.dataobj)
+    return type(stored)(data, stored.affine, stored.header, dtype=data.dtype)
+
+
+def like(given: object, image: SpatialImage) -> Any:
+    """The image in the form in which another was given."""
+    if not isinstance(given, tuple):
+        return image
+    is_flat = np.shape(given[1]) == (3, 3)
+    return np.asanyarray(image.dataobj), image.affine[np.ix_(PLANE, PLANE)] if is_flat else image.affine

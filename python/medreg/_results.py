@@ -1,0 +1,201 @@
+"""What jobs leave: each class reads one kind of results folder."""
+
+import csv
+import json
+import shutil
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from nibabel.spatialimages import SpatialImage
+
+from . import _images, _notebook
+from ._apply import apply
+from ._command import Command, path_word
+from ._folder import Folder
+from ._images import Array, Image, PathLike
+from ._program import BadInputError, MedRegError
+
+NEWEST_FORMAT = 2
+
+
+class Outputs:
+    """A job's files and its verdict. It can stand wherever a path can, for its folder."""
+
+    record_name = "mosaic.json"
+
+    def __init__(self, home: Folder, part: str = "") -> None:
+        self._home = home
+        self.folder = home.path / part
+        self.record = self._read_record()
+
+    def __fspath__(self) -> str:
+        return str(self.folder)
+
+    def __repr__(self) -> str:
+        return f"<medreg.{type(self).__name__}: {self.verdict}, in {self.folder}>"
+
+    def _repr_html_(self) -> str:
+        return _notebook.summary(self.verdict, self.reasons, self.report)
+
+    @property
+    def verdict(self) -> str:
+        """Either "ok" or "doubtful"."""
+        return "doubtful" if self.reasons else "ok"
+
+    @property
+    def reasons(self) -> list[str]:
+        """Why it is doubtful."""
+        return list(self.record["reasons"])
+
+    @property
+    def report(self) -> Path | None:
+        """The page for checking it, if one was written."""
+        path = self.folder / "report.html"
+        return path if path.is_file() else None
+
+    def view(self, height: int = 820) -> _notebook.Page:
+        """The whole report, to scroll through in a notebook."""
+        return _notebook.Page(self._file("report.html"), height)
+
+    def save(self, folder: PathLike) -> Path:
+        """Copies the files to a new or empty folder. Without this or an `output`, they go when this object does."""
+        target = Path(folder)
+        if target.exists() and any(target.iterdir()):
+            raise BadInputError(f"{target}: this folder is not empty")
+        return Path(shutil.copytree(self.folder, target, dirs_exist_ok=True))
+
+    def _read_record(self) -> dict[str, Any]:
+        path = self._file(self.record_name)
+        try:
+            record: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+            is_newer = record["formatVersion"] > NEWEST_FORMAT
+        except (ValueError, KeyError, TypeError) as error:
+            raise BadInputError(f"{path}: this is damaged, or no record of medreg's") from error
+        if is_newer:
+            raise BadInputError(f"{path}: it is from a newer release of medreg")
+        return record
+
+    def _file(self, name: str) -> Path:
+        if not (self.folder / name).is_file():
+            raise MedRegError(f"{self.folder}: this job has left no {name}")
+        return self.folder / name
+
+
+class Result(Outputs):
+    """One transform, from fixed world to moving world."""
+
+    record_name = "result.json"
+
+    @property
+    def fixed_to_moving(self) -> Array:
+        """4x4 in RAS millimetres, or 3x3 in 2-D. A transform that bends has none."""
+        if "fixedToMoving" not in self.record or self.record.get("quadratic"):
+            raise MedRegError("this transform bends, so no matrix holds it; use apply(), or affine_part")
+        return self.affine_part
+
+    @property
+    def affine_part(self) -> Array:
+        return np.array(self.record.get("fixedToMoving") or self.record["deformation"]["affine"], float)
+
+    @property
+    def score(self) -> float:
+        return float(self.record["score"]["value"])
+
+    @cached_property
+    def image(self) -> SpatialImage:
+        """The moving image on the fixed grid."""
+        if (self.folder / "registered.png").is_file():
+            raise MedRegError(f"the registered image is the picture {self.folder / 'registered.png'}; apply() gives it as a nibabel image")
+        return _images.read(self._file("registered.nii.gz"))
+
+    def apply(self, image: Image | None = None, **options: Any) -> Any:
+        """See `medreg.apply`."""
+        return apply(self, image, **options)
+
+    def convert(self, to: str, output: PathLike, **options: Any) -> Path:
+        """Writes the transform for another tool, or as a field or a Jacobian map, as `medreg convert` does."""
+        with Command() as command:
+            command.run(["convert", path_word(self), "-o", path_word(output), *command.flags({"to": to, **options})]).checked()
+        return Path(output)
+
+
+class Series(Outputs):
+    """A realigned series."""
+
+    record_name = "series.json"
+
+    @property
+    def fixed_to_moving(self) -> Array:
+        """One matrix for each volume, from the reference's world."""
+        if not self.record.get("fixedToMoving"):
+            raise MedRegError("these transforms bend, so no matrices hold them; use apply()")
+        return np.array(self.record["fixedToMoving"], float)
+
+    @cached_property
+    def image(self) -> SpatialImage:
+        """The corrected series."""
+        return _images.read(self._file("realigned.nii.gz"))
+
+    @property
+    def motion(self) -> dict[str, Array]:
+        """The numeric columns of motion.tsv, by name. `pandas.DataFrame` takes this as it is."""
+        with self._file("motion.tsv").open(newline="", encoding="utf-8") as file:
+            rows = list(csv.DictReader(file, delimiter="\t"))
+        names = [name for name in rows[0] if name.startswith(("trans_", "rot_", "framewise_"))]
+        return {name: np.array([float(row[name].replace("n/a", "nan")) for row in rows]) for name in names}
+
+    def apply(self, image: Image | None = None, **options: Any) -> Any:
+        """See `medreg.apply`."""
+        return apply(self, image, **options)
+
+
+class Template(Outputs):
+    """A population's average."""
+
+    record_name = "template.json"
+
+    @cached_property
+    def image(self) -> SpatialImage:
+        return _images.read(self._file("template.nii.gz"))
+
+    @property
+    def subjects(self) -> list[Result]:
+        """In the order of the inputs, each with the template as its fixed image."""
+        return numbered(self._home, self.folder)
+
+
+class Stack(Outputs):
+    """Sections that were matched to one fixed set."""
+
+    @property
+    def sections(self) -> list[Result]:
+        """Those that could be matched, in their order."""
+        return numbered(self._home, self.folder)
+
+    def _read_record(self) -> dict[str, Any]:
+        sections = self.sections
+        failures = [f"Section {number} could not be matched." for number in sections[0].record["section"]["failed"]]
+        doubts = [f"Section {each.record['section']['number']}: {each.reasons[0]}" for each in sections if each.reasons]
+        return {"reasons": failures + doubts}
+
+
+def numbered(home: Folder, folder: Path) -> list[Result]:
+    parts = sorted((path.parent for path in folder.glob("*/result.json") if path.parent.name.isdecimal()), key=lambda part: int(part.name))
+    return [Result(home, str(part.relative_to(home.path))) for part in parts]
+
+
+def outputs_in(home: Folder, part: str = "") -> Outputs:
+    for kind in (Result, Series, Template, Outputs):
+        if (home.path / part / kind.record_name).is_file():
+            return kind(home, part)
+    if any(section.record.get("section") for section in numbered(home, home.path / part)):
+        return Stack(home, part)
+    raise BadInputError(f"{home.path / part}: this folder holds no result")
+
+
+def load(folder: PathLike) -> Outputs:
+    """Opens what an earlier job left, whether it was run from Python or from the command line."""
+    path = Path(folder)
+    return outputs_in(Folder(path.parent if path.is_file() else path))
