@@ -72,14 +72,15 @@ internal sealed class ViewerSection
             <h2>Look through it</h2>
             <div class="controls">
             <fieldset class="modes" aria-label="How the two images are shown">{Modes()}</fieldset>
-            <label>Pose <select name="pose">{Poses(initial, unit)}</select></label>
-            <span><button type="button" name="previous" aria-label="Previous pose">‹</button>
+            <span class="poses"><label>Pose <select name="pose">{Poses(initial, unit)}</select></label><button type="button" name="previous" aria-label="Previous pose">‹</button>
             <button type="button" name="next" aria-label="Next pose">›</button></span>
             </div>
             <div class="planes">{PlaneAxes.For(frame.Dimensions).Select(Plane)}</div>
             <div class="controls">
             <label>Fixed <input type="range" name="mix" max="100" value="50" aria-label="Mix"> moving</label>
             <label>Zoom <input type="range" name="zoom" min="-2" max="3" step="0.05" value="0"></label>
+            </div>
+            <div class="controls">
             {Windowing("Fixed", fixedSide.Window)}
             {Windowing("Moving", movingSide.Window)}
             </div>

@@ -24,6 +24,12 @@ internal static class DicomReader
         return Open(Choose(DicomSeries.Of(files), choice));
     }
 
+    /// <summary>Every series of an uploaded folder, by its name. No other program is run on them.</summary>
+    public static List<(string Name, Func<ImageFile> Open)> AllIn(string folder) =>
+        DicomSeries
+            .Of(Headers(FilesIn(folder, SearchDepth, ImageChoice.Default)))
+            .ConvertAll<(string, Func<ImageFile>)>(series => (series.Name, () => Open(series, mayRunPrograms: false)));
+
     public static ImageFile OpenFile(string path, ImageChoice choice)
     {
         var file = DicomFile.Read(path)!;

@@ -106,7 +106,7 @@ internal static class ImageReader
     }
 
     /// <summary>Voxels are read late, and trouble with them must name the file too.</summary>
-    private static IEnumerable<Image> Naming(string path, IEnumerable<Image> volumes)
+    public static IEnumerable<Image> Naming(string path, IEnumerable<Image> volumes)
     {
         using var next = volumes.GetEnumerator();
         while (InputFile.Reading(path, next.MoveNext))

@@ -45,10 +45,10 @@ internal static partial class ElastixFile
             """;
     }
 
-    public static Affine Read(string path, TransformFrames frames) =>
-        frames.From(Tools.Itk, ReadChain(path, frames.Dimensions, LongestChain));
+    public static Affine Read(string path, TransformFrames frames, bool selfContained) =>
+        frames.From(Tools.Itk, ReadChain(path, frames.Dimensions, LongestChain, selfContained));
 
-    private static Affine ReadChain(string path, int dimensions, int linksLeft)
+    private static Affine ReadChain(string path, int dimensions, int linksLeft, bool selfContained)
     {
         var fields = new Dictionary<string, string>();
         foreach (Match entry in Entry().Matches(TextFile.Read(path, TransformFile.MaxBytes)))
@@ -67,13 +67,15 @@ internal static partial class ElastixFile
         string parent = Field("InitialTransformParameterFileName", Field("InitialTransformParametersFileName", NoParent));
         if (parent == NoParent)
             return own;
+        if (selfContained)
+            throw new BadInputException("it names a second transform file, so it cannot be uploaded; use 'medreg submit'");
         // elastix tries the path as it is written, and then from the file's own folder. The last is for folders that were moved.
         string home = Path.GetDirectoryName(path) ?? "";
         string[] places = [parent, Path.Combine(home, parent), Path.Combine(home, Path.GetFileName(parent.Replace('\\', '/')))];
         string? found = Array.Find(places, place => File.Exists(place) && Path.GetFullPath(place) != Path.GetFullPath(path));
         if (linksLeft == 0 || found is null)
             throw new BadInputException($"its initial transform '{TextFile.Excerpt(parent)}' is missing or circular");
-        var first = ReadChain(found, dimensions, linksLeft - 1);
+        var first = ReadChain(found, dimensions, linksLeft - 1, selfContained);
         if (Field("HowToCombineTransforms", "Compose") != "Add")
             return own * first;
         // T(x) = T0(x) + T1(x) - x.

@@ -53,10 +53,11 @@ internal static class TransformFile
             );
 
     /// <summary>The warning is null unless the convention had to be guessed.</summary>
-    public static (Affine Map, string? Warning) Read(string path, string? bareFormat, TransformFrames frames) =>
+    /// <remarks>An upload must be <paramref name="selfContained"/>: it may not lead its reader to any other file.</remarks>
+    public static (Affine Map, string? Warning) Read(string path, string? bareFormat, TransformFrames frames, bool selfContained = false) =>
         InputFile.Reading(path, () =>
         {
-            var (map, warning) = Parse(path, bareFormat, frames);
+            var (map, warning) = Parse(path, bareFormat, frames, selfContained);
             if (!map.IsInvertible || map.Shift.Length > 1e9)
                 throw new BadInputException("the transform is singular or out of range");
             return (frames.Dimensions == 2 ? Flattened(map) : map, warning);
@@ -76,11 +77,13 @@ internal static class TransformFile
         return outside is > 0 and < 1e-4 ? Affine.FromMatrix(map.ToMatrix(2)) : map;
     }
 
-    private static (Affine, string?) Parse(string path, string? bareFormat, TransformFrames frames)
+    private static (Affine, string?) Parse(string path, string? bareFormat, TransformFrames frames, bool selfContained)
     {
         var start = InputFile.Start(path, 4096);
         if (ItkMatlabFile.Recognise(start))
             return (ItkTransformFile.Compose(ItkMatlabFile.Read(TextFile.Bytes(path)), frames), null);
+        if (ItkHdf5File.Recognise(start) && selfContained)
+            throw new BadInputException("HDF5 may link to other files, so it cannot be uploaded; use 'medreg submit'");
         if (ItkHdf5File.Recognise(start))
             return (ItkTransformFile.Compose(ItkHdf5File.Read(path), frames), null);
         string text = TextFile.Read(path, MaxBytes);
@@ -95,7 +98,7 @@ internal static class TransformFile
         if (text.Contains("Insight Transform File"))
             return (ItkTransformFile.Compose(ItkTransformFile.Read(text), frames), null);
         if (text.Contains("(Transform"))
-            return (ElastixFile.Read(path, frames), null);
+            return (ElastixFile.Read(path, frames, selfContained), null);
         if (text.Contains("nxforms"))
             return LtaFile.Read(text, frames) is var (map, isReversed) && isReversed
                 ? (map, $"{path}: it maps the fixed image to the moving one, so its inverse is used")

@@ -1,6 +1,7 @@
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
+using MedReg.Master.Jobs;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Results;
@@ -87,10 +88,7 @@ internal sealed class Submission : IDisposable
         if (!single)
         {
             using var stream = File.Create(upload = Path.Combine(scratch.Value.FullName, Path.GetRandomFileName()));
-            if (file.VolumeCount > 1)
-                NiftiWriter.Write(stream, ImageSeries.Of(file), zipped: false);
-            else
-                Nifti2Writer.Write(stream, file.Volumes.First(), file.Traits.OfOneVolume() with { Palette = null });
+            PackedImage.Write(stream, file);
         }
         var input = Upload(upload, path);
         if (single && choice.Volume is { } volume)

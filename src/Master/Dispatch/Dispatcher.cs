@@ -1,3 +1,4 @@
+using MedReg.Core;
 using MedReg.Core.Evaluation;
 using Serilog;
 

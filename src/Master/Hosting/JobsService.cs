@@ -50,7 +50,7 @@ internal sealed class JobsService(JobQueue queue) : Api.Jobs.JobsBase
     public override Task<Api.Job> Get(Api.JobId request, ServerCallContext context) => Answer(() => queue.Get(request.Id));
 
     public override Task<Api.Overview> List(Api.ListRequest request, ServerCallContext context) =>
-        Answer(() => queue.List(request.Limit, request.Offset));
+        Answer(() => queue.List(request));
 
     public override Task<Api.Job> Cancel(Api.JobId request, ServerCallContext context) => Answer(() => queue.Cancel(request.Id));
 

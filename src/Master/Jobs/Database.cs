@@ -15,6 +15,7 @@ internal sealed class Database : IDisposable
         try
         {
             connection.Open();
+            connection.CreateFunction<byte[], string, bool>("mentions", JobFilter.Mentions);
             JobSchema.Upgrade(connection);
         }
         catch (Exception error) when (error is SqliteException or BadInputException)

@@ -35,6 +35,8 @@ internal sealed class JobQueue(ServiceState state, ServiceLimits limits, WorkerH
 
     public UploadStore Uploads => state.Uploads;
 
+    public SpecReader Specs => specs;
+
     /// <summary>Why the queue stands still; empty if it does not.</summary>
     public string Paused => scheduler.Pause is null ? "" : DiskPause.Reason;
 
@@ -105,7 +107,7 @@ internal sealed class JobQueue(ServiceState state, ServiceLimits limits, WorkerH
             store.Find(id) ?? throw new RpcException(new(StatusCode.NotFound, $"there is no job '{WorkerHub.Printable(id, 40)}'"))
         );
 
-    public Api.Overview List(int limit = 0, int offset = 0)
+    public Api.Overview List(Api.ListRequest request)
     {
         var running = scheduler
             .Running.Select(job => store.Find(job.Name))
@@ -117,9 +119,12 @@ internal sealed class JobQueue(ServiceState state, ServiceLimits limits, WorkerH
         var counts = store.Counts();
         counts[State.Running] = running.Count;
         counts[State.Queued] = Math.Max(0, counts.GetValueOrDefault(State.Queued) - running.Count);
+        var filter = JobFilter.Of(request, [.. running.Select(job => job.Id)]);
+        var (page, matching) = store.Newest(filter, request.Limit is > 0 and < MostListed ? request.Limit : MostListed, request.Offset);
         return new()
         {
-            Jobs = { store.Newest(limit is > 0 and < MostListed ? limit : MostListed, offset).Select(WithProgress) },
+            Jobs = { page.Select(WithProgress) },
+            Matching = matching,
             Running = { running },
             Workers = { hub.Describe() },
             Counts =

@@ -1,8 +1,10 @@
 using System.Security.Cryptography;
 using Google.Protobuf;
+using MedReg.Formats.Stored;
 using MedReg.Master.Dispatch;
 using MedReg.Pipelines.Results;
 using MedReg.Protos;
+using MedReg.Reports;
 using Microsoft.Data.Sqlite;
 using Api = MedReg.Protos.Jobs.V1;
 using State = MedReg.Protos.Jobs.V1.Job.Types.State;
@@ -80,8 +82,25 @@ internal sealed class JobStore(string path) : IDisposable
 
     public Api.Job? Find(string id) => database.Query($"{JobColumns} WHERE id = $1", ReadJob, id).FirstOrDefault();
 
-    public List<Api.Job> Newest(int limit, int offset) =>
-        database.Query($"{JobColumns} ORDER BY number DESC LIMIT $1 OFFSET $2", ReadJob, limit, offset);
+    /// <summary>One page of the jobs that match, and how many do.</summary>
+    public (List<Api.Job> Page, int Matching) Newest(JobFilter filter, int limit, int offset)
+    {
+        string inState = filter.State switch
+        {
+            "" => "1",
+            "running" => "instr($2, id)",
+            "queued" => "ended = 0 AND NOT instr($2, id)",
+            ResultRecord.Ok or ResultRecord.Doubtful => "verdict = $3",
+            _ => $"state = {(int)Enum.Parse<State>(filter.State, ignoreCase: true)}",
+        };
+        string found = filter.Search == "" ? "1" : "(instr(lower(id || ' ' || message), lower($1)) OR mentions(spec, $1))";
+        string where = $"WHERE {inState} AND {found}";
+        object[] values = [filter.Search, string.Join(' ', filter.Running), filter.State, limit, offset];
+        return (
+            database.Query($"{JobColumns} {where} ORDER BY number DESC LIMIT $4 OFFSET $5", ReadJob, values),
+            database.Query($"SELECT count(*) FROM jobs {where}", row => row.GetInt32(0), values)[0]
+        );
+    }
 
     /// <summary>Oldest first. A job is stored as queued until it ends, so a restart needs no repair.</summary>
     public List<string> InState(State state) => Ids("state = $1", state);

@@ -44,6 +44,33 @@ internal sealed class SpecReader(UploadStore uploads, SharedFolders shared)
         return spec.ToRequest(InSharedFolder);
     }
 
+    /// <summary>Gives a spec the matrix of an uploaded transform file, as a client that can read such files would have.</summary>
+    public void AddInitial(Api.JobSpec spec, string sha256)
+    {
+        if (spec.KindCase is not (Api.JobSpec.KindOneofCase.None or Api.JobSpec.KindOneofCase.Projection))
+            throw new BadInputException("only a registration takes an initial pose");
+        spec.Options ??= new();
+        var file = spec.Options.InitialFile ??= new();
+        var request = Read(spec);
+        try
+        {
+            var given = new StartingPose(uploads.PathOf(sha256), file.Format == "" ? null : file.Format) { SelfContained = true };
+            var read = (request with { Initial = given }).WithInitialRead().Initial!;
+            spec.Options.Initial.Clear();
+            spec.Options.Initial.AddRange(read.Map!.Value.ToRows());
+            file.Warning = Named(read.Warning ?? "");
+        }
+        catch (BadInputException error)
+        {
+            throw new BadInputException(Named(error.Message), error);
+        }
+        string Named(string text) =>
+            spec.Inputs()
+                .Where(input => input.Sha256 != "")
+                .Append(new() { Sha256 = sha256, Name = file.Name })
+                .Aggregate(text, (named, input) => named.Replace(uploads.PathOf(input.Sha256), input.Name));
+    }
+
     private InputSource Uploaded(Api.Input input, ImageChoice choice) =>
         new(uploads.PathOf(input.Sha256), choice with { SelfContained = true })
         {

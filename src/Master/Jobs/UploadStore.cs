@@ -24,6 +24,21 @@ internal sealed class UploadStore(string folder, long maxBytes)
             );
     }
 
+    /// <summary>An empty folder for files on their way in. Its user deletes it.</summary>
+    public string NewScratch() => Directory.CreateDirectory(Path.Combine(folder, $"{Guid.NewGuid():N}.part")).FullName;
+
+    public Task<string> StoreAsync(Stream content, CancellationToken cancellation)
+    {
+        async IAsyncEnumerable<ReadOnlyMemory<byte>> Chunks()
+        {
+            var buffer = new byte[1 << 16];
+            int count;
+            while ((count = await content.ReadAsync(buffer, cancellation)) > 0)
+                yield return buffer.AsMemory(0, count);
+        }
+        return StoreAsync(Chunks(), cancellation);
+    }
+
     public async Task<string> StoreAsync(IAsyncEnumerable<ReadOnlyMemory<byte>> chunks, CancellationToken cancellation)
     {
         string temporary = Path.Combine(folder, $"{Guid.NewGuid():N}.part");
@@ -59,12 +74,12 @@ internal sealed class UploadStore(string folder, long maxBytes)
     /// </summary>
     public void Sweep(Func<string, bool> isUsed, DateTime since)
     {
-        bool IsUnclaimed(FileInfo file) =>
+        bool IsUnclaimed(FileSystemInfo file) =>
             file.Extension == ".part" || (IsHash(file.Name) && file.LastWriteTimeUtc > since && !isUsed(file.Name));
-        foreach (var file in new DirectoryInfo(folder).GetFiles())
+        foreach (var file in new DirectoryInfo(folder).GetFileSystemInfos())
         {
             if (file.LastWriteTimeUtc < DateTime.UtcNow.AddDays(-1) && IsUnclaimed(file))
-                file.Delete();
+                Disk.Delete(file.FullName);
         }
     }
 

@@ -11,7 +11,7 @@ internal sealed class ServiceMetrics(JobQueue queue)
     {
         var registry = Metrics.NewCustomRegistry();
         var metrics = Metrics.WithCustomRegistry(registry);
-        var overview = queue.List(limit: 1);
+        var overview = queue.List(new() { Limit = 1 });
         var jobs = metrics.CreateGauge("medreg_jobs", "Stored jobs, by state.", "state");
         foreach (var (state, count) in overview.Counts)
             jobs.WithLabels(state).Set(count);

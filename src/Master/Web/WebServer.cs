@@ -1,4 +1,5 @@
 using System.Net;
+using System.Text.Json.Nodes;
 using Google.Protobuf;
 using Grpc.Core;
 using MedReg.Master.Hosting;
@@ -17,10 +18,16 @@ namespace MedReg.Master.Web;
 /// <summary>The master's web page, and the routes behind it. Their JSON is that of the gRPC API's messages.</summary>
 internal sealed class WebServer(JobQueue queue)
 {
-    private const int JobsShown = 200,
-        MaxSpecBytes = 64 << 10;
+    private const int JobsShown = 200;
+
+    /// <summary>Room for a template of thousands of subjects. It is also gRPC's limit.</summary>
+    private const int MaxSpecBytes = 4 << 20;
+
+    
 
     private static readonly JsonFormatter Formatter = new(JsonFormatter.Settings.Default.WithFormatDefaultValues(true));
+
+    private readonly FolderUpload folders = new(queue.Uploads);
 
     public static HttpServer Start(IPEndPoint address, ServerSecurity security, JobQueue queue, ILogger log)
     {
@@ -58,7 +65,7 @@ internal sealed class WebServer(JobQueue queue)
                 {
                     StatusCode.NotFound => StatusCodes.Status404NotFound,
                     StatusCode.FailedPrecondition => StatusCodes.Status409Conflict,
-                    StatusCode.ResourceExhausted => context.Request.Path == "/api/files"
+                    StatusCode.ResourceExhausted => context.Request.Path.Value is "/api/files" or "/api/folders"
                         ? StatusCodes.Status413PayloadTooLarge
                         : StatusCodes.Status429TooManyRequests,
                     _ => StatusCodes.Status400BadRequest,
@@ -77,11 +84,26 @@ internal sealed class WebServer(JobQueue queue)
     private static Task Send(HttpContext context, IMessage message) =>
         Send(context, "application/json", Formatter.Format(message));
 
+    private static Task Send(HttpContext context, JsonNode json) => Send(context, "application/json", json.ToJsonString());
+
+    private static Api.ListRequest Listing(IQueryCollection query) =>
+        new()
+        {
+            Limit = int.TryParse(query["limit"], out int limit) ? limit : JobsShown,
+            Offset = int.TryParse(query["offset"], out int offset) ? offset : 0,
+            Search = query["search"].ToString(),
+            State = query["state"].ToString(),
+        };
+
     private static string Asset(string name)
     {
         using var reader = new StreamReader(typeof(WebServer).Assembly.GetManifestResourceStream(name)!);
         return reader.ReadToEnd();
     }
+
+    private static string Script() =>
+        $"{Asset("shared.js")}const CHOICES = {FormChoices.All().ToJsonString()};\n"
+        + $"{Asset("uploads.js")}{Asset("form.js")}{Asset("jobs.js")}";
 
     private static string Route(HttpContext context, string name) => (string)context.Request.RouteValues[name]!;
 
@@ -91,13 +113,18 @@ internal sealed class WebServer(JobQueue queue)
         app.Use(ExplainRefusals);
         app.MapGet(WebGuard.HealthPath, SendHealth);
         app.MapGet("/", context => Send(context, "text/html", Asset("index.html")));
-        app.MapGet("/app.js", context => Send(context, "text/javascript", Asset("app.js")));
+        app.MapGet("/app.js", context => Send(context, "text/javascript", Script()));
         app.MapGet("/app.css", context => Send(context, "text/css", Page.Style + Asset("app.css")));
         app.MapGet("/metrics", metrics.Write);
-        app.MapGet("/api/overview", context => Send(context, queue.List(JobsShown)));
-        app.MapGet("/jobs/{id}/{**file}", SendResult);
-        app.MapPost("/api/files", Upload);
+        
+        app.MapGet("/api/overview", context => Send(context, queue.List(Listing(context.Request.Query))));
+        app.MapGet("/api/jobs/{id}/files", context => Send(context, new JsonArray([.. Files(context).Select(file => (JsonNode)file.Name)])));
+        app.MapGet("/api/jobs/{id}/archive", context => ResultDownloads.SendAll(context.Response, Files(context), Route(context, "id")));
+        app.MapGet("/jobs/{id}/{**file}", context => ResultDownloads.SendOne(context.Response, Files(context), Route(context, "file")));
+        app.MapPost("/api/files", UploadFile);
+        app.MapPost("/api/folders", UploadFolder);
         app.MapPost("/api/jobs", Submit);
+        app.MapPost("/api/jobs/{id}/delete", context => Send(context, new Api.Deleted { Jobs = queue.Delete(new() { Id = Route(context, "id") }) }));
         app.MapPost("/api/jobs/{id}/cancel", context => Send(context, queue.Cancel(Route(context, "id"))));
         app.MapPost("/api/jobs/{id}/retry", context => Send(context, queue.Retry(Route(context, "id"))));
     }
@@ -107,40 +134,34 @@ internal sealed class WebServer(JobQueue queue)
             ? WebGuard.Refuse(context, StatusCodes.Status503ServiceUnavailable, $"paused: {cause}")
             : Send(context, "text/plain", "serving");
 
-    private Task SendResult(HttpContext context)
-    {
-        string path = Array.Find(queue.FilesOf(Route(context, "id")), file => file.Name == Route(context, "file")).Path
-            ?? throw new RpcException(new(StatusCode.NotFound, "the job has no such file"));
-        // A report of any release names its own script's hash, and the sandbox keeps that script from the service.
-        context.Response.Headers.ContentSecurityPolicy =
-            Page.Policy + "; script-src 'unsafe-inline'; sandbox allow-scripts; frame-ancestors 'none'";
-        context.Response.ContentType = Path.GetFileName(path) switch
-        {
-            ResultFolder.ReportName => "text/html; charset=utf-8",
-            var name when ResultFolder.RecordNames.Contains(name) => "application/json",
-            _ => "application/octet-stream",
-        };
-        return context.Response.SendFileAsync(path);
-    }
+    private (string Name, string Path)[] Files(HttpContext context) => queue.FilesOf(Route(context, "id"));
 
-    private async Task Upload(HttpContext context)
+    /// <summary>The store's own limit takes the place of the server's.</summary>
+    private void AdmitUpload(HttpContext context)
     {
         queue.Uploads.CheckLength(context.Request.ContentLength ?? 0);
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = null;
-        async IAsyncEnumerable<ReadOnlyMemory<byte>> Chunks()
-        {
-            var buffer = new byte[1 << 16];
-            int count;
-            while ((count = await context.Request.Body.ReadAsync(buffer, context.RequestAborted)) > 0)
-                yield return buffer.AsMemory(0, count);
-        }
-        await Send(context, new Api.StoredFile { Sha256 = await queue.Uploads.StoreAsync(Chunks(), context.RequestAborted) });
+    }
+
+    private async Task UploadFile(HttpContext context)
+    {
+        AdmitUpload(context);
+        await Send(context, new Api.StoredFile { Sha256 = await queue.Uploads.StoreAsync(context.Request.Body, context.RequestAborted) });
+    }
+
+    private async Task UploadFolder(HttpContext context)
+    {
+        AdmitUpload(context);
+        await Send(context, await folders.Receive(context.Request, context.RequestAborted));
     }
 
     private async Task Submit(HttpContext context)
     {
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MaxSpecBytes;
         using var reader = new StreamReader(context.Request.Body);
-        await Send(context, queue.Submit(Api.JobSpec.Parser.ParseJson(await reader.ReadToEndAsync(context.RequestAborted))));
+        var spec = Api.JobSpec.Parser.ParseJson(await reader.ReadToEndAsync(context.RequestAborted));
+        if (context.Request.Query["initial"] is [{ } initial])
+            queue.Specs.AddInitial(spec, initial);
+        await Send(context, queue.Submit(spec));
     }
 }

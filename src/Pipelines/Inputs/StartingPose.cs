@@ -10,6 +10,9 @@ internal sealed record StartingPose(string? Path, string? Format = null)
 {
     public Affine? Map { get; init; }
 
+    /// <summary>For an upload: refuses a file that refers to another.</summary>
+    public bool SelfContained { get; init; }
+
     /// <summary>What had to be guessed in the file.</summary>
     public string? Warning { get; init; }
 
@@ -23,7 +26,7 @@ internal sealed record StartingPose(string? Path, string? Format = null)
     {
         if (Map is not null || Path is null)
             return this;
-        var (map, warning) = TransformFile.Read(Path, Format, frames());
+        var (map, warning) = TransformFile.Read(Path, Format, frames(), SelfContained);
         return this with { Map = map, Warning = warning };
     }
 }

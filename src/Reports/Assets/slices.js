@@ -111,7 +111,7 @@ const painters = {
     };
   },
   edges(fixed, moving, mix) {
-    const edges = edgesOf(moving, 0.75 - 0.7 * mix);
+    const edges = edgesOf(moving, 0.7 * 0.06 ** mix);
     return (i, rgba) => {
       rgba[4 * i] = edges[i] ? 255 : fixed.values[i];
       rgba[4 * i + 1] = edges[i] ? 120 : fixed.values[i];
