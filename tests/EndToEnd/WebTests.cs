@@ -1,5 +1,11 @@
+using System.IO.Compression;
 using System.Net;
+using System.Text;
+using System.Text.Json.Nodes;
+using MedReg.Master.Client;
+using MedReg.Pipelines.Requests;
 using MedReg.Tests.Support;
+using PuppeteerSharp;
 
 namespace MedReg.Tests.EndToEnd;
 
@@ -24,6 +30,10 @@ public class WebTests : ServiceSandbox
                 "POST /api/files",
                 "POST /api/jobs",
                 "POST /api/jobs/x/cancel",
+                "POST /api/jobs/x/delete",
+                "POST /api/folders",
+                "GET /api/jobs/x/files",
+                "GET /api/jobs/x/archive",
             }
         )
         {
@@ -55,27 +65,124 @@ public class WebTests : ServiceSandbox
         Assert.Equal(HttpStatusCode.NotFound, (await Send($"GET /jobs/{id}/..%2F..%2Fmedreg.db", Token)).StatusCode);
     }
 
+    [Fact]
+    public async Task Uploads_lead_the_master_to_no_other_file()
+    {
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new(site) };
+        http.DefaultRequestHeaders.Authorization = new("Bearer", Token);
+        http.DefaultRequestHeaders.Add("X-Medreg", "1");
+        async Task<string> Post(string route, HttpContent content) => await (await http.PostAsync(route, content)).Content.ReadAsStringAsync();
+        async Task<string> Stored(byte[] bytes) => (string)JsonNode.Parse(await Post("/api/files", new ByteArrayContent(bytes)))["sha256"];
+        Task<string> Pair(string dataFile) =>
+            Post(
+                "/api/folders",
+                new MultipartFormDataContent
+                {
+                    { new StringContent($"NDims = 2\nDimSize = 2 2\nElementType = MET_UCHAR\nElementDataFile = {dataFile}\n"), "file", "a.mhd" },
+                    { new ByteArrayContent([1, 2, 3, 4]), "file", "../../../a.raw" },
+                }
+            );
+
+        Assert.Contains("\"size\":\"2 x 2 x 1\"", await Pair("a.raw"));
+        string refused = await Pair(In("fixed.nii"));
+        Assert.Contains("outside", refused);
+        Assert.DoesNotContain("sha256", refused);
+        Assert.Empty(Directory.GetFileSystemEntries(In("state"), "a.raw", SearchOption.AllDirectories));
+
+        string image = await Stored(File.ReadAllBytes(In("fixed.nii")));
+        async Task<string> StartingFrom(string text) =>
+            await Post(
+                $"/api/jobs?initial={await Stored(Encoding.UTF8.GetBytes(text))}",
+                new StringContent($$$"""{"fixed": {"sha256": "{{{image}}}"}, "moving": {"sha256": "{{{image}}}"}, "options": {"effort": "quick"}}""")
+            );
+        const string Shift = "(Transform \"TranslationTransform\")\n(TransformParameters 3 0 0)\n";
+        File.WriteAllText(In("first.txt"), Shift);
+        Assert.Contains("cannot be uploaded", await StartingFrom($"{Shift}(InitialTransformParametersFileName \"{In("first.txt")}\")"));
+        Ask("fetch", (string)JsonNode.Parse(await StartingFrom(Shift))["id"], "-o", "out", "--wait").Succeeded();
+        Assert.Equal(-3, Matrix(Result("out")["initial"]).Shift.X);
+    }
+
     [SkippableFact]
-    public async Task A_user_submits_a_pair_watches_it_finish_and_opens_its_report()
+    public async Task A_DICOM_folder_goes_from_drop_to_download()
     {
         const string Name = "<script>document.title='hacked'<img src=x>.nii";
+        Python("write_dicom_study.py", "fixed.nii", "<i>study");
         File.Move(In("moving.nii"), In(Name));
-        await using var browser = await Browser.Launch();
+        await using var browser = await Chromium.Launch();
+        var page = await Open(browser);
+
+        await page.Drop("[data-input=fixed]", In("<i>study"));
+        await (await page.QuerySelectorAsync("[name=moving]")).UploadFileAsync(In(Name));
+        await page.Until("document.querySelector('.zone select')");
+        await page.SelectAsync(".zone select", "1");
+        await page.SelectAsync("[name=effort]", "quick");
+        await page.ClickAsync("#start");
+        await page.Until("document.querySelector('#jobs a')");
+        Assert.Contains($"{Name} to <i>study (2_head)", await page.Text("#jobs"));
+        Assert.Contains("master", await page.Text("#workers"));
+
+        string id = (await page.Text("#jobs small")).Split(' ')[0];
+        await page.Download("#jobs a[href$=archive]", In($"medreg-{id}.zip"));
+        ZipFile.ExtractToDirectory(In($"medreg-{id}.zip"), Folder);
+        Medreg("register", "<i>study/head", Name, "-o", "local", "--effort", "quick", "--only-transform").Succeeded();
+        Assert.Equal(Bits("local"), Bits($"medreg-{id}"));
+        await page.ClickAsync("#jobs summary");
+        await page.Until("document.querySelector('#jobs details a')");
+        await page.Download("#jobs a[download='registered.nii.gz']", In("registered.nii.gz"));
+        Assert.Equal(File.ReadAllBytes(In($"medreg-{id}/registered.nii.gz")), File.ReadAllBytes(In("registered.nii.gz")));
+
+        await Task.WhenAll(page.WaitForNavigationAsync(), page.ClickAsync("#jobs a"));
+        Assert.StartsWith("Verdict: ok", await page.Text("body"));
+        await page.Until("!document.getElementById('viewer').hidden");
+    }
+
+    [SkippableFact]
+    public async Task Jobs_of_other_kinds_are_submitted_found_paged_retried_and_deleted()
+    {
+        File.WriteAllText(In("empty.csv"), "x,y\n");
+        File.WriteAllText(In("points.csv"), "x,y\n0,0\n9,1\n4,7\n1,5\n8,8\n3,2\n");
+        await using var browser = await Chromium.Launch();
+        var page = await Open(browser);
+        page.Dialog += (_, asked) => asked.Dialog.Accept();
+        await page.SelectAsync("#kind", "Match points");
+        await page.ClickAsync("#start");
+        await page.Until("document.getElementById('outcome').value.includes('Fixed points')");
+        await page.Drop("[data-input='match.fixed']", In("points.csv"));
+        await page.Drop("[data-input='match.moving']", In("empty.csv"));
+        await page.ClickAsync("#start");
+        await page.Until("document.querySelector('#jobs b.failed')");
+
+        using var client = Client();
+        using var submission = new Submission(new MatchRequest(new(In("points.csv")), [new(In("points.csv"))], new(), new() { Local = true }));
+        for (int i = 0; i < 26; i++)
+        {
+            submission.Spec.Name = $"Subject {i}";
+            client.Submit(submission);
+        }
+        await page.Until("document.getElementById('shown').value == '1 to 25 of 27'");
+        await page.ClickAsync("#older");
+        await page.Until("document.getElementById('shown').value == '26 to 27 of 27'");
+        await page.TypeAsync("#search", "subject 2");
+        await page.Until("document.getElementById('shown').value == '1 to 7 of 7'");
+        await page.ReloadAsync();
+        await page.SelectAsync("#state", "failed");
+        await page.Until("document.getElementById('shown').value == '1 to 1 of 1'");
+
+        var failed = client.List().Jobs[^1];
+        await page.ClickAsync("#jobs button");
+        Child.Until(() => client.Get(failed.Id).Ended > failed.Ended, () => "it was never run again");
+        await page.Until("document.querySelector('#jobs button + button')");
+        await page.EvaluateExpressionAsync("document.querySelector('#jobs button + button').click()");
+        Child.Until(() => client.List().Matching == 26, () => "it was never deleted");
+    }
+
+    private async Task<IPage> Open(IBrowser browser)
+    {
         var page = await browser.NewPageAsync();
         page.DefaultTimeout = 120_000;
         await page.AuthenticateAsync(new() { Username = "anyone", Password = Token });
         await page.GoToAsync(site);
-
-        await (await page.QuerySelectorAsync("[name=fixed]")).UploadFileAsync(In("fixed.nii"));
-        await (await page.QuerySelectorAsync("[name=moving]")).UploadFileAsync(In(Name));
-        await page.ClickAsync("form button");
-        var link = await page.WaitForSelectorAsync("#jobs a");
-
-        Assert.Contains(Name, await page.EvaluateExpressionAsync<string>("document.getElementById('jobs').innerText"));
-        Assert.Contains("master", await page.EvaluateExpressionAsync<string>("document.getElementById('workers').innerText"));
-        await Task.WhenAll(page.WaitForNavigationAsync(), link.ClickAsync());
-        Assert.StartsWith("Verdict: ok", await page.EvaluateExpressionAsync<string>("document.body.innerText"));
-        Assert.True(await page.EvaluateExpressionAsync<bool>("document.images[0].naturalWidth > 0"));
+        return page;
     }
 
     private async Task<HttpResponseMessage> Send(

@@ -21,7 +21,7 @@ public class JobStoreTests : Sandbox
         using var again = Open();
         Assert.Equal([ids[0], ids[2]], again.InState(State.Queued));
         Assert.Equal((Spec("c"), "saved"), (again.SpecOf(ids[2]), again.CheckpointOf(ids[2])));
-        Assert.Equal([ids[1], ids[0]], again.Newest(limit: 2, offset: 1).Select(job => job.Id));
+        Assert.Equal([ids[1], ids[0]], again.Newest(new("", "", []), limit: 2, offset: 1).Page.Select(job => job.Id));
         Assert.Equal(2, again.Counts()[State.Queued]);
     }
 

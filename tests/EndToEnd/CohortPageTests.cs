@@ -1,0 +1,55 @@
+using MedReg.Core.Imaging;
+using MedReg.Master.Dispatch;
+using MedReg.Tests.Support;
+
+namespace MedReg.Tests.EndToEnd;
+
+public class CohortPageTests : CohortSandbox
+{
+    [SkippableFact]
+    public async Task A_review_survives_a_reload_and_is_saved_with_names_as_text()
+    {
+        const string Name = "=1<img src=x onerror=document.title='hacked'>";
+        Save("data/near.nii", HeadPhantom.Scan(Modality.T2, HeadPhantom.Box(7, 7)));
+        string[] usual = [.. Enumerable.Range(1, 6).Select(i => $"s{i},t1.nii,near.nii,--seed {i} --only-transform")];
+        Manifest([.. usual, $"{Name},t1.nii,t2.nii,", "lost,t1.nii,<b>missing.nii,"]);
+        Assert.Equal(1, Batch("all", "--effort", "quick").Finished().ExitCode);
+
+        await using var browser = await Chromium.Launch();
+        var page = await browser.NewPageAsync();
+        await page.GoToAsync(new Uri(In("all/index.html")).AbsoluteUri);
+        Task<string[]> Column(int cell) =>
+            page.EvaluateExpressionAsync<string[]>(
+                $"[...document.querySelectorAll('tbody tr')].map(row => (row.cells[{cell}].firstChild ?? row.cells[{cell}]).textContent)"
+            );
+
+        Assert.Equal(["lost", Name, "s1", "s2", "s3", "s4", "s5", "s6"], await Column(1));
+        Assert.Contains("<b>missing.nii", await page.Text("#reason"));
+        foreach (string key in (string[])["r", "a", "n", "a", "p", "u"])
+            await page.Keyboard.PressAsync(key);
+        await page.ReloadAsync();
+        Assert.Equal(["rejected", "accepted", "", "", "", "", "", ""], await Column(8));
+        Assert.Equal("s1", await page.Text("#current h2"));
+
+        await page.Download("#save", In("review.csv"));
+        string[] lines = File.ReadAllLines(In("review.csv"));
+        Assert.Equal(9, lines.Length);
+        Assert.Matches($"^'{Name},t1.nii,t2.nii,ok,.*large turn.*,accepted$", lines[2]);
+
+        await page.SelectAsync("#filter", "outlier");
+        Assert.Equal([Name], await Column(1));
+        await page.Until("document.querySelector('#picture img').naturalWidth > 0");
+        await page.SelectAsync("#filter", "");
+        await page.ClickAsync("th:nth-child(6)");
+        await page.ClickAsync("th:nth-child(6)");
+        Assert.Equal([Name, "lost"], (await Column(1)).Where((_, i) => i is 0 or 7));
+        await page.TypeAsync("#search", "NEAR s3");
+        Assert.Equal(["s3"], await Column(1));
+        Assert.Equal("medreg: batch", await page.GetTitleAsync());
+
+        Manifest([.. usual, $"{Name},t1.nii,near.nii,", "lost,t1.nii,<b>missing.nii,"]);
+        Batch("all", "--effort", "quick").Finished();
+        await page.ReloadAsync();
+        Assert.StartsWith("0 accepted, 1 rejected", await page.Text("#reviewed"));
+    }
+}
