@@ -3,9 +3,10 @@ using MedReg.Cli;
 using MedReg.Cli.Commands;
 using MedReg.Pipelines.Jobs;
 
+HugePages.Advise();
 // MPI's start-up patches the memory allocator, which another busy thread may not survive.
 if (args is ["register", ..] && !args.Contains("--mpi"))
-    WarmUp.StartInBackground();
+    WarmUp.StartInBackground(forReport: !args.Contains("--only-transform"));
 
 RootCommand root = new(
     "Aligns medical images of different modalities from any starting pose. Research software, not a medical device."

@@ -13,7 +13,9 @@ internal static class Jpeg
 
     public static byte[] Of(byte[] pixels, int width, int height, int bands, int quality = Quality)
     {
-        using var image = Vips.NewFromMemoryCopy<byte>(pixels, width, height, bands, Enums.BandFormat.Uchar);
+        // The library's cache would keep every picture.
+        Cache.Max = 0;
+        using var image = Vips.NewFromMemory<byte>(pixels, width, height, bands, Enums.BandFormat.Uchar);
         return Of(image, quality);
     }
 

@@ -1,15 +1,23 @@
+using MedReg.Core.Evaluation;
+
 namespace MedReg.Reports;
 
 internal readonly record struct Colour(byte Red, byte Green, byte Blue)
 {
-    public static Colour Grey(double level) => Of(level, level, level);
+    public static Colour Grey(double value)
+    {
+        byte level = Level(value);
+        return new(level, level, level);
+    }
 
     /// <summary>From dark at 0 through red to yellow at 1.</summary>
     public static Colour Heat(double heat) => Of(408 * heat, 408 * heat - 150, 30 + 85 * heat);
 
     /// <summary>Each from 0 to 255; NaN, which stands for no data, is black.</summary>
     public static Colour Of(double red, double green, double blue) =>
-        new(byte.CreateSaturating(red), byte.CreateSaturating(green), byte.CreateSaturating(blue));
+        new(Level(red), Level(green), Level(blue));
+
+    public static byte Level(double value) => value > 0 ? (byte)double.ConvertToIntegerNative<int>(double.MinNative(value, 255)) : default;
 }
 
 /// <summary>An RGB picture for a report.</summary>

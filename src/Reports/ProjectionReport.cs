@@ -24,7 +24,7 @@ internal static class ProjectionReport
         {
             int[] vessels = caster.Project(pose, problem.Volume.Grid.FinestSpacing, 1);
             var overlay = picture.WithEdgesOf(
-                new(plane.Width, plane.Height, Array.ConvertAll(vessels, value => (double)value)[..(plane.Width * plane.Height)])
+                new(plane.Width, plane.Height, Array.ConvertAll(vessels, value => (float)value)[..(plane.Width * plane.Height)])
             );
             return Html.Of($"<figure>{overlay.ToTag($"Projected vessels {when}")}<figcaption>{when}</figcaption></figure>");
         }

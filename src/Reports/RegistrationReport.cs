@@ -94,7 +94,7 @@ internal static class RegistrationReport
     private static Picture JointHistogram(Scan fixedScan, Scan movingScan, ITransform pose)
     {
         const int Bins = 64;
-        int samples = Math.Clamp(fixedScan.Grid.Count, 10_000, 60_000);
+        int samples = Math.Clamp(fixedScan.Grid.Count, 10_000, 30_000);
         Affine toFixed = fixedScan.Grid.VoxelToWorld.Inverse(),
             toMoving = movingScan.Grid.VoxelToWorld.Inverse();
         var counts = new int[Bins * Bins];

@@ -4,7 +4,7 @@ using MedReg.Core.Imaging;
 namespace MedReg.Reports;
 
 /// <summary>Grey values in a <see cref="ViewPlane"/>, and the ways of showing two of them together.</summary>
-internal sealed record Slice(int Width, int Height, double[] Values)
+internal sealed record Slice(int Width, int Height, float[] Values)
 {
     public double this[int x, int y] => Values[y * Width + x];
 
@@ -22,7 +22,7 @@ internal sealed record Slice(int Width, int Height, double[] Values)
     public Picture WithEdgesOf(Slice other)
     {
         var grid = new Grid(Width, Height, 1, Affine.Identity);
-        var bytes = Array.ConvertAll(other.Values, byte.CreateSaturating);
+        var bytes = Array.ConvertAll(other.Values, value => Colour.Level(value));
         var edges = CannyEdges.Find(new(grid, bytes), sigma: 1.6);
         // The rim of the other image's field of view is no edge of the anatomy.
         bool NearRim(int x, int y) =>

@@ -26,15 +26,20 @@ internal sealed record ViewPlane(PlaneAxes Axes, int Width, int Height, Affine P
     public Slice Cut(Volume volume, ITransform pose)
     {
         var toVoxel = volume.Grid.VoxelToWorld.Inverse();
-        var values = new double[Width * Height];
-        var direct = pose.AsAffine() is { } linear ? toVoxel * linear * PixelToWorld : (Affine?)null;
+        var direct = toVoxel * (pose.AsAffine() ?? default) * PixelToWorld;
+        bool bends = pose.AsAffine() is null;
+        var voxels = new Voxels<byte>(ScalarType.UInt8, volume.Values);
+        var values = new float[Width * Height];
+        var places = new Vec3[Width];
+        var row = new double[Width];
         for (int y = 0; y < Height; y++)
         {
-            for (int x = 0; x < Width; x++)
-            {
-                var voxel = direct?.Apply(new(x, y, 0)) ?? toVoxel.Apply(pose.Apply(PixelToWorld.Apply(new(x, y, 0))));
-                values[y * Width + x] = volume.Grid.Contains(voxel) ? volume.At(voxel) : double.NaN;
-            }
+            var start = direct.Apply(new(0, y, 0));
+            for (int x = 0; x < places.Length; x++)
+                places[x] = bends ? toVoxel.Apply(pose.Apply(PixelToWorld.Apply(new(x, y, 0)))) : start + direct.X * x;
+            voxels.Blend(volume.Grid, places, double.NaN, row);
+            for (int x = 0; x < row.Length; x++)
+                values[y * Width + x] = (float)row[x];
         }
         return new(Width, Height, values);
     }

@@ -6,6 +6,9 @@ internal static class Repository
 
     public static string Program => Path.Combine(Root, "artifacts/medreg/medreg");
 
+    /// <summary>What the .NET tool is packed from.</summary>
+    public static string ManagedProgram => Path.Combine(Root, "artifacts/bin/Cli/release/medreg.dll");
+
     /// <summary>A file or folder of the real data; skips the test where that is absent.</summary>
     public static string Data(string name)
     {

@@ -43,19 +43,21 @@ internal static class CannyEdges
                 v[i - width + 1] + 2 * v[i + 1] + v[i + width + 1] - v[i - width - 1] - 2 * v[i - 1] - v[i + width - 1],
                 v[i + width - 1] + 2 * v[i + width] + v[i + width + 1] - v[i - width - 1] - 2 * v[i - width] - v[i - width + 1]
             );
-        var interior = Enumerable
-            .Range(0, v.Length)
-            .Where(i => i % width > 0 && i % width < width - 1 && i >= width && i < width * (height - 1));
         var strengths = new float[v.Length];
-        foreach (int i in interior)
+        for (int row = 1; row < height - 1; row++)
         {
-            var (x, y) = Sobel(i);
-            strengths[i] = MathF.Sqrt(x * x + y * y);
+            for (int i = row * width + 1; i < (row + 1) * width - 1; i++)
+            {
+                var (x, y) = Sobel(i);
+                strengths[i] = MathF.Sqrt(x * x + y * y);
+            }
         }
         float scale = 255 / Math.Max(1, strengths.Max());
         var ridges = new byte[v.Length];
-        foreach (int i in interior)
+        for (int i = 0; i < v.Length; i++)
         {
+            if (strengths[i] == 0)
+                continue;
             var (x, y) = Sobel(i);
             // The neighbour nearest to the gradient's direction; tan 22.5 degrees is about 2 / 5.
             int across =

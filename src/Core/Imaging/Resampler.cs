@@ -79,10 +79,10 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
         var output = Voxels.Allocate(voxels.Type, target.Count);
         double storedFill = (fill - source.Intercept) / source.Slope;
         int rows = target.Height * target.Depth;
+        var scratch = new (Vec3[] Places, double[] Values)?[pool.Threads];
         void FillBlock(int block, int thread)
         {
-            var places = new Vec3[target.Width];
-            var values = new double[target.Width];
+            var (places, values) = scratch[thread] ??= (new Vec3[target.Width], new double[target.Width]);
             for (int row = block * RowsPerBlock; row < Math.Min(rows, (block + 1) * RowsPerBlock); row++)
             {
                 locate(new(0, row % target.Height, row / target.Height), places);
@@ -97,6 +97,16 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void LookUp(Vec3[] places, double outside, double[] values)
     {
+        if (interpolation == Interpolation.Linear)
+        {
+            voxels.Blend(grid, places, outside, values);
+            for (int x = 0; x < places.Length && voxels.Type >= ScalarType.Float32; x++)
+            {
+                if (!double.IsFinite(values[x]) && grid.Contains(places[x]))
+                    values[x] = ByTaps(places[x]);
+            }
+            return;
+        }
         for (int x = 0; x < places.Length; x++)
         {
             if (!grid.Contains(places[x]))
@@ -106,18 +116,7 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
         }
     }
 
-    private double At(Vec3 voxel)
-    {
-        if (interpolation == Interpolation.Nearest)
-            return voxels[grid.Nearest(voxel)];
-        if (interpolation == Interpolation.Linear)
-        {
-            double value = Trilinear(voxel);
-            if (double.IsFinite(value))
-                return value;
-        }
-        return ByTaps(voxel);
-    }
+    private double At(Vec3 voxel) => interpolation == Interpolation.Nearest ? voxels[grid.Nearest(voxel)] : ByTaps(voxel);
 
     private double ByTaps(Vec3 voxel)
     {
@@ -144,24 +143,6 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
         }
         // A missing voxel must not spread to its neighbours.
         return double.IsFinite(sum) ? sum : voxels[grid.Nearest(voxel)];
-    }
-
-    /// <summary>The common case, without the general loops.</summary>
-    private double Trilinear(Vec3 voxel)
-    {
-        var width = grid.Width;
-        var height = grid.Height;
-        var depth = grid.Depth;
-        double px = Math.Clamp(voxel.X, 0, width - 1),
-            py = Math.Clamp(voxel.Y, 0, height - 1),
-            pz = Math.Clamp(voxel.Z, 0, depth - 1);
-        int x = (int)px,
-            y = (int)py,
-            z = (int)pz,
-            dx = px > x ? 1 : 0,
-            dy = py > y ? width : 0,
-            dz = pz > z ? width * height : 0;
-        return voxels.Blend(x + width * (y + height * z), dx, dy, dz, new(px - x, py - y, pz - z));
     }
 
     private double Vote(ReadOnlySpan<double> weights, ReadOnlySpan<int> offsets)

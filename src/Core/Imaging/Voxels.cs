@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Imaging;
@@ -47,6 +48,9 @@ internal abstract class Voxels
 
     /// <summary>Interpolates between the value at an index and the seven that the three strides reach.</summary>
     public abstract double Blend(int index, int dx, int dy, int dz, Vec3 fraction);
+
+    /// <summary>Trilinear lookups in a grid of these voxels. A place outside it gives <paramref name="outside"/>.</summary>
+    public abstract void Blend(Grid grid, ReadOnlySpan<Vec3> places, double outside, Span<double> into);
 }
 
 internal sealed class Voxels<T>(ScalarType type, T[] values) : Voxels
@@ -64,16 +68,41 @@ internal sealed class Voxels<T>(ScalarType type, T[] values) : Voxels
 
     public override Span<byte> Bytes(int start, int count) => MemoryMarshal.AsBytes(values.AsSpan(start, count));
 
-    public override double Blend(int index, int dx, int dy, int dz, Vec3 fraction)
+    public override double Blend(int index, int dx, int dy, int dz, Vec3 fraction) => Blend(values, index, dx, dy, dz, fraction);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Blend(Grid grid, ReadOnlySpan<Vec3> places, double outside, Span<double> into)
     {
-        double Row(int i) => this[i] + fraction.X * (this[i + dx] - this[i]);
-        double a = Row(index),
-            b = Row(index + dy),
-            c = Row(index + dz),
-            d = Row(index + dy + dz);
-        double near = a + fraction.Y * (b - a),
-            far = c + fraction.Y * (d - c);
-        return near + fraction.Z * (far - near);
+        var (width, height, depth, _) = grid;
+        var stored = values;
+        // One lane for each axis; the fourth is always inside.
+        var last = Vector256.Create(width - 1.0, height - 1, depth - 1, 0);
+        var half = Vector256.Create(0.5);
+        for (int i = 0; i < places.Length; i++)
+        {
+            var place = Vector256.Create(places[i].X, places[i].Y, places[i].Z, 0);
+            if (!(Vector256.GreaterThanOrEqualAll(place, -half) && Vector256.LessThanAll(place, last + half)))
+            {
+                into[i] = outside;
+                continue;
+            }
+            place = Vector256.ClampNative(place, Vector256<double>.Zero, last);
+            var below = Vector256.Floor(place);
+            var fraction = place - below;
+            int x = double.ConvertToIntegerNative<int>(below[0]),
+                y = double.ConvertToIntegerNative<int>(below[1]),
+                z = double.ConvertToIntegerNative<int>(below[2]);
+            // A neighbour with no weight is not read, as it may be missing or not finite.
+            int between = (int)Vector256.GreaterThan(place, below).ExtractMostSignificantBits();
+            into[i] = Blend(
+                stored,
+                x + width * (y + height * z),
+                between & 1,
+                (between >> 1 & 1) * width,
+                (between >> 2) * width * height,
+                new(fraction[0], fraction[1], fraction[2])
+            );
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -81,7 +110,24 @@ internal sealed class Voxels<T>(ScalarType type, T[] values) : Voxels
     {
         var into = values.AsSpan(start, from.Length);
         bool isWhole = type < ScalarType.Float32;
-        for (int i = 0; i < into.Length; i++)
+        int i = 0;
+        if (isWhole && Unsafe.SizeOf<T>() <= sizeof(short))
+        {
+            var least = Vector256.Create(double.CreateTruncating(T.CreateSaturating(int.MinValue)));
+            var greatest = Vector256.Create(double.CreateTruncating(T.CreateSaturating(int.MaxValue)));
+            // Adding this rounds to even, and leaves the whole number in the lowest bits.
+            var shifter = Vector256.Create((double)(3L << 51));
+            for (; i + 4 <= into.Length; i += 4)
+            {
+                var four = Vector256.Create(from[i..]);
+                var whole = (Vector256.ClampNative(four & Vector256.Equals(four, four), least, greatest) + shifter).AsInt32();
+                into[i] = T.CreateTruncating(whole[0]);
+                into[i + 1] = T.CreateTruncating(whole[2]);
+                into[i + 2] = T.CreateTruncating(whole[4]);
+                into[i + 3] = T.CreateTruncating(whole[6]);
+            }
+        }
+        for (; i < into.Length; i++)
             into[i] = T.CreateSaturating(isWhole ? Math.Round(from[i]) : from[i]);
     }
 
@@ -91,4 +137,23 @@ internal sealed class Voxels<T>(ScalarType type, T[] values) : Voxels
         for (int i = 0; i < from.Length; i++)
             into[i] = double.CreateTruncating(from[i]);
     }
+
+    /// <summary>The four rows are blended along x at once, and then the two planes along y.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Blend(T[] stored, int index, int dx, int dy, int dz, Vec3 fraction)
+    {
+        var left = Rows(stored, index, dy, dz);
+        var rows = left + fraction.X * (Rows(stored, index + dx, dy, dz) - left);
+        var planes = rows.GetLower() + fraction.Y * (rows.GetUpper() - rows.GetLower());
+        return planes[0] + fraction.Z * (planes[1] - planes[0]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<double> Rows(T[] stored, int i, int dy, int dz) =>
+        Vector256.Create(
+            double.CreateTruncating(stored[i]),
+            double.CreateTruncating(stored[i + dz]),
+            double.CreateTruncating(stored[i + dy]),
+            double.CreateTruncating(stored[i + dy + dz])
+        );
 }

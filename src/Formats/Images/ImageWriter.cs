@@ -1,5 +1,6 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 using MedReg.Formats.Files;
 
 namespace MedReg.Formats.Images;
@@ -27,7 +28,8 @@ internal static class ImageWriter
             _ => null,
         };
 
-    public static void Write(IOutputs outputs, string path, ImageSeries series)
+    /// <summary>The pool's threads compress; without one, the caller's does.</summary>
+    public static void Write(IOutputs outputs, string path, ImageSeries series, ComputePool? pool = null)
     {
         string ending = EndingOf(path),
             rawPath = Path.ChangeExtension(path, ".raw");
@@ -42,9 +44,9 @@ internal static class ImageWriter
         outputs.Write(path, stream =>
         {
             if (ending is ".nii" or ".nii.gz")
-                NiftiWriter.Write(stream, series, zipped: ending == ".nii.gz");
+                NiftiWriter.Write(stream, series, zipped: ending == ".nii.gz", pool);
             else if (ending is ".nrrd" or ".nhdr")
-                TextHeaderWriters.Nrrd(stream, series, rawName);
+                TextHeaderWriters.Nrrd(stream, series, rawName, pool);
             else if (ending is ".mha" or ".mhd")
                 TextHeaderWriters.MetaImage(stream, series, rawName);
             else if (ending == ".png")

@@ -3,6 +3,8 @@ using System.Runtime.InteropServices;
 using System.Text;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
+using MedReg.Formats.Files;
 
 namespace MedReg.Formats.Images;
 
@@ -13,18 +15,19 @@ internal static class NiftiWriter
     private const short ScannerCode = 1;
     private const byte MillimetresAndSeconds = 2 | 8;
 
-    public static void Write(Stream stream, ImageSeries series, bool zipped)
+    public static void Write(Stream stream, ImageSeries series, bool zipped, ComputePool? pool = null)
     {
-        using var zipper = zipped ? new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true) : null;
+        using var zipper = zipped ? new BlockGzipStream(stream, pool) : null;
         var output = zipper ?? stream;
         output.Write(Header(series));
-        if (!IsPacked(series))
+        if (IsPacked(series))
         {
-            RawVoxels.Write(output, series.Volumes);
-            return;
+            foreach (var channels in series.Volumes.Chunk(series.Channels))
+                RawVoxels.WriteInterleaved(output, channels);
         }
-        foreach (var channels in series.Volumes.Chunk(series.Channels))
-            RawVoxels.WriteInterleaved(output, channels);
+        else
+            RawVoxels.Write(output, series.Volumes);
+        zipper?.Finish();
     }
 
     /// <summary>Whether it fits NIfTI's own types for colour.</summary>

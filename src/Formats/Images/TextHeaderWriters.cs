@@ -2,6 +2,8 @@ using System.IO.Compression;
 using System.Text;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
+using MedReg.Formats.Files;
 using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Images;
@@ -9,7 +11,7 @@ namespace MedReg.Formats.Images;
 /// <summary>NRRD and MetaImage, in LPS. Given the name of a data file they write the header alone.</summary>
 internal static class TextHeaderWriters
 {
-    public static void Nrrd(Stream stream, ImageSeries series, string? dataFile)
+    public static void Nrrd(Stream stream, ImageSeries series, string? dataFile, ComputePool? pool)
     {
         var (lps, sizes, axes) = Layout(series);
         string Vector(Vec3 v) => $"({Numbers.Join(Enumerable.Range(0, axes).Select(i => v[i]), ",")})";
@@ -46,8 +48,9 @@ internal static class TextHeaderWriters
         );
         if (dataFile is not null)
             return;
-        using var zipper = new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true);
+        using var zipper = new BlockGzipStream(stream, pool);
         Body(zipper, series);
+        zipper.Finish();
     }
 
     public static void MetaImage(Stream stream, ImageSeries series, string? dataFile)

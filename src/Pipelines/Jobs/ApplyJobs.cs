@@ -75,7 +75,7 @@ internal sealed record ApplyToImageJob(string[] Results, InputSource Image, stri
                 .Of(file)
                 .In(chain.Frames.Fixed, resampled: !HeaderOnly)
                 .Select(volume => InputFile.Reading(Image.Path, () => Map(volume)));
-            ImageWriter.Write(context.Outputs, Output, series);
+            ImageWriter.Write(context.Outputs, Output, series, context.Pool);
             foreach (
                 string warning in WarningsOf(file, record, chain)
                     .Select(warning => $"{Image.Path}: {warning}")

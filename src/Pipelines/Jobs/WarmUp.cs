@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
@@ -7,22 +8,30 @@ using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Results;
+using MedReg.Reports;
 
 namespace MedReg.Pipelines.Jobs;
 
 /// <summary>
-/// Plays through a tiny registration and throws it away. Kernels and generic code are compiled when first used; this has
-/// that done on a core that would be idle while the program starts and opens its files.
+/// Has what is slow at first use done on a core that would be idle while the program opens its files: the picture library is
+/// loaded, and where code is compiled as it runs, a tiny registration is played through and thrown away.
 /// </summary>
 internal static class WarmUp
 {
-    public static void StartInBackground()
+    public static void StartInBackground(bool forReport)
     {
+        void Run()
+        {
+            if (RuntimeFeature.IsDynamicCodeCompiled)
+                Rehearse();
+            if (forReport)
+                Jpeg.Of([0], 1, 1, bands: 1);
+        }
         if (Environment.ProcessorCount > 1)
             new Thread(Run) { IsBackground = true, Name = "warm-up" }.Start();
     }
 
-    private static void Run()
+    private static void Rehearse()
     {
         var grid = new Grid(20, 20, 1, Affine.Identity);
         var values = new byte[grid.Count];

@@ -57,7 +57,7 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
         var moving = MovingImage().In(inputs.Fixed.Record, resampled: true);
         var interpolation = moving.Traits.Kind == ValueKind.Labels ? Interpolation.Label : Interpolation.Linear;
         Image Resample(Image image) => mapping.Resample(image, interpolation, fill: null, context.Pool, context.Cancellation);
-        ImageWriter.Write(context.Outputs, folder.In(ImageName), moving.Select(Resample));
+        ImageWriter.Write(context.Outputs, folder.In(ImageName), moving.Select(Resample), context.Pool);
         if (request.Thumbnail)
         {
             byte[] png = RegistrationReport.Thumbnail(finished.Alignment, fixedScan, movingScan);

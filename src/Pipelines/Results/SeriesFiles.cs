@@ -163,7 +163,8 @@ internal sealed class SeriesFiles(
         ImageWriter.Write(
             context.Outputs,
             folder.In(ResultFolder.RealignedName),
-            series.In(reference.Record, resampled: reference.Image.Grid != first.Grid)
+            series.In(reference.Record, resampled: reference.Image.Grid != first.Grid),
+            context.Pool
         );
     }
 }

@@ -1,0 +1,145 @@
+using System.Buffers.Binary;
+using System.IO.Compression;
+using MedReg.Core.Numerics;
+
+namespace MedReg.Formats.Files;
+
+/// <summary>
+/// Writes one ordinary gzip member whose blocks are deflated apart, and so on several threads. The blocks have a fixed size,
+/// so the bytes do not depend on the threads. The member is whole only after <see cref="Finish"/>.
+/// </summary>
+internal sealed class BlockGzipStream(Stream output, ComputePool? pool) : Stream
+{
+    /// <summary>A block cannot refer to the 32 kB before it, which at this size costs under 1 %.</summary>
+    private const int BlockBytes = 1 << 17;
+    private const int BlocksPerThread = 4,
+        MostBlocks = 128;
+
+    private const int HeaderBytes = 10,
+        TrailerBytes = 8;
+
+    /// <summary>Of CRC-32, with x^0 in the highest bit.</summary>
+    private const uint Polynomial = 0xEDB88320;
+
+    private readonly Block[] blocks = new Block[Math.Min(MostBlocks, BlocksPerThread * (pool?.Threads ?? 1))];
+    private int waiting;
+    private long written;
+    private uint checksum;
+
+    public override bool CanRead => false;
+
+    public override bool CanSeek => false;
+
+    public override bool CanWrite => true;
+
+    public override long Length => written + waiting;
+
+    public override long Position
+    {
+        get => Length;
+        set => throw new NotSupportedException();
+    }
+
+    public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
+
+    public override void Write(ReadOnlySpan<byte> buffer)
+    {
+        while (buffer.Length > 0)
+        {
+            var (number, start) = Math.DivRem(waiting, BlockBytes);
+            int count = Math.Min(buffer.Length, BlockBytes - start);
+            buffer[..count].CopyTo((blocks[number] ??= new()).Plain.AsSpan(start));
+            buffer = buffer[count..];
+            waiting += count;
+            if (waiting == blocks.Length * BlockBytes)
+                WriteBlocks();
+        }
+    }
+
+    public void Finish()
+    {
+        WriteBlocks();
+        // An empty last block, then the checksum and the length modulo 2^32.
+        Span<byte> end = [3, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+        BinaryPrimitives.WriteUInt32LittleEndian(end[2..], checksum);
+        BinaryPrimitives.WriteUInt32LittleEndian(end[6..], (uint)written);
+        output.Write(end);
+    }
+
+    public override void Flush() { }
+
+    public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+    public override void SetLength(long value) => throw new NotSupportedException();
+
+    /// <summary>The product of two polynomials, modulo CRC-32's.</summary>
+    private static uint Times(uint a, uint b)
+    {
+        uint product = 0;
+        for (uint term = 1u << 31; term != 0; term >>= 1)
+        {
+            if ((a & term) != 0)
+                product ^= b;
+            b = (b >> 1) ^ ((b & 1) * Polynomial);
+        }
+        return product;
+    }
+
+    /// <summary>crc(A B) = crc(A) x^(8 |B|) + crc(B).</summary>
+    private static uint Joined(uint first, uint second, int secondBytes)
+    {
+        for (uint power = 1u << (31 - 8); secondBytes > 0; secondBytes >>= 1, power = Times(power, power))
+        {
+            if ((secondBytes & 1) != 0)
+                first = Times(first, power);
+        }
+        return first ^ second;
+    }
+
+    private void WriteBlocks()
+    {
+        if (written == 0)
+            output.Write([0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 4, 3]);
+        int count = (waiting + BlockBytes - 1) / BlockBytes;
+        int LengthOf(int number) => Math.Min(BlockBytes, waiting - number * BlockBytes);
+        pool?.For(count, (number, _) => blocks[number].Deflate(LengthOf(number)));
+        for (int number = 0; number < count; number++)
+        {
+            if (pool is null)
+                blocks[number].Deflate(LengthOf(number));
+            output.Write(blocks[number].Deflated);
+            checksum = Joined(checksum, blocks[number].Checksum, LengthOf(number));
+        }
+        written += waiting;
+        waiting = 0;
+    }
+
+    /// <summary>Is zipped as a member of its own, of which the part up to a flush and the checksum are used.</summary>
+    private sealed class Block
+    {
+        /// <summary>Room for what does not shrink: fixed Huffman codes take up to nine bits a byte.</summary>
+        private readonly byte[] member = new byte[BlockBytes * 5 / 4];
+        private int flushed,
+            ended;
+
+        public byte[] Plain { get; } = new byte[BlockBytes];
+
+        public ReadOnlySpan<byte> Deflated => member.AsSpan(HeaderBytes..flushed);
+
+        public uint Checksum => BinaryPrimitives.ReadUInt32LittleEndian(member.AsSpan(ended - TrailerBytes));
+
+        public void Deflate(int length)
+        {
+            using var into = new MemoryStream(member);
+            using (var zipper = new GZipStream(into, CompressionLevel.Fastest, leaveOpen: true))
+            {
+                zipper.Write(Plain, 0, length);
+                zipper.Flush();
+                flushed = (int)into.Position;
+            }
+            ended = (int)into.Position;
+        }
+    }
+}
