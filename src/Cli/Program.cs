@@ -4,6 +4,7 @@ using MedReg.Cli.Commands;
 using MedReg.Pipelines.Jobs;
 
 HugePages.Advise();
+
 // MPI's start-up patches the memory allocator, which another busy thread may not survive.
 if (args is ["register", ..] && !args.Contains("--mpi"))
     WarmUp.StartInBackground(forReport: !args.Contains("--only-transform"));

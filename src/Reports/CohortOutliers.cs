@@ -30,7 +30,10 @@ internal static class CohortOutliers
             {
                 double[] values = Array.ConvertAll(kind, i => measure.Of(rows[i]!));
                 double usual = Median(values);
-                double spread = Math.Max(measure.LeastSpread, DeviationsPerMad * Median(values.Select(value => Math.Abs(value - usual))));
+                double spread = Math.Max(
+                    measure.LeastSpread,
+                    DeviationsPerMad * Median(values.Select(value => Math.Abs(value - usual)))
+                );
                 foreach (var (row, value) in kind.Zip(values))
                 {
                     if (Math.Abs(value - usual) > Far * spread && (value < usual ? measure.Below : measure.Above) is { } mark)

@@ -47,9 +47,12 @@ internal static class CohortReport
             </div>
             <div class="cohort">
             <aside id="current" hidden><a id="picture"></a><div><h2></h2><p id="reason"></p><p class="note" id="paths"></p>
-            <button data-key="a">Accept</button> <button data-key="r">Reject</button> <button data-key="n">Next</button></div></aside>
+            <button data-key="a">Accept</button> <button data-key="r">Reject</button>
+            <button data-key="n">Next</button></div></aside>
             <div class="scroller"><table data-page-rows="{PageRows}">
-            <thead><tr><td></td>{((string[])["Name", "State", "Score", "Overlap", "Turn", "Size", "Reason", "Review"]).Select(Heading)}</tr></thead>
+            <thead><tr><td></td>{((string[])["Name", "State", "Score", "Overlap", "Turn", "Size", "Reason", "Review"]).Select(
+                Heading
+            )}</tr></thead>
             <tbody>
             {Enumerable.Range(0, rows.Count).OrderBy(Urgency).Select(Row)}
             </tbody></table>
@@ -71,7 +74,9 @@ internal static class CohortReport
     private static Html Line(CohortRow row, RowContent? content, List<string> marks, byte[]? thumbnail, int urgency, bool isShown)
     {
         string state = row.Failed ? "failed" : row.Verdict;
-        string stamp = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{row.Name}\n{content?.Stamp ?? row.ToString()}")));
+        string stamp = Convert.ToHexStringLower(
+            SHA256.HashData(Encoding.UTF8.GetBytes($"{row.Name}\n{content?.Stamp ?? row.ToString()}"))
+        );
         var figures = content?.Figures;
         var picture = thumbnail is null
             ? Html.Empty

@@ -14,10 +14,10 @@ internal readonly record struct Colour(byte Red, byte Green, byte Blue)
     public static Colour Heat(double heat) => Of(408 * heat, 408 * heat - 150, 30 + 85 * heat);
 
     /// <summary>Each from 0 to 255; NaN, which stands for no data, is black.</summary>
-    public static Colour Of(double red, double green, double blue) =>
-        new(Level(red), Level(green), Level(blue));
+    public static Colour Of(double red, double green, double blue) => new(Level(red), Level(green), Level(blue));
 
-    public static byte Level(double value) => value > 0 ? (byte)double.ConvertToIntegerNative<int>(double.MinNative(value, 255)) : default;
+    public static byte Level(double value) =>
+        value > 0 ? (byte)double.ConvertToIntegerNative<int>(double.MinNative(value, 255)) : default;
 }
 
 /// <summary>An RGB picture for a report.</summary>

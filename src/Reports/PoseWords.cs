@@ -55,9 +55,13 @@ internal static class PoseWords
     {
         var (w, vector) = Rotations.ToQuaternion(Rotations.Nearest(motion.Linear));
         if (dimensions == 2)
-            return unit != "px" ? "" : w * vector.Z > 0 ? " clockwise" : " anticlockwise";
+            return unit != "px" ? ""
+                : w * vector.Z > 0 ? " clockwise"
+                : " anticlockwise";
         int axis = Enumerable.Range(0, 3).MaxBy(each => Math.Abs(vector[each]));
-        return unit == "mm" && Math.Abs(vector[axis]) >= Mostly * vector.Length ? $", mostly about the {AxisNames[axis]} axis" : "";
+        return unit == "mm" && Math.Abs(vector[axis]) >= Mostly * vector.Length
+            ? $", mostly about the {AxisNames[axis]} axis"
+            : "";
     }
 
     private static string Directions(Vec3 shift, int dimensions, string unit)

@@ -34,7 +34,8 @@ internal static class RegistrationReport
             var picture = JointHistogram(fixedScan, movingScan, pose).ToTag($"Joint histogram {when}", "pixels");
             return Html.Of($"<figure>{picture}<figcaption>{when}</figcaption></figure>");
         }
-        Action Still(ViewPlane plane, int i) => () => stills[i] = StillViews.Of(plane.Resolving(detail), fixedScan, movingScan, found, earlier);
+        Action Still(ViewPlane plane, int i) =>
+            () => stills[i] = StillViews.Of(plane.Resolving(detail), fixedScan, movingScan, found, earlier);
         Action[] tasks =
         [
             .. viewer.Tasks,
@@ -76,7 +77,10 @@ internal static class RegistrationReport
     {
         var frame = ViewFrame.Of(fixedScan, movingScan, found.Pose.TangentAt(fixedScan.Foreground.Body.Extent.Centre));
         var plane = frame.MainPlane(ThumbnailSide);
-        return plane.Cut(fixedScan.Intensity, Pose.Identity).WithEdgesOf(plane.Cut(movingScan.Intensity, found.Transform)).ToPng();
+        return plane
+            .Cut(fixedScan.Intensity, Pose.Identity)
+            .WithEdgesOf(plane.Cut(movingScan.Intensity, found.Transform))
+            .ToPng();
     }
 
     private static Html Divided(StillViews[] stills, int pose, string title, string first) =>

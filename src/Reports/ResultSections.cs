@@ -22,7 +22,8 @@ internal sealed class ResultSections(ResultView result, string unit)
     private string Motion(Vec3 centre)
     {
         string bending =
-            result.Alignment.Deformation is { } found ? $" It was also deformed, by {found.Fit.Quality.MeanShift:F1} {unit} on average."
+            result.Alignment.Deformation is { } found
+                ? $" It was also deformed, by {found.Fit.Quality.MeanShift:F1} {unit} on average."
             : result.Pose.IsBent ? " It was also bent."
             : "";
         return $"The moving input {PoseWords.Of(result.Pose, centre, result.Dimensions, unit)}.{bending}";

@@ -36,7 +36,8 @@ internal sealed record SliceSheet(Grid Grid, int Columns, byte[] File)
         int[] sizes = [grid.Width, grid.Height, grid.Depth];
         int[] factors = [1, 1, 1];
         int Kept(int axis) => Math.Max(Math.Min(sizes[axis], 2), sizes[axis] / factors[axis]);
-        bool Fits() => (long)Padded(Kept(0)) * Padded(Kept(1)) * Kept(2) <= mostVoxels && Math.Max(Kept(0), Kept(1)) <= LongestSide;
+        bool Fits() =>
+            (long)Padded(Kept(0)) * Padded(Kept(1)) * Kept(2) <= mostVoxels && Math.Max(Kept(0), Kept(1)) <= LongestSide;
         if (Fits())
             return scan.Intensity;
         var content = ViewFrame.ContentOf(scan, grid.VoxelToWorld.Inverse());

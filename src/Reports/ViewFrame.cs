@@ -17,7 +17,9 @@ internal sealed record ViewFrame(Affine ToWorld, Box Shown, Vec3 Focus, int Dime
     /// <summary>Enough of a body's points to place its outline.</summary>
     private const int MostPoints = 3000;
 
-    /// <summary>This fraction of them may be specks of noise on each side. The margin is a fraction of the longest side.</summary>
+    /// <summary>
+    /// This fraction of them may be specks of noise on each side. The margin is a fraction of the longest side.
+    /// </summary>
     private const double Specks = 0.002,
         Margin = 0.07;
 
@@ -118,7 +120,9 @@ internal sealed record ViewFrame(Affine ToWorld, Box Shown, Vec3 Focus, int Dime
             var normal = across.Cross(-voxels.Y).Normalised();
             return new(across, normal.Cross(across), normal, default);
         }
-        int[] order = Orders.MaxBy(each => each.Select((column, axis) => Math.Abs(voxels.Column(column).Normalised()[axis])).Sum())!;
+        int[] order = Orders.MaxBy(each =>
+            each.Select((column, axis) => Math.Abs(voxels.Column(column).Normalised()[axis])).Sum()
+        )!;
         Vec3 Along(int axis) => voxels.Column(order[axis]).Normalised() * (voxels[axis, order[axis]] < 0 ? -1 : 1);
         // A tilted gantry shears the grid. Its slices are kept, and the axis through them is set upright.
         Vec3[] axes = [Along(0), Along(1), Along(2)];

@@ -72,7 +72,10 @@ internal sealed class ViewerSection
             <h2>Look through it</h2>
             <div class="controls">
             <fieldset class="modes" aria-label="How the two images are shown">{Modes()}</fieldset>
-            <span class="poses"><label>Pose <select name="pose">{Poses(initial, unit)}</select></label><button type="button" name="previous" aria-label="Previous pose">‹</button>
+            <span class="poses"><label>Pose <select name="pose">{Poses(
+                initial,
+                unit
+            )}</select></label><button type="button" name="previous" aria-label="Previous pose">‹</button>
             <button type="button" name="next" aria-label="Next pose">›</button></span>
             </div>
             <div class="planes">{PlaneAxes.For(frame.Dimensions).Select(Plane)}</div>
@@ -93,7 +96,12 @@ internal sealed class ViewerSection
 
     private static Volume Resampled(Volume moving, Grid target, ITransform transform, ComputePool pool)
     {
-        var image = new Resampler(Image.FromBytes(moving.Grid, moving.Values), Interpolation.Linear).Onto(target, transform.Apply, 0, pool);
+        var image = new Resampler(Image.FromBytes(moving.Grid, moving.Values), Interpolation.Linear).Onto(
+            target,
+            transform.Apply,
+            0,
+            pool
+        );
         return new(target, image.Voxels.Bytes(0, target.Count).ToArray());
     }
 
@@ -105,10 +113,14 @@ internal sealed class ViewerSection
     private static string Listed(Affine map) => Listed(map.ToRows());
 
     private static IEnumerable<Html> Modes() =>
-        ((string[])["Blend", "Flicker", "Checkerboard", "Edges"]).Select((mode, i) =>
-            Html.Of(
-                $"""<label><input type="radio" name="mode" value="{mode.ToLowerInvariant()}" {(i == 0 ? "checked" : "")}>{mode}</label>"""
-            )
+        ((string[])["Blend", "Flicker", "Checkerboard", "Edges"]).Select(
+            (mode, i) =>
+                Html.Of(
+                    $"""
+                    <label><input type="radio" name="mode" value="{mode.ToLowerInvariant()}"
+                      {(i == 0 ? "checked" : "")}>{mode}</label>
+                    """
+                )
         );
 
     private static Html Plane(PlaneAxes axes) =>
@@ -143,8 +155,11 @@ internal sealed class ViewerSection
         );
 
     private string Hints() =>
-        (frame.Dimensions == 2 ? "Click to place the cross." : "Scroll or use the arrow keys for slices, and click to link the planes.")
-        + " Keys 1 to 4 choose the view, and [ and ] the pose. The images are compressed copies, for looking only.";
+        (
+            frame.Dimensions == 2
+                ? "Click to place the cross."
+                : "Scroll or use the arrow keys for slices, and click to link the planes."
+        ) + " Keys 1 to 4 choose the view, and [ and ] the pose. The images are compressed copies, for looking only.";
 
     private Affine ToVoxel(int sheet, Affine pose) => sheets[sheet].Grid.VoxelToWorld.Inverse() * pose * frame.ToWorld;
 
@@ -159,7 +174,12 @@ internal sealed class ViewerSection
     private IEnumerable<Html> Poses(Pose initial, string unit)
     {
         Html Option(string name, int sheet, Pose pose) =>
-            Html.Of($"""<option data-sheet="{sheet}" data-to-voxel="{Listed(ToVoxel(sheet, pose.TangentAt(Focus)))}">{name}</option>""");
+            Html.Of(
+                $"""
+                <option data-sheet="{sheet}"
+                  data-to-voxel="{Listed(ToVoxel(sheet, pose.TangentAt(Focus)))}">{name}</option>
+                """
+            );
         if (sheets.Length > BentSheet)
         {
             yield return Option("Result", BentSheet, Pose.Identity);

@@ -20,7 +20,8 @@ public class CohortPageTests : CohortSandbox
         await page.GoToAsync(new Uri(In("all/index.html")).AbsoluteUri);
         Task<string[]> Column(int cell) =>
             page.EvaluateExpressionAsync<string[]>(
-                $"[...document.querySelectorAll('tbody tr')].map(row => (row.cells[{cell}].firstChild ?? row.cells[{cell}]).textContent)"
+                $"[...document.querySelectorAll('tbody tr')].map(row => (row.cells[{cell}].firstChild ?? "
+                    + $"row.cells[{cell}]).textContent)"
             );
 
         Assert.Equal(["lost", Name, "s1", "s2", "s3", "s4", "s5", "s6"], await Column(1));

@@ -83,7 +83,8 @@ public class RegisterTests : Sandbox
         ];
         Start([.. command, "wide"]).Succeeded();
         // Only code that is compiled as it runs can be told to do without AVX2.
-        Start(["DOTNET_EnableAVX2=0", "dotnet", Repository.ManagedProgram, .. command[1..], "narrow", "--threads", "1"]).Succeeded();
+        Start(["DOTNET_EnableAVX2=0", "dotnet", Repository.ManagedProgram, .. command[1..], "narrow", "--threads", "1"])
+            .Succeeded();
         Assert.Equal(Bits("wide"), Bits("narrow"));
     }
 

@@ -67,7 +67,8 @@ public class ReportTests : Sandbox
                 }
                 """
             );
-        async Task<int> Slice(int plane) => int.Parse((await page.Text($"#viewer figure:nth-child({plane + 1}) output")).Split(' ')[0], null);
+        async Task<int> Slice(int plane) =>
+            int.Parse((await page.Text($"#viewer figure:nth-child({plane + 1}) output")).Split(' ')[0], null);
 
         await page.Until("!document.getElementById('viewer').hidden");
         Assert.InRange(await Dice(), 0.85, 1);

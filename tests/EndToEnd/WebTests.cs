@@ -71,14 +71,20 @@ public class WebTests : ServiceSandbox
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new(site) };
         http.DefaultRequestHeaders.Authorization = new("Bearer", Token);
         http.DefaultRequestHeaders.Add("X-Medreg", "1");
-        async Task<string> Post(string route, HttpContent content) => await (await http.PostAsync(route, content)).Content.ReadAsStringAsync();
-        async Task<string> Stored(byte[] bytes) => (string)JsonNode.Parse(await Post("/api/files", new ByteArrayContent(bytes)))["sha256"];
+        async Task<string> Post(string route, HttpContent content) =>
+            await (await http.PostAsync(route, content)).Content.ReadAsStringAsync();
+        async Task<string> Stored(byte[] bytes) =>
+            (string)JsonNode.Parse(await Post("/api/files", new ByteArrayContent(bytes)))["sha256"];
         Task<string> Pair(string dataFile) =>
             Post(
                 "/api/folders",
                 new MultipartFormDataContent
                 {
-                    { new StringContent($"NDims = 2\nDimSize = 2 2\nElementType = MET_UCHAR\nElementDataFile = {dataFile}\n"), "file", "a.mhd" },
+                    {
+                        new StringContent($"NDims = 2\nDimSize = 2 2\nElementType = MET_UCHAR\nElementDataFile = {dataFile}\n"),
+                        "file",
+                        "a.mhd"
+                    },
                     { new ByteArrayContent([1, 2, 3, 4]), "file", "../../../a.raw" },
                 }
             );
@@ -93,11 +99,14 @@ public class WebTests : ServiceSandbox
         async Task<string> StartingFrom(string text) =>
             await Post(
                 $"/api/jobs?initial={await Stored(Encoding.UTF8.GetBytes(text))}",
-                new StringContent($$$"""{"fixed": {"sha256": "{{{image}}}"}, "moving": {"sha256": "{{{image}}}"}, "options": {"effort": "quick"}}""")
+                new StringContent($$$"""{"fixed": {"sha256": "{{{image}}}"}, "moving": {"sha256": "{{{image}}}"}}""")
             );
         const string Shift = "(Transform \"TranslationTransform\")\n(TransformParameters 3 0 0)\n";
         File.WriteAllText(In("first.txt"), Shift);
-        Assert.Contains("cannot be uploaded", await StartingFrom($"{Shift}(InitialTransformParametersFileName \"{In("first.txt")}\")"));
+        Assert.Contains(
+            "cannot be uploaded",
+            await StartingFrom($"{Shift}(InitialTransformParametersFileName \"{In("first.txt")}\")")
+        );
         Ask("fetch", (string)JsonNode.Parse(await StartingFrom(Shift))["id"], "-o", "out", "--wait").Succeeded();
         Assert.Equal(-3, Matrix(Result("out")["initial"]).Shift.X);
     }
@@ -153,7 +162,9 @@ public class WebTests : ServiceSandbox
         await page.Until("document.querySelector('#jobs b.failed')");
 
         using var client = Client();
-        using var submission = new Submission(new MatchRequest(new(In("points.csv")), [new(In("points.csv"))], new(), new() { Local = true }));
+        using var submission = new Submission(
+            new MatchRequest(new(In("points.csv")), [new(In("points.csv"))], new(), new() { Local = true })
+        );
         for (int i = 0; i < 26; i++)
         {
             submission.Spec.Name = $"Subject {i}";

@@ -43,8 +43,9 @@ public class ViewTests
 
         Assert.InRange(small.Grid.Count, 20_000, 60_000);
         Vec3 Centroid(Volume volume) =>
-            volume.Values.Select((value, i) => volume.Grid.VoxelToWorld.Apply(volume.Grid.Voxel(i)) * value).Aggregate((a, b) => a + b)
-            / volume.Values.Sum(value => (double)value);
+            volume
+                .Values.Select((value, i) => volume.Grid.VoxelToWorld.Apply(volume.Grid.Voxel(i)) * value)
+                .Aggregate((a, b) => a + b) / volume.Values.Sum(value => (double)value);
         Assert.InRange((Centroid(small) - Centroid(scan.Intensity)).Length, 0, 0.7);
     }
 
@@ -58,7 +59,10 @@ public class ViewTests
         );
         // Rows run downwards, so the moving picture lies a quarter turn clockwise, and at twice the size.
         var picture = new Affine(new(0, 2, 0), new(-2, 0, 0), Vec3.Axis(2), default);
-        Assert.Equal("was turned by 90.0° anticlockwise, and shrunk to 50.0 % of its size", PoseWords.Of(new(picture), default, 2, "px"));
+        Assert.Equal(
+            "was turned by 90.0° anticlockwise, and shrunk to 50.0 % of its size",
+            PoseWords.Of(new(picture), default, 2, "px")
+        );
         Assert.Equal("was neither turned nor moved", PoseWords.Of(Pose.Identity, default, 3, "mm"));
     }
 
@@ -66,9 +70,22 @@ public class ViewTests
     public void Outliers_are_found_within_their_kind()
     {
         RowFigures Usual(int i) => new("heads", 0.6 + 0.01 * i, 0.95, 5 + i, 1);
-        RowFigures[] rows = [.. Enumerable.Range(0, 8).Select(Usual), Usual(0) with { Score = 0.3, Size = 1.3 }, null, new("eyes", 0.1, 0.4, 90, 1)];
+        RowFigures[] rows =
+        [
+            .. Enumerable.Range(0, 8).Select(Usual),
+            Usual(0) with
+            {
+                Score = 0.3,
+                Size = 1.3,
+            },
+            null,
+            new("eyes", 0.1, 0.4, 90, 1),
+        ];
 
-        Assert.Equal([.. Enumerable.Repeat("", 8), "low score, large", "", ""], CohortOutliers.Of(rows).Select(marks => string.Join(", ", marks)));
+        Assert.Equal(
+            [.. Enumerable.Repeat("", 8), "low score, large", "", ""],
+            CohortOutliers.Of(rows).Select(marks => string.Join(", ", marks))
+        );
     }
 
     private static Scan ScanOn(Grid grid)

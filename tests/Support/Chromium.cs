@@ -14,18 +14,36 @@ internal static class Chromium
     public static async Task Drop(this IPage page, string selector, params string[] paths)
     {
         double[] place = await page.EvaluateFunctionAsync<double[]>(
-            "selector => { const box = document.querySelector(selector).getBoundingClientRect(); return [box.x + 9, box.y + 9]; }",
+            "selector => { const box = document.querySelector(selector).getBoundingClientRect(); return [box.x + 9, "
+                + "box.y + 9]; }",
             selector
         );
-        var data = new { items = Array.Empty<object>(), files = paths, dragOperationsMask = 1 };
+        var data = new
+        {
+            items = Array.Empty<object>(),
+            files = paths,
+            dragOperationsMask = 1,
+        };
         foreach (string type in (string[])["dragEnter", "dragOver", "drop"])
-            await page.Client.SendAsync("Input.dispatchDragEvent", new { type, x = place[0], y = place[1], data });
+            await page.Client.SendAsync(
+                "Input.dispatchDragEvent",
+                new
+                {
+                    type,
+                    x = place[0],
+                    y = place[1],
+                    data,
+                }
+            );
     }
 
     /// <summary>Clicks, and waits for the file to be saved.</summary>
     public static async Task Download(this IPage page, string selector, string path)
     {
-        await page.Client.SendAsync("Browser.setDownloadBehavior", new { behavior = "allow", downloadPath = Path.GetDirectoryName(path) });
+        await page.Client.SendAsync(
+            "Browser.setDownloadBehavior",
+            new { behavior = "allow", downloadPath = Path.GetDirectoryName(path) }
+        );
         await page.ClickAsync(selector);
         Child.Until(() => File.Exists(path), () => $"{path} was never downloaded");
     }

@@ -18,18 +18,24 @@ internal static class Background
 
     public static double Of(Image image)
     {
-        var sample = IntensityWindow.SortedSample(image.Voxels.Count, i => image[i]);
+        var sample = IntensityWindow.Sample(image.Voxels.Count, i => image[i]);
         // A mask that was cropped to its content has no background of its own.
         if (sample.Length == 0 || Array.TrueForAll(sample, value => value is 0 or 1))
             return 0;
-        var unpadded = IntensityWindow.WithoutPadding(sample);
-        if (unpadded.Length < sample.Length)
-            return unpadded[unpadded.Length / 20];
+        // Padding is negative. The sort that finds it would take as long as resampling a small volume.
+        double least = sample.Min();
+        if (least < 0)
+        {
+            Array.Sort(sample);
+            var unpadded = IntensityWindow.WithoutPadding(sample);
+            if (unpadded.Length < sample.Length)
+                return unpadded[unpadded.Length / 20];
+        }
 
         // The commonest value along the edges of the box: the middle of their densest quarter.
         double[] edges = [.. EdgeVoxels(image.Grid).Select(i => image[i]).Where(double.IsFinite).Order()];
         if (edges.Length == 0)
-            return sample[0];
+            return least;
         int span = edges.Length / 4,
             densest = Enumerable.Range(0, edges.Length - span).MinBy(i => edges[i + span] - edges[i]);
         return edges[densest + span / 2];

@@ -49,6 +49,14 @@ internal readonly record struct IntensityWindow(double Low, double High)
     /// <summary>The finite ones among some thousands of evenly spread values, in rising order.</summary>
     public static double[] SortedSample(int count, Func<int, double> valueAt)
     {
+        double[] sample = Sample(count, valueAt);
+        Array.Sort(sample);
+        return sample;
+    }
+
+    /// <summary>The same, in the order in which they lie.</summary>
+    public static double[] Sample(int count, Func<int, double> valueAt)
+    {
         var sample = new double[Math.Min(count, SampleSize)];
         var random = new RandomStream(0);
         int kept = 0;
@@ -59,7 +67,6 @@ internal readonly record struct IntensityWindow(double Low, double High)
                 sample[kept++] = value;
         }
         Array.Resize(ref sample, kept);
-        Array.Sort(sample);
         return sample;
     }
 

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using MedReg.Core.Geometry;
-using MedReg.Core.Kernels;
 using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Imaging;

@@ -9,8 +9,6 @@ internal sealed unsafe partial class FieldKernel<T>
     /// <summary>Bounds the reward for a perfect fit. A smaller one listens more to windows that agree already.</summary>
     public const float Softening = 0.1f;
 
-    
-
     /// <summary>Keeps the regression sound where two features are nearly one.</summary>
     private const float Ridge = 1.02f;
 

@@ -45,7 +45,11 @@ internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, Verdic
         Action<SearchState, double>? withinRound = null
     )
     {
-        using var context = new StageContext(Problem, evaluator, cancellation) { Local = local ?? LocalCompute.AllCores, Progress = ofRound => withinRound?.Invoke(state, ofRound) };
+        using var context = new StageContext(Problem, evaluator, cancellation)
+        {
+            Local = local ?? LocalCompute.AllCores,
+            Progress = ofRound => withinRound?.Invoke(state, ofRound),
+        };
         while (state.Stage < Stages.Length)
         {
             state = Stages[state.Stage].Advance(state, context);

@@ -54,8 +54,12 @@ internal static class TransformFile
 
     /// <summary>The warning is null unless the convention had to be guessed.</summary>
     /// <remarks>An upload must be <paramref name="selfContained"/>: it may not lead its reader to any other file.</remarks>
-    public static (Affine Map, string? Warning) Read(string path, string? bareFormat, TransformFrames frames, bool selfContained = false) =>
-        InputFile.Reading(path, () =>
+    public static (Affine Map, string? Warning) Read(
+        string path,
+        string? bareFormat,
+        TransformFrames frames,
+        bool selfContained = false
+    ) => InputFile.Reading(path, () =>
         {
             var (map, warning) = Parse(path, bareFormat, frames, selfContained);
             if (!map.IsInvertible || map.Shift.Length > 1e9)

@@ -75,7 +75,10 @@ internal sealed class CohortFolder(string folder, string manifest)
             SummaryPath,
             "\uFEFFname,fixed,moving,status,verdict,score,overlap,message\n" + string.Concat(rows.Select(Line))
         );
-        outputs.WriteText(PagePath, CohortReport.Render(rows, contents, row => RowFolder.ThumbnailOf(Path.Combine(folder, row.Name))));
+        outputs.WriteText(
+            PagePath,
+            CohortReport.Render(rows, contents, row => RowFolder.ThumbnailOf(Path.Combine(folder, row.Name)))
+        );
         outputs.Commit();
     }
 

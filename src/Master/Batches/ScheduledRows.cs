@@ -41,7 +41,7 @@ internal sealed class ScheduledRows(Func<WorkerHub> openHub, bool sharesFiles, I
     public void CheckHealth()
     {
         if (hub is not null)
-        (workers ??= new(hub, log)).Check();
+            (workers ??= new(hub, log)).Check();
     }
 
     public void Dispose() => hub?.Scheduler.Dispose();

@@ -1,4 +1,3 @@
-using MedReg.Core;
 using MedReg.Core.Evaluation;
 using Serilog;
 

@@ -120,7 +120,11 @@ internal sealed class JobQueue(ServiceState state, ServiceLimits limits, WorkerH
         counts[State.Running] = running.Count;
         counts[State.Queued] = Math.Max(0, counts.GetValueOrDefault(State.Queued) - running.Count);
         var filter = JobFilter.Of(request, [.. running.Select(job => job.Id)]);
-        var (page, matching) = store.Newest(filter, request.Limit is > 0 and < MostListed ? request.Limit : MostListed, request.Offset);
+        var (page, matching) = store.Newest(
+            filter,
+            request.Limit is > 0 and < MostListed ? request.Limit : MostListed,
+            request.Offset
+        );
         return new()
         {
             Jobs = { page.Select(WithProgress) },

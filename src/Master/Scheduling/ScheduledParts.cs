@@ -1,4 +1,3 @@
-using MedReg.Master.Client;
 using MedReg.Master.Dispatch;
 using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Running;
@@ -13,6 +12,7 @@ namespace MedReg.Master.Scheduling;
 internal sealed class ScheduledParts(WorkerHub hub, ScheduledJob? whole, ILogger log) : IPartRunner
 {
     private readonly List<AwaitedJob> started = [];
+
     /// <summary>A queue waits for a full disk for ever, and a cohort gives up by itself.</summary>
     private readonly WorkerWatch workers = new(hub, log, outwaitsFullDisk: whole is not null);
 

@@ -95,7 +95,7 @@ internal sealed class FolderUpload(UploadStore uploads)
         image["size"] = $"{width} x {height} x {depth}" + (file.VolumeCount > 1 ? $", {file.VolumeCount} volumes" : "");
         image["warning"] = string.Join("; ", file.Warnings);
         uploads.CheckLength((long)file.Grid.Count * file.VolumeCount * file.Type.Bytes());
-        
+
         lock (decoding)
             PackedImage.Write(packed, file with { Volumes = ImageReader.Naming(name, file.Volumes) });
         packed.Position = 0;

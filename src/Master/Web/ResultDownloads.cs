@@ -9,8 +9,11 @@ namespace MedReg.Master.Web;
 /// <summary>Sends a finished job's files to a browser.</summary>
 internal static class ResultDownloads
 {
-    /// <summary>A report of any release names its own script's hash, and the sandbox keeps that script from the service.</summary>
-    private const string ReportPolicy = Page.Policy + "; script-src 'unsafe-inline'; sandbox allow-scripts; frame-ancestors 'none'";
+    /// <summary>
+    /// A report of any release names its own script's hash, and the sandbox keeps that script from the service.
+    /// </summary>
+    private const string ReportPolicy =
+        Page.Policy + "; script-src 'unsafe-inline'; sandbox allow-scripts; frame-ancestors 'none'";
 
     public static Task SendOne(HttpResponse response, (string Name, string Path)[] files, string name)
     {

@@ -4,7 +4,6 @@ using Google.Protobuf;
 using Grpc.Core;
 using MedReg.Master.Hosting;
 using MedReg.Master.Jobs;
-using MedReg.Pipelines.Results;
 using MedReg.Reports;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -22,8 +21,6 @@ internal sealed class WebServer(JobQueue queue)
 
     /// <summary>Room for a template of thousands of subjects. It is also gRPC's limit.</summary>
     private const int MaxSpecBytes = 4 << 20;
-
-    
 
     private static readonly JsonFormatter Formatter = new(JsonFormatter.Settings.Default.WithFormatDefaultValues(true));
 
@@ -116,15 +113,23 @@ internal sealed class WebServer(JobQueue queue)
         app.MapGet("/app.js", context => Send(context, "text/javascript", Script()));
         app.MapGet("/app.css", context => Send(context, "text/css", Page.Style + Asset("app.css")));
         app.MapGet("/metrics", metrics.Write);
-        
+
         app.MapGet("/api/overview", context => Send(context, queue.List(Listing(context.Request.Query))));
-        app.MapGet("/api/jobs/{id}/files", context => Send(context, new JsonArray([.. Files(context).Select(file => (JsonNode)file.Name)])));
-        app.MapGet("/api/jobs/{id}/archive", context => ResultDownloads.SendAll(context.Response, Files(context), Route(context, "id")));
-        app.MapGet("/jobs/{id}/{**file}", context => ResultDownloads.SendOne(context.Response, Files(context), Route(context, "file")));
+        app.MapGet("/api/jobs/{id}/files", context =>
+            Send(context, new JsonArray([.. Files(context).Select(file => (JsonNode)file.Name)]))
+        );
+        app.MapGet("/api/jobs/{id}/archive", context =>
+            ResultDownloads.SendAll(context.Response, Files(context), Route(context, "id"))
+        );
+        app.MapGet("/jobs/{id}/{**file}", context =>
+            ResultDownloads.SendOne(context.Response, Files(context), Route(context, "file"))
+        );
         app.MapPost("/api/files", UploadFile);
         app.MapPost("/api/folders", UploadFolder);
         app.MapPost("/api/jobs", Submit);
-        app.MapPost("/api/jobs/{id}/delete", context => Send(context, new Api.Deleted { Jobs = queue.Delete(new() { Id = Route(context, "id") }) }));
+        app.MapPost("/api/jobs/{id}/delete", context =>
+            Send(context, new Api.Deleted { Jobs = queue.Delete(new() { Id = Route(context, "id") }) })
+        );
         app.MapPost("/api/jobs/{id}/cancel", context => Send(context, queue.Cancel(Route(context, "id"))));
         app.MapPost("/api/jobs/{id}/retry", context => Send(context, queue.Retry(Route(context, "id"))));
     }
@@ -146,7 +151,10 @@ internal sealed class WebServer(JobQueue queue)
     private async Task UploadFile(HttpContext context)
     {
         AdmitUpload(context);
-        await Send(context, new Api.StoredFile { Sha256 = await queue.Uploads.StoreAsync(context.Request.Body, context.RequestAborted) });
+        await Send(
+            context,
+            new Api.StoredFile { Sha256 = await queue.Uploads.StoreAsync(context.Request.Body, context.RequestAborted) }
+        );
     }
 
     private async Task UploadFolder(HttpContext context)

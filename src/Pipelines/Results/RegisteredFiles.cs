@@ -66,7 +66,13 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
         folder.Finish(
             context.Outputs,
             finished.Record,
-            RegistrationReport.Render(finished.ToView(), inputs.Initial, new(fixedScan, inputs.Fixed.Window), new(movingScan, inputs.Moving.Window), context.Pool)
+            RegistrationReport.Render(
+                finished.ToView(),
+                inputs.Initial,
+                new(fixedScan, inputs.Fixed.Window),
+                new(movingScan, inputs.Moving.Window),
+                context.Pool
+            )
         );
     }
 

@@ -13,8 +13,6 @@ internal sealed class Agreement
     /// </summary>
     private const double LeastCover = 0.875;
 
-    
-
     /// <param name="level">Its warped image is refreshed.</param>
     /// <param name="sums">Is filled with each cell's <see cref="Moment"/>s.</param>
     /// <param name="windows">Scratch of the same size.</param>
@@ -81,7 +79,9 @@ internal sealed class Agreement
             m = Mean(Moment.M);
         double covariance = Mean(Moment.FM) - f * m;
         double squared =
-            covariance * covariance / ((Mean(Moment.FF) - f * f + IFieldKernel.LeastVariance) * (Mean(Moment.MM) - m * m + IFieldKernel.LeastVariance));
+            covariance
+            * covariance
+            / ((Mean(Moment.FF) - f * f + IFieldKernel.LeastVariance) * (Mean(Moment.MM) - m * m + IFieldKernel.LeastVariance));
         return (float)Math.CopySign(Math.Min(1, squared * squared), covariance);
     }
 }

@@ -63,7 +63,12 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
     private static Action<double> OfLevel(int index, int levels, Action<double> progress) =>
         done => progress((1 + 2 * done) * Math.Pow(3, index - levels));
 
-    private static DisplacementField First(FieldPyramid pyramid, LocalCompute compute, Action<double> progress, CancellationToken cancellation)
+    private static DisplacementField First(
+        FieldPyramid pyramid,
+        LocalCompute compute,
+        Action<double> progress,
+        CancellationToken cancellation
+    )
     {
         DisplacementField? field = null;
         int levels = Math.Max(1, pyramid.Count - 1);
@@ -72,13 +77,22 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
             var level = pyramid.Open(index, compute, cancellation);
             if (field is not null)
                 level.StartFrom(field);
-            new FieldDescent(level, Elasticity.Cautious(pyramid.Dimensions), kept: null).Run(CoarseIterations, OfLevel(index, levels, progress));
+            new FieldDescent(level, Elasticity.Cautious(pyramid.Dimensions), kept: null).Run(
+                CoarseIterations,
+                OfLevel(index, levels, progress)
+            );
             field = level.ToField();
         }
         return field!;
     }
 
-    private FoundField Second(FieldPyramid pyramid, DisplacementField first, LocalCompute compute, Action<double> progress, CancellationToken cancellation)
+    private FoundField Second(
+        FieldPyramid pyramid,
+        DisplacementField first,
+        LocalCompute compute,
+        Action<double> progress,
+        CancellationToken cancellation
+    )
     {
         var finest = pyramid.Open(pyramid.Count - 1, compute, cancellation);
         var random = new RandomStream(0);
