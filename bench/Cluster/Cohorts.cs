@@ -2,10 +2,8 @@ using System.Diagnostics;
 using MedReg.Bench.Support;
 using MedReg.Core.Evaluation;
 using MedReg.Core.Kernels;
-using MedReg.Master.Dispatch;
 using MedReg.Pipelines.Attempts;
 using MedReg.Pipelines.Results;
-using MedReg.Protos;
 
 namespace MedReg.Bench.Cluster;
 

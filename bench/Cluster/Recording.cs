@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using MedReg.Core.Evaluation;
-using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;

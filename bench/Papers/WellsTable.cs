@@ -2,7 +2,6 @@ using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
-using MedReg.Formats.Text;
 using MedReg.Pipelines.Jobs;
 using static MedReg.Bench.Support.Columns;
 using static MedReg.Bench.Support.Trials;

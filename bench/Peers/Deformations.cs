@@ -8,7 +8,6 @@ using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Text;
 using MedReg.Pipelines.Inputs;
-using MedReg.Protos;
 using static MedReg.Bench.Support.Columns;
 
 namespace MedReg.Bench.Peers;

@@ -5,7 +5,6 @@ using MedReg.Core.Evaluation;
 using MedReg.Core.Kernels;
 using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
-using MedReg.Formats.Text;
 
 namespace MedReg.Bench.Verdict;
 

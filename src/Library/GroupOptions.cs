@@ -1,4 +1,3 @@
-using MedReg.Core.Optimisation;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Options;
 using MedReg.Pipelines.Requests;

@@ -1,5 +1,4 @@
 using MedReg.Core.Methods.Points;
-using MedReg.Core.Optimisation;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Jobs;
 using MedReg.Pipelines.Options;

@@ -1,4 +1,3 @@
-using MedReg.Core.Evaluation;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;

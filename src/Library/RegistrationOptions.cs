@@ -1,6 +1,3 @@
-using MedReg.Core.Imaging;
-using MedReg.Core.Methods;
-using MedReg.Core.Optimisation;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Jobs;

@@ -1,5 +1,4 @@
 using Google.Protobuf;
-using MedReg.Core.Imaging;
 using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Protos;

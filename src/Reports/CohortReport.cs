@@ -80,7 +80,9 @@ internal static class CohortReport
         var figures = content?.Figures;
         var picture = thumbnail is null
             ? Html.Empty
-            : Html.Of($"""<img loading="lazy" alt="Edge overlay" src="{Html.DataUrl(Jpeg.MediaType, thumbnail)}">""");
+            : Html.Of(
+                $"""<img alt="Edge overlay" {(isShown ? "src" : "data-src")}="{Html.DataUrl(Jpeg.MediaType, thumbnail)}">"""
+            );
         var name = content is { HasReport: true }
             ? Html.Of($"""<a href="./{Uri.EscapeDataString(row.Name)}/report.html">{row.Name}</a>""")
             : Html.Of($"<span>{row.Name}</span>");
@@ -88,7 +90,7 @@ internal static class CohortReport
         return Html.Of(
             $"""
             <tr data-stamp="{stamp[..24]}" {(isShown ? "" : "hidden")}><td>{picture}</td>
-            <td>{name}<small>{row.Moving}</small><small>{row.Fixed}</small></td>
+            <td>{name}<small><bdi>{row.Moving}</bdi></small><small><bdi>{row.Fixed}</bdi></small></td>
             <td data-value="{urgency}"><b class="{state}">{state}</b>{outlier}</td>
             {Figure(row.Score?.Value, $"{row.Score?.Value:F3}")}{Figure(row.Score?.Overlap, $"{100 * row.Score?.Overlap:F0} %")}
             {Figure(figures?.Degrees, $"{figures?.Degrees:F0}°")}{Figure(figures?.Size, $"{figures?.Size:F2}")}

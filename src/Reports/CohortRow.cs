@@ -1,5 +1,3 @@
-using MedReg.Core.Evaluation;
-
 namespace MedReg.Reports;
 
 /// <summary>How one registration of many ended. A failed one has no verdict.</summary>

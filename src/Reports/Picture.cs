@@ -1,5 +1,3 @@
-using MedReg.Core.Evaluation;
-
 namespace MedReg.Reports;
 
 internal readonly record struct Colour(byte Red, byte Green, byte Blue)

@@ -1,7 +1,5 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
-using MedReg.Core.Kernels;
-using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
 using MedReg.Core.Verdict;

@@ -1,5 +1,4 @@
 using MedReg.Core;
-using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Transforms;
 using MedReg.Core.Verdict;

@@ -23,6 +23,9 @@ internal sealed record ViewFrame(Affine ToWorld, Box Shown, Vec3 Focus, int Dime
     private const double Specks = 0.002,
         Margin = 0.07;
 
+    /// <summary>What is brighter is shown. The search's own body would leave out all of a PET but its hot spots.</summary>
+    private const int Dim = Volume.Top / 25;
+
     /// <summary>Around a small moving image, so much of its longest side is shown of the fixed one.</summary>
     private const double Surroundings = 0.35;
 
@@ -52,7 +55,7 @@ internal sealed record ViewFrame(Affine ToWorld, Box Shown, Vec3 Focus, int Dime
             return frame;
         var fromMoving = (pose * frame.ToWorld).Inverse();
         var shared = frame.Shown.Intersection(ContentOf(movingScan, fromMoving));
-        var inside = Array.FindAll(PointsOf(movingScan, fromMoving), shared.Contains);
+        var inside = Array.FindAll(Some(movingScan.Foreground.Body.Points, fromMoving), shared.Contains);
         if (shared.IsEmpty || inside.Length == 0)
             return frame;
         return frame with
@@ -68,7 +71,7 @@ internal sealed record ViewFrame(Affine ToWorld, Box Shown, Vec3 Focus, int Dime
         var whole = Box.Around(scan.Grid, map);
         if (scan.Grid.Dimensions == 2)
             return whole;
-        var points = PointsOf(scan, map);
+        var points = Some(VisibleCells(scan.Foreground), map);
         double[][] sorted = [.. Enumerable.Range(0, 3).Select(axis => Array.ConvertAll(points, point => point[axis]))];
         Array.ForEach(sorted, Array.Sort);
         Vec3 Ranked(int rank) => new(sorted[0][rank], sorted[1][rank], sorted[2][rank]);
@@ -101,9 +104,22 @@ internal sealed record ViewFrame(Affine ToWorld, Box Shown, Vec3 Focus, int Dime
         return Array.Find(planes, plane => 2 * Math.Min(plane.Width, plane.Height) >= side) ?? planes[0];
     }
 
-    private static Vec3[] PointsOf(Scan scan, Affine map)
+    private static Vec3[] VisibleCells(Foreground foreground)
     {
-        var all = scan.Foreground.Body.Points;
+        var (grid, values) = foreground.Outline.Intensity;
+        byte[]? valid = foreground.Outline.Valid?.Values;
+        var cells = new List<Vec3>();
+        // A head has some ten thousand such cells, so every third will do.
+        for (int i = 0; i < values.Length; i += 3)
+        {
+            if (values[i] > Dim && (valid is null || valid[i] >= Volume.Top / 2))
+                cells.Add(grid.VoxelToWorld.Apply(grid.Voxel(i)));
+        }
+        return 3 * cells.Count > foreground.Body.Points.Length ? [.. cells] : foreground.Body.Points;
+    }
+
+    private static Vec3[] Some(Vec3[] all, Affine map)
+    {
         var random = new RandomStream(0);
         var points = new Vec3[Math.Min(all.Length, MostPoints)];
         for (int i = 0; i < points.Length; i++)

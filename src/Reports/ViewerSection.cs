@@ -3,7 +3,6 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
-using MedReg.Core.Verdict;
 
 namespace MedReg.Reports;
 

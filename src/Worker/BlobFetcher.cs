@@ -1,5 +1,4 @@
 using Google.Protobuf;
-using MedReg.Core.Imaging;
 using MedReg.Protos;
 using Serilog;
 using Wire = MedReg.Protos.Workers.V1;

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Grpc.Core;
 using MedReg.Core;
-using MedReg.Pipelines.Attempts;
 using MedReg.Protos;
 using MedReg.Transport.Links;
 using Serilog;

@@ -1,4 +1,3 @@
-using MedReg.Core.Geometry;
 using MedReg.Core.Numerics;
 
 namespace MedReg.Tests.Core;

@@ -1,7 +1,6 @@
 using System.Text;
 using MedReg.Core.Geometry;
 using MedReg.Formats.Transforms;
-using MedReg.Master.Dispatch;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;

@@ -1,5 +1,4 @@
 using MedReg.Core.Imaging;
-using MedReg.Master.Dispatch;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;

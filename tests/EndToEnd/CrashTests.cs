@@ -1,8 +1,6 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using MedReg.Core.Numerics;
-using MedReg.Formats.Text;
-using MedReg.Master.Dispatch;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;

@@ -4,7 +4,6 @@ using MedReg.Core.Methods.Groups;
 using MedReg.Formats;
 using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
-using MedReg.Reports;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;

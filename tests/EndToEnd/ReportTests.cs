@@ -1,5 +1,4 @@
 using MedReg.Core.Transforms;
-using MedReg.Reports;
 using MedReg.Tests.Support;
 using PuppeteerSharp;
 

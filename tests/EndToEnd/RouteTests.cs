@@ -2,7 +2,6 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Formats.Points;
 using MedReg.Formats.Transforms;
-using MedReg.Master.Dispatch;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;

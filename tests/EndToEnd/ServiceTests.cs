@@ -110,7 +110,7 @@ public class ServiceTests : ServiceSandbox
         Thread.Sleep(2200);
         worker.Signal("CONT");
         using var client = Client();
-        Child.Until(() => client.Get(id).Progress > 0, () => Service.Errors);
+        Child.Until(() => client.Get(id).Rounds.Count > 0, () => Service.Errors);
         Service.Kill();
 
         StartService();

@@ -1,4 +1,3 @@
-using MedReg.Master.Dispatch;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;

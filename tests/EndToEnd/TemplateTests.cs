@@ -1,9 +1,7 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
-using MedReg.Core.Transforms;
 using MedReg.Formats.Files;
 using MedReg.Formats.Stored;
-using MedReg.Master.Dispatch;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;

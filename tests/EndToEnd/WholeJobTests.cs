@@ -4,7 +4,6 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Formats.Files;
 using MedReg.Formats.Transforms;
-using MedReg.Master.Dispatch;
 using MedReg.Master.Scheduling;
 using MedReg.Pipelines.Attempts;
 using MedReg.Protos;

@@ -2,7 +2,6 @@ using MedReg.Core.Geometry;
 using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
-using MedReg.Reports;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Formats;

@@ -1,5 +1,4 @@
 using MedReg.Core.Geometry;
-using MedReg.Core.Imaging;
 using MedReg.Formats.Images;
 using MedReg.Tests.Support;
 

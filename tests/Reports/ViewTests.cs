@@ -36,6 +36,21 @@ public class ViewTests
     }
 
     [Fact]
+    public void A_dim_body_is_shown_whole_beside_a_hot_spot()
+    {
+        var grid = new Grid(40, 40, 100, Affine.Scaling(4, 4, 4));
+        float ValueAt(Vec3 voxel) =>
+            (voxel - new Vec3(20, 20, 30)).Length < 6 ? 1000
+            : double.Hypot(voxel.X - 20, voxel.Y - 20) < 12 ? 70
+            : 0;
+        var image = Image.FromValues(grid, [.. Enumerable.Range(0, grid.Count).Select(i => ValueAt(grid.Voxel(i)))]);
+
+        var shown = ViewFrame.Of(Scan.From(image, IntensityWindow.Of(image), out _)).Shown;
+
+        Assert.InRange(shown.Size.Z, 390, 400);
+    }
+
+    [Fact]
     public void A_volume_beyond_the_viewers_room_keeps_its_place()
     {
         var scan = ScanOn(HeadPhantom.Box(3, 3));

@@ -1,7 +1,6 @@
 using MedReg.Formats.Files;
 using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
-using MedReg.Master.Jobs;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Stored;

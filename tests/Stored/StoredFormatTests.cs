@@ -1,6 +1,5 @@
 using MedReg.Core.Geometry;
 using MedReg.Formats.Stored;
-using MedReg.Master.Jobs;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Stored;

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using MedReg.Core.Imaging;
-using MedReg.Master.Dispatch;
 
 namespace MedReg.Tests.Support;
 

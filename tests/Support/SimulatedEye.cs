@@ -1,4 +1,3 @@
-using MedReg.Core.Features;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;

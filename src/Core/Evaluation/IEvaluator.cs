@@ -5,4 +5,7 @@ internal interface IEvaluator : IDisposable
 {
     /// <summary>One outcome for each piece of work, in order. An outcome depends on its work and the problem alone.</summary>
     Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation);
+
+    /// <summary>The same. <paramref name="progress"/> may be told the fraction that is done, on the calling thread.</summary>
+    Outcome[] Run(IReadOnlyList<Work> batch, Action<double> progress, CancellationToken cancellation) => Run(batch, cancellation);
 }

@@ -9,10 +9,19 @@ internal sealed class ThreadEvaluator(Problem problem, IKernel kernel, ComputePo
     private readonly ThreadContext?[] contexts = new ThreadContext?[pool.Threads];
     private Lazy<PreparedProblem>? prepared = new(() => new(problem, kernel));
 
-    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation)
+    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation) => Run(batch, _ => { }, cancellation);
+
+    public Outcome[] Run(IReadOnlyList<Work> batch, Action<double> progress, CancellationToken cancellation)
     {
         var outcomes = new Outcome[batch.Count];
-        pool.For(batch.Count, (i, thread) => outcomes[i] = batch[i].Do(ContextOf(thread), cancellation), cancellation);
+        int caller = Environment.CurrentManagedThreadId;
+        void Do(int i, int thread)
+        {
+            outcomes[i] = batch[i].Do(ContextOf(thread), cancellation);
+            if (Environment.CurrentManagedThreadId == caller)
+                progress((i + 1.0) / outcomes.Length);
+        }
+        pool.For(batch.Count, Do, cancellation);
         return outcomes;
     }
 

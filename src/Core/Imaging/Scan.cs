@@ -1,4 +1,3 @@
-using MedReg.Core.Features;
 using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Imaging;

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Kernels;
 

@@ -15,7 +15,7 @@ internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, Verdic
     public double FractionDone(SearchState state, double ofRound = 0)
     {
         double underWay = Stages.ElementAtOrDefault(state.Stage) is { } stage
-            ? stage.Weight * (state.Round + ofRound) / stage.Rounds
+            ? stage.Weight * stage.FractionAfter(state.Round + ofRound)
             : 0;
         return (Stages[..state.Stage].Sum(done => done.Weight) + underWay) / Stages.Sum(each => each.Weight);
     }

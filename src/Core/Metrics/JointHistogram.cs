@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using MedReg.Core.Kernels;
 using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Metrics;

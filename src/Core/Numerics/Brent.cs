@@ -1,5 +1,3 @@
-using MedReg.Core.Methods.Classic;
-
 namespace MedReg.Core.Numerics;
 
 /// <summary>Brent's line search: parabolas where they make progress, golden sections where they do not.</summary>

@@ -1,5 +1,4 @@
 using System.Runtime.ExceptionServices;
-using MedReg.Core.Evaluation;
 
 namespace MedReg.Core.Numerics;
 

@@ -1,4 +1,3 @@
-using MedReg.Core.Evaluation;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Optimisation;
@@ -15,6 +14,9 @@ namespace MedReg.Core.Optimisation;
 internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIslands, Effort Effort) : IStage
 {
     private const int ArchiveSize = 48;
+
+    /// <summary>In a progress bar, where a local stage has 1.</summary>
+    private const int UsualWeight = 10;
 
     /// <summary>A generation is at most this fraction of the cap, so that checkpoints and progress stay frequent.</summary>
     private const int LeastGenerations = 6;
@@ -69,7 +71,12 @@ internal sealed record GeneticStage(Island[] Kinds, int FirstIslands, int MostIs
         }
     }
 
+    public int Weight => UsualWeight * (int)Math.Sqrt(Effort.Care);
+
     private int Cap => Math.Max(FirstIslands * Effort.Care, (int)(MostIslands * Effort.Cap));
+
+    /// <summary>Most searches end after one or two generations, so those get most of the bar.</summary>
+    public double FractionAfter(double rounds) => rounds / (rounds + 1);
 
     public SearchState Advance(SearchState state, StageContext context)
     {

@@ -12,6 +12,9 @@ internal interface IStage
     /// <summary>Its part in a progress bar.</summary>
     int Weight => Rounds;
 
+    /// <summary>How much of that part is done after so many rounds.</summary>
+    double FractionAfter(double rounds) => rounds / Rounds;
+
     /// <summary>Whether a stored state that stopped in this stage has what the stage keeps there.</summary>
     bool CanResume(SearchState state) => state.Deformation is null;
 

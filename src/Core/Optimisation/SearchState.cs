@@ -1,4 +1,3 @@
-using MedReg.Core.Evaluation;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Optimisation;

@@ -11,7 +11,7 @@ internal sealed class StageContext(Problem problem, IEvaluator evaluator, Cancel
     private const double NicheSize = 0.2;
 
     /// <summary>A round does not know how many batches it will take. After so many, it is said to be half done.</summary>
-    private const double UsualBatches = 3;
+    private const double UsualBatches = 2;
 
     private int batches;
     private int candidates;
@@ -37,11 +37,12 @@ internal sealed class StageContext(Problem problem, IEvaluator evaluator, Cancel
     /// <summary>Counts the work for <see cref="Summarise"/>.</summary>
     public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation)
     {
-        var outcomes = evaluator.Run(batch, cancellation);
+        void Report(double ofBatch) => Progress((batches + ofBatch) / (batches + ofBatch + UsualBatches));
+        var outcomes = evaluator.Run(batch, Report, cancellation);
         candidates += batch.Count(work => work is ClimbWork) + outcomes.Sum(outcome => outcome.Climbs);
         evaluations += outcomes.Sum(outcome => (long)outcome.Evaluations);
+        Report(1);
         batches++;
-        Progress(batches / (batches + UsualBatches));
         return outcomes;
     }
 

@@ -1,6 +1,5 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
-using MedReg.Core.Methods.Classic;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 

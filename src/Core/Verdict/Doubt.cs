@@ -1,6 +1,3 @@
-using MedReg.Core.Imaging;
-using MedReg.Core.Optimisation;
-
 namespace MedReg.Core.Verdict;
 
 /// <summary>A reason not to trust a result, with the numbers behind it. Lengths are in world units.</summary>

@@ -1,5 +1,4 @@
 using MedReg.Core.Numerics;
-using MedReg.Core.Optimisation;
 
 namespace MedReg.Core.Verdict;
 

@@ -1,5 +1,3 @@
-using MedReg.Core.Evaluation;
-
 namespace MedReg.Core.Verdict;
 
 /// <summary>Where the verdict takes its measurements. What it demands of them is the same for every method.</summary>

@@ -1,6 +1,5 @@
 using System.Text;
 using MedReg.Core.Geometry;
-using MedReg.Core.Imaging;
 using MedReg.Formats.Images;
 using MedReg.Formats.Text;
 

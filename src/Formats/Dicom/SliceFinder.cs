@@ -1,5 +1,4 @@
 using MedReg.Core.Geometry;
-using MedReg.Core.Imaging;
 
 namespace MedReg.Formats.Dicom;
 

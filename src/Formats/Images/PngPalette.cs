@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using ICSharpCode.SharpZipLib.Checksum;
-using MedReg.Core.Imaging;
 using MedReg.Formats.Files;
 using MedReg.Formats.Text;
 

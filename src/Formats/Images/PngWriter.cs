@@ -1,4 +1,3 @@
-using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using NetVips;
 using Image = MedReg.Core.Imaging.Image;

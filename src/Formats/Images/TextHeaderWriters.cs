@@ -1,6 +1,5 @@
 using System.Text;
 using MedReg.Core.Geometry;
-using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Formats.Files;
 using MedReg.Formats.Text;

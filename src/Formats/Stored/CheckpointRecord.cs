@@ -1,4 +1,3 @@
-using MedReg.Core;
 using MedReg.Core.Geometry;
 using MedReg.Core.Methods;
 using MedReg.Core.Optimisation;

@@ -1,7 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using MedReg.Core;
-using MedReg.Core.Imaging;
 
 namespace MedReg.Formats.Stored;
 

@@ -1,6 +1,5 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
-using MedReg.Core.Kernels;
 using MedReg.Core.Methods;
 using MedReg.Core.Methods.Classic;
 using MedReg.Core.Methods.Images;

@@ -1,5 +1,4 @@
 using MedReg.Core.Imaging;
-using MedReg.Core.Kernels;
 using MedReg.Core.Metrics;
 
 namespace MedReg.Formats.Stored;

@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Serialization;
-using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;

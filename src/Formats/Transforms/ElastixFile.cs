@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using MedReg.Core.Geometry;
-using MedReg.Core.Imaging;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Text;
 

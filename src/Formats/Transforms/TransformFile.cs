@@ -1,7 +1,6 @@
 using System.Text;
 using MedReg.Core;
 using MedReg.Core.Geometry;
-using MedReg.Core.Imaging;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Files;
 using MedReg.Formats.Stored;

@@ -1,5 +1,4 @@
 using MedReg.Formats;
-using MedReg.Formats.Text;
 using MedReg.Pipelines.Requests;
 
 namespace MedReg.Master.Batches;

@@ -23,6 +23,8 @@ internal sealed class Batch(IReadOnlyList<Work> work)
 
     public int Count => work.Count;
 
+    public double FractionAnswered => (double)answered / work.Count;
+
     public Work this[int index] => work[index];
 
     public int[] Take(int most)

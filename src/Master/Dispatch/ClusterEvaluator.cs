@@ -16,13 +16,16 @@ internal sealed class ClusterEvaluator(Dispatcher dispatcher, OpenJob job, TimeS
     /// <summary>Returns at once. The work is done only for the levels that it makes the workers build.</summary>
     public void Prepare(Work[] batch) => dispatcher.Submit(job, batch);
 
-    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation)
+    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation) => Run(batch, _ => { }, cancellation);
+
+    public Outcome[] Run(IReadOnlyList<Work> batch, Action<double> progress, CancellationToken cancellation)
     {
         var answers = dispatcher.Submit(job, batch);
         Stopwatch? withoutWorkers = null;
         while (Task.WaitAny([answers], TickMilliseconds, cancellation) < 0)
         {
             dispatcher.Tick();
+            progress(job.Batch?.FractionAnswered ?? 0);
             bool alone = dispatcher.Workers.Length == 0;
             if (alone && withoutWorkers is null)
                 log.Warning("no worker is left; waiting for one to join");

@@ -33,8 +33,10 @@ internal sealed class TwoScaleEvaluator : IEvaluator
         });
     }
 
-    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation) =>
-        (reduced.CanDo(batch) ? coarse : fine.GetAwaiter().GetResult()).Run(batch, cancellation);
+    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation) => Run(batch, _ => { }, cancellation);
+
+    public Outcome[] Run(IReadOnlyList<Work> batch, Action<double> progress, CancellationToken cancellation) =>
+        (reduced.CanDo(batch) ? coarse : fine.GetAwaiter().GetResult()).Run(batch, progress, cancellation);
 
     public void Dispose()
     {

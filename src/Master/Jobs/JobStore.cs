@@ -4,7 +4,6 @@ using MedReg.Formats.Stored;
 using MedReg.Master.Dispatch;
 using MedReg.Pipelines.Results;
 using MedReg.Protos;
-using MedReg.Reports;
 using Microsoft.Data.Sqlite;
 using Api = MedReg.Protos.Jobs.V1;
 using State = MedReg.Protos.Jobs.V1.Job.Types.State;

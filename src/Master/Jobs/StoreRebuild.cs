@@ -1,7 +1,6 @@
 using MedReg.Formats.Stored;
 using MedReg.Master.Dispatch;
 using MedReg.Pipelines.Results;
-using MedReg.Protos;
 using Serilog;
 using Api = MedReg.Protos.Jobs.V1;
 using State = MedReg.Protos.Jobs.V1.Job.Types.State;

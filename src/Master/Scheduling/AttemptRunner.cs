@@ -1,6 +1,5 @@
 using MedReg.Master.Dispatch;
 using MedReg.Pipelines.Attempts;
-using MedReg.Protos;
 using Serilog;
 
 namespace MedReg.Master.Scheduling;

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using MedReg.Core;
 using MedReg.Master.Dispatch;
 using Serilog;
 

@@ -1,6 +1,5 @@
 using Google.Protobuf;
 using MedReg.Core.Evaluation;
-using MedReg.Core.Imaging;
 using MedReg.Master.Dispatch;
 using MedReg.Pipelines.Attempts;
 using MedReg.Pipelines.Requests;

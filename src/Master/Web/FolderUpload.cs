@@ -46,7 +46,7 @@ internal sealed class FolderUpload(UploadStore uploads)
                 }
                 catch (BadInputException error)
                 {
-                    image["error"] = error.Message.Replace(folder + "/", "");
+                    image["error"] = error.Message.Replace(folder + "/", "").Replace($"{name}: {name}: ", $"{name}: ");
                 }
                 images.Add((JsonNode)image);
             }

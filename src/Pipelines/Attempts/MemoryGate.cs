@@ -1,5 +1,3 @@
-using MedReg.Core.Imaging;
-
 namespace MedReg.Pipelines.Attempts;
 
 /// <summary>Admits jobs, in the order in which they come, while their needs fit into one process's memory.</summary>

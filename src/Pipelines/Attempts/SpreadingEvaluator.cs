@@ -27,10 +27,12 @@ internal sealed class SpreadingEvaluator(Problem problem, ComputeResources resou
     private readonly Lazy<CoarseProblem?> coarse = new(problem.Coarsened);
     private bool mayAsk = true;
 
-    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation)
+    public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation) => Run(batch, _ => { }, cancellation);
+
+    public Outcome[] Run(IReadOnlyList<Work> batch, Action<double> progress, CancellationToken cancellation)
     {
         if (!isKnownLong && age.Elapsed.TotalSeconds < LongSearchSeconds)
-            return threads.Run(batch, cancellation);
+            return threads.Run(batch, progress, cancellation);
         int own = resources.Pool.Threads;
         var outcomes = new List<Outcome>(batch.Count);
         Work[] Next(int most) =>
@@ -43,6 +45,7 @@ internal sealed class SpreadingEvaluator(Problem problem, ComputeResources resou
             var slice = Next(size);
             outcomes.AddRange(threads.Run(slice, cancellation));
             double secondsEach = Stopwatch.GetElapsedTime(started).TotalSeconds / slice.Length;
+            progress((double)outcomes.Count / batch.Count);
             size = (int)Math.Clamp(SliceSeconds / secondsEach, LeastPiecesEach * own, 2.0 * size);
             double wanted = Math.Min(own * secondsEach / HelperSeconds, 1) * (batch.Count - outcomes.Count);
             // The first slice may have had to build its level.

@@ -1,6 +1,4 @@
-using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Projection;
-using MedReg.Core.Methods.Retina;
 using MedReg.Core.Metrics;
 using MedReg.Formats.Images;
 using MedReg.Formats.Points;

@@ -1,4 +1,3 @@
-using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Formats.Files;
 using MedReg.Formats.Transforms;

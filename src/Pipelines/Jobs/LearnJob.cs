@@ -1,5 +1,4 @@
 using MedReg.Core.Imaging;
-using MedReg.Core.Kernels;
 using MedReg.Core.Methods.Classic;
 using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;

@@ -2,7 +2,6 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
 using MedReg.Core.Numerics;
-using MedReg.Core.Transforms;
 using MedReg.Formats.Images;
 using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Running;

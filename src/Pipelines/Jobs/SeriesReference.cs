@@ -1,7 +1,6 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Groups;
-using MedReg.Core.Transforms;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Requests;
 using MedReg.Pipelines.Results;

@@ -1,8 +1,6 @@
 using MedReg.Core.Features;
-using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
 using MedReg.Core.Metrics;
-using MedReg.Core.Optimisation;
 
 namespace MedReg.Pipelines.Options;
 

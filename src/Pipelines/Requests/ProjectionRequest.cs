@@ -1,5 +1,4 @@
 using MedReg.Core.Geometry;
-using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Stored;
@@ -8,7 +7,6 @@ using MedReg.Pipelines.Jobs;
 using MedReg.Pipelines.Options;
 using MedReg.Pipelines.Results;
 using MedReg.Pipelines.Running;
-using MedReg.Reports;
 
 namespace MedReg.Pipelines.Requests;
 

@@ -1,4 +1,3 @@
-using MedReg.Core.Evaluation;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Jobs;
 

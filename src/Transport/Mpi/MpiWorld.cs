@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Threading.Channels;
 using Google.Protobuf;
-using MedReg.Core.Imaging;
 using MedReg.Transport.Links;
 
 namespace MedReg.Transport.Mpi;

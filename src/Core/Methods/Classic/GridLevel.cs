@@ -1,7 +1,6 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
 using MedReg.Core.Imaging;
-using MedReg.Core.Kernels;
 using MedReg.Core.Methods.Images;
 using MedReg.Core.Metrics;
 using MedReg.Core.Optimisation;

@@ -23,7 +23,7 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
     public int Rounds => 2;
 
     /// <summary>It takes about three times as long as the search before it.</summary>
-    public int Weight => 200;
+    public int Weight => 60;
 
     public static RegistrationPlan After(RegistrationPlan plan, Scan fixedScan, Scan movingScan, double smoothness) =>
         plan with

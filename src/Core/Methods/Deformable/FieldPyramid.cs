@@ -2,7 +2,6 @@ using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
-using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Deformable;
 

@@ -1,7 +1,6 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
-using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Groups;

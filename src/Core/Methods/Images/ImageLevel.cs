@@ -1,6 +1,5 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
-using MedReg.Core.Kernels;
 using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;

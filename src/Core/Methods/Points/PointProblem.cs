@@ -1,7 +1,6 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Kernels;
-using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;

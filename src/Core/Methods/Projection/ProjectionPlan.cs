@@ -1,4 +1,3 @@
-using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;

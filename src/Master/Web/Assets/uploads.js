@@ -118,7 +118,7 @@ function dropZone({ path, label, isMany, isOptional }) {
     ondrop: event => (event.preventDefault(), node.classList.remove("over"), take(droppedFiles(event.dataTransfer))),
   },
   element("b", {}, label), clear,
-  element("p", {}, "Drop here, or choose ", picker("files", { name: path }), " or a ", picker("folder", { webkitdirectory: true }), "."),
+  element("p", {}, "Drop or pick ", picker("files", { name: path }), " or a ", picker("folder", { webkitdirectory: true })),
   list, problem);
   node.dataset.input = path;
   async function inputs() {
