@@ -1,12 +1,22 @@
+using MedReg;
 using MedReg.Bench;
 using MedReg.Bench.Cluster;
 using MedReg.Bench.Papers;
 using MedReg.Bench.Peers;
+using MedReg.Bench.Suites;
 using MedReg.Bench.Verdict;
 
 (string Name, string Description, Action<string[]> Run)[] benchmarks =
 [
-    ("compare", "[FIXED MOVING]: beside elastix and plastimatch, on a pair or on the phantom", Comparison.Run),
+    ("compare", "[FIXED MOVING]: beside elastix and plastimatch, on a pair or on the phantom", LinearSuites.Compare),
+    ("speed", "whole commands beside elastix and mrtransform", Speed.Run),
+    ("rigid", "[SUITE OPTIONS]: heads of two modalities", LinearSuites.Rigid),
+    ("body", "[SUITE OPTIONS]: other anatomy", LinearSuites.Body),
+    ("pictures", "[SUITE OPTIONS]: stains, angiograms and slices", args => LinearSuites.ByLandmarks("pictures", args)),
+    ("retina", "[SUITE OPTIONS]: partly overlapping fundus pictures", args => LinearSuites.ByLandmarks("retina", args)),
+    ("point-pairs", "[SUITE OPTIONS]: range scans and landmarks", args => LinearSuites.ByLandmarks("point-pairs", args)),
+    ("affine", "[SUITE OPTIONS]: different people's brains", ShapeSuites.Affine),
+    ("deformable", "[SUITE OPTIONS]: brains, mice, a lung and a known bend", ShapeSuites.Deformable),
     ("hard", "[TRIALS]: slabs, noise, lesions and more", HardCases.Run),
     (
         "verdict",
@@ -15,7 +25,8 @@ using MedReg.Bench.Verdict;
     ),
     ("ablation", "[TRIALS]: the genetic search beside random restarts", Ablation.Run),
     ("sizes", "time and memory as the images grow", Sizes.Run),
-    ("deformable", "[PART...]: labels, landmarks, histology, rigid or sizes", Deformations.Run),
+    ("fields", "[histology|rigid|sizes]: more of the deformable transform", Deformations.Run),
+    ("cohort-page", "how long Chromium takes to open a cohort of 1,000 rows", CohortPage.Run),
     ("realign", "simulated series with known motion, beside elastix and mrregister", MovingSeries.Run),
     ("template", "[oasis|warps]: three real brains, and eight simulated warps of one", Templates.Run),
     ("large-template", "[SUBJECTS]: simulated subjects through gRPC and MPI, with kills", LargeTemplate.Run),
@@ -30,6 +41,7 @@ using MedReg.Bench.Verdict;
     ("presets", "the classic methods on BrainWeb, from near starts", NearStarts.Run),
     ("traces", "the traces of Maes et al., Chung et al., and Butz and Thiran", Traces.Run),
     ("other-patient", "affine MR to another patient's CT, by intensity and by gradient", OtherPatient.Run),
+    ("edgeness", "retinas by Butz and Thiran's edgeness, and by vessels", RetinaFeatures.Run),
     ("angiogram", "[TRIALS] [OPTIONS]: 2-D/3-D on simulated angiograms", Angiograms.Run),
     ("points", "[TRIALS]: Rangarajan et al.'s experiment", PointSets.Paper),
     ("shapes", "the fish and the bunny from any rotation", PointSets.Shapes),
@@ -38,10 +50,19 @@ using MedReg.Bench.Verdict;
 
 if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault()).Run is { } run)
 {
-    run(args[1..]);
-    return 0;
+    try
+    {
+        run(args[1..]);
+        return 0;
+    }
+    catch (BadInputException error)
+    {
+        Console.Error.WriteLine($"{error.Message}\ndocs/data.md says which scans the benchmarks read from MEDREG_DATA.");
+        return 2;
+    }
 }
 Console.Error.WriteLine("usage: bench/run NAME [ARGUMENTS]");
 foreach (var (name, description, _) in benchmarks)
     Console.Error.WriteLine($"  {name} {description}");
+Console.Error.WriteLine($"SUITE OPTIONS are {SuiteOptions.Usage}");
 return 2;

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Security.Cryptography;
 using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
@@ -75,7 +74,7 @@ internal static class LargeTemplate
             ' ',
             fields.Select(field => $"{field.Sha256} {Affine.FromMatrix(field.Affine)}").Prepend(record.Fixed.Sha256)
         );
-        string bits = Convert.ToHexStringLower(SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(all)));
+        string bits = Fingerprints.Of(all);
         int averaged = record.Members.Count(member => member.Averaged == true);
         Console.WriteLine(
             $"SIMULATED, {route}: {averaged} of {count} averaged in {clock.Elapsed.TotalSeconds:F0} s; "

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
@@ -54,7 +53,10 @@ internal static class NearStarts
             ("--metric kld", new() { Metric = MetricKind.KullbackLeibler }),
             ("--metric kld --optimizer powell", new() { Metric = MetricKind.KullbackLeibler, Optimizer = OptimizerKind.Powell }),
         ];
-        foreach (var (name, options) in methods)
+        var published = methods
+            .Where(method => method.Item2.Optimizer != OptimizerKind.Genetic)
+            .Select(method => ($"{method.Item1} --as-published", method.Item2 with { AsPublished = true }));
+        foreach (var (name, options) in methods.Concat(published))
         {
             var prior = options.Metric.NeedsPrior() ? Prior(t1, pd) : null;
             var fixedScan = ScanOf(t1, prior?.FixedWindow);
@@ -68,7 +70,7 @@ internal static class NearStarts
                 return (Error: MeanError(fixedScan, found.Pose, pose), clock.Elapsed.TotalSeconds);
             });
             Console.WriteLine(
-                $"{Cell(name, -33)}{results.Count(r => r.Error <= 1)}/{Count}  median "
+                $"{Cell(name, -48)}{results.Count(r => r.Error <= 1)}/{Count}  median "
                     + $"{results.Select(r => r.Error).Median():F2} mm  {results.Select(r => r.TotalSeconds).Median():F1} s "
                     + "on one thread"
             );

@@ -1,4 +1,3 @@
-using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Transforms;
@@ -14,44 +13,78 @@ namespace MedReg.Bench.Papers;
 /// </summary>
 internal static class OtherPatient
 {
+    private const double CtSkin = -400;
+
+    /// <summary>Skin begins at this fraction of an MR's window.</summary>
+    private const double MrSkin = 0.14;
+
+    private static readonly string[] Scans =
+    [
+        "head/t1.nii.gz",
+        "pet-mr/t1.nii.gz",
+        "brainweb/t1.nii.gz",
+        "body/mni-brain/moving.nii.gz",
+        "brainweb/pd.nii.gz",
+    ];
+
     public static void Run(string[] args)
     {
-        Image ct = Load("ct-mr/ct.nii.gz"),
-            mr = Load("head/t1.nii.gz");
-        Vec3[] ctScalp = Scalp(ct, -400, 3),
-            mrScalp = Scalp(mr, 25, 1);
-        foreach (string model in (string[])["rigid", "affine"])
+        var ct = Load("ct-mr/ct.nii.gz");
+        var ctScan = ScanOf(ct);
+        var ctScalp = Scalp(ct, CtSkin, every: 7);
+        // With an interpolation, the last climb is on a regular grid through the whole image.
+        GivenOptions[] methods =
+        [
+            new() { Feature = "intensity", Interpolation = "linear" },
+            new() { Feature = "gradient", Interpolation = "linear" },
+            new() { Feature = "intensity" },
+            new() { Feature = "gradient" },
+            new(),
+        ];
+        Console.WriteLine("mean scalp distance in mm; uniform samples: intensity, gradient; by edges: intensity, gradient; auto");
+        foreach (string name in Scans)
         {
-            foreach (string feature in (string[])["intensity", "gradient", "auto"])
+            var mr = Load(name);
+            var window = IntensityWindow.Of(mr);
+            var mrScan = ScanOf(mr);
+            var mrScalp = Scalp(mr, window.Low + MrSkin * (window.High - window.Low), every: 1);
+            var toVoxel = mr.Grid.VoxelToWorld.Inverse();
+            foreach (string model in (string[])["rigid", "affine"])
             {
-                var found = ImagePlanner
-                    .For(
-                        ScanOf(ct),
-                        ScanOf(mr),
-                        new GivenOptions { Transform = model, Feature = feature }.Over(new()),
-                        Pose.Identity
-                    )
-                    .RunHere(Environment.ProcessorCount);
-                var mapped = Array.ConvertAll(ctScalp, found.Pose.Apply);
-                double[] distances = InParallel(mapped.Length, i => mrScalp.Min(other => (other - mapped[i]).Length));
+                var poses = InParallel(methods.Length, i =>
+                    ImagePlanner
+                        .For(ctScan, mrScan, (methods[i] with { Transform = model }).Over(new()), Pose.Identity)
+                        .RunHere(1)
+                        .Pose
+                );
+                // The same points for all methods: those that the MR covers under the last.
+                var covered = Array.FindAll(ctScalp, point => mr.Grid.Contains(toVoxel.Apply(poses[^1].Apply(point))));
+                double Distance(Pose pose) => InParallel(covered.Length, i => Nearest(mrScalp, pose.Apply(covered[i]))).Average();
                 Console.WriteLine(
-                    $"{Cell(model, -7)}{Cell(feature, -10)} scalp distance: mean {distances.Average():F2} mm, "
-                        + $"median {distances.Median():F2} mm  {(found.Doubts.Count == 0 ? "ok" : "doubtful")}"
+                    Cell(name, -30) + Cell(model, -7) + string.Concat(poses.Select(pose => Cell(Distance(pose), 7, "F2")))
                 );
             }
         }
+    }
+
+    private static double Nearest(Vec3[] points, Vec3 place)
+    {
+        double least = double.PositiveInfinity;
+        foreach (var point in points)
+            least = double.MinNative(least, (point - place).Dot(point - place));
+        return Math.Sqrt(least);
     }
 
     /// <summary>Where lines along the voxel axes, coming from air outside, first meet tissue.</summary>
     private static Vec3[] Scalp(Image image, double threshold, int every)
     {
         var (grid, points) = (image.Grid, new List<Vec3>());
-        for (int i = 0; i < grid.Count; i++)
+        for (int i = 0; i < grid.Count; i += every)
         {
             var voxel = grid.Voxel(i);
             for (int axis = 0; axis < 3; axis++)
             {
-                if ((voxel[axis] != 0 && voxel[axis] != grid.Size(axis) - 1) || image[i] > threshold || i % every != 0)
+                if ((voxel[axis] != 0 && voxel[axis] != grid.Size(axis) - 1) || image[i] > threshold)
                     continue;
                 var (at, step) = (voxel, Vec3.Axis(axis) * (voxel[axis] == 0 ? 1 : -1));
                 while (grid.Contains(at) && image[grid.Nearest(at)] <= threshold)

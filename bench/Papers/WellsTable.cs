@@ -18,7 +18,7 @@ internal static class WellsTable
             ScanOf(Load("ct-mr/ct.nii.gz")),
             HeadPhantom.Misplaced(Load("ct-mr/t2.nii.gz"), Reference("ct-mr").Inverse())
         );
-        Console.WriteLine("shift  turn  paper  wells  (wrong, said ok)  default");
+        Console.WriteLine("shift  turn  paper  as published  (wrong, said ok)  wells  default");
         foreach (var (shift, degrees, paper) in new[] { (25, 20, 90), (100, 20, 41), (25, 45, 68), (10, 10, 100) })
         {
             (bool Passed, bool Trusted)[] Row(SearchOptions options) => InParallel(trials, trial =>
@@ -30,12 +30,13 @@ internal static class WellsTable
                         .RunHere(1);
                     return (MeanError(ct, found.Pose, pose) <= 3, found.Doubts.Count == 0);
                 });
-            var wells = Row(new SearchOptions().WithPreset(Preset.Wells));
-            int found = 100 * wells.Count(t => t.Passed) / trials;
-            int silent = wells.Count(t => t is (false, true));
-            int byDefault = 100 * Row(new()).Count(t => t.Passed) / trials;
+            int Percent((bool Passed, bool Trusted)[] row) => 100 * row.Count(trial => trial.Passed) / trials;
+            var wells = new SearchOptions().WithPreset(Preset.Wells);
+            var published = Row(wells with { AsPublished = true });
             Console.WriteLine(
-                $"{Cell(shift, 5)}{Cell(degrees, 6)}{Cell(paper, 7)}{Cell(found, 7)}{Cell(silent, 18)}{Cell(byDefault, 9)}"
+                $"{Cell(shift, 5)}{Cell(degrees, 6)}{Cell(paper, 7)}{Cell(Percent(published), 14)}"
+                    + $"{Cell(published.Count(trial => trial is (false, true)), 18)}"
+                    + $"{Cell(Percent(Row(wells)), 7)}{Cell(Percent(Row(new())), 9)}"
             );
         }
     }

@@ -1,54 +1,25 @@
-using System.Text.Json.Nodes;
 using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
 using MedReg.Core.Numerics;
-using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
-using MedReg.Formats.Text;
 using MedReg.Pipelines.Inputs;
 using static MedReg.Bench.Support.Columns;
 
 namespace MedReg.Bench.Peers;
 
-/// <summary>The deformable transform with default options, as whole processes.</summary>
+/// <summary>The deformable transform on pictures, on rigid pairs and as the images grow, as whole processes.</summary>
 internal sealed class Deformations(Workspace workspace)
 {
     public static void Run(string[] args)
     {
         using var workspace = new Workspace();
         var bench = new Deformations(workspace);
-        (string Name, Action Run)[] parts =
-        [
-            ("labels", bench.Labels),
-            ("landmarks", bench.Landmarks),
-            ("histology", bench.Histology),
-            ("rigid", bench.RigidPairs),
-            ("sizes", bench.Sizes),
-        ];
+        (string Name, Action Run)[] parts = [("histology", bench.Histology), ("rigid", bench.RigidPairs), ("sizes", bench.Sizes)];
         foreach (var part in parts.Where(part => args.Length == 0 || args.Contains(part.Name)))
             part.Run();
     }
-
-    public static double Dice(Image first, Image second) =>
-        Enumerable
-            .Range(0, first.Grid.Count)
-            .SelectMany(i =>
-                new[]
-                {
-                    (Label: first[i], Side: 0, Same: first[i] == second[i]),
-                    (Label: second[i], Side: 1, Same: first[i] == second[i]),
-                }
-            )
-            .Where(voxel => voxel.Label > 0)
-            .AggregateBy(
-                voxel => voxel.Label,
-                (Same: 0.0, All: 0, Sides: 0),
-                (sum, voxel) => (sum.Same + (voxel.Same ? 1 : 0), sum.All + 1, sum.Sides | 1 << voxel.Side)
-            )
-            .Where(label => label.Value.Sides == 3)
-            .Average(label => label.Value.Same / label.Value.All);
 
     private static double[] Errors(ResultRecord result, Vec3[] points, Vec3[] partners)
     {
@@ -56,59 +27,16 @@ internal sealed class Deformations(Workspace workspace)
         return [.. points.Zip(partners, (point, partner) => (transform.Apply(point) - partner).Length)];
     }
 
-    private void Labels()
-    {
-        (string Fixed, string Moving, string Suffix)[] pairs =
-        [
-            ("oasis/1000", "oasis/1001", "_t1"),
-            ("oasis/1000", "oasis/1002", "_t1"),
-            ("oasis/1001", "oasis/1002", "_t1"),
-            ("body/mouse-mri/fixed", "body/mouse-mri/moving", ""),
-        ];
-        foreach (var (first, second, suffix) in pairs)
-        {
-            var (result, cost) = Register(Workspace.Data($"{first}{suffix}.nii.gz"), Workspace.Data($"{second}{suffix}.nii.gz"));
-            var moved = result
-                .ToMapping()
-                .Resample(Trials.Load($"{second}_labels.nii.gz"), Interpolation.Nearest, 0, ComputePool.AllCores, default);
-            Print(
-                $"{second} to {Path.GetFileName(first)}",
-                $"Dice {Dice(Trials.Load($"{first}_labels.nii.gz"), moved):F4}",
-                cost
-            );
-        }
-    }
-
-    private void Landmarks()
-    {
-        static string Lung(string name) => Workspace.Data($"body/lung-ct/{name}");
-        var (lung, cost) = Register(Lung("fixed.nii.gz"), Lung("moving.nii.gz"));
-        double[] errors = Errors(
-            lung,
-            PointReader.Read(Lung("fixed_points.csv")).Points,
-            PointReader.Read(Lung("moving_points.csv")).Points
-        );
-        Print("lung", $"{errors.Average():F2} mm", cost);
-    }
-
     private void Histology()
     {
-        var cases = JsonNode.Parse(File.ReadAllText(Workspace.Data("pictures/cases.json")))!.AsObject();
         foreach (string transform in (string[])["affine", SearchOptions.DeformableName])
         {
             List<double[]> errors = [];
-            foreach (var (_, pair) in cases.Where(entry => (string?)entry.Value!["kind"] == "histology"))
+            foreach (var pair in KnownPair.All().Where(pair => pair.Set == "histology"))
             {
-                string PathOf(string key) => Workspace.Data($"pictures/{pair![key]}");
-                double[][] rows = [.. File.ReadLines(PathOf("points")).Select(line => Numbers.List(line, "a landmark"))];
-                var result = Register(PathOf("fixed"), PathOf("moving"), transform).Result;
-                errors.Add(
-                    Errors(
-                        result,
-                        [.. rows.Select(row => new Vec3(row[0], row[1], 0))],
-                        [.. rows.Select(row => new Vec3(row[2], row[3], 0))]
-                    )
-                );
+                var landmarks = pair.ReadLandmarks();
+                var result = Register(pair.Fixed, pair.Moving, transform).Result;
+                errors.Add(Errors(result, [.. landmarks.Select(each => each.Fixed)], [.. landmarks.Select(each => each.Moving)]));
             }
             double all = errors.SelectMany(pair => pair).Median();
             double ofMedians = errors.Select(pair => pair.Median()).Median();
@@ -122,10 +50,8 @@ internal sealed class Deformations(Workspace workspace)
 
     private void RigidPairs()
     {
-        foreach (var (name, pair) in JsonNode.Parse(File.ReadAllText(Workspace.Data("cases.json")))!["rigid"]!.AsObject())
+        foreach (var (name, _, fixedPath, movingPath, _, _) in KnownPair.All().Where(pair => pair.Suite == "rigid"))
         {
-            string fixedPath = Workspace.Data($"{pair!["fixed"]}"),
-                movingPath = Workspace.Data($"{pair["moving"]}");
             var rigid = Register(fixedPath, movingPath, "rigid").Result.ToPose();
             var (result, cost) = Register(fixedPath, movingPath);
             var body = InputImage.Load(new(fixedPath)).Scan.Foreground.Body.Points;

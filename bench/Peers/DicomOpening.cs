@@ -1,5 +1,6 @@
 using System.Text;
 using MedReg.Bench.Support;
+using MedReg.Core.Numerics;
 using static MedReg.Bench.Support.Columns;
 
 namespace MedReg.Bench.Peers;

@@ -1,10 +1,10 @@
+using MedReg.Bench.Suites;
 using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
-using MedReg.Formats.Transforms;
 using static MedReg.Bench.Support.Columns;
 
 namespace MedReg.Bench.Peers;
@@ -101,33 +101,20 @@ internal static class MovingSeries
     /// <summary>Each volume to the first, as a process of its own.</summary>
     private static IEnumerable<(string Tool, Affine[] Found, double Seconds)> Peers(Workspace workspace, Image[] volumes)
     {
-        Comparison.WriteSettings(workspace);
-        workspace.Save("fixed.nii", volumes[0]);
-        (string Name, string[] Command, string Transform)[] tools =
-        [
-            (
-                "elastix",
-                ["elastix", "-f", "fixed.nii", "-m", "moving.nii", "-p", "elastix.txt", "-out", "."],
-                "TransformParameters.0.txt"
-            ),
-            (
-                "mrregister",
-                ["mrregister", "moving.nii", "fixed.nii", "-type", "rigid", "-rigid", "mrtrix.txt", "-force", "-quiet"],
-                "mrtrix.txt"
-            ),
-        ];
-        var side = new InputRecord("", "", InputRecord.Ras);
-        foreach (var (name, command, transform) in tools)
+        var pair = new Tool(workspace, workspace.Save("fixed.nii", volumes[0]), "moving.nii", "rigid");
+        foreach (string name in (string[])["elastix", "mrregister"])
         {
-            double seconds = 0;
-            Affine Register(Image volume)
+            Answer Register(Image volume)
             {
-                workspace.Save("moving.nii", volume);
-                seconds += workspace.Time(command);
-                return TransformFile.Read(workspace.In(transform), "mrtrix", new(side, side, 3)).Map;
+                workspace.Save(pair.Moving, volume);
+                return pair.Run(name);
             }
-            var found = Array.ConvertAll(volumes[..PeerVolumes], Register);
-            yield return (name, found, seconds);
+            var answers = Array.ConvertAll(volumes[..PeerVolumes], Register);
+            yield return (
+                name,
+                Array.ConvertAll(answers, each => each.Transform.AsAffine()!.Value),
+                answers.Sum(each => each.Seconds)
+            );
         }
     }
 }

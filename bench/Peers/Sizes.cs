@@ -30,10 +30,6 @@ internal static class Sizes
             return workspace.Save($"{name}.nii.gz", resampler.Onto(resize(image.Grid), point => point, 0, ComputePool.AllCores));
         }
 
-        string t1 = Workspace.Data("head/t1.nii.gz"),
-            pd = Workspace.Data("head/pd.nii.gz");
-        Measure("head", t1, pd, "--only-transform");
-        Measure("head, with the image and the report", t1, pd);
         Grid Tenfold(Grid grid) => grid.Resized((int)(2.155 * grid.Width), (int)(2.155 * grid.Height), (int)(2.155 * grid.Depth));
         Measure("head with ten times the voxels", Resampled("t1", Tenfold), Resampled("pd", Tenfold), "--only-transform");
         Grid Paper(Grid grid) => grid.Resized(256, 256, 123);

@@ -1,3 +1,4 @@
+using MedReg.Bench.Suites;
 using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
@@ -43,9 +44,9 @@ internal static class Templates
             Enumerable.Range(0, labels.Grid.Count).Count(i => labels[i] > 0) * labels.Grid.VoxelVolume;
         double[] dice =
         [
-            Deformations.Dice(moved[0], moved[1]),
-            Deformations.Dice(moved[0], moved[2]),
-            Deformations.Dice(moved[1], moved[2]),
+            ShapeSuites.Dice(moved[0], moved[1]),
+            ShapeSuites.Dice(moved[0], moved[2]),
+            ShapeSuites.Dice(moved[1], moved[2]),
         ];
         Console.WriteLine(
             $"oasis: Dice {string.Join(' ', dice.Select(value => $"{value:F4}"))}; "

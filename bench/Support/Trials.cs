@@ -17,14 +17,7 @@ internal static class Trials
     public static Image Draw(Grid grid, Func<int, double> value) =>
         Image.FromValues(grid, [.. Enumerable.Range(0, grid.Count).Select(i => (float)value(i))]);
 
-    public static Affine Reference(string pair) =>
-        Affine.FromMatrix([
-            .. System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(Workspace.Data("cases.json")))!["rigid"]![pair]![
-                "reference"
-            ]!
-                .AsArray()
-                .Select(row => row!.AsArray().Select(value => (double)value!).ToArray()),
-        ]);
+    public static Affine Reference(string pair) => KnownPair.All().First(known => known.Name == pair).Reference!.Value;
 
     /// <summary>Up to so many degrees about a random axis through the centre, then up to so many mm along each axis.</summary>
     public static Affine RandomPose(Vec3 centre, double shift, double degrees, ref RandomStream random) =>
@@ -37,11 +30,6 @@ internal static class Trials
 
     public static double MeanError(Scan fixedScan, Pose found, Affine truth) =>
         fixedScan.Foreground.Body.Points.Average(point => (found.Apply(point) - truth.Apply(point)).Length);
-
-    public static double Median(this IEnumerable<double> values) =>
-        values.Order().ToArray() is { Length: > 0 } sorted
-            ? (sorted[sorted.Length / 2] + sorted[(sorted.Length - 1) / 2]) / 2
-            : double.NaN;
 
     public static T[] InParallel<T>(int count, Func<int, T> trial) =>
         [.. Enumerable.Range(0, count).AsParallel().AsOrdered().Select(trial)];

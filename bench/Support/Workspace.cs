@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text.Json.Nodes;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 using MedReg.Formats.Images;
 
 namespace MedReg.Bench.Support;
@@ -31,7 +32,12 @@ internal sealed class Workspace : IDisposable
     public string Save(string name, Image image)
     {
         using var file = File.Create(In(name));
-        NiftiWriter.Write(file, ImageSeries.Of(image), zipped: name.EndsWith(".gz", StringComparison.Ordinal));
+        NiftiWriter.Write(
+            file,
+            ImageSeries.Of(image),
+            zipped: name.EndsWith(".gz", StringComparison.Ordinal),
+            ComputePool.AllCores
+        );
         return In(name);
     }
 

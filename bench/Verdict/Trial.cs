@@ -1,3 +1,4 @@
+using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Methods;
 using MedReg.Core.Numerics;

@@ -69,7 +69,7 @@ internal abstract record TrialInput
     public TrialInput ScaledLike(TrialInput other)
     {
         double factor = other.Size / Size;
-        return factor is > 0.5 and < 2 ? this : Moved(Affine.Scaling(factor, factor, Dimensions == 2 ? 1 : factor));
+        return factor is > 0.5 and < 2 ? this : Moved(Affine.Scaling(factor, Dimensions));
     }
 
     public abstract bool Covers(Vec3 point);

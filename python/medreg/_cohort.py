@@ -2,7 +2,7 @@
 
 import csv
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
@@ -36,17 +36,21 @@ class Row:
 
 
 class Cohort:
-    """The rows, in the order in which they were given. `page` is the table for reviewing them."""
+    """The rows, in the order in which they were given. """
 
-    def __init__(self, home: Folder) -> None:
+    def __init__(self, home: Folder, reword: Callable[[str], str]) -> None:
         self._home = home
         self.folder = home.path
-        self.page = home.path / "index.html"
+        self.rows = []
         with (home.path / "summary.csv").open(newline="", encoding="utf-8-sig") as file:
-            self.rows = [
-                Row(self._name(row["name"]), row["verdict"] or "failed", row["message"], float(row["score"]) if row["score"] else None, home)
-                for row in csv.DictReader(file)
-            ]
+            for row in csv.DictReader(file):
+                score = float(row["score"]) if row["score"] else None
+                self.rows.append(Row(self._name(row["name"]), row["verdict"] or "failed", reword(row["message"]), score, home))
+
+    @property
+    def page(self) -> Path:
+        """The table for reviewing the rows."""
+        return self._home.lend(self.folder / "index.html")
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -114,4 +118,4 @@ def batch(
     # It prints its tally once the summary is written, whether or not rows have failed.
     if ended.exit_code != 1 or not ended.output:
         ended.checked()
-    return Cohort(folder)
+    return Cohort(folder, command.reword)

@@ -71,6 +71,8 @@ class Command:
             flag = "--" + name.replace("_", "-")
             if isinstance(value, (bool, np.bool_)) or value is None:
                 words += [flag] if value else []
+            elif name == "initial" and _images.is_path(value) and os.path.isdir(value):
+                words += [flag, path_word(os.path.join(value, "result.json"))]
             elif _images.is_path(value):
                 words += [flag, path_word(value)]
             elif isinstance(value, (int, float, np.number)):

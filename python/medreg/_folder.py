@@ -16,6 +16,9 @@ def remove(path: Path, owner: int) -> None:
         shutil.rmtree(path, ignore_errors=True)
 
 
+KEPT_UNTIL_EXIT: set["Folder"] = set()
+
+
 class Folder:
     """The user's own, or a temporary one that goes with the last result that uses it."""
 
@@ -26,6 +29,11 @@ class Folder:
         self.path = Path(tempfile.mkdtemp(prefix="medreg-") if output is None else output).absolute()
         if self.is_temporary:
             weakref.finalize(self, remove, self.path, os.getpid())
+
+    def lend(self, path: Path) -> Path:
+        """A path cannot keep its result alive, so a folder whose file is handed out stays until Python ends."""
+        KEPT_UNTIL_EXIT.add(self)
+        return path
 
     def __reduce__(self) -> tuple[type["Folder"], tuple[Path]]:
         if self.is_temporary:

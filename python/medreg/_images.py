@@ -34,10 +34,22 @@ def as_4x4(affine: Array) -> Array:
 
 
 def storable(data: Array) -> Array:
-    """In a type that NIfTI has."""
+    """In a type that NIfTI has. What is masked becomes NaN, which a search leaves out."""
+    if isinstance(data, np.ma.MaskedArray):
+        values, masked = np.asarray(data), np.broadcast_to(data.mask, data.shape)
+        data = np.where(masked, np.float32("nan"), values) if masked.any() else values
     if data.dtype == np.bool_:
         return data.astype(np.uint8)
     return data.astype(np.float32) if data.dtype == np.float16 else data
+
+
+def edited_voxels(image: SpatialImage) -> Array | None:
+    """What get_fdata() holds of a loaded image, if that has been changed."""
+    for dtype in (np.float64, np.float32) if image.in_memory and nib.is_proxy(image.dataobj) else ():
+        held: Array = image.get_fdata(caching="unchanged", dtype=dtype)
+        if not np.array_equal(held, np.asanyarray(image.dataobj, dtype=dtype), equal_nan=True):
+            return held
+    return None
 
 
 def save(image: object, path: Path) -> None:
@@ -47,12 +59,18 @@ def save(image: object, path: Path) -> None:
         data = storable(image[0])
         copy = nib.Nifti1Image(data, as_4x4(image[1]), dtype=data.dtype)
     elif isinstance(image, SpatialImage):
-        if isinstance(image.dataobj, nib.arrayproxy.ArrayProxy):
+        if (edited := edited_voxels(image)) is not None:
+            data = edited
+        # Its subclasses scale in other ways.
+        elif type(image.dataobj) is nib.arrayproxy.ArrayProxy:
             data, scaling = image.dataobj.get_unscaled(), (image.dataobj.slope, image.dataobj.inter)
         else:
             data = storable(np.asanyarray(image.dataobj))
         kind = nib.Nifti1Image if type(image) in (nib.Nifti1Image, nib.Nifti1Pair) else nib.Nifti2Image
         copy = kind(data, image.affine, image.header if isinstance(image, nib.Nifti1Pair) else None, dtype=data.dtype)
+        if data.ndim == 4 and not isinstance(image, nib.Nifti1Pair):
+            seconds = image.header.get_zooms()[3] / (1000 if isinstance(image, nib.MGHImage) else 1)
+            copy.header.set_zooms((*copy.header.get_zooms()[:3], seconds or 1))
     else:
         raise TypeError(f"an image is a path, a nibabel image or a tuple (array, affine), not {type(image).__name__}")
     copy.header.set_slope_inter(*scaling)

@@ -8,7 +8,7 @@ MOST_PICTURES = 3
 
 
 class Stills(HTMLParser):
-    """Finds a report's edge overlays, or else its first pictures or chart, and its sentence on the pose."""
+    """Finds a report's edge overlays, or else its first pictures, and its sentence on the pose."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -27,9 +27,9 @@ class Stills(HTMLParser):
             self.motion, self.is_in_motion = data, False
 
 
-def summary(verdict: str, reasons: list[str], report: Path | None) -> str:
+def summary(verdict: str, reasons: list[str], report: Path) -> str:
     stills = Stills()
-    text = report.read_text(encoding="utf-8") if report else ""
+    text = report.read_text(encoding="utf-8") if report.is_file() else ""
     stills.feed(text)
     chosen = [picture for picture in stills.pictures if picture.get("class") == "edges"] or stills.pictures
     shown = "".join(

@@ -37,7 +37,7 @@ class Outputs:
         return f"<medreg.{type(self).__name__}: {self.verdict}, in {self.folder}>"
 
     def _repr_html_(self) -> str:
-        return _notebook.summary(self.verdict, self.reasons, self.report)
+        return _notebook.summary(self.verdict, self.reasons, self.folder / "report.html")
 
     @property
     def verdict(self) -> str:
@@ -53,7 +53,7 @@ class Outputs:
     def report(self) -> Path | None:
         """The page for checking it, if one was written."""
         path = self.folder / "report.html"
-        return path if path.is_file() else None
+        return self._home.lend(path) if path.is_file() else None
 
     def view(self, height: int = 820) -> _notebook.Page:
         """The whole report, to scroll through in a notebook."""

@@ -52,6 +52,27 @@ def test_apply_returns_what_it_was_given(pair, result):
     assert result.apply(points=[[50, 60, 40]])[0] == pytest.approx((result.fixed_to_moving @ [50, 60, 40, 1])[:3])
 
 
+def test_an_image_is_taken_as_python_shows_it(pair, result):
+    expected = result.image.get_fdata()
+    nib.save(pair[1], "moving.nii")
+    edited = nib.load("moving.nii")
+    edited.get_fdata()[:] *= 2
+    assert result.apply(edited).get_fdata() == pytest.approx(2 * expected, abs=1e-4)
+
+    masked = result.apply((np.ma.masked_less(pair[1].get_fdata(), 1), pair[1].affine))[0]
+    assert np.isnan(masked).any() and np.nanmax(masked) == pytest.approx(expected.max())
+
+    series = nib.MGHImage(np.stack([scan(), scan()], axis=-1), pair[1].affine)
+    series.header["tr"] = 2500
+    assert result.apply(series).header.get_zooms()[3] == 2.5
+
+
+def test_a_result_is_a_starting_pose_and_its_report_outlives_it(pair, result):
+    report = medreg.register(*pair, initial=result, effort="quick").report
+    gc.collect()
+    assert medreg.load(report).record["initial"] == result.fixed_to_moving.tolist()
+
+
 def test_a_matrix_is_a_starting_pose_and_masks_are_images(pair):
     found = medreg.register(*pair, initial=POSE, max_rotation=5, fixed_mask=(scan() > 0.01, AFFINE), effort="quick", only_transform=True)
     assert np.array(found.record["initial"]) == pytest.approx(POSE)

@@ -28,9 +28,8 @@ internal static class ManifestFile
 
     public static ManifestRow[] Read(string path) => InputFile.Reading(path, () =>
         {
+            Table.RefuseSpreadsheet(path);
             string text = TextFile.Read(path, MaxBytes);
-            if (text.StartsWith("PK\x3\x4", StringComparison.Ordinal))
-                throw new BadInputException("this is a spreadsheet; save it as CSV");
             static int Column(Row header, string name) =>
                 Array.FindIndex(header.Cells, cell => cell.Equals(name, StringComparison.OrdinalIgnoreCase));
             foreach (char delimiter in ",;\t|")

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
 using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
@@ -45,7 +45,7 @@ public sealed class PointSet
                 $"point {Math.Max(0, bad)}: every point needs two finite coordinates, or every point three"
             );
         var copy = Array.ConvertAll(points, row => new Vec3(row[0], row[1], dimensions == 3 ? row[2] : 0));
-        string sha256 = Convert.ToHexStringLower(SHA256.HashData(MemoryMarshal.AsBytes(copy.AsSpan())));
+        string sha256 = Fingerprints.Of(MemoryMarshal.AsBytes(copy.AsSpan()));
         return new(new(copy, dimensions, new("array", sha256, InputRecord.Ras), Files: []));
     }
 

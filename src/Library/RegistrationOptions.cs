@@ -76,6 +76,9 @@ public sealed record RegistrationOptions
     /// <summary>Whether to search mirror images too.</summary>
     public bool AllowReflection { get; init; }
 
+    /// <summary>Whether a classic method runs alone and from one start, as in its paper.</summary>
+    public bool AsPublished { get; init; }
+
     /// <summary>The same inputs, options and seed give the same bits.</summary>
     public long Seed { get; init; } = Defaults.Seed;
 
@@ -108,6 +111,7 @@ public sealed record RegistrationOptions
             MaxRotation = MaxRotation,
             MaxShift = MaxShift,
             AllowReflection = AllowReflection,
+            AsPublished = AsPublished,
             Seed = Seed,
         };
         var request = new RegisterRequest(fixedImage.ToSource(), movingImage.ToSource(), given.Over(new()))

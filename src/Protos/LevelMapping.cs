@@ -122,11 +122,15 @@ internal static class LevelMapping
             {
                 Interpolation = SearchOptions.Interpolations[grid.Interpolation],
                 Sampling = grid.Step > 0 ? grid.Step : null,
+                KeepsOverlap = grid.KeepsOverlap,
             };
         }
         else
         {
-            level = new ParzenLevel(message.Spacing, model, feature, image.Samples, image.Bins);
+            level = new ParzenLevel(message.Spacing, model, feature, image.Samples, image.Bins)
+            {
+                Rates = image.Parzen is { ShiftRate: > 0 } rates ? new(rates.ShiftRate, rates.TurnRate) : null,
+            };
         }
         return level with { Partitions = message.Partitions, SamplesFixed = image.SamplesFixed, Fill = image.Fill };
     }
@@ -150,13 +154,14 @@ internal static class LevelMapping
             };
         else if (level is OrientationLevel orientations)
             message.OrientationDetail = orientations.Detail;
-        else if (level is ParzenLevel)
-            message.Parzen = true;
+        else if (level is ParzenLevel parzen)
+            message.Parzen = new() { ShiftRate = parzen.Rates?.Shift ?? 0, TurnRate = parzen.Rates?.Turn ?? 0 };
         else if (level is GridLevel grid)
             message.Grid = new()
             {
                 Interpolation = SearchOptions.Interpolations.NameOf(grid.Interpolation),
                 Step = grid.Sampling ?? 0,
+                KeepsOverlap = grid.KeepsOverlap,
             };
         return message;
     }

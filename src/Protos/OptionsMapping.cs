@@ -22,6 +22,7 @@ internal static class OptionsMapping
             Optimizer = given.Optimizer,
             Effort = given.Effort,
             Seed = given.Seed,
+            AsPublished = given.AsPublished,
             AllowReflection = given.AllowReflection,
         };
         if (given.Preset is { } preset)
@@ -70,6 +71,7 @@ internal static class OptionsMapping
             Radius = given.HasRadius ? given.Radius : null,
             MaxRotation = given.HasMaxRotation ? given.MaxRotation : null,
             MaxShift = given.HasMaxShift ? given.MaxShift : null,
+            AsPublished = given.AsPublished,
             AllowReflection = given.AllowReflection,
         };
 

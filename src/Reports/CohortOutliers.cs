@@ -1,3 +1,5 @@
+using MedReg.Core.Numerics;
+
 namespace MedReg.Reports;
 
 /// <summary>Finds the rows that are unlike the others, by Iglewicz and Hoaglin's modified z-score.</summary>
@@ -29,10 +31,10 @@ internal static class CohortOutliers
             foreach (var measure in Measures)
             {
                 double[] values = Array.ConvertAll(kind, i => measure.Of(rows[i]!));
-                double usual = Median(values);
+                double usual = values.Median();
                 double spread = Math.Max(
                     measure.LeastSpread,
-                    DeviationsPerMad * Median(values.Select(value => Math.Abs(value - usual)))
+                    DeviationsPerMad * values.Select(value => Math.Abs(value - usual)).Median()
                 );
                 foreach (var (row, value) in kind.Zip(values))
                 {
@@ -42,12 +44,6 @@ internal static class CohortOutliers
             }
         }
         return marks;
-    }
-
-    private static double Median(IEnumerable<double> values)
-    {
-        double[] sorted = [.. values.Order()];
-        return (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
     }
 
     private sealed record Measure(string Below, string? Above, Func<RowFigures, double> Of, double LeastSpread);

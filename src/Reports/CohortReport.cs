@@ -1,5 +1,4 @@
-using System.Security.Cryptography;
-using System.Text;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Reports;
 
@@ -74,9 +73,7 @@ internal static class CohortReport
     private static Html Line(CohortRow row, RowContent? content, List<string> marks, byte[]? thumbnail, int urgency, bool isShown)
     {
         string state = row.Failed ? "failed" : row.Verdict;
-        string stamp = Convert.ToHexStringLower(
-            SHA256.HashData(Encoding.UTF8.GetBytes($"{row.Name}\n{content?.Stamp ?? row.ToString()}"))
-        );
+        string stamp = Fingerprints.Of($"{row.Name}\n{content?.Stamp ?? row.ToString()}");
         var figures = content?.Figures;
         var picture = thumbnail is null
             ? Html.Empty

@@ -42,9 +42,5 @@ internal static class Page
         ).Markup;
     }
 
-    private static string Resource(string name)
-    {
-        using var reader = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream(name)!);
-        return reader.ReadToEnd();
-    }
+    private static string Resource(string name) => Assets.Read(typeof(Page).Assembly, name);
 }

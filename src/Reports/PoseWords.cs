@@ -1,3 +1,4 @@
+using System.Globalization;
 using MedReg.Core.Geometry;
 using MedReg.Core.Transforms;
 
@@ -6,7 +7,7 @@ namespace MedReg.Reports;
 /// <summary>What a pose does to the moving input, in a sentence.</summary>
 internal static class PoseWords
 {
-    /// <summary>Less than this is not worth a word: in degrees or world units, and as a fraction of the size.</summary>
+    /// <summary>Less than this is not worth a word: in degrees, and as a fraction of the size.</summary>
     private const double Negligible = 0.05,
         NegligibleScale = 0.005;
 
@@ -28,16 +29,18 @@ internal static class PoseWords
     /// <param name="centre">In the fixed world: the point whose way is given.</param>
     /// <param name="dimensions">2 or 3.</param>
     /// <param name="unit">Directions are named for mm in 3-D, and for px.</param>
-    public static string Of(Pose pose, Vec3 centre, int dimensions, string unit)
+    /// <param name="resolution">The finest spacing, in that unit. Lengths are given to about a tenth of it.</param>
+    public static string Of(Pose pose, Vec3 centre, int dimensions, string unit, double resolution = 1)
     {
+        int decimals = Math.Clamp(1 - (int)Math.Round(Math.Log10(resolution)), 1, 12);
         var motion = pose.TangentAt(centre).Inverse();
         var parts = Decomposition.Of(motion, dimensions);
         var shift = centre - pose.Apply(centre);
         List<string> deeds = parts.Mirrored ? ["mirrored"] : [];
         if (parts.Degrees >= Negligible)
             deeds.Add($"turned by {parts.Degrees:F1}°{(parts.Mirrored ? "" : AxisOf(motion, dimensions, unit))}");
-        if (shift.Length >= Negligible)
-            deeds.Add($"moved by {shift.Length:F1} {unit}{Directions(shift, dimensions, unit)}");
+        if (Length(shift.Length, decimals) is { } length)
+            deeds.Add($"moved by {length} {unit}{Directions(shift, dimensions, unit, decimals)}");
         var (greatest, least) = (parts.Scales[0], parts.Scales[^1]);
         if (greatest - least >= 2 * NegligibleScale)
             deeds.Add($"stretched to between {100 * least:F0} and {100 * greatest:F0} % of its size");
@@ -50,6 +53,10 @@ internal static class PoseWords
             _ => $"was {string.Join(", ", deeds[..^1])}, and {deeds[^1]}",
         };
     }
+
+    /// <summary>Null if it rounds to nothing.</summary>
+    private static string? Length(double value, int decimals) =>
+        Math.Round(value, decimals) == 0 ? null : Math.Abs(value).ToString($"F{decimals}", CultureInfo.InvariantCulture);
 
     private static string AxisOf(Affine motion, int dimensions, string unit)
     {
@@ -64,7 +71,7 @@ internal static class PoseWords
             : "";
     }
 
-    private static string Directions(Vec3 shift, int dimensions, string unit)
+    private static string Directions(Vec3 shift, int dimensions, string unit, int decimals)
     {
         var names = (dimensions, unit) switch
         {
@@ -72,13 +79,12 @@ internal static class PoseWords
             (2, "px") => InPicture,
             _ => [],
         };
-        string[] steps =
-        [
-            .. names
-                .Index()
-                .Where(name => Math.Abs(shift[name.Index]) >= Negligible)
-                .Select(name => $"{Math.Abs(shift[name.Index]):F1} {(shift[name.Index] < 0 ? name.Item.Less : name.Item.More)}"),
-        ];
-        return steps.Length == 0 ? "" : $" ({string.Join(", ", steps)})";
+        List<string> steps = [];
+        for (int axis = 0; axis < names.Length; axis++)
+        {
+            if (Length(shift[axis], decimals) is { } length)
+                steps.Add($"{length} {(shift[axis] < 0 ? names[axis].Less : names[axis].More)}");
+        }
+        return steps.Count == 0 ? "" : $" ({string.Join(", ", steps)})";
     }
 }

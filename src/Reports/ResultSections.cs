@@ -22,10 +22,11 @@ internal sealed class ResultSections(ResultView result, string unit)
     {
         string bending =
             result.Alignment.Deformation is { } found
-                ? $" It was also deformed, by {found.Fit.Quality.MeanShift:F1} {unit} on average."
+                ? $" It was also deformed, by {found.Fit.Quality.MeanShift:G3} {unit} on average."
             : result.Pose.IsBent ? " It was also bent."
             : "";
-        return $"The moving input {PoseWords.Of(result.Pose, centre, result.Dimensions, unit)}.{bending}";
+        double resolution = result.Alignment.History.Select(round => round.Spacing).DefaultIfEmpty(1).Min();
+        return $"The moving input {PoseWords.Of(result.Pose, centre, result.Dimensions, unit, resolution)}.{bending}";
     }
 
     private Html Verdict(Vec3 centre) =>

@@ -97,6 +97,23 @@ public class ClassicMethodTests
         Assert.Empty(found.Doubts);
     }
 
+    [Theory]
+    [InlineData("wells", 5)]
+    [InlineData("maes", 1)]
+    public void As_published_a_method_has_one_start_and_no_global_search(string preset, int levels)
+    {
+        var options = new SearchOptions { AsPublished = true }.WithPreset(SearchOptions.Presets[preset]);
+        var near = Register(T1, HeadPhantom.Misplaced(T2, NearPose), options);
+        Assert.InRange(Error(near.Pose.Affine, NearPose), 0, 2);
+        Assert.Equal(Enumerable.Repeat(1, levels), near.History.Select(round => round.Candidates));
+
+        // Matching the centroids would undo this shift at once.
+        var away = Affine.Translation(new(400, 0, 0));
+        var lost = Register(T1, HeadPhantom.Misplaced(T2, away), options);
+        Assert.InRange(Error(lost.Pose.Affine, away), 100, double.MaxValue);
+        Assert.NotEmpty(lost.Doubts);
+    }
+
     [Fact]
     public void A_local_method_that_misses_says_so() =>
         Assert.Contains(

@@ -20,7 +20,7 @@ public class StageTests
             TransformModels.Translation,
             PoseLimits.None
         );
-        IStage[] stages = [new LocalStage(0, Steps: 20) { Restarts = true, IsFinal = true }, new Deforms()];
+        IStage[] stages = [new LocalStage(0, Steps: 20) { Start = LocalStart.InitialAndCentred, IsFinal = true }, new Deforms()];
 
         var found = new RegistrationPlan(problem, stages, new(0, ProbeShift: 10, Checks: [])).RunHere(1);
 
@@ -54,7 +54,7 @@ public class StageTests
         };
         IStage[] stages =
         [
-            new LocalStage(0, Steps: 20) { Restarts = true, IsFinal = true },
+            new LocalStage(0, Steps: 20) { Start = LocalStart.InitialAndCentred, IsFinal = true },
             new LocalStage(1, Steps: 20) { Guard = 0 },
         ];
 

@@ -46,6 +46,10 @@ public class MethodTests : ClusterSandbox
     }
 
     [Fact]
+    public void The_published_rates_reach_a_worker() =>
+        AssertSameOnAWorker("register", "fixed.nii", "moving.nii", "--preset", "wells", "--only-transform", "--as-published");
+
+    [Fact]
     public void Wells_runs_on_a_worker() =>
         AssertSameOnAWorker("register", "fixed.nii", "moving.nii", "--preset", "wells", "--only-transform", "--effort", "quick");
 

@@ -116,6 +116,7 @@ public class WebTests : ServiceSandbox
     {
         const string Name = "<script>document.title='hacked'<img src=x>.nii";
         Python("write_dicom_study.py", "fixed.nii", "<i>study");
+        File.WriteAllText(In("<i>study/README"), "Two series.");
         File.Move(In("moving.nii"), In(Name));
         await using var browser = await Chromium.Launch();
         var page = await Open(browser);
@@ -123,6 +124,7 @@ public class WebTests : ServiceSandbox
         await page.Drop("[data-input=fixed]", In("<i>study"));
         await (await page.QuerySelectorAsync("[name=moving]")).UploadFileAsync(In(Name));
         await page.Until("document.querySelector('.zone select')");
+        Assert.Contains("Left out: README", await page.Text(".zone"));
         await page.SelectAsync(".zone select", "1");
         await page.SelectAsync("[name=effort]", "quick");
         await page.ClickAsync("#start");

@@ -78,6 +78,10 @@ public class ViewTests
             "was turned by 90.0° anticlockwise, and shrunk to 50.0 % of its size",
             PoseWords.Of(new(picture), default, 2, "px")
         );
+        Assert.Equal(
+            "was moved by 0.0200 mm (0.0200 down)",
+            PoseWords.Of(new(Affine.Translation(new(0, 0, 0.02))), default, 3, "mm", resolution: 0.002)
+        );
         Assert.Equal("was neither turned nor moved", PoseWords.Of(Pose.Identity, default, 3, "mm"));
     }
 

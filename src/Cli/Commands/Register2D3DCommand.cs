@@ -15,6 +15,7 @@ internal sealed class Register2D3DCommand : MedRegCommand
     private readonly Option<string?> metric,
         optimizer,
         initial;
+    private readonly Option<bool> asPublished;
     private readonly ScopeFlags scope;
     private readonly RunFlags running;
 
@@ -37,13 +38,19 @@ internal sealed class Register2D3DCommand : MedRegCommand
         );
         optimizer = this.Choice("--optimizer", ProjectionRequest.Optimizers, "Default: genetic, within 25 degrees and 30 mm.");
         initial = this.Flag<string?>("--initial", "RESULT", "A result.json to start from.");
+        asPublished = SearchFlags.AsPublished(this);
         scope = new(this);
         running = new(this);
     }
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        var given = scope.Read(parsed) with { Metric = parsed.GetValue(metric), Optimizer = parsed.GetValue(optimizer) };
+        var given = scope.Read(parsed) with
+        {
+            Metric = parsed.GetValue(metric),
+            Optimizer = parsed.GetValue(optimizer),
+            AsPublished = parsed.GetValue(asPublished),
+        };
         string folder = parsed.GetRequiredValue(output);
         var request = new ProjectionRequest(
             new(parsed.GetRequiredValue(picture)),

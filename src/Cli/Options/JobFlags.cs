@@ -118,7 +118,7 @@ internal sealed class JobFlags
         {
             MatchRequest.Kind => flag == "--transform" || OnlyForMatch.Contains(flag),
             MosaicRequest.Kind => flag is "--transform" or "--channel",
-            ProjectionRequest.Kind => flag is "--geometry" or "--metric" or "--optimizer" or "--initial",
+            ProjectionRequest.Kind => flag is "--geometry" or "--metric" or "--optimizer" or "--initial" or "--as-published",
             RealignRequest.Kind => flag is "--transform" or "--smoothness" or "--channel" or "--only-transform"
                 || OnlyForSeries.Contains(flag),
             TemplateRequest.Kind => flag is "--transform" or "--smoothness" or "--channel" or "--rounds",

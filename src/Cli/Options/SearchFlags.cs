@@ -49,6 +49,7 @@ internal sealed class SearchFlags(Command command)
         "VOXELS",
         "Its step: above 1 subsamples, below 1 supersamples."
     );
+    private readonly Option<bool> asPublished = AsPublished(command);
     private readonly ScopeFlags scope = new(command);
     private readonly Option<string?> fixedMask = command.Flag<string?>(
         "--fixed-mask",
@@ -79,6 +80,9 @@ internal sealed class SearchFlags(Command command)
     public static Option<double?> Smoothness(Command command) =>
         command.Flag<double?>("--smoothness", "FACTOR", "For deformable: above 1 is stiffer, below 1 is freer. Default: 1.");
 
+    public static Option<bool> AsPublished(Command command) =>
+        command.Switch("--as-published", "Run a classic method as its paper does: from one start, with no global search.");
+
     /// <summary>Lays only the effort, the seed and the limits over <paramref name="basis"/>.</summary>
     public RegisterRequest ReadScope(ParseResult parsed, RegisterRequest basis) =>
         basis with
@@ -106,6 +110,7 @@ internal sealed class SearchFlags(Command command)
             Optimizer = parsed.GetValue(optimizer),
             Interpolation = parsed.GetValue(interpolation),
             Sampling = parsed.GetValue(sampling),
+            AsPublished = parsed.GetValue(asPublished),
             AllowReflection = parsed.GetValue(allowReflection),
         };
         return basis with

@@ -14,6 +14,8 @@ internal readonly record struct Affine(Vec3 X, Vec3 Y, Vec3 Z, Vec3 Shift)
 
     public double Determinant => X.Dot(Y.Cross(Z));
 
+    public double Trace => X.X + Y.Y + Z.Z;
+
     public Affine Linear => this with { Shift = default };
 
     /// <summary>A record would print <see cref="Linear"/>, and that one's, without end.</summary>
@@ -35,6 +37,9 @@ internal readonly record struct Affine(Vec3 X, Vec3 Y, Vec3 Z, Vec3 Shift)
     }
 
     public static Affine Scaling(double x, double y, double z) => new(new(x, 0, 0), new(0, y, 0), new(0, 0, z), default);
+
+    /// <summary>The same along every axis that the world has.</summary>
+    public static Affine Scaling(double factor, int dimensions) => Scaling(factor, factor, dimensions == 2 ? 1 : factor);
 
     public static Affine Translation(Vec3 shift) => Identity with { Shift = shift };
 

@@ -77,6 +77,5 @@ internal static class Rotations
         return q;
     }
 
-    public static double CosineOfAngle(Affine rotation) =>
-        Math.Clamp((rotation.X.X + rotation.Y.Y + rotation.Z.Z - 1) / 2, -1, 1);
+    public static double CosineOfAngle(Affine rotation) => Math.Clamp((rotation.Trace - 1) / 2, -1, 1);
 }

@@ -90,6 +90,9 @@ internal sealed record SearchOptions
     /// <summary>That histogram's step in voxels: above 1 it subsamples, below 1 it supersamples.</summary>
     public double? Sampling { get; init; }
 
+    /// <summary>Whether a local optimiser runs alone and from one start, as in its paper.</summary>
+    public bool AsPublished { get; init; }
+
     public Effort Effort { get; init; } = Effort.Normal;
 
     /// <summary>In degrees from the initial pose; null allows all.</summary>

@@ -162,5 +162,5 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
             ? 1
             : Math.Clamp(space.SizeRatio, ScaleSpread / PoseSpace.MaxScale, PoseSpace.MaxScale / ScaleSpread);
 
-    private Affine Scaling(double factor) => Affine.Scaling(factor, factor, space.Dimensions == 2 ? 1 : factor);
+    private Affine Scaling(double factor) => Affine.Scaling(factor, space.Dimensions);
 }

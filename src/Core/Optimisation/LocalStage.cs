@@ -3,9 +3,20 @@ using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Optimisation;
 
-/// <summary>The best pose so far climbs at one level.</summary>
+internal enum LocalStart
+{
+    /// <summary>The best pose so far.</summary>
+    Best,
+
+    Initial,
+
+    /// <summary>The initial pose, and the same with the centroids matched. The better end counts.</summary>
+    InitialAndCentred,
+}
+
+/// <summary>A pose climbs at one level.</summary>
 /// <param name="Level">An index into the problem's levels.</param>
-/// <param name="Steps">The most steps of the climb.</param>
+/// <param name="Steps">The most steps of the climb; for points, the halvings of alpha that it starts above.</param>
 internal sealed record LocalStage(int Level, int Steps) : IStage
 {
     /// <summary>
@@ -20,8 +31,7 @@ internal sealed record LocalStage(int Level, int Steps) : IStage
 
     public int Rounds => 1;
 
-    /// <summary>Whether it sets that pose aside, and climbs from the starting poses.</summary>
-    public bool Restarts { get; init; }
+    public LocalStart Start { get; init; }
 
     /// <summary>Whether its optimum is the one that the verdict examines, for want of a global search.</summary>
     public bool IsFinal { get; init; }
@@ -33,7 +43,12 @@ internal sealed record LocalStage(int Level, int Steps) : IStage
 
     public SearchState Advance(SearchState state, StageContext context)
     {
-        Pose[] starts = Restarts ? context.StartingPoses() : [state.Population[0].Pose];
+        Pose[] starts = Start switch
+        {
+            LocalStart.Best => [state.Population[0].Pose],
+            LocalStart.Initial => [context.Space.Limits.Initial],
+            _ => context.StartingPoses(),
+        };
         Work ClimbFrom(Pose start, int i) => new ClimbWork(Level, start, Steps, Stream: context.StreamOf(state, Level, i).Next());
         bool partitioned = context.Problem.AllLevels[Level].Partitions > 1;
         Outcome[] outcomes = partitioned

@@ -5,7 +5,7 @@ using MedReg.Core.Transforms;
 namespace MedReg.Core.Optimisation;
 
 /// <summary>Powell's direction-set method with Brent line searches. It needs no gradient.</summary>
-internal sealed class Powell : ILocalOptimizer<IObjective>
+internal sealed class Powell(bool keepsOverlap = true) : ILocalOptimizer<IObjective>
 {
     /// <summary>
     /// The fraction of its first overlap that a climb must keep. Over a sliver, every metric is high by chance.
@@ -34,7 +34,7 @@ internal sealed class Powell : ILocalOptimizer<IObjective>
                 return double.NegativeInfinity;
             evaluations++;
             var score = objective.Measure(trial);
-            return score.Overlap > LeastOverlapKept * first.Overlap ? score.Value : double.NegativeInfinity;
+            return score.Overlap > (keepsOverlap ? LeastOverlapKept * first.Overlap : 0) ? score.Value : double.NegativeInfinity;
         }
         double Search(double[] direction)
         {

@@ -21,8 +21,6 @@ internal sealed record PixelLayout(
 
     public int Area => Columns * Rows;
 
-    public bool IsSigned => Type is ScalarType.Int8 or ScalarType.Int16 or ScalarType.Int32 or ScalarType.Int64;
-
     /// <summary>Of a decoded frame.</summary>
     public int FrameBytes => Area * Samples * Type.Bytes();
 

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using MedReg.Core.Imaging;
 
 namespace MedReg.Formats.Images;
@@ -25,7 +24,7 @@ internal static class Nifti2Writer
         int extension = (8 + comment.Length + 16) / 16 * 16;
         var header = new byte[NiftiHeader.Size2 + 4 + extension];
         void Put<T>(int offset, params ReadOnlySpan<T> values)
-            where T : struct => MemoryMarshal.AsBytes(values).CopyTo(header.AsSpan(offset));
+            where T : struct => NiftiWriter.Put(header, offset, values);
         var (grid, voxels, slope, intercept) = image;
         Put(0, NiftiHeader.Size2);
         Put(4, "n+2\0\r\n\x1A\n"u8);

@@ -73,7 +73,7 @@ internal static class NiftiWriter
         Put(header, 132, (float)slices.Seconds);
     }
 
-    private static void Put<T>(byte[] header, int offset, params ReadOnlySpan<T> values)
+    public static void Put<T>(byte[] header, int offset, params ReadOnlySpan<T> values)
         where T : struct => MemoryMarshal.AsBytes(values).CopyTo(header.AsSpan(offset));
 
     private static byte[] Header(ImageSeries series)

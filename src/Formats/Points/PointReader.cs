@@ -8,8 +8,7 @@ internal static class PointReader
 {
     public static PointList Read(string path) => InputFile.Reading(path, () =>
         {
-            if (InputFile.Start(path, 4) is [(byte)'P', (byte)'K', 3, 4] or [0xD0, 0xCF, 0x11, 0xE0])
-                throw new BadInputException("this is a spreadsheet; save it as CSV");
+            Table.RefuseSpreadsheet(path);
             var list = InputFile.Start(path, 4) is [(byte)'p', (byte)'l', (byte)'y', (byte)'\n' or (byte)'\r']
                 ? PlyFile.Read(TextFile.Bytes(path))
                 : TextFile.Read(path) switch

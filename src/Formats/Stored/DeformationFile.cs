@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
@@ -38,7 +38,7 @@ internal static class DeformationFile
             {
                 FormatVersion = DeformationRecord.CurrentVersion,
                 File = Name,
-                Sha256 = HashOf(content),
+                Sha256 = Fingerprints.Of(content),
                 Size = [grid.Width, grid.Height, grid.Depth],
                 VoxelToWorld = grid.VoxelToWorld.ToMatrix(3),
                 Affine = result.Matrix(),
@@ -78,7 +78,7 @@ internal static class DeformationFile
             using var stream = InputFile.Open(path);
             return length <= Array.MaxLength && stream.Length == length ? new BinaryReader(stream).ReadBytes((int)length) : null;
         });
-        return content is not null && HashOf(content) == record.Sha256
+        return content is not null && Fingerprints.Of(content) == record.Sha256
             ? record with
             {
                 Content = content,
@@ -101,6 +101,4 @@ internal static class DeformationFile
 
     private static Grid GridOf(DeformationRecord record) =>
         new(record.Size[0], record.Size[1], record.Size[2], Affine.FromMatrix(record.VoxelToWorld));
-
-    private static string HashOf(byte[] content) => Convert.ToHexStringLower(SHA256.HashData(content));
 }

@@ -26,6 +26,9 @@ internal sealed record OptionsRecord
 
     public double? Sampling { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool AsPublished { get; init; }
+
     public required string Effort { get; init; }
 
     public double? MaxRotation { get; init; }
@@ -48,6 +51,7 @@ internal sealed record OptionsRecord
             Optimizer = SearchOptions.Optimizers.NameOf(options.Optimizer),
             Interpolation = options.Interpolation is { } kind ? SearchOptions.Interpolations.NameOf(kind) : null,
             Sampling = options.Sampling,
+            AsPublished = options.AsPublished,
             Effort = Core.Optimisation.Effort.All.NameOf(options.Effort),
             MaxRotation = options.MaxRotation,
             MaxShift = options.MaxShift,

@@ -1,7 +1,6 @@
-using System.Security.Cryptography;
-using System.Text;
 using System.Text.Json.Serialization;
 using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 using MedReg.Core.Verdict;
@@ -165,8 +164,7 @@ internal sealed record InputRecord(string Path, string Sha256, string Space, int
 internal sealed record SectionRecord(int Number, int Count, int[] Failed, string StackSha256)
 {
     /// <summary>From the hash of each section's file.</summary>
-    public static string HashOf(IEnumerable<string> sections) =>
-        Convert.ToHexStringLower(SHA256.HashData(Encoding.ASCII.GetBytes(string.Join(' ', sections))));
+    public static string HashOf(IEnumerable<string> sections) => Fingerprints.Of(string.Join(' ', sections));
 }
 
 internal sealed record ConfidenceRecord(double Risk, double Lead, int Confirmations, int Islands, bool Capped);

@@ -1,6 +1,7 @@
 using System.Globalization;
 using CsvHelper;
 using CsvHelper.Configuration;
+using MedReg.Formats.Files;
 
 namespace MedReg.Formats.Text;
 
@@ -25,6 +26,13 @@ internal static class Table
         if (text.TrimStart() is ['=' or '+' or '-' or '@', ..] && !Numbers.TryParse(text, out _) || text is ['\t' or '\r', ..])
             text = "'" + text;
         return text.Any(c => c is ',' or ';' or '"' or '\n' or '\r' or '\t') ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
+    }
+
+    /// <summary>Knows .xlsx and .xls by their first bytes.</summary>
+    public static void RefuseSpreadsheet(string path)
+    {
+        if (InputFile.Start(path, 4) is [(byte)'P', (byte)'K', 3, 4] or [0xD0, 0xCF, 0x11, 0xE0])
+            throw new BadInputException("this is a spreadsheet; save it as CSV");
     }
 
     private static IEnumerable<Row> SpacedRows(string text) =>

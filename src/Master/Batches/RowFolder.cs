@@ -1,5 +1,5 @@
-using System.Security.Cryptography;
 using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Results;
@@ -21,7 +21,7 @@ internal static class RowFolder
                 return null;
             bool hasReport = File.Exists(Path.Combine(folder, ResultFolder.ReportName));
             if (Path.GetFileName(record) != ResultFile.Name)
-                return new(Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(record))), hasReport, Figures: null);
+                return new(Fingerprints.Of(File.ReadAllBytes(record)), hasReport, Figures: null);
             var result = ResultFile.Read(record);
             var pose = result.ToPose();
             string stamp = $"{result.Fixed.Sha256} {result.Moving.Sha256} {pose} {result.Deformation?.Sha256}";

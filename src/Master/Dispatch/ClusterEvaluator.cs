@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using MedReg.Core;
 using MedReg.Core.Evaluation;
 using Serilog;
@@ -21,17 +20,13 @@ internal sealed class ClusterEvaluator(Dispatcher dispatcher, OpenJob job, TimeS
     public Outcome[] Run(IReadOnlyList<Work> batch, Action<double> progress, CancellationToken cancellation)
     {
         var answers = dispatcher.Submit(job, batch);
-        Stopwatch? withoutWorkers = null;
+        var absence = new WorkerAbsence(timeout, log);
         while (Task.WaitAny([answers], TickMilliseconds, cancellation) < 0)
         {
             dispatcher.Tick();
             progress(job.Batch?.FractionAnswered ?? 0);
-            bool alone = dispatcher.Workers.Length == 0;
-            if (alone && withoutWorkers is null)
-                log.Warning("no worker is left; waiting for one to join");
-            withoutWorkers = alone ? withoutWorkers ?? Stopwatch.StartNew() : null;
-            if (withoutWorkers?.Elapsed > timeout)
-                throw new RunFailedException($"no worker for {timeout.TotalSeconds} s; start one, or raise --worker-timeout");
+            if (absence.Check(dispatcher.Workers.Length == 0) is { } cause)
+                throw new RunFailedException(cause);
         }
         return answers.GetAwaiter().GetResult();
     }

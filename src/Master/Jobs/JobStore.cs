@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using Google.Protobuf;
+using MedReg.Core.Numerics;
 using MedReg.Formats.Stored;
 using MedReg.Master.Dispatch;
 using MedReg.Pipelines.Results;
@@ -167,8 +168,7 @@ internal sealed class JobStore(string path) : IDisposable
 
     public void Dispose() => database.Dispose();
 
-    private static string HashOf(Api.JobSpec spec) =>
-        Convert.ToHexStringLower(SHA256.HashData(new Api.JobSpec(spec) { Priority = 0 }.ToByteArray()));
+    private static string HashOf(Api.JobSpec spec) => Fingerprints.Of(new Api.JobSpec(spec) { Priority = 0 }.ToByteArray());
 
     private static Api.Job ReadJob(SqliteDataReader row)
     {

@@ -21,7 +21,7 @@ internal sealed class FolderUpload(UploadStore uploads)
         MostImages = 500,
         LongestName = 255;
 
-    private static readonly string[] HeaderEndings = [".hdr", ".hdr.gz", ".nhdr", ".mhd"];
+    private static readonly string[] HeaderEndings = [".hdr", ".hdr.gz", ".nhdr", ".mhd", ".mha"];
 
     /// <summary>One image is decoded at a time, since the master's memory is promised to its jobs.</summary>
     private readonly Lock decoding = new();

@@ -92,11 +92,7 @@ internal sealed class WebServer(JobQueue queue)
             State = query["state"].ToString(),
         };
 
-    private static string Asset(string name)
-    {
-        using var reader = new StreamReader(typeof(WebServer).Assembly.GetManifestResourceStream(name)!);
-        return reader.ReadToEnd();
-    }
+    private static string Asset(string name) => Assets.Read(typeof(WebServer).Assembly, name);
 
     private static string Script() =>
         $"{Asset("shared.js")}const CHOICES = {FormChoices.All().ToJsonString()};\n"

@@ -40,7 +40,7 @@ internal sealed class GroupInputs
 
     /// <summary>With the inputs' names too, which finished parts hold.</summary>
     public string WorkFingerprint =>
-        SectionRecord.HashOf([Fingerprint, .. Records.Select(record => Uri.EscapeDataString(record.Path))]);
+        Fingerprints.Of(string.Join(' ', [Fingerprint, .. Records.Select(record => Uri.EscapeDataString(record.Path))]));
 
     /// <summary>All that no output may replace.</summary>
     public string[] Paths { get; }

@@ -1,5 +1,5 @@
-using System.Security.Cryptography;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
 
@@ -16,7 +16,7 @@ internal sealed record HeldImage(Image Image, InputRecord Record, byte[] File)
         using var stream = new MemoryStream();
         NiftiWriter.Write(stream, ImageSeries.Of(image).In(like, resampled: true), zipped: true);
         byte[] file = stream.ToArray();
-        var record = InputRecord.Of(path, Convert.ToHexStringLower(SHA256.HashData(file)), like.Space, image.Grid);
+        var record = InputRecord.Of(path, Fingerprints.Of(file), like.Space, image.Grid);
         return new(image, record with { SpaceCode = like.SpaceCode }, file);
     }
 }

@@ -21,11 +21,15 @@ internal static class ImagePlanner
         JointPrior? prior = null
     )
     {
-        var global =
-            options.Preset == Preset.Retina
-                ? RetinaPlan.For(fixedScan, movingScan, options, initial)
-                : ImagePlan.For(fixedScan, movingScan, options, initial);
-        var linear = ClassicPlan.IsWanted(options) ? ClassicPlan.Extend(global, options, prior) : global;
+        RegistrationPlan Searched()
+        {
+            var global =
+                options.Preset == Preset.Retina
+                    ? RetinaPlan.For(fixedScan, movingScan, options, initial)
+                    : ImagePlan.For(fixedScan, movingScan, options, initial);
+            return ClassicPlan.IsWanted(options) ? ClassicPlan.Extend(global, options, prior) : global;
+        }
+        var linear = options.AsPublished ? PublishedPlan.For(fixedScan, movingScan, options, initial, prior) : Searched();
         return options.Deformable ? DeformableStage.After(linear, fixedScan, movingScan, options.Smoothness ?? 1) : linear;
     }
 }

@@ -41,7 +41,7 @@ internal sealed record RealignJob(RealignRequest Request, string Folder) : IJob<
         var gradients = Request.Gradients is { } table ? GradientTable.Read(table.Path, count) : null;
         string[] warnings = [.. inputs.Warnings, .. given?.Warnings ?? []];
         var files = new SeriesFiles(Request, inputs, gradients, warnings, new(Folder));
-        return new(context => Run(inputs, files, context))
+        return new(context => Run(inputs, given, files, context))
         {
             Inputs = [.. inputs.Paths, .. given?.Files ?? []],
             Folder = Folder,
@@ -50,11 +50,13 @@ internal sealed record RealignJob(RealignRequest Request, string Folder) : IJob<
         };
     }
 
-    private GroupRecord Run(GroupInputs inputs, SeriesFiles files, JobContext context)
+    private GroupRecord Run(GroupInputs inputs, InputImage? given, SeriesFiles files, JobContext context)
     {
         using var work = context.OpenWork(Folder, inputs);
         context.Report(0);
-        var reference = SeriesReference.For(Request, inputs, files.ReferencePath, work, context);
+        var reference = given is null
+            ? SeriesReference.For(Request, inputs, files.ReferencePath, work, context)
+            : SeriesReference.Given(given.Source, Request.Reference!.Name, files.ReferencePath);
         var sources = inputs.Volumes.Zip(inputs.Places, (volume, place) =>
             InputSource.Holding(
                 Request.Options.Deformable ? inputs.Checked(volume, place) : volume,

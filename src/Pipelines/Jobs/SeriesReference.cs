@@ -19,6 +19,10 @@ internal sealed record SeriesReference(HeldImage Held, (int Volume, Affine Pose)
     private const int PartVolumes = 6;
     private const long MostHeldVoxels = 48_000_000;
 
+    public static SeriesReference Given(LoadedImage given, string name, string path) =>
+        new(HeldImage.Of(given.Image, path, given.Record) with { Record = given.Record with { Path = name } }, []);
+
+    /// <summary>One of the series' own volumes, or a robust mean of some.</summary>
     public static SeriesReference For(
         RealignRequest request,
         GroupInputs inputs,
@@ -27,14 +31,6 @@ internal sealed record SeriesReference(HeldImage Held, (int Volume, Affine Pose)
         JobContext context
     )
     {
-        if (request.Reference?.Read() is { } given)
-            return new(
-                HeldImage.Of(given.Image, path, given.Record) with
-                {
-                    Record = given.Record with { Path = request.Reference.Name },
-                },
-                []
-            );
         var places = inputs.Places.ToArray();
         if (request.ReferenceVolume is { } number)
             return new(

@@ -32,6 +32,8 @@ internal sealed record GivenOptions
 
     public bool AllowReflection { get; init; }
 
+    public bool AsPublished { get; init; }
+
     public long? Seed { get; init; }
 
     /// <summary>
@@ -61,6 +63,7 @@ internal sealed record GivenOptions
             MaxRotation = MaxRotation ?? basis.MaxRotation,
             MaxShift = MaxShift ?? basis.MaxShift,
             AllowReflection = AllowReflection || basis.AllowReflection,
+            AsPublished = AsPublished || basis.AsPublished,
             Seed = Seed ?? basis.Seed,
         };
     }

@@ -19,6 +19,10 @@ internal static class OptionRules
             throw new BadInputException(
                 "--optimizer stochastic has its own estimate of mi, and takes no other --metric, --interpolation or --sampling"
             );
+        if (options is { AsPublished: true, Optimizer: OptimizerKind.Genetic })
+            throw new BadInputException("--as-published needs --preset wells or maes, or --optimizer stochastic or powell");
+        if (options is { AsPublished: true, AllowReflection: true })
+            throw new BadInputException("--allow-reflection needs the global search, which --as-published leaves out");
         if (usesPrior && options.Preset == Preset.Retina)
             throw new BadInputException("a prior describes raw intensities, which --preset retina evens out; use mi or nmi");
         if (usesPrior && options.Feature is not null && options.Feature != FeatureCatalog.Intensity)

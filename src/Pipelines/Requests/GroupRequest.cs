@@ -1,6 +1,5 @@
-using System.Security.Cryptography;
-using System.Text;
 using MedReg.Core.Methods;
+using MedReg.Core.Numerics;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Options;
@@ -32,9 +31,7 @@ internal abstract record GroupRequest(InputSource[] Images, SearchOptions Option
                 ? known[i].Sha256
                 : input.Source.Sha256(input.Role == InputRole.Gradients ? null : input.Source.Open(input.Source.Choice.Channel));
         string[] words = (WithInputs((source, _) => source with { Path = "" }) with { Invocation = null }).Command();
-        return Convert.ToHexStringLower(
-            SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', [.. words, .. Inputs().Select(HashOf)])))
-        );
+        return Fingerprints.Of(string.Join('\n', [.. words, .. Inputs().Select(HashOf)]));
     }
 
     protected override bool IsAnsweredBy(StoredOutputs stored) => stored.Group?.Fingerprint == Fingerprint();

@@ -69,6 +69,7 @@ internal sealed record ProjectionRequest(InputSource Picture, InputSource Volume
             .Add("--metric", named.Metric)
             .Add("--optimizer", named.Optimizer)
             .Add("--initial", Initial?.Name)
+            .AddSwitch("--as-published", Options.AsPublished)
             .AddScope(named);
     }
 }

@@ -102,6 +102,7 @@ internal sealed record RegisterRequest(InputSource Fixed, InputSource Moving, Se
             .Add(FixedPrefix + "series", Fixed.Choice.Series)
             .Add(MovingPrefix + "volume", Moving.Choice.Volume)
             .Add(MovingPrefix + "series", Moving.Choice.Series)
+            .AddSwitch("--as-published", Options.AsPublished)
             .AddSwitch("--allow-reflection", Options.AllowReflection);
     }
 }

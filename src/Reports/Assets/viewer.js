@@ -73,7 +73,8 @@ async function openViewer(viewer) {
       pair.querySelector("output").value = levels.join(" to ");
     }
     [control("mix").previousSibling.data, control("mix").nextSibling.data] = MIX_LABELS[mode()].map(word => ` ${word} `);
-    const place = mapPoint(toWorld, cursor).slice(0, isPicture ? 2 : 3).map(value => value.toFixed(1));
+    const decimals = clamp(1 - Math.round(Math.log10(steps[0])), 1, 12);
+    const place = mapPoint(toWorld, cursor).slice(0, isPicture ? 2 : 3).map(value => value.toFixed(decimals));
     control("place").value = `The cross is at (${place.join(", ")}) ${viewer.dataset.unit}.`;
   }
 

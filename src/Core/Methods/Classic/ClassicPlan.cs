@@ -50,16 +50,20 @@ internal static class ClassicPlan
         foreach (var (i, spacing) in spacings.Index())
         {
             int iterations = i == 0 ? FirstIterations : LaterIterations;
-            stages.Add(new LocalStage(levels.Count, stochastic ? iterations : PowellSweeps) { Restarts = restarts && i == 0 });
-            var own = spacing == finest.Spacing ? options : options with { Sampling = null };
-            levels.Add(
-                stochastic
-                    ? new ParzenLevel(spacing, options.Transform, FeatureOf(options), GridSamples / 8, GridBins)
-                    : GridLevelFor(own, prior, spacing, finest.SamplesFixed)
+            stages.Add(
+                new LocalStage(levels.Count, stochastic ? iterations : PowellSweeps)
+                {
+                    Start = restarts && i == 0 ? LocalStart.InitialAndCentred : LocalStart.Best,
+                }
             );
+            var own = spacing == finest.Spacing ? options : options with { Sampling = null };
+            levels.Add(stochastic ? ParzenLevelFor(options, spacing) : GridLevelFor(own, prior, spacing, finest.SamplesFixed));
         }
         return global with { Problem = problem with { Levels = [.. levels], Prior = prior }, Stages = [.. stages] };
     }
+
+    public static ParzenLevel ParzenLevelFor(SearchOptions options, double spacing) =>
+        new(spacing, options.Transform, FeatureOf(options), GridSamples / 8, GridBins);
 
     /// <summary>A prior's rows are the fixed image's, so with one that image is sampled.</summary>
     public static GridLevel GridLevelFor(SearchOptions options, JointPrior? prior, double spacing, bool samplesFixed) =>

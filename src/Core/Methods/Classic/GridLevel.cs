@@ -20,6 +20,9 @@ internal record GridLevel(double Spacing, ITransformModel Model, IFeature Featur
     /// <summary>The grid's step in voxels; null for the finest whole step that the samples allow.</summary>
     public double? Sampling { get; init; }
 
+    /// <summary>Whether a climb is kept from sliding off to a small overlap.</summary>
+    public bool KeepsOverlap { get; init; } = true;
+
     public override LocalSearchSource Prepare(ImagePyramids images, int index)
     {
         var problem = images.Problem;
@@ -40,15 +43,18 @@ internal record GridLevel(double Spacing, ITransformModel Model, IFeature Featur
         Spacing > LeastReduction * scan.Grid.FinestSpacing ? Pyramid.Reduce(scan, Spacing) : scan;
 
     protected virtual ILocalSearch NewSearch(Scan sampled, Scan other, GridObjective histogram) =>
-        new LocalSearch<IObjective>(histogram, new Powell());
+        new LocalSearch<IObjective>(histogram, new Powell(KeepsOverlap));
 }
 
 /// <summary>Wells et al.'s Parzen estimate and stochastic ascent. The grid histogram only ranks where the climbs end.</summary>
 internal sealed record ParzenLevel(double Spacing, ITransformModel Model, IFeature Feature, int Samples, int Bins)
     : GridLevel(Spacing, Model, Feature, Samples, Bins)
 {
+    /// <summary>Null for rates that adapt.</summary>
+    public LearningRates? Rates { get; init; }
+
     protected override Scan Reduce(Scan scan) => BinomialPyramid.Reduce(scan, Spacing);
 
     protected override ILocalSearch NewSearch(Scan sampled, Scan other, GridObjective histogram) =>
-        new LocalSearch<ParzenObjective>(new(sampled, other, histogram), new StochasticAscent());
+        new LocalSearch<ParzenObjective>(new(sampled, other, histogram), new StochasticAscent(Rates));
 }

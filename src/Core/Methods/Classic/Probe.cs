@@ -23,7 +23,7 @@ internal sealed record ProbeAxis(string Name, double Range, int Steps)
         if (Name == Scale)
         {
             double factor = 1 + value / 100;
-            return Affine.Scaling(factor, factor, dimensions == 2 ? 1 : factor).Pinned(centre, centre);
+            return Affine.Scaling(factor, dimensions).Pinned(centre, centre);
         }
         var axis = Vec3.Axis(Name[1] - 'x');
         if (Name[0] == 't')

@@ -4,11 +4,15 @@ using MedReg.Core.Optimisation;
 
 namespace MedReg.Core.Methods.Classic;
 
+/// <summary>A step is the gradient times these: in squared world units, and in squared radians.</summary>
+internal sealed record LearningRates(double Shift, double Turn);
+
 /// <summary>
-/// Wells et al.'s section 2.4. They tuned a rate for translation and one for rotation by hand; here each is divided by
-/// the running size of its own gradient, so that both are lengths that suit any pair, and both are annealed.
+/// Wells et al.'s section 2.4. They tuned a rate for translation and one for rotation by hand. Without such
+/// <paramref name="rates"/>, each is divided by the running size of its own gradient, so that both are lengths that suit any
+/// pair, and both are annealed.
 /// </summary>
-internal sealed class StochasticAscent : ILocalOptimizer<ParzenObjective>
+internal sealed class StochasticAscent(LearningRates? rates) : ILocalOptimizer<ParzenObjective>
 {
     /// <summary>
     /// The first steps, as fractions of the level's spacing; the last are <see cref="Annealing"/> times shorter.
@@ -37,8 +41,14 @@ internal sealed class StochasticAscent : ILocalOptimizer<ParzenObjective>
             climb.Cancellation.ThrowIfCancellationRequested();
             objective.Sample(pose, chart, estimate, Memory, ref random, step);
             double cooling = climb.Level.Spacing * PortableMath.Pow(Annealing, -(double)i / climb.Steps);
-            Normalise(step[..chart.Pivot.Dimensions], ref shiftPower, ShiftRate * cooling);
-            Normalise(step[chart.Pivot.Dimensions..], ref turnPower, TurnRate * cooling);
+            var shift = step[..chart.Pivot.Dimensions];
+            var turn = step[chart.Pivot.Dimensions..];
+            Scale(shift, rates?.Shift ?? Normalising(shift, ref shiftPower, ShiftRate * cooling));
+            // The chart measures a turn along the body's radius.
+            Scale(
+                turn,
+                rates?.Turn * chart.Pivot.Radius * chart.Pivot.Radius ?? Normalising(turn, ref turnPower, TurnRate * cooling)
+            );
             var moved = chart.Move(pose, step);
             if (i >= 0 && climb.Space.Allows(moved))
                 pose = moved;
@@ -46,10 +56,15 @@ internal sealed class StochasticAscent : ILocalOptimizer<ParzenObjective>
         return new(pose, objective.Measure(pose), BurnIn + climb.Steps + 1);
     }
 
-    private static void Normalise(Span<double> gradient, ref double power, double rate)
+    private static double Normalising(Span<double> gradient, ref double power, double rate)
     {
         power += Memory * (SmallMatrix.Dot(gradient, gradient) - power);
+        return power > 0 ? rate / Math.Sqrt(power) : 0;
+    }
+
+    private static void Scale(Span<double> gradient, double factor)
+    {
         foreach (ref double component in gradient)
-            component *= power > 0 ? rate / Math.Sqrt(power) : 0;
+            component *= factor;
     }
 }

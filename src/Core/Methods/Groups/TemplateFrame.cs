@@ -67,14 +67,6 @@ internal sealed class TemplateFrame
         double spacing = (float)Math.Max(spacings.Order().ElementAt((spacings.Count - 1) / 2), coarsest);
         int Size(int axis) => axis < dimensions ? Math.Max(4, (int)Math.Ceiling(sides[axis] / spacing) + 1) : 1;
         var corner = new Vec3((float)least[0], (float)least[1], dimensions == 2 ? 0 : (float)least[2]);
-        return new(
-            Size(0),
-            Size(1),
-            Size(2),
-            Affine.Scaling(spacing, spacing, dimensions == 2 ? 1 : spacing) with
-            {
-                Shift = corner,
-            }
-        );
+        return new(Size(0), Size(1), Size(2), Affine.Scaling(spacing, dimensions) with { Shift = corner });
     }
 }

@@ -13,7 +13,7 @@ internal interface ICorrespondence
     /// <summary>The most alternations at one width.</summary>
     int Repeats { get; }
 
-    /// <summary>Fills the table's weights. <paramref name="fresh"/> marks the first call at a width.</summary>
+    /// <summary>Fills the table's weights. <paramref name="fresh"/> lists the pairs anew, and forgets their past.</summary>
     void Weigh(PairTable table, in Affine map, double width, double kappa, bool fresh);
 
     static ICorrespondence For(PointMethod method) =>

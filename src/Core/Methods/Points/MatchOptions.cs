@@ -4,8 +4,8 @@ namespace MedReg.Core.Methods.Points;
 
 /// <summary>The choices that only point matching has.</summary>
 /// <param name="Method">What finishes the search.</param>
-/// <param name="Local">Whether to start from the matched centroids alone, as the paper does, without the genetic search.</param>
-/// <param name="Kappa">The weight of the MI prior. At the paper's 1, no point can become an outlier.</param>
+/// <param name="Local">Whether to climb from the given pose and the matched centroids, without the genetic search.</param>
+/// <param name="Kappa">The weight of the MI prior. At the paper's 1, no point with a partner in reach is an outlier.</param>
 /// <param name="FinalKappa">What it is annealed to; null keeps it.</param>
 internal sealed record MatchOptions(
     PointMethod Method = PointMethod.MutualInformation,

@@ -20,7 +20,7 @@ internal static class PointFit
     public static Affine Solve(PairTable table, in Affine current, ITransformModel model, int dimensions)
     {
         var (from, to, fixedSpread, cross, movingSpread) = Moments(table, current);
-        double before = fixedSpread.X.X + fixedSpread.Y.Y + fixedSpread.Z.Z;
+        double before = fixedSpread.Trace;
         if (!(before > 0 && movingSpread > 0))
             return current;
 
@@ -36,8 +36,8 @@ internal static class PointFit
         if (model.Scales)
         {
             var spread = change * fixedSpread * change.Transposed();
-            double scale = Math.Sqrt(movingSpread / (spread.X.X + spread.Y.Y + spread.Z.Z));
-            change *= Affine.Scaling(scale, scale, dimensions == 2 ? 1 : scale);
+            double scale = Math.Sqrt(movingSpread / spread.Trace);
+            change *= Affine.Scaling(scale, dimensions);
         }
         return change.Pinned(from, to) * current;
     }
@@ -52,7 +52,7 @@ internal static class PointFit
         {
             var m = cross * rotation.Transposed();
             var torque = new Vec3(m.Y.Z - m.Z.Y, m.Z.X - m.X.Z, m.X.Y - m.Y.X);
-            double trace = m.X.X + m.Y.Y + m.Z.Z,
+            double trace = m.Trace,
                 stiff = 1.001 * Math.Abs(trace) + torque.Length;
             Vec3 Row(int axis) => Vec3.Axis(axis) * stiff - (m.Column(axis) + m.Transposed().Column(axis)) / 2;
             var hessian = new Affine(Row(0), Row(1), Row(2), default);

@@ -119,7 +119,7 @@ internal static class PointPlan
             }
             if (match.Local)
                 stages.AddRange([
-                    new LocalStage(first, Steps: contour ? 3 : 4) { Restarts = true },
+                    new LocalStage(first, Steps: contour ? 3 : 4) { Start = LocalStart.InitialAndCentred },
                     new LocalStage(judged, halvings) { IsFinal = true },
                 ]);
             else
@@ -137,7 +137,7 @@ internal static class PointPlan
         var last = (dense ? Level(width: 0.015, MostClusters) : middle) with { Clusters = MostClusters, Method = match.Method };
         stages.Add(new LocalStage(levels.Add(last), Steps: dense ? 0 : halvings) { Guard = guard });
 
-        var initial = Affine.Scaling(scale, scale, dimensions == 2 ? 1 : scale).Pinned(fixedExtent.Centre, fixedExtent.Centre);
+        var initial = Affine.Scaling(scale, dimensions).Pinned(fixedExtent.Centre, fixedExtent.Centre);
         var problem = new PointProblem(
             fixedPoints,
             movingPoints,

@@ -65,10 +65,11 @@ internal static class ProjectionPlan
             SlopeReach = 2,
             Slides = false,
         };
+        var from = options.AsPublished ? LocalStart.Initial : LocalStart.InitialAndCentred;
         IStage[] start =
             options.Optimizer == OptimizerKind.Genetic
                 ? [search]
-                : [new LocalStage(Level: 0, Steps: 8) { Restarts = true }, new LocalStage(Level: 1, Steps: 5) { IsFinal = true }];
+                : [new LocalStage(Level: 0, Steps: 8) { Start = from }, new LocalStage(Level: 1, Steps: 5) { IsFinal = true }];
         return new(
             problem,
             [.. start, new LocalStage(Level: 2, Steps: 4)],

@@ -13,6 +13,15 @@ internal sealed class FieldOfView
 
     private const double GreatestSurround = 0.98;
 
+    /// <summary>
+    /// The cells' outline is blurred over so many of them to lose its steps. The smooth rim is where the first level of that is
+    /// reached, which is just inside every step, and it fades in over the second.
+    /// </summary>
+    private const double OutlineBlur = 6,
+        OutlineLevel = 0.56 * Volume.Top,
+        OutlineFade = 5;
+
+    private readonly Lazy<Volume> outline;
     private readonly Volume depth;
     private readonly Affine toCell;
 
@@ -32,6 +41,11 @@ internal sealed class FieldOfView
         depth = new(grid, [.. steps.Select((count, i) => (byte)(IsInside(i) ? Math.Min(count + 1, Volume.Top) : 0))]);
         if (depth.Values.AsSpan().Count((byte)0) > GreatestSurround * grid.Count)
             throw new BadInputException("no field of view was found in a picture: nearly all of it is black or white");
+        outline = new(() =>
+        {
+            var inside = new Volume(grid, Array.ConvertAll(depth.Values, cell => (byte)(cell > 0 ? Volume.Top : 0)));
+            return SeparableFilter.Gaussian(inside, grid, (grid.Spacing with { Z = 0 }) * OutlineBlur);
+        });
         Coarse = new(grid, Array.ConvertAll(Spread(IsInside, _ => true).Source, i => values[i]));
     }
 
@@ -46,6 +60,9 @@ internal sealed class FieldOfView
         var cell = toCell.Apply(world);
         return depth.Grid.Contains(cell) ? Math.Max(0, depth.At(cell) - Edge) : 0;
     }
+
+    /// <summary>From 0 outside a smooth rim to 1 just inside it.</summary>
+    public double CoverAt(Vec3 world) => Math.Clamp((outline.Value.At(toCell.Apply(world)) - OutlineLevel) / OutlineFade, 0, 1);
 
     /// <summary>
     /// Breadth first from the seeds through passable cells: each cell's steps from its nearest seed, or -1, and that seed.

@@ -83,20 +83,23 @@ internal sealed class MosaicPainter
             Span<double> sums = stackalloc double[channels];
             for (int x = 0; x < Canvas.Width; x++)
             {
-                double total = 0;
+                double total = 0,
+                    covered = 0;
                 sums.Clear();
                 for (int k = 0; k < poses.Length; k++)
                 {
                     var point = poses[k].Apply(new(x, y, 0));
                     double depth = views[placed[k]].Field.DepthAt(point),
-                        weight = depth * depth;
+                        cover = depth > 0 ? views[placed[k]].Field.CoverAt(point) : 0,
+                        weight = depth * depth * cover;
+                    covered = Math.Max(covered, cover);
                     total += weight;
                     for (int c = 0; weight > 0 && c < channels; c++)
                         sums[c] +=
                             weight * (tones[placed[k], c].Gain * views[placed[k]].At(c, point) + tones[placed[k], c].Offset);
                 }
                 for (int c = 0; total > 0 && c < channels; c++)
-                    planes[c][y * Canvas.Width + x] = byte.CreateSaturating(sums[c] / total + 0.5);
+                    planes[c][y * Canvas.Width + x] = byte.CreateSaturating(covered * sums[c] / total + 0.5);
             }
         }
         pool.For(Canvas.Height, PaintRow, cancellation);

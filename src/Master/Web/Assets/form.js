@@ -5,14 +5,17 @@ const optional = (path, label) => zone(path, label, { isOptional: true });
 const choice = (path, label, choices, otherwise = "default") => ({ path, label, choices, otherwise });
 const field = (path, label, type = "number") => ({ path, label, type });
 
+const whole = (path, label) => ({ ...field(path, label), step: 1 });
+
 const effort = choice("options.effort", "Effort", "efforts", "normal");
 const channel = choice("options.channel", "Colour channel", "channels");
 const smoothness = field("options.smoothness", "Smoothness, if deformable");
 const onlyTransform = field("options.onlyTransform", "Only the transform", "checkbox");
+const asPublished = field("options.asPublished", "As published", "checkbox");
 const initial = optional("initial", "Starting pose");
 const forAll = [
   field("options.maxRotation", "Most rotation (degrees)"), field("options.maxShift", "Most shift (mm)"),
-  field("options.seed", "Seed", "text"), field("priority", "Priority"),
+  whole("options.seed", "Seed"), whole("priority", "Priority"),
 ];
 
 const KINDS = {
@@ -27,21 +30,21 @@ const KINDS = {
       choice("options.feature", "Feature", "features", "auto"), field("options.radius", "Feature radius (mm)"),
       choice("options.metric", "Metric", "metrics"), choice("options.optimizer", "Optimizer", "optimizers"),
       choice("options.interpolation", "Interpolation", "interpolations"), field("options.sampling", "Sampling (voxels)"), channel,
-      field("fixed.volume", "Fixed volume, from 0"), field("moving.volume", "Moving volume, from 0"),
+      whole("fixed.volume", "Fixed volume, from 0"), whole("moving.volume", "Moving volume, from 0"),
       field("fixed.series", "Fixed TIFF channel or time", "text"), field("moving.series", "Moving TIFF channel or time", "text"),
-      field("options.allowReflection", "Allow reflection", "checkbox"), onlyTransform,
+      field("options.allowReflection", "Allow reflection", "checkbox"), asPublished, onlyTransform,
     ],
   },
   "Realign a series": {
     main: [zone("realign.images", "Series, or its files in order", { isMany: true }), choice("options.transform", "Transform", "realignTransforms", "rigid"), effort],
     more: [
       optional("realign.reference", "Reference image"), optional("realign.bvecs", "Diffusion directions"),
-      field("realign.referenceVolume", "Reference volume, from 0"), smoothness, channel, onlyTransform,
+      whole("realign.referenceVolume", "Reference volume, from 0"), smoothness, channel, onlyTransform,
     ],
   },
   "Build a template": {
     main: [zone("template.images", "Subjects", { isMany: true }), choice("options.transform", "Transform", "templateTransforms", "deformable"), effort],
-    more: [field("template.rounds", "Rounds"), smoothness, channel],
+    more: [whole("template.rounds", "Rounds"), smoothness, channel],
   },
   "Match points": {
     main: [
@@ -49,7 +52,7 @@ const KINDS = {
       choice("options.transform", "Transform", "matchTransforms", "rigid"), choice("match.method", "Method", "matchMethods", "mi"), effort,
     ],
     more: [
-      field("match.kappa", "Kappa"), field("match.finalKappa", "Final kappa"), field("match.edgePoints", "Edge points"),
+      field("match.kappa", "Kappa"), field("match.finalKappa", "Final kappa"), whole("match.edgePoints", "Edge points"),
       field("match.local", "Local search only", "checkbox"),
     ],
   },
@@ -59,7 +62,7 @@ const KINDS = {
   },
   "Register 2-D to 3-D": {
     main: [zone("projection.picture", "Angiogram"), zone("projection.volume", "Volume"), zone("projection.geometry", "C-arm geometry"), effort],
-    more: [initial, choice("options.metric", "Metric", "projectionMetrics"), choice("options.optimizer", "Optimizer", "projectionOptimizers")],
+    more: [initial, choice("options.metric", "Metric", "projectionMetrics"), choice("options.optimizer", "Optimizer", "projectionOptimizers"), asPublished],
   },
 };
 
@@ -71,10 +74,10 @@ function put(spec, path, value) {
   keys.reduce((message, key) => message[key] ??= {}, spec)[last] = value;
 }
 
-function control({ path, label, choices, otherwise, type }) {
+function control({ path, label, choices, otherwise, type, step = "any" }) {
   const input = choices
     ? element("select", {}, new Option(otherwise, ""), ...CHOICES[choices].filter(name => name !== otherwise).map(name => new Option(name)))
-    : element("input", { type, step: "any" });
+    : element("input", { type, step });
   input.name = path.split(".").at(-1);
   controls.push({ path, value: () => type === "checkbox" ? input.checked || "" : input.value.trim() });
   return element("label", { className: type === "checkbox" ? "switch" : "" }, label, input);
@@ -114,6 +117,8 @@ async function submitJobs() {
   return ids;
 }
 
+// The browser can point at a wrong field only if it is shown.
+byId("more").addEventListener("invalid", () => byId("more").parentNode.open = true, { capture: true });
 form.addEventListener("submit", async event => {
   event.preventDefault();
   const outcome = byId("outcome");

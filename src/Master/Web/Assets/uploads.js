@@ -1,6 +1,8 @@
 // Drop zones. What is dropped or chosen is sorted into images, and each is sent at once.
 
-const HEADER = /\.(hdr(\.gz)?|nhdr|mhd)$/i, DATA = /\.(img|raw|zraw|dat)(\.gz|\.bz2)?$/i;
+const HEADER = /\.(hdr(\.gz)?|nhdr|mhd|mha)$/i;
+// What lies beside images in a folder, and is no input.
+const SIDECAR = /\.(json|mat|bvec|bval|md|pdf|html?|xml|log)$|^[^.]*$/i;
 const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 
 // Each is a file with its path from the top of what was dropped.
@@ -20,44 +22,55 @@ async function droppedFiles(transfer) {
   return entries.length ? (await Promise.all(entries.map(filesUnder))).flat() : chosenFiles(transfer.files);
 }
 
-// Old slices have no mark, and then mostly no ending either.
+// Old slices have no mark, and begin with a tag of group 2 or 8.
 async function isDicom({ file }) {
-  return /\.(dcm|ima)$|^[^.]*$|\.\d+$/i.test(file.name) || await file.slice(128, 132).text() === "DICM";
+  const start = new Uint8Array(await file.slice(0, 132).arrayBuffer());
+  return String.fromCharCode(...start.slice(128)) === "DICM" || /\.(dcm|ima)$/i.test(file.name) || ([2, 8].includes(start[0]) && start[1] === 0);
 }
 
-// A bundle is a DICOM folder, or a header with its data, which the master packs. Any other file goes as it is.
+// The files that a header needs; null if it is none, or holds its own voxels.
+async function dataOf(header, items) {
+  if (!HEADER.test(header.path)) return null;
+  const analyze = header.path.match(/^(.*)\.hdr(\.gz)?$/i);
+  if (analyze) return items.filter(({ path }) => path.replace(/\.img(\.gz)?$/i, "") === analyze[1]);
+  const named = (await header.file.slice(0, 65536).text()).match(/^(?:ElementDataFile\s*=|data ?file\s*:)\s*(.*?)\s*$/im)?.[1] ?? "LOCAL";
+  const wanted = header.path.replace(/[^/]*$/, "") + named.replace(/^\.\//, "");
+  return named.toUpperCase() === "LOCAL" ? null : items.filter(({ path }) => path === wanted || path === `${wanted}.gz`);
+}
+
+// A bundle is the DICOM files of a folder, or a header with its data, which the master packs. Any other file goes as it is.
 async function bundlesOf(found) {
-  const groups = new Map(), bundles = [];
+  const groups = new Map(), bundles = [], skipped = [];
   for (const item of found.filter(({ file }) => !file.name.startsWith(".")).sort((a, b) => byName(a.path, b.path))) {
     const top = item.path.includes("/") ? item.path.split("/")[0] : "";
     if (!groups.has(top)) groups.set(top, []);
     groups.get(top).push(item);
   }
   for (const [top, items] of groups) {
-    const marks = await Promise.all(items.map(isDicom)), slices = items.filter((_, i) => marks[i]);
-    if (slices.length > 1 || (top && slices.length === items.length)) {
-      bundles.push({ name: top || `${slices[0].file.name} and ${slices.length - 1} more`, files: slices, isPacked: true });
-      continue;
-    }
-    const headers = items.filter(({ path }) => HEADER.test(path));
-    const dataOf = header => items.filter(({ path }) => DATA.test(path) && (headers.length === 1 || path.replace(DATA, "") === header.path.replace(HEADER, "")));
-    for (const item of items.filter(({ path }) => !(headers.length && DATA.test(path)))) {
-      const isPacked = headers.includes(item);
-      bundles.push({ name: item.path, files: isPacked ? [item, ...dataOf(item)] : [item], isPacked });
-    }
+    const marks = await Promise.all(items.map(isDicom)), marked = items.filter((_, i) => marks[i]);
+    const slices = top || marked.length > 1 ? marked : [];
+    if (slices.length) bundles.push({ name: top || `${slices[0].file.name} and ${slices.length - 1} more`, files: slices, isPacked: true });
+    const others = slices.length ? items.filter((_, i) => !marks[i]) : items;
+    const data = await Promise.all(others.map(item => dataOf(item, others))), taken = new Set(data.flat());
+    others.forEach((item, i) => {
+      if (taken.has(item)) return;
+      const isClutter = top && (slices.length ? !/\.(nii|gz|nrrd|mgz)$/i.test(item.path) && !HEADER.test(item.path) : SIDECAR.test(item.file.name));
+      if (isClutter) skipped.push(item.file.name);
+      else bundles.push({ name: item.path, files: [item, ...data[i] ?? []], isPacked: data[i] !== null });
+    });
   }
-  return bundles;
+  return { bundles, skipped };
 }
 
 // One upload at a time, so that the page's own requests are not kept waiting.
 let sending = Promise.resolve();
 
-// A line in a zone. Its `input` gives the message's Input, once it has arrived and any series is chosen.
-function startUpload(bundle) {
+// A line in a zone. Its `inputs` gives the message's Inputs, once it has arrived and any series are chosen.
+function startUpload(bundle, isMany) {
   const bar = element("progress", { value: 0 }), detail = element("small", {});
   const line = element("li", {}, element("span", { title: bundle.name }, bundle.name), bar, detail);
   const sent = fraction => fraction < 1 ? bar.value = fraction : bar.removeAttribute("value");
-  const series = element("select", { required: true, ariaLabel: `Series of ${bundle.name}` }, new Option("Choose a series", ""));
+  const series = element("select", { multiple: isMany, ariaLabel: `Series of ${bundle.name}` }, isMany ? "" : new Option("Choose a series", ""));
   async function send() {
     if (!line.isConnected) throw new Error("it was removed");
     if (!bundle.isPacked) return [await call("api/files", bundle.files[0].file, sent)];
@@ -76,30 +89,31 @@ function startUpload(bundle) {
   }
   const arrived = sending.then(send);
   sending = arrived.catch(error => Object.assign(detail, { className: "failed", textContent: error.message })).then(() => bar.remove());
-  async function input() {
+  async function inputs() {
     const images = await arrived.catch(error => Promise.reject(new Error(`${bundle.name}: ${error.message}`)));
-    if (images.length === 1) return { sha256: images[0].sha256, name: bundle.name };
-    if (!series.value) throw new Error(`choose one series of ${bundle.name}`);
-    return { sha256: images[series.value].sha256, name: `${bundle.name} (${images[series.value].name})` };
+    if (images.length === 1) return [{ sha256: images[0].sha256, name: bundle.name }];
+    if (!series.value) throw new Error(`choose from the series of ${bundle.name}`);
+    return [...series.selectedOptions].map(({ value }) => ({ sha256: images[value].sha256, name: `${bundle.name} (${images[value].name})` }));
   }
-  return { line, input };
+  return { line, inputs };
 }
 
 function dropZone({ path, label, isMany, isOptional }) {
   let uploads = [], sorting = Promise.resolve();
-  const list = element("ul", {}), problem = element("small", { className: "failed" });
+  const list = element("ul", {}), problem = element("small", { className: "failed" }), note = element("small", {});
   const clear = element("input", { type: "button", value: "Clear", hidden: true, onclick: () => show([]) });
   function show(all) {
     uploads = all;
     list.replaceChildren(...uploads.map(upload => upload.line));
     clear.hidden = !uploads.length;
-    problem.textContent = "";
+    problem.textContent = note.textContent = "";
   }
   function take(found) {
-    sorting = Promise.resolve(found).then(bundlesOf).then(bundles => {
-      if (!bundles.length) throw new Error("There is no file in it.");
+    sorting = Promise.resolve(found).then(bundlesOf).then(({ bundles, skipped }) => {
+      if (!bundles.length) throw new Error("There is no input in it.");
       if (bundles.length > 1 && !isMany) throw new Error(`This takes one input, and these are ${bundles.length}.`);
-      show([...(isMany ? uploads : []), ...bundles.map(startUpload)]);
+      show([...(isMany ? uploads : []), ...bundles.map(bundle => startUpload(bundle, isMany))]);
+      if (skipped.length) note.textContent = `Left out: ${skipped[0]}${skipped.length > 1 ? ` and ${skipped.length - 1} more` : ""}`;
     }).catch(error => problem.textContent = error.message);
   }
   const picker = (text, properties) => element("label", { className: "picker" }, text, element("input", {
@@ -119,12 +133,12 @@ function dropZone({ path, label, isMany, isOptional }) {
   },
   element("b", {}, label), clear,
   element("p", {}, "Drop or pick ", picker("files", { name: path }), " or a ", picker("folder", { webkitdirectory: true })),
-  list, problem);
+  list, note, problem);
   node.dataset.input = path;
   async function inputs() {
     await sorting;
     if (!uploads.length && !isOptional) throw new Error(`nothing was given for “${label}”`);
-    return Promise.all(uploads.map(upload => upload.input()));
+    return (await Promise.all(uploads.map(upload => upload.inputs()))).flat();
   }
   return { node, path, isMany, inputs };
 }

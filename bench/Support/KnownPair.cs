@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using MedReg.Bench.Support;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
@@ -8,7 +7,7 @@ using MedReg.Core.Transforms;
 using MedReg.Formats.Text;
 using MedReg.Pipelines.Inputs;
 
-namespace MedReg.Bench.Verdict;
+namespace MedReg.Bench.Support;
 
 /// <summary>Two real inputs whose alignment is known at some landmarks.</summary>
 /// <param name="Name">As in its cases.json.</param>
@@ -24,6 +23,12 @@ internal sealed record KnownPair(string Name, string Set, string Fixed, string M
 
     /// <summary>For the others: rows of fixed coordinates, then moving ones.</summary>
     public string? LandmarkFile { get; init; }
+
+    /// <summary>rigid, body, pictures, retina or point-pairs.</summary>
+    public string Suite { get; init; } = "";
+
+    /// <summary>For range scans: the fraction that they share.</summary>
+    public double? Overlap { get; init; }
 
     public bool IsPoints => Fixed.EndsWith(".ply", StringComparison.Ordinal);
 
@@ -47,18 +52,19 @@ internal sealed record KnownPair(string Name, string Set, string Fixed, string M
     {
         const double FirePixels = 25;
         var heads = Cases("");
-        foreach (var (name, entry) in heads["rigid"]!.AsObject())
+        foreach (var (name, entry) in heads["rigid"]?.AsObject() ?? [])
             yield return Of("", name, name, entry!, "rigid", entry!["tolerance_mm"]);
         // No linear map fits both a lung and its ribs.
         foreach (var (name, entry) in Cases("body").Where(entry => entry.Value!["score_at_points"] is null))
             yield return Of("body", name, name.Split('-')[0], entry!, (string)entry!["model"]!, entry["tolerance_mm"]);
         foreach (var (name, entry) in Cases("pictures"))
             yield return Of("pictures", name, (string)entry!["kind"]!, entry, (string)entry["transform"]!, entry["tolerance_px"]);
-        foreach (string stem in heads["retina"]!.AsArray().Select(node => (string)node!))
+        foreach (string stem in (heads["retina"]?.AsArray() ?? []).Select(node => (string)node!))
         {
             string path = Workspace.Data(stem);
             yield return new(stem, "fire", $"{path}_1.jpg", $"{path}_2.jpg", TransformModels.Quadratic, FirePixels)
             {
+                Suite = "retina",
                 LandmarkFile = $"{path}_points.txt",
             };
         }
@@ -72,6 +78,9 @@ internal sealed record KnownPair(string Name, string Set, string Fixed, string M
                 entry["tolerance"]
             );
     }
+
+    public static double MeanError(ITransform found, (Vec3 Fixed, Vec3 Moving)[] landmarks) =>
+        landmarks.Average(landmark => (found.Apply(landmark.Fixed) - landmark.Moving).Length);
 
     public Image LoadImage(bool ofFixed) => new InputSource(ofFixed ? Fixed : Moving).Read(IsRetina ? "green" : null).Image;
 
@@ -97,7 +106,9 @@ internal sealed record KnownPair(string Name, string Set, string Fixed, string M
     }
 
     private static JsonObject Cases(string folder) =>
-        JsonNode.Parse(File.ReadAllText(Workspace.Data(Path.Combine(folder, "cases.json"))))!.AsObject();
+        Workspace.Data(Path.Combine(folder, "cases.json")) is var path && File.Exists(path)
+            ? JsonNode.Parse(File.ReadAllText(path))!.AsObject()
+            : [];
 
     private static KnownPair Of(string folder, string name, string set, JsonNode entry, string model, JsonNode? tolerance)
     {
@@ -105,6 +116,8 @@ internal sealed record KnownPair(string Name, string Set, string Fixed, string M
         static double[] Row(JsonNode? row) => [.. row!.AsArray().Select(value => (double)value!)];
         return new(name, set, PathOf("fixed"), PathOf("moving"), TransformModels.All[model], (double)tolerance!)
         {
+            Suite = folder == "" ? "rigid" : folder,
+            Overlap = (double?)entry["overlap"],
             Reference = entry["reference"] is JsonArray rows ? Affine.FromMatrix([.. rows.Select(Row)]) : null,
             LandmarkFile = entry["points"] is null ? null : PathOf("points"),
         };
