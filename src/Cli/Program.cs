@@ -3,7 +3,7 @@ using MedReg.Cli;
 using MedReg.Cli.Commands;
 using MedReg.Pipelines.Jobs;
 
-HugePages.Advise();
+HeapSettings.Apply();
 
 // MPI's start-up patches the memory allocator, which another busy thread may not survive.
 if (args is ["register", ..] && !args.Contains("--mpi"))
