@@ -77,10 +77,8 @@ internal static class PointSets
                 ).ToSvg()
             );
         Directory.CreateDirectory("artifacts");
-        File.WriteAllText(
-            "artifacts/points.html",
-            Page.Of("medreg: point matching", Html.Of($"""<div class="row">{charts}</div>"""))
-        );
+        using (var file = File.Create("artifacts/points.html"))
+            Page.Of("medreg: point matching", Html.Of($"""<div class="row">{charts}</div>""")).WriteTo(file);
     }
 
     /// <summary>Any rotation, 20 % missing, 20 % extra, and noise of 1 % of the longest side.</summary>

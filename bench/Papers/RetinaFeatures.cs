@@ -3,9 +3,12 @@ using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Retina;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
+using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Jobs;
 using MedReg.Pipelines.Options;
+using MedReg.Pipelines.Requests;
+using MedReg.Pipelines.Running;
 using static MedReg.Bench.Support.Columns;
 using static MedReg.Bench.Support.Trials;
 
@@ -27,11 +30,13 @@ internal static class RetinaFeatures
             Feature = "edgeness",
             Radius = Radius,
         };
-        (string Name, GivenOptions Options)[] methods =
+        static Scan Masked(Scan scan) => new(scan.Intensity, Fundus.Prepare(scan).Valid);
+        (string Name, GivenOptions Options, Func<Scan, Scan> Ready)[] methods =
         [
-            ("edgeness alone, affine", asTheyDid),
-            ("the preset with edgeness", asTheyDid with { Preset = "retina", Transform = null }),
-            ("the preset, with vessels", new() { Preset = "retina" }),
+            ("edgeness alone, affine", asTheyDid, scan => scan),
+            ("the same within the aperture", asTheyDid, Masked),
+            ("the preset with edgeness", asTheyDid with { Preset = "retina", Transform = null }, Fundus.Prepare),
+            ("the preset, with vessels", new() { Preset = "retina" }, Fundus.Prepare),
         ];
         foreach (var set in KnownPair.All().Where(pair => pair.Set is "fire" or "retina-multi").GroupBy(pair => pair.Set))
         {
@@ -39,25 +44,55 @@ internal static class RetinaFeatures
                     (Known: pair, Fixed: Reduced(pair, ofFixed: true), Moving: Reduced(pair, ofFixed: false))
                 )
                 .ToList();
-            foreach (var (name, given) in methods)
+            foreach (var (name, given, ready) in methods)
             {
                 var results = InParallel(pairs.Count, i =>
                 {
                     var (known, first, second) = pairs[i];
-                    Scan Ready(Scan scan) => given.Preset is null ? scan : Fundus.Prepare(scan);
+
                     // The worlds stay in the pictures' own pixels, in which the landmarks are.
                     var options = (given with { Radius = given.Radius * first.Grid.FinestSpacing }).Over(new());
-                    var found = ImagePlanner.For(Ready(first), Ready(second), options, Pose.Identity).RunHere(1);
+                    var found = ImagePlanner.For(ready(first), ready(second), options, Pose.Identity).RunHere(1);
                     double error = KnownPair.MeanError(found.Transform, known.ReadLandmarks());
                     return (Error: error, Passed: error <= known.Tolerance);
                 });
                 Console.WriteLine(
-                    $"{Cell(set.Key, -14)}{Cell(name, -28)}{results.Count(result => result.Passed)}/{results.Length}, "
+                    $"{Cell(set.Key, -14)}{Cell(name, -30)}{results.Count(result => result.Passed)}/{results.Length}, "
                         + "median of those "
                         + $"{results.Where(result => result.Passed).Select(result => result.Error).Median():F1} px"
                 );
             }
         }
+        Mosaic("edgeness");
+        Mosaic("vessels");
+    }
+
+    /// <summary>FIRE's P11, P13 and P15 are of one eye, and share a picture.</summary>
+    private static void Mosaic(string feature)
+    {
+        string[] views = ["P11_2", "P11_1", "P13_1", "P15_2"];
+        (string Pair, int Fixed, int Moving)[] controls = [("P11", 1, 0), ("P13", 2, 0), ("P15", 0, 3)];
+        using var workspace = new Workspace();
+        InputSource[] sources = [.. views.Select(view => new InputSource(Workspace.Data($"fire/{view}.jpg")))];
+        double radius = (double)Radius * sources[0].Open(channel: null).Grid.Width / Width;
+        var options = new GivenOptions { Feature = feature, Radius = feature == "edgeness" ? radius : null }.Over(
+            MosaicRequest.Defaults
+        );
+        var mosaic = new JobRunner(new(ComputePool.AllCores)).Run(
+            new MosaicJob(new(sources, options), workspace.In("out")),
+            default
+        );
+        Mapping ToView(int view) => ResultFile.Read(workspace.In($"out/{mosaic.Views[view].Result}")).ToMapping();
+        var errors = controls.Select(control =>
+            KnownPair.MeanError(
+                new TransformChain(ToView(control.Fixed).Inverse().Transform, ToView(control.Moving).Transform),
+                KnownPair.All().First(pair => pair.Name == $"fire/{control.Pair}").ReadLandmarks()
+            )
+        );
+        Console.WriteLine(
+            $"a mosaic of {views.Length} views by {feature}: {mosaic.Verdict}, {mosaic.Pairs.Length} pairs, "
+                + $"{errors.Average():F1} px"
+        );
     }
 
     private static Scan Reduced(KnownPair pair, bool ofFixed)

@@ -114,6 +114,7 @@ internal static class Traces
             );
 
         Directory.CreateDirectory("artifacts");
-        File.WriteAllText("artifacts/traces.html", Page.Of("medreg: traces", Html.Of($"""<div class="row">{charts}</div>""")));
+        using (var file = File.Create("artifacts/traces.html"))
+            Page.Of("medreg: traces", Html.Of($"""<div class="row">{charts}</div>""")).WriteTo(file);
     }
 }

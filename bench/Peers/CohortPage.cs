@@ -30,10 +30,8 @@ internal static class CohortPage
                     .Range(0, count)
                     .Select(i => new CohortRow($"sub-{i}", "t1.nii.gz", "pd.nii.gz", "ok", (0.6, 1), "")),
             ];
-            File.WriteAllText(
-                workspace.In("index.html"),
-                CohortReport.Render(rows, [.. rows.Select(_ => content)], _ => thumbnail)
-            );
+            using (var file = File.Create(workspace.In("index.html")))
+                CohortReport.Render(rows, [.. rows.Select(_ => content)], _ => thumbnail).WriteTo(file);
             string[] command =
             [
                 .. "chromium --headless --disable-gpu --disable-background-networking --disable-component-update".Split(' '),

@@ -65,7 +65,7 @@ internal sealed record Tool(Workspace Workspace, string Fixed, string Moving, st
                 ("NumberOfSpatialSamples", 2048),
                 ("NewSamplesEveryIteration", "true"),
                 ("AutomaticTransformInitialization", "true"),
-                ("ResampleInterpolator", "FinalLinearInterpolator"),
+                ("FinalBSplineInterpolationOrder", 1),
                 ("ResultImageFormat", WritesImage ? "nii.gz" : "nii"),
                 ("WriteResultImage", WritesImage ? "true" : "false"),
             ];

@@ -5,10 +5,7 @@ namespace MedReg.Reports;
 /// <summary>A cohort as a table to sort, filter and review, with what needs a look first.</summary>
 internal static class CohortReport
 {
-    /// <summary>Keeps the page small enough for a browser.</summary>
-    public const int MostThumbnails = 2000;
-
-    /// <summary>A browser lays out this many rows at once without a wait.</summary>
+    /// <summary>A browser lays out this many rows without a wait. Only the first such page holds its pictures itself.</summary>
     private const int PageRows = 100;
 
     public static string Tally(IReadOnlyList<CohortRow> rows) =>
@@ -17,8 +14,8 @@ internal static class CohortReport
 
     /// <param name="rows">Each with a folder of its name beside the page.</param>
     /// <param name="contents">For each row; null for one that failed.</param>
-    /// <param name="thumbnail">Of a row, as JPEG. It is asked for those that need a look first.</param>
-    public static string Render(IReadOnlyList<CohortRow> rows, RowContent?[] contents, Func<CohortRow, byte[]?> thumbnail)
+    /// <param name="thumbnail">Of a row, as JPEG. It is asked for the rows of the first page.</param>
+    public static Html Render(IReadOnlyList<CohortRow> rows, RowContent?[] contents, Func<CohortRow, byte[]?> thumbnail)
     {
         var marks = CohortOutliers.Of(Array.ConvertAll(contents, content => content?.Figures));
         int Urgency(int i) =>
@@ -26,10 +23,14 @@ internal static class CohortReport
             : rows[i].Failed ? 1
             : marks[i].Count > 0 ? 2
             : 3;
-        int thumbnails = 0;
+
         Html Row(int i, int place)
         {
-            var picture = !rows[i].Failed && thumbnails++ < MostThumbnails ? thumbnail(rows[i]) : null;
+            var picture = Html.Empty;
+            if (place < PageRows && !rows[i].Failed && thumbnail(rows[i]) is { } jpeg)
+                picture = Html.Of($"""<img alt="Edge overlay" src="{Html.DataUrl(Jpeg.MediaType, jpeg)}">""");
+            else if (place >= PageRows && contents[i]?.Thumbnail is { } file)
+                picture = Html.Of($"""<img alt="Edge overlay" data-src="./{Uri.EscapeDataString(rows[i].Name)}/{file}">""");
             return Line(rows[i], contents[i], marks[i], picture, Urgency(i), isShown: place < PageRows);
         }
         var body = Html.Of(
@@ -70,16 +71,11 @@ internal static class CohortReport
     private static Html Figure(double? value, string text) =>
         value is { } known ? Html.Of($"""<td data-value="{known:G9}">{text}</td>""") : Html.Of($"<td></td>");
 
-    private static Html Line(CohortRow row, RowContent? content, List<string> marks, byte[]? thumbnail, int urgency, bool isShown)
+    private static Html Line(CohortRow row, RowContent? content, List<string> marks, Html picture, int urgency, bool isShown)
     {
         string state = row.Failed ? "failed" : row.Verdict;
         string stamp = Fingerprints.Of($"{row.Name}\n{content?.Stamp ?? row.ToString()}");
         var figures = content?.Figures;
-        var picture = thumbnail is null
-            ? Html.Empty
-            : Html.Of(
-                $"""<img alt="Edge overlay" {(isShown ? "src" : "data-src")}="{Html.DataUrl(Jpeg.MediaType, thumbnail)}">"""
-            );
         var name = content is { HasReport: true }
             ? Html.Of($"""<a href="./{Uri.EscapeDataString(row.Name)}/report.html">{row.Name}</a>""")
             : Html.Of($"<span>{row.Name}</span>");

@@ -16,8 +16,9 @@ internal sealed record CohortRow(
 /// <summary>What a row's folder adds to it.</summary>
 /// <param name="Stamp">Changes when the result does, so that a review of an earlier one is not taken for its own.</param>
 /// <param name="HasReport">Whether there is a report.html.</param>
+/// <param name="Thumbnail">The name of its small picture, if there is one.</param>
 /// <param name="Figures">Null unless the job found one transform.</param>
-internal sealed record RowContent(string Stamp, bool HasReport, RowFigures? Figures);
+internal sealed record RowContent(string Stamp, bool HasReport, string? Thumbnail, RowFigures? Figures);
 
 /// <param name="Kind">Only rows of one kind are compared.</param>
 /// <param name="Score">At the finest level.</param>

@@ -5,7 +5,7 @@ namespace MedReg.Reports;
 /// <summary>What the reports of a series and of a template both say.</summary>
 internal sealed record GroupView(string Verdict, string[] Reasons, string[] Warnings, string[] Command, string Unit)
 {
-    public string PageWith(string title, string summary, Html body) =>
+    public Html PageWith(string title, string summary, Html body) =>
         Page.Of(
             $"medreg: {title}",
             Html.Of(

@@ -9,7 +9,7 @@ internal static class MatchReport
     private const int Side = 330,
         MatrixSide = 128;
 
-    public static string Render(ResultView result, PointMatches matches, PairTable table)
+    public static Html Render(ResultView result, PointMatches matches, PairTable table)
     {
         var extent = Extent.Of(table.Moving);
         double zoom = 0.47 * Side / table.Moving.Max(point => (point - extent.Centre).Length);

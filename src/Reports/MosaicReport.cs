@@ -18,7 +18,7 @@ internal static class MosaicReport
 {
     private const int Side = 1000;
 
-    public static string Render(MosaicSummary summary, Volume[] mosaic, string[] command)
+    public static Html Render(MosaicSummary summary, Volume[] mosaic, string[] command)
     {
         double spacing = Math.Max(1, Math.Max(mosaic[0].Grid.Width, mosaic[0].Grid.Height) / (double)Side);
         var reduced = Array.ConvertAll(mosaic, channel => Pyramid.Reduce(new(channel, valid: null), spacing).Intensity);

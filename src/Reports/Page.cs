@@ -6,15 +6,15 @@ namespace MedReg.Reports;
 /// <summary>The frame of every report: one file that needs nothing from the network, and may load nothing from it.</summary>
 internal static class Page
 {
-    /// <summary>Each page adds the hash of its own script.</summary>
-    public const string Policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+    /// <summary>Each page adds the hash of its own script. A cohort's shows pictures from the folders beside it.</summary>
+    public const string Policy = "default-src 'none'; img-src data: file: 'self'; style-src 'unsafe-inline'";
 
     public static string Style { get; } = Resource("report.css");
 
     /// <param name="title">For the browser's tab.</param>
     /// <param name="body">All but the footer.</param>
     /// <param name="assets">The names of further styles and scripts in Assets, which are included in this order.</param>
-    public static string Of(string title, Html body, params string[] assets)
+    public static Html Of(string title, Html body, params string[] assets)
     {
         string Joined(string ending) =>
             string.Concat(assets.Where(name => name.EndsWith(ending, StringComparison.Ordinal)).Select(Resource));
@@ -39,7 +39,7 @@ internal static class Page
             </html>
 
             """
-        ).Markup;
+        );
     }
 
     private static string Resource(string name) => Assets.Read(typeof(Page).Assembly, name);

@@ -6,7 +6,7 @@ namespace MedReg.Reports;
 /// <summary>A metric along one parameter as a curve, or along two as a map.</summary>
 internal static class ProbeReport
 {
-    public static string Render(string title, ProbeAxis[] axes, (double[] At, Score Score)[] table)
+    public static Html Render(string title, ProbeAxis[] axes, (double[] At, Score Score)[] table)
     {
         Html Curve(string name, Func<Score, double> of) =>
             new LineChart(axes[0].Name, name, [new(name, [.. table.Select(row => (row.At[0], of(row.Score)))])]).ToSvg();

@@ -8,7 +8,7 @@ namespace MedReg.Reports;
 /// <summary>report.html for an angiogram and a volume.</summary>
 internal static class ProjectionReport
 {
-    public static string Render(ResultView result, ProjectionProblem problem, Scan angiogram)
+    public static Html Render(ResultView result, ProjectionProblem problem, Scan angiogram)
     {
         var plane = ViewFrame.Of(problem.Picture).Planes()[0];
         var picture = plane.Cut(angiogram.Intensity with { Grid = problem.Picture.Grid }, Pose.Identity);

@@ -11,7 +11,7 @@ internal static class RegistrationReport
 {
     private const int ThumbnailSide = 200;
 
-    public static string Render(ResultView result, Pose initial, ShownScan fixedSide, ShownScan movingSide, ComputePool pool)
+    public static Html Render(ResultView result, Pose initial, ShownScan fixedSide, ShownScan movingSide, ComputePool pool)
     {
         var (fixedScan, movingScan) = (fixedSide.Scan, movingSide.Scan);
         var found = result.Alignment.Transform;

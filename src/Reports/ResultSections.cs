@@ -11,7 +11,7 @@ internal sealed class ResultSections(ResultView result, string unit)
     /// <summary>
     /// The verdict, then the pictures, then the figures. The shift is given at <paramref name="centre"/>, in the fixed world.
     /// </summary>
-    public string PageWith(Vec3 centre, Html pictures, params string[] assets) =>
+    public Html PageWith(Vec3 centre, Html pictures, params string[] assets) =>
         Page.Of(
             $"medreg: {Path.GetFileName(result.Moving)} to {Path.GetFileName(result.Fixed)}",
             Html.Join([Verdict(centre), pictures, Convergence(), Rivals(), Transform(centre), Command()]),

@@ -8,7 +8,7 @@ namespace MedReg.Reports;
 /// <summary>report.html for a realigned series.</summary>
 internal static class SeriesReport
 {
-    public static string Render(
+    public static Html Render(
         GroupView view,
         Scan reference,
         HeadMotion[] motions,

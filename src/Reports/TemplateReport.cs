@@ -22,7 +22,7 @@ internal static class TemplateReport
 
     private const int RoundSide = 196;
 
-    public static string Render(GroupView view, Image template, IEnumerable<RoundView> rounds, SubjectView[] subjects)
+    public static Html Render(GroupView view, Image template, IEnumerable<RoundView> rounds, SubjectView[] subjects)
     {
         var window = IntensityWindow.Of(template);
         var scan = Scan.From(template, window, out _);

@@ -1,10 +1,35 @@
 using MedReg.Core.Imaging;
+using MedReg.Reports;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.EndToEnd;
 
 public class CohortPageTests : CohortSandbox
 {
+    [SkippableFact]
+    public async Task The_review_runs_on_to_later_pages_and_their_pictures()
+    {
+        CohortRow[] rows =
+        [
+            .. Enumerable.Range(0, 130).Select(i => new CohortRow($"#{i} ?", "a.nii", "b.nii", "ok", (0.5, 1), "")),
+        ];
+        Directory.CreateDirectory(In("#100 ?"));
+        File.WriteAllBytes(In("#100 ?/small.png"), new Picture(7, 7, (x, _) => Colour.Grey(x)).ToPng());
+        var contents = Array.ConvertAll(rows, row => new RowContent(row.Name, HasReport: false, "small.png", Figures: null));
+        using (var file = File.Create(In("index.html")))
+            CohortReport.Render(rows, contents, _ => null).WriteTo(file);
+
+        await using var browser = await Chromium.Launch();
+        var page = await browser.NewPageAsync();
+        await page.GoToAsync(new Uri(In("index.html")).AbsoluteUri);
+        await page.ClickAsync("tbody tr:last-child td:nth-child(3)");
+        await page.Keyboard.PressAsync("a");
+
+        Assert.Equal("#100 ?", await page.Text("#current h2"));
+        Assert.Equal("101 to 130 of 130", await page.Text("#shown"));
+        await page.Until("document.querySelector('#picture img').naturalWidth == 7");
+    }
+
     [SkippableFact]
     public async Task A_review_survives_a_reload_and_is_saved_with_names_as_text()
     {

@@ -18,9 +18,6 @@ internal interface IOutputs : IDisposable
 
 internal static class TextOutputs
 {
-    public static void WriteText(this IOutputs outputs, string path, string text) => outputs.Write(path, stream =>
-        {
-            using var writer = new StreamWriter(stream, new UTF8Encoding(), bufferSize: 1 << 14, leaveOpen: true);
-            writer.Write(text);
-        });
+    public static void WriteText(this IOutputs outputs, string path, string text) =>
+        outputs.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 }

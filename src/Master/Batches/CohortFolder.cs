@@ -75,9 +75,9 @@ internal sealed class CohortFolder(string folder, string manifest)
             SummaryPath,
             "\uFEFFname,fixed,moving,status,verdict,score,overlap,message\n" + string.Concat(rows.Select(Line))
         );
-        outputs.WriteText(
+        outputs.Write(
             PagePath,
-            CohortReport.Render(rows, contents, row => RowFolder.ThumbnailOf(Path.Combine(folder, row.Name)))
+            CohortReport.Render(rows, contents, row => RowFolder.ThumbnailOf(Path.Combine(folder, row.Name))).WriteTo
         );
         outputs.Commit();
     }

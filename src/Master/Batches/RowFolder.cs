@@ -11,7 +11,7 @@ namespace MedReg.Master.Batches;
 internal static class RowFolder
 {
     /// <summary>Enough for thin coloured edges, at about 10 kB.</summary>
-    private const int ThumbnailQuality = 65;
+    private const int ThumbnailQuality = 70;
 
     public static RowContent? ContentOf(string folder)
     {
@@ -21,11 +21,12 @@ internal static class RowFolder
                 return null;
             bool hasReport = File.Exists(Path.Combine(folder, ResultFolder.ReportName));
             if (Path.GetFileName(record) != ResultFile.Name)
-                return new(Fingerprints.Of(File.ReadAllBytes(record)), hasReport, Figures: null);
+                return new(Fingerprints.Of(File.ReadAllBytes(record)), hasReport, Thumbnail: null, Figures: null);
             var result = ResultFile.Read(record);
             var pose = result.ToPose();
             string stamp = $"{result.Fixed.Sha256} {result.Moving.Sha256} {pose} {result.Deformation?.Sha256}";
-            return new(stamp, hasReport, FiguresOf(result, pose.Affine));
+            bool hasThumbnail = File.Exists(Path.Combine(folder, ResultFolder.ThumbnailName));
+            return new(stamp, hasReport, hasThumbnail ? ResultFolder.ThumbnailName : null, FiguresOf(result, pose.Affine));
         }
         catch (Exception error) when (error is BadInputException or IOException or UnauthorizedAccessException)
         {

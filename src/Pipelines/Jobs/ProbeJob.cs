@@ -55,7 +55,7 @@ internal sealed record ProbeJob(RegisterRequest Request, string Folder) : IJob<d
             string sign = problem.Metric == MetricKind.KullbackLeibler ? "minus " : "";
             string title =
                 $"{sign}{MetricCatalog.All.NameOf(problem.Metric)} of {FeatureCatalog.All.NameOf(problem.Levels[0].Feature)}";
-            context.Outputs.WriteText(folder.In("probe.html"), ProbeReport.Render(title, axes, table));
+            context.Outputs.Write(folder.In("probe.html"), ProbeReport.Render(title, axes, table).WriteTo);
             return table.MaxBy(row => row.Score.Value).At;
         }
         return new(Run)

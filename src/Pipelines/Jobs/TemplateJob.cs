@@ -1,5 +1,4 @@
 using MedReg.Core.Numerics;
-using MedReg.Formats.Files;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Requests;
@@ -67,9 +66,9 @@ internal sealed record TemplateJob(TemplateRequest Request, string Folder) : IJo
             (round, i) =>
                 new RoundView(round.Transform, round.Change, round.LeftOut.Count(reason => reason is null), rounds.ImageOf(i))
         );
-        context.Outputs.WriteText(
+        context.Outputs.Write(
             folder.In(ResultFolder.ReportName),
-            TemplateReport.Render(view, template.Image, stages, subjects)
+            TemplateReport.Render(view, template.Image, stages, subjects).WriteTo
         );
         return GroupRecords.Finish(record, folder, GroupRecord.TemplateName, context.Outputs);
     }

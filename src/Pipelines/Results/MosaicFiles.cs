@@ -1,5 +1,4 @@
 using MedReg.Core.Methods.Retina;
-using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
 using MedReg.Pipelines.Inputs;
@@ -61,9 +60,9 @@ internal sealed class MosaicFiles(InputSource[] sources, MosaicInput[] inputs, R
             views,
             [.. layout.Links.Select(PairOf)]
         );
-        outputs.WriteText(
+        outputs.Write(
             folder.In(ResultFolder.ReportName),
-            MosaicReport.Render(Summarise(record), Array.ConvertAll(planes, MosaicInput.BytesOf), command)
+            MosaicReport.Render(Summarise(record), Array.ConvertAll(planes, MosaicInput.BytesOf), command).WriteTo
         );
         outputs.Write(folder.In(ResultFolder.MosaicName), stream => ResultFile.Write(stream, record));
         return record;

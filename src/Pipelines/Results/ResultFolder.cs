@@ -2,6 +2,7 @@ using System.Text.RegularExpressions;
 using MedReg.Formats.Files;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
+using MedReg.Reports;
 
 namespace MedReg.Pipelines.Results;
 
@@ -62,14 +63,14 @@ internal sealed partial class ResultFolder(string folder)
     public string NameOf(string path) => Path.GetRelativePath(folder, path);
 
     /// <summary>Adds the files that every kind of result has.</summary>
-    public void Finish(IOutputs outputs, ResultRecord result, string? report)
+    public void Finish(IOutputs outputs, ResultRecord result, Html? report)
     {
         if (result.Deformation is { } field)
             outputs.Write(In(field.File), stream => stream.Write(field.Content));
         else if (result.Quadratic is null)
             outputs.Write(In(TransformName), stream => stream.Write(TransformFile.Export(result, "itk", TransformName)));
         if (report is not null)
-            outputs.WriteText(In(ReportName), report);
+            outputs.Write(In(ReportName), report.WriteTo);
         var written = outputs.Written;
         result = result with { Files = Array.FindAll(Names, name => written.Contains(In(name))) };
         // Last, so that its presence means that the others are complete.

@@ -109,7 +109,10 @@ internal sealed class SeriesFiles(
         {
             int[] jumps = [.. Enumerable.Range(0, members.Length).Where(i => members[i].Jumped == true)];
             var view = new GroupView(record.Verdict, record.Reasons, warnings, record.Command, reference.Record.Unit());
-            outputs.WriteText(folder.In(ResultFolder.ReportName), SeriesReport.Render(view, scan, motions, jumps, before, after));
+            outputs.Write(
+                folder.In(ResultFolder.ReportName),
+                SeriesReport.Render(view, scan, motions, jumps, before, after).WriteTo
+            );
         }
         return GroupRecords.Finish(record, folder, GroupRecord.SeriesName, outputs);
     }

@@ -28,7 +28,7 @@ function showPage(first) {
   const page = listed.slice(first, first + pageRows);
   for (const row of page) row.element.hidden = false;
   table.tBodies[0].replaceChildren(...page.map(row => row.element));
-  // A picture is decoded only when its page is first shown.
+  // A picture is fetched only when its page is first shown.
   for (const picture of table.querySelectorAll("img:not([src])")) picture.src = picture.dataset.src;
   byId("shown").value = page.length ? `${first + 1} to ${first + page.length} of ${listed.length}` : "No row matches.";
   byId("earlier").disabled = first === 0;
