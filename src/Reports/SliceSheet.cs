@@ -35,7 +35,8 @@ internal sealed record SliceSheet(Grid Grid, int Columns, byte[] File)
         int[] first = [0, 0, 0];
         int[] sizes = [grid.Width, grid.Height, grid.Depth];
         int[] factors = [1, 1, 1];
-        int Kept(int axis) => Math.Max(Math.Min(sizes[axis], 2), sizes[axis] / factors[axis]);
+        int Kept(int axis) => sizes[axis] / factors[axis];
+        bool CanShrink(int axis) => sizes[axis] / (factors[axis] + 1) >= 2;
         bool Fits() =>
             (long)Padded(Kept(0)) * Padded(Kept(1)) * Kept(2) <= mostVoxels && Math.Max(Kept(0), Kept(1)) <= LongestSide;
         if (Fits())
@@ -47,7 +48,7 @@ internal sealed record SliceSheet(Grid Grid, int Columns, byte[] File)
             sizes[axis] = Math.Min(grid.Size(axis) - first[axis], Math.Max(2, (int)content.High[axis] + 2 - first[axis]));
         }
         while (!Fits())
-            factors[Enumerable.Range(0, 3).Where(axis => Kept(axis) > 2).MinBy(axis => grid.Spacing[axis] * factors[axis])]++;
+            factors[Enumerable.Range(0, 3).Where(CanShrink).MinBy(axis => grid.Spacing[axis] * factors[axis])]++;
         return Binned(scan.Intensity, first, factors, [Kept(0), Kept(1), Kept(2)]);
     }
 

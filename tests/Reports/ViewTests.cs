@@ -65,6 +65,14 @@ public class ViewTests
     }
 
     [Fact]
+    public void A_large_stack_of_three_slices_keeps_them()
+    {
+        var scan = ScanOn(new(200, 200, 3, Affine.Translation(new(-100, -100, 0))));
+
+        Assert.Equal(3, SliceSheet.Fitted(scan, 9_000).Grid.Depth);
+    }
+
+    [Fact]
     public void The_words_tell_what_was_done_to_the_moving_input()
     {
         var nod = Rotations.About(Vec3.Axis(0), Math.PI / 6) with { Shift = new(3, 0, -4) };

@@ -27,8 +27,9 @@ internal static class WarmUp
             if (forReport)
                 Jpeg.Of([0], 1, 1, bands: 1);
         }
+        // The process must not end while a native library is being set up.
         if (Environment.ProcessorCount > 1)
-            new Thread(Run) { IsBackground = true, Name = "warm-up" }.Start();
+            new Thread(Run) { IsBackground = !forReport, Name = "warm-up" }.Start();
     }
 
     private static void Rehearse()
