@@ -37,7 +37,7 @@ internal sealed class Scoreboard(SuiteOptions options) : IDisposable
     public void Dispose()
     {
         Workspace.Dispose();
-        Console.WriteLine($"{Cell("", -40)}  passed   figure  seconds  wrong, said ok  right, doubted");
+        Console.WriteLine($"{Cell("", -40)}  passed     figure  seconds  wrong, said ok  right, doubted");
         foreach (var line in entries.GroupBy(entry => (entry.Group, entry.Tool)))
             Print(line.Key.Group, line.Key.Tool, [.. line]);
         foreach (var line in entries.GroupBy(entry => entry.Tool))
@@ -52,7 +52,7 @@ internal sealed class Scoreboard(SuiteOptions options) : IDisposable
             Cell(group, -28)
                 + Cell(tool, -12)
                 + Cell($"{passes.Length}/{line.Length}", 8)
-                + Cell(passes.Select(entry => entry.Figure).Median(), 9, "G4")
+                + Cell(passes.Select(entry => entry.Figure).Median(), 11, "G4")
                 + Cell(line.Select(entry => entry.Seconds).Where(double.IsFinite).Median(), 9, "F2")
                 + Cell(line.Count(entry => entry is { Passed: false, IsDoubted: false }), 16)
                 + Cell(passes.Count(entry => entry.IsDoubted), 16)
