@@ -1,7 +1,9 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Methods;
 using MedReg.Core.Methods.Deformable;
+using MedReg.Core.Methods.Images;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
 using MedReg.Core.Verdict;
@@ -37,9 +39,23 @@ public class DeformableTests
     {
         var found = Deform(Phantoms.ScanOf(Phantoms.T1), Phantoms.CT, pose: Affine.Scaling(1.006, 0.994, 1));
 
-        Assert.InRange(HeadPhantom.BrainPoints(3).Average(point => (found.Transform.Apply(point) - point).Length), 0, 0.3);
-        Assert.Equal(1, found.Pose.X.Length, 1e-9);
+        var rigid = RigidPlan(Phantoms.ScanOf(Phantoms.T1), Phantoms.CT).RunHere(threads: 2).Pose.Affine;
+        Assert.Equal(rigid, found.Pose);
+        Assert.InRange(HeadPhantom.BrainPoints(3).Average(at => (found.Transform.Apply(at) - rigid.Apply(at)).Length), 0, 0.3);
         Assert.InRange(found.Fit.Held, 0.5, 1);
+    }
+
+    [Fact]
+    public void A_rigid_search_that_ends_at_another_optimum_does_not_replace_the_pose()
+    {
+        var fixedScan = Phantoms.ScanOf(Phantoms.T1);
+        var elsewhere = HeadPhantom.Misplaced(Phantoms.CT, Affine.Translation(new(30, 0, 0)));
+        var stage = new DeformableStage(fixedScan, Phantoms.ScanOf(Phantoms.CT), 1, () => RigidPlan(fixedScan, elsewhere));
+
+        var found = stage.Run(Affine.Scaling(1.006, 0.994, 1), LocalCompute.AllCores, default);
+
+        Assert.Equal(1, found.Pose.X.Length, 1e-9);
+        Assert.InRange(HeadPhantom.BrainPoints(3).Average(point => (found.Transform.Apply(point) - point).Length), 0, 0.3);
     }
 
     [Fact]
@@ -129,8 +145,11 @@ public class DeformableTests
 
     private static double DistanceFromLesion(int voxel) => (Bent.Grid.VoxelToWorld.Apply(Bent.Grid.Voxel(voxel)) - Lesion).Length;
 
+    private static RegistrationPlan RigidPlan(Scan fixedScan, Image moving) =>
+        ImagePlan.For(fixedScan, Phantoms.ScanOf(moving), new(), Pose.Identity);
+
     private static FoundField Deform(Scan fixedScan, Image moving, Affine? pose = null, double smoothness = 1) =>
-        new DeformableStage(fixedScan, Phantoms.ScanOf(moving), smoothness).Run(
+        new DeformableStage(fixedScan, Phantoms.ScanOf(moving), smoothness, () => RigidPlan(fixedScan, moving)).Run(
             pose ?? Affine.Identity,
             LocalCompute.AllCores,
             default

@@ -62,8 +62,13 @@ internal sealed record RegistrationPlan(Problem Problem, IStage[] Stages, Verdic
     public Alignment RunHere(int threads, IKernel? kernel = null)
     {
         using var pool = new ComputePool(threads);
-        var local = new LocalCompute(pool, kernel ?? KernelCatalog.Fastest());
-        using var evaluator = new ThreadEvaluator(Problem, local.Kernel, pool);
-        return Run(evaluator, SearchState.Start, progress: null, CancellationToken.None, local);
+        return RunOn(new(pool, kernel ?? KernelCatalog.Fastest()), CancellationToken.None);
+    }
+
+    /// <summary>From start to verdict, in this process.</summary>
+    public Alignment RunOn(LocalCompute local, CancellationToken cancellation)
+    {
+        using var evaluator = new ThreadEvaluator(Problem, local.Kernel, local.Pool);
+        return Run(evaluator, SearchState.Start, progress: null, cancellation, local);
     }
 }

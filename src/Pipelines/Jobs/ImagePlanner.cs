@@ -30,6 +30,10 @@ internal static class ImagePlanner
             return ClassicPlan.IsWanted(options) ? ClassicPlan.Extend(global, options, prior) : global;
         }
         var linear = options.AsPublished ? PublishedPlan.For(fixedScan, movingScan, options, initial, prior) : Searched();
-        return options.Deformable ? DeformableStage.After(linear, fixedScan, movingScan, options.Smoothness ?? 1) : linear;
+        if (!options.Deformable)
+            return linear;
+        RegistrationPlan Rigid() => For(fixedScan, movingScan, options.WithTransform("rigid"), initial, prior);
+        var field = new DeformableStage(fixedScan, movingScan, options.Smoothness ?? 1, Rigid);
+        return linear with { Stages = [.. linear.Stages, field] };
     }
 }

@@ -11,7 +11,12 @@ namespace MedReg.Core.Methods.Deformable;
 /// Finds the field that comes before the best pose, in two passes from coarse to fine. The first is cautious, and shows what
 /// kind of pair this is. The second starts afresh, with the measure and the stiffness that suit it.
 /// </summary>
-internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double smoothness) : IStage
+/// <param name="fixedScan">The fixed image.</param>
+/// <param name="movingScan">The moving image.</param>
+/// <param name="smoothness">The factor on the field's stiffness.</param>
+/// <param name="rigidPlan">The same pair's rigid registration. It is run only if the pair proves rigid.</param>
+internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double smoothness, Func<RegistrationPlan> rigidPlan)
+    : IStage
 {
     /// <summary>At the finest level and at the others. More change the result very little.</summary>
     private const int FinestIterations = 30,
@@ -20,16 +25,13 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
     /// <summary>Where the verdict looks at the field.</summary>
     private const int TissueSamples = 20_000;
 
+    /// <summary>Two poses further apart than this fraction of the tissue's radius are different optima.</summary>
+    private const double SameOptimum = 0.1;
+
     public int Rounds => 2;
 
     /// <summary>It takes about three times as long as the search before it.</summary>
     public int Weight => 60;
-
-    public static RegistrationPlan After(RegistrationPlan plan, Scan fixedScan, Scan movingScan, double smoothness) =>
-        plan with
-        {
-            Stages = [.. plan.Stages, new DeformableStage(fixedScan, movingScan, smoothness)],
-        };
 
     public bool CanResume(SearchState state) => (state.Round == 1) == (state.Deformation is not null);
 
@@ -97,11 +99,18 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
         var finest = pyramid.Open(pyramid.Count - 1, compute, cancellation);
         var random = new RandomStream(0);
         var tissue = fixedScan.Foreground.Inside.Scatter(TissueSamples, ref random);
-        var rigid = NearestRigid(pyramid.Pose, tissue);
+        var shared = SharedExtent(pyramid.Pose, tissue);
+        var rigid = NearestRigid(pyramid.Pose, shared);
         var survey = new PairSurvey(finest, first, pyramid.Radius, pyramid.Pose.Inverse() * rigid);
         if (survey.IsRigid)
         {
-            pyramid = new(fixedScan, movingScan, rigid);
+            // Free scale and shear have also biased the pose's turn and shift.
+            var searched = rigidPlan().RunOn(compute, cancellation).Pose.Affine;
+            pyramid = new(
+                fixedScan,
+                movingScan,
+                shared.Distance(searched, rigid) < SameOptimum * shared.Radius ? searched : rigid
+            );
             finest = pyramid.Open(pyramid.Count - 1, compute, cancellation);
         }
         var elasticity = Elasticity.For(survey, pyramid.Dimensions, smoothness);
@@ -128,12 +137,17 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
         return new(field!, pyramid.Pose, new(elasticity.CrossModal, survey.Gain, missing, held, quality));
     }
 
-    /// <summary>The rigid map that moves the tissue in both images most nearly as the pose does, by Kabsch's method.</summary>
-    private Affine NearestRigid(Affine pose, Vec3[] tissue)
+    /// <summary>Of the tissue that lies in both images.</summary>
+    private Extent SharedExtent(Affine pose, Vec3[] tissue)
     {
         var toMoving = movingScan.Grid.VoxelToWorld.Inverse() * pose;
         var shared = Array.FindAll(tissue, point => movingScan.Grid.Contains(toMoving.Apply(point)));
-        var extent = Extent.Of(shared.Length > 0 ? shared : tissue);
+        return Extent.Of(shared.Length > 0 ? shared : tissue);
+    }
+
+    /// <summary>The rigid map that moves the tissue most nearly as the pose does, by Kabsch's method.</summary>
+    private Affine NearestRigid(Affine pose, Extent extent)
+    {
         // Each axis gets a voxel's spread, so that a picture or a thin slab has a covariance of full rank.
         double least = fixedScan.Grid.FinestSpacing * fixedScan.Grid.FinestSpacing;
         Vec3 Covariance(int axis) =>

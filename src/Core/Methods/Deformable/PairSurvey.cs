@@ -71,9 +71,7 @@ internal sealed class PairSurvey
     /// <summary>Whether plain local correlation may be used.</summary>
     public bool IsOneContrast { get; }
 
-    /// <summary>
-    /// Whether the pose's scale and shear did not pay either, so that regions are held at the nearest rigid map.
-    /// </summary>
+    /// <summary>Whether the pose's scale and shear did not pay either, so that regions are held at a rigid pose.</summary>
     public bool IsRigid { get; }
 
     public MissingTissue Missing { get; }
