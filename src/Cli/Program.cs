@@ -4,6 +4,7 @@ using MedReg.Cli.Commands;
 using MedReg.Pipelines.Jobs;
 
 HeapSettings.Apply();
+PictureLibrary.StartAtFirstUse();
 
 // MPI's start-up patches the memory allocator, which another busy thread may not survive.
 if (args is ["register", ..] && !args.Contains("--mpi"))
