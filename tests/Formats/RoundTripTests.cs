@@ -14,6 +14,22 @@ namespace MedReg.Tests.Formats;
 public class RoundTripTests : Sandbox
 {
     [Theory]
+    [InlineData(Tools.Itk, ToolCaveats.ItkStacks, true)]
+    [InlineData(Tools.Itk, "a patient's name", false)]
+    [InlineData("a patient's name", ToolCaveats.ItkStacks, false)]
+    public void An_uploads_note_may_hold_only_medregs_own_sentences(string tool, string caveat, bool isOwn)
+    {
+        ReadingRecord[] readings = [new(tool, null, caveat)];
+        using (var stream = File.Create(In("a.nii")))
+            Nifti2Writer.Write(stream, Phantoms.T1Slice, new() { Readings = readings });
+
+        if (isOwn)
+            Assert.Equal(readings, ImageReader.Open(In("a.nii")).Traits.Readings);
+        else
+            Assert.Contains("note", Assert.Throws<BadInputException>(() => ImageReader.Open(In("a.nii"))).Message);
+    }
+
+    [Theory]
     [InlineData("a.nii")]
     [InlineData("a.NII.GZ")]
     [InlineData("a.nrrd")]

@@ -70,6 +70,7 @@ public class ValueTests : ResultSandbox
         );
         Assert.Equal(counting[60..90], Phantoms.Values(ImageReader.ReadOne(In("imagej.tif"), new() { Volume = 2 }).Image));
         Assert.Equal(ValueKind.Labels, ImageReader.Open(In("labels.mgz")).Traits.Kind);
+        Assert.Equal(2.5, ImageReader.Open(In("timed.mgz")).TimeStep);
         Assert.Equal(Affine.Scaling(-2, -3, 4) with { Shift = new(-1, -2, 3) }, Load("series.nrrd").Grid.VoxelToWorld);
         Assert.All(["part.tif", "white.tif", "lzma.tif", "predicted.tif", "tiled.tif", "double.tif"], name =>
             Assert.Equal(counting[..30], Phantoms.Values(Load(name)))

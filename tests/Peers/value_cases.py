@@ -29,6 +29,9 @@ def write_volumes() -> None:
     vectors.to_filename("vectors.nii")
     nib.Nifti1Image(np.rec.fromarrays([VOLUME + i for i in range(3)], names="R,G,B"), np.eye(4)).to_filename("rgb.nii")
     Path("labels.mgz").write_bytes(gzip.compress(struct.pack(">i", 257) + nib.MGHImage(VOLUME, np.eye(4)).to_bytes()[4:]))
+    timed = nib.MGHImage(np.stack([VOLUME, VOLUME], -1), np.eye(4))
+    timed.header["tr"] = 2500
+    timed.to_filename("timed.mgz")
     Path("series.nrrd").write_bytes(b"NRRD0004\ntype: uint8\nencoding: raw\ndimension: 4\nspace dimension: 4\nsizes: 6 5 2 2\nSpace:=RAS\n"
                                     b"space directions: (2,0,0,0) (0,3,0,0) (0,0,4,0) (0,0,0,1.5)\nkinds: domain domain domain domain\n"
                                     b"space origin: (1,2,3,0)\nType:=T1\n\n" + VOLUME.tobytes("F"))

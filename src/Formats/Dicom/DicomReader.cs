@@ -118,16 +118,15 @@ internal static class DicomReader
 
     private static ReadingRecord[] ReadingsOf(SliceStack stack)
     {
-        const string Misplaced = "stacks tilted or uneven DICOM slices as if they were neither; use 'medreg apply'";
         var grid = stack.Grid;
         if (!grid.VoxelToWorld.HasRightAngles || !stack.IsEven)
-            return [new(Tools.Itk, null, $"ITK {Misplaced}"), new(Tools.Mrtrix, null, $"MRtrix {Misplaced}")];
+            return [new(Tools.Itk, null, ToolCaveats.ItkStacks), new(Tools.Mrtrix, null, ToolCaveats.MrtrixStacks)];
         double aspect = grid.Spacing.Y / grid.Spacing.X;
         if (Math.Abs(aspect - 1) < 1e-6)
             return [];
         var firstPixel = new Vec3(0, grid.Height - 1, 0);
         var swapped = grid.VoxelToWorld * Affine.Scaling(aspect, 1 / aspect, 1).Pinned(firstPixel, firstPixel);
-        return [ReadingRecord.Of(Tools.Mrtrix, swapped, "this suits MRtrix 3.0, which swaps the two sides of a DICOM pixel")];
+        return [ReadingRecord.Of(Tools.Mrtrix, swapped, ToolCaveats.MrtrixSwaps)];
     }
 
     private static ImageFile Open(DicomSeries series, bool mayRunPrograms = true)

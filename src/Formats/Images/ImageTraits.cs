@@ -82,7 +82,7 @@ internal sealed record ImageTraits
             var traits = JsonSerializer.Deserialize(json, TraitsJson.Default.ImageTraits);
             bool isSound =
                 traits is { Description: not null, Readings: not null, Intent: null or { Parameters.Length: 3 } }
-                && traits.Readings.All(reading => reading?.IsSound() == true);
+                && traits.Readings.All(reading => reading?.IsSound() == true && ToolCaveats.AreOwnIn(reading));
             return isSound ? traits! : throw new JsonException();
         }
         catch (JsonException error)

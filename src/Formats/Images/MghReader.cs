@@ -48,8 +48,20 @@ internal static class MghReader
         );
         return new("MGH", grid, type, volumes, voxels.Select(volume => new Image(grid, volume)), [path])
         {
+            TimeStep = volumes > 1 ? TimeStepAfter(path, (long)grid.Count * volumes * type.Bytes()) : 0,
             Traits = new() { Kind = header.Int32(0) >> 8 == LabelIntent ? ValueKind.Labels : ValueKind.Plain },
             Warnings = oriented ? [] : ["its header gives no orientation, so the orientation is a guess (coronal)"],
         };
+    }
+
+    /// <summary>The repetition time, in milliseconds, is the first of the optional fields that follow the voxels.</summary>
+    private static double TimeStepAfter(string path, long voxelBytes)
+    {
+        using var stream = RawVoxels.Skip(InputFile.OpenUnzipped(path), DataOffset + voxelBytes);
+        var field = new byte[sizeof(float)];
+        if (stream.ReadAtLeast(field, field.Length, throwOnEndOfStream: false) < field.Length)
+            return 0;
+        double milliseconds = new BinaryHeader(field, BigEndian: true).Single(0);
+        return double.IsFinite(milliseconds) && milliseconds > 0 ? milliseconds / 1000 : 0;
     }
 }

@@ -78,22 +78,9 @@ internal sealed class NiftiGeometry(NiftiHeader header, Vec3 size)
                 readings.Add(ReadingRecord.Of(tool, theirs, caveat));
         }
         if (ItkReading() is { } itk)
-            Add(
-                Tools.Itk,
-                itk,
-                Affine.RasToLps * ours,
-                ToMillimetres == 1 || !isOriented
-                    ? null
-                    : "this suits ITK 5.2, which converts its voxel size to millimetres but not its origin"
-            );
+            Add(Tools.Itk, itk, Affine.RasToLps * ours, ToMillimetres == 1 || !isOriented ? null : ToolCaveats.ItkUnits);
         else
-            readings.Add(
-                new(
-                    Tools.Itk,
-                    null,
-                    "ITK refuses it, as it has no qform, and its sform has shear or another scale than its pixdim"
-                )
-            );
+            readings.Add(new(Tools.Itk, null, ToolCaveats.ItkRefuses));
         Add(Tools.Mrtrix, isOriented ? stated : centred, ours);
         Add(Tools.NiftyReg, isOriented ? stated : PixelSizes, ours);
         Add(Tools.Fsl, PixelSizes, Affine.Scaling(ours.X.Length, ours.Y.Length, ours.Z.Length));
