@@ -1,5 +1,6 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Reports;
 
@@ -59,7 +60,7 @@ internal sealed record SliceSheet(Grid Grid, int Columns, byte[] File)
         int tileHeight = Padded(grid.Height);
         int columns = Math.Clamp((int)Math.Sqrt((double)grid.Depth * tileHeight / tileWidth), 1, grid.Depth);
         int width = columns * tileWidth;
-        int height = (grid.Depth + columns - 1) / columns * tileHeight;
+        int height = Blocks.CountFor(grid.Depth, columns) * tileHeight;
         var pixels = new byte[width * height];
         for (int z = 0; z < grid.Depth; z++)
         {
@@ -81,7 +82,7 @@ internal sealed record SliceSheet(Grid Grid, int Columns, byte[] File)
         return new(grid, columns, file);
     }
 
-    private static int Padded(int size) => (size + Block - 1) / Block * Block;
+    private static int Padded(int size) => Blocks.Padded(size, Block);
 
     /// <summary>The means of boxes of voxels.</summary>
     private static Volume Binned(Volume volume, int[] first, int[] factors, int[] sizes)

@@ -7,7 +7,7 @@ namespace MedReg.Core.Evaluation;
 internal sealed class ThreadEvaluator(Problem problem, IKernel kernel, ComputePool pool) : IEvaluator
 {
     private readonly ThreadContext?[] contexts = new ThreadContext?[pool.Threads];
-    private Lazy<PreparedProblem>? prepared = new(() => new(problem, kernel));
+    private SharedLazy<PreparedProblem>? prepared = new(() => new(problem, kernel));
 
     public Outcome[] Run(IReadOnlyList<Work> batch, CancellationToken cancellation) => Run(batch, _ => { }, cancellation);
 

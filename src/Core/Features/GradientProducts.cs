@@ -1,5 +1,6 @@
 using System.Numerics;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Features;
 
@@ -83,7 +84,7 @@ internal sealed class GradientProducts(Scan scan)
         return voxels;
     }
 
-    private static int Padded(int width) => (width + Vector<byte>.Count - 1) / Vector<byte>.Count * Vector<byte>.Count;
+    private static int Padded(int width) => Blocks.Padded(width, Vector<byte>.Count);
 
     private Vector<byte> Bytes(int slot, int x) => new(rows, slot * stride + x);
 

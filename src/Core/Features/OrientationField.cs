@@ -1,6 +1,7 @@
 using System.Numerics;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Features;
 
@@ -23,7 +24,7 @@ internal sealed class OrientationField
         var fine = detail.Grid;
         int Factor(int axis) => Math.Clamp((int)(spacing / fine.Spacing[axis] + 0.5), 1, Math.Max(1, fine.Size(axis) / 2));
         int[] factors = [Factor(0), Factor(1), Factor(2)];
-        int Size(int axis) => (fine.Size(axis) + factors[axis] - 1) / factors[axis];
+        int Size(int axis) => Blocks.CountFor(fine.Size(axis), factors[axis]);
         var corner = new Vec3(-0.5, -0.5, -0.5);
         Grid = new(
             Size(0),
@@ -34,7 +35,7 @@ internal sealed class OrientationField
         Channels = [.. Enumerable.Range(0, ChannelsFor(fine.Dimensions)).Select(_ => new float[Grid.Count])];
         var energy = new float[Grid.Count];
         var counts = new float[Grid.Count];
-        Pool(detail, factors, energy, counts);
+        SplitLoops.For(Grid.Height * Grid.Depth, fine.Count, (first, end) => Pool(detail, factors, energy, counts, first, end));
         if (detail.Valid is not null)
             Valid = new(Grid, Array.ConvertAll(counts, count => count > 0 ? (byte)Volume.Top : (byte)0));
         var scratch = new float[Grid.Count];
@@ -89,14 +90,14 @@ internal sealed class OrientationField
         return bytes;
     }
 
-    private void Pool(Scan detail, int[] factors, float[] energy, float[] counts)
+    private void Pool(Scan detail, int[] factors, float[] energy, float[] counts, int firstRow, int endRow)
     {
         var fine = detail.Grid;
         float[][] outputs = [energy, .. Channels];
         float[] weights = WorldWeights(fine.VoxelToWorld);
         Span<float> t = stackalloc float[6];
         var products = new GradientProducts(detail);
-        for (int row = 0; row < Grid.Height * Grid.Depth; row++)
+        for (int row = firstRow; row < endRow; row++)
         {
             var (cellZ, cellY) = Math.DivRem(row, Grid.Height);
             products.Clear();

@@ -14,7 +14,7 @@ internal sealed class Foreground
     /// <summary>A picture whose border is brighter than this has a white background, as stained sections do.</summary>
     private const double White = 0.8 * Volume.Top;
 
-    private readonly Lazy<SampleDensity> inside;
+    private readonly SharedLazy<SampleDensity> inside;
 
     /// <param name="coarse">From <see cref="OutlineOf"/>.</param>
     public Foreground(Scan coarse)
@@ -101,14 +101,17 @@ internal sealed class Foreground
     private bool[] Dilated(bool[] body)
     {
         var grown = (bool[])body.Clone();
-        Span<int> around = stackalloc int[6];
-        for (int i = 0; i < body.Length; i++)
+        for (int axis = 0, stride = 1; axis < 3; stride *= Grid.Size(axis), axis++)
         {
-            if (!body[i])
-                continue;
-            Grid.Neighbours(i, around);
-            foreach (int neighbour in around)
-                grown[neighbour] = true;
+            int span = stride * Grid.Size(axis);
+            for (int start = 0; start < body.Length; start += span)
+            {
+                for (int i = start; i < start + span - stride; i++)
+                {
+                    grown[i] |= body[i + stride];
+                    grown[i + stride] |= body[i];
+                }
+            }
         }
         return grown;
     }

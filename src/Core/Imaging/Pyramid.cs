@@ -1,4 +1,5 @@
 using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Imaging;
 
@@ -17,13 +18,13 @@ internal sealed class Pyramid
     /// </summary>
     private const double LeastShrinking = 0.75;
 
-    private readonly Lazy<Scan>[] levels;
+    private readonly SharedLazy<Scan>[] levels;
 
     /// <param name="scan">The full-resolution scan.</param>
     /// <param name="spacings">From coarse to fine.</param>
     public Pyramid(Scan scan, IReadOnlyList<double> spacings)
     {
-        levels = new Lazy<Scan>[spacings.Count];
+        levels = new SharedLazy<Scan>[spacings.Count];
         for (int i = 0; i < levels.Length; i++)
         {
             int level = i;

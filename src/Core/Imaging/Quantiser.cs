@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Imaging;
 
@@ -14,30 +15,39 @@ internal static class Quantiser
         var voxels = image.Voxels;
         var bytes = GC.AllocateUninitializedArray<byte>(image.Grid.Count);
         if (voxels.Type.Bytes() > 2)
-            return ByArithmetic(voxels, gain, offset, bytes);
+        {
+            SplitLoops.For(bytes.Length, bytes.Length, (first, end) =>
+                Convert(voxels, first, gain, offset, bytes.AsSpan(first..end))
+            );
+            return bytes;
+        }
 
         // Short integers are quicker to look up: convert every possible one once.
         var possible = Voxels.Allocate(voxels.Type, 1 << (8 * voxels.Type.Bytes()));
         var patterns = possible.Bytes(0, possible.Count);
         for (int i = 0; i < patterns.Length; i++)
             patterns[i] = (byte)(voxels.Type.Bytes() == 1 ? i : i / 2 >> (8 * (i % 2)));
-        var table = ByArithmetic(possible, gain, offset, new byte[possible.Count]);
+        var table = new byte[possible.Count];
+        Convert(possible, 0, gain, offset, table);
         foreach (var (start, count) in voxels.Blocks())
-        {
-            Span<byte> output = bytes.AsSpan(start, count),
-                narrow = voxels.Bytes(start, count);
-            var wide = MemoryMarshal.Cast<byte, ushort>(narrow);
-            if (narrow.Length == count)
-                for (int i = 0; i < output.Length; i++)
-                    output[i] = table[narrow[i]];
-            else
-                for (int i = 0; i < output.Length; i++)
-                    output[i] = table[wide[i]];
-        }
+            SplitLoops.For(count, count, (first, end) =>
+                LookUp(voxels.Bytes(start + first, end - first), table, bytes.AsSpan(start + first, end - first))
+            );
         return bytes;
     }
 
-    private static byte[] ByArithmetic(Voxels voxels, double gain, double offset, byte[] bytes)
+    private static void LookUp(ReadOnlySpan<byte> narrow, byte[] table, Span<byte> output)
+    {
+        var wide = MemoryMarshal.Cast<byte, ushort>(narrow);
+        if (narrow.Length == output.Length)
+            for (int i = 0; i < output.Length; i++)
+                output[i] = table[narrow[i]];
+        else
+            for (int i = 0; i < output.Length; i++)
+                output[i] = table[wide[i]];
+    }
+
+    private static void Convert(Voxels voxels, int first, double gain, double offset, Span<byte> bytes)
     {
         // Adding 2^52 leaves a whole number in the lowest byte.
         Vector256<double> top = Vector256.Create((double)Volume.Top),
@@ -46,8 +56,8 @@ internal static class Quantiser
         Span<double> block = stackalloc double[1024];
         for (int start = 0; start < bytes.Length; start += block.Length)
         {
-            var output = bytes.AsSpan(start, Math.Min(block.Length, bytes.Length - start));
-            voxels.Read(start, block[..output.Length]);
+            var output = bytes.Slice(start, Math.Min(block.Length, bytes.Length - start));
+            voxels.Read(first + start, block[..output.Length]);
             foreach (ref var lanes in MemoryMarshal.Cast<double, Vector256<double>>(block))
             {
                 var level = Vector256.Floor(lanes * gain + Vector256.Create(offset));
@@ -61,6 +71,5 @@ internal static class Quantiser
             for (int i = 0; i < output.Length; i++)
                 output[i] = (byte)BitConverter.DoubleToInt64Bits(block[i]);
         }
-        return bytes;
     }
 }

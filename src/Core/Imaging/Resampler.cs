@@ -89,7 +89,7 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
                 output.Write(row * target.Width, values);
             }
         }
-        pool.For((rows + RowsPerBlock - 1) / RowsPerBlock, FillBlock, cancellation);
+        pool.For(Blocks.CountFor(rows, RowsPerBlock), FillBlock, cancellation);
         return source with { Grid = target, Voxels = output };
     }
 

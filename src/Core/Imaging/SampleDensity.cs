@@ -58,14 +58,19 @@ internal sealed class SampleDensity
     {
         var places = new long[cells.Length];
         int bits = int.Log2(Math.Max(grid.Width, Math.Max(grid.Height, grid.Depth))) + 1;
-        Span<int> position = stackalloc int[3];
-        for (int i = 0; i < cells.Length; i++)
+        void Place(int first, int end)
         {
-            position[0] = cells[i] % grid.Width;
-            position[1] = cells[i] / grid.Width % grid.Height;
-            position[2] = cells[i] / (grid.Width * grid.Height);
-            places[i] = HilbertCurve.Index(position[..grid.Dimensions], bits);
+            Span<int> position = stackalloc int[3];
+            for (int i = first; i < end; i++)
+            {
+                position[0] = cells[i] % grid.Width;
+                position[1] = cells[i] / grid.Width % grid.Height;
+                position[2] = cells[i] / (grid.Width * grid.Height);
+                places[i] = HilbertCurve.Index(position[..grid.Dimensions], bits);
+            }
         }
+        // A cell costs about as much as a voxel for each of its coordinates' bits.
+        SplitLoops.For(cells.Length, (long)cells.Length * bits * grid.Dimensions, Place);
         return places;
     }
 }

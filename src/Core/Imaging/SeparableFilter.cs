@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Imaging;
 
@@ -22,14 +23,24 @@ internal static class SeparableFilter
     {
         if (alongX.Length * alongY.Length * alongZ.Length == 1 && input.Grid.Count == output.Count)
             return input;
+        var filtered = new Volume(output, GC.AllocateUninitializedArray<byte>(output.Count));
+        SplitLoops.For(output.Depth, input.Grid.Count, (first, end) =>
+            FilterSlices(input, filtered, (alongX, alongY, alongZ), first, end)
+        );
+        return filtered;
+    }
+
+    private static void FilterSlices(Volume input, Volume filtered, (FilterTaps, FilterTaps, FilterTaps) taps, int first, int end)
+    {
+        var (alongX, alongY, alongZ) = taps;
         var (width, height, depth, _) = input.Grid;
+        var output = filtered.Grid;
         int area = width * height,
             margin = alongX.Length + Lanes;
-        var values = GC.AllocateUninitializedArray<byte>(output.Count);
         float[] plane = new float[area],
             row = new float[width + 2 * margin],
             line = new float[output.Width];
-        for (int z = 0; z < output.Depth; z++)
+        for (int z = first; z < end; z++)
         {
             Array.Clear(plane);
             for (int k = 0; k < alongZ.Length; k++)
@@ -51,10 +62,9 @@ internal static class SeparableFilter
                 row.AsSpan(0, margin).Fill(middle[0]);
                 row.AsSpan(margin + width).Fill(middle[^1]);
                 FilterRow(row, margin, alongX, output.Width == width, line);
-                Round(line, values.AsSpan(output.Index(0, y, z), output.Width));
+                Round(line, filtered.Values.AsSpan(output.Index(0, y, z), output.Width));
             }
         }
-        return new(output, values);
     }
 
     private static void FilterRow(float[] row, int margin, FilterTaps taps, bool sameGrid, Span<float> line)

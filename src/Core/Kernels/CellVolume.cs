@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Kernels;
 
@@ -32,15 +33,19 @@ internal sealed class CellVolume
         var table = new byte[256];
         for (int i = 0; i <= Volume.Top; i++)
             table[i] = (byte)(tones is null ? i : tones[i] + 0.5f);
-        byte[] below = new byte[area + RowStride],
-            above = new byte[area + RowStride];
-        PadSlice(volume, valid, table, 0, above);
-        for (int z = 0; z < slices; z++)
+        void Fill(int first, int end)
         {
-            (below, above) = (above, below);
-            PadSlice(volume, valid, table, Math.Min(z, depth - 1), above);
-            Interleave(below, above, Cells.AsSpan(FirstCell + z * area, area));
+            byte[] below = new byte[area + RowStride],
+                above = new byte[area + RowStride];
+            PadSlice(volume, valid, table, Math.Max(0, first - 1), above);
+            for (int z = first; z < end; z++)
+            {
+                (below, above) = (above, below);
+                PadSlice(volume, valid, table, Math.Min(z, depth - 1), above);
+                Interleave(below, above, Cells.AsSpan(FirstCell + z * area, area));
+            }
         }
+        SplitLoops.For(slices, Grid.Count, Fill);
     }
 
     public Grid Grid { get; }

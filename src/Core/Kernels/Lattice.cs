@@ -1,4 +1,5 @@
 using MedReg.Core.Geometry;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Kernels;
 
@@ -25,7 +26,7 @@ internal sealed class Lattice
         static int CellsFor(int voxels) => (voxels + 1) / 2 + 2;
         Layers = flat ? 1 : 2;
         UsedWidth = CellsFor(image.Width);
-        Width = (UsedWidth + Lanes - 1) / Lanes * Lanes;
+        Width = Blocks.Padded(UsedWidth, Lanes);
         Height = CellsFor(image.Height);
         Depth = flat ? 1 : CellsFor(image.Depth);
         Voxels = new(2 * Width, 2 * Height, Layers * Depth, image.VoxelToWorld * Affine.Translation(new(-2, -2, flat ? 0 : -2)));

@@ -22,7 +22,7 @@ internal sealed class JointHistogram(int bins, int regions = 1)
 
     private readonly int[] rowSums = new int[regions * bins],
         columnSums = new int[regions * bins];
-    private readonly int[] regionSums = new int[(regions + Lanes - 1) / Lanes * Lanes];
+    private readonly int[] regionSums = new int[Blocks.Padded(regions, Lanes)];
 
     public int Bins => bins;
 

@@ -5,20 +5,35 @@ namespace MedReg.Core.Numerics;
 /// <summary>
 /// The threads that compute, for evaluations and resampling alike. Loops are served in the order they arrive. A body is
 /// given its index and a thread number below <see cref="Threads"/> that no other running body has, to keep scratch memory by.
-/// A body must not wait for another loop.
+/// A body must not wait for another loop; it may run <see cref="SplitLoops"/>.
 /// </summary>
-internal sealed class ComputePool(int threads) : IDisposable
+internal sealed class ComputePool : IDisposable
 {
+    [ThreadStatic]
+    private static ComputePool? current;
+
     private readonly object gate = new();
-    private readonly List<Loop> loops = [];
-    private readonly Stack<int> freeNumbers = new(Enumerable.Range(0, threads).Reverse());
+    private readonly List<ParallelLoop> loops = [];
+    private readonly Stack<int> freeNumbers;
     private int started;
     private bool disposed;
+
+    public ComputePool(int threads)
+    {
+        Threads = threads;
+        freeNumbers = new(Enumerable.Range(0, threads).Reverse());
+        Splits = new(this);
+    }
+
+    /// <summary>The pool whose body this thread is running, if any.</summary>
+    public static ComputePool? Current => current;
 
     /// <summary>For callers that have no limit of their own.</summary>
     public static ComputePool AllCores { get; } = new(Environment.ProcessorCount);
 
-    public int Threads => threads;
+    public int Threads { get; }
+
+    public SplitLoops Splits { get; }
 
     /// <summary>Returns when every index is done. Of several failures, the one with the lowest index is thrown.</summary>
     public void For(int count, Action<int, int> body, CancellationToken cancellation = default)
@@ -26,7 +41,7 @@ internal sealed class ComputePool(int threads) : IDisposable
         if (count == 0)
             return;
         var finished = new TaskCompletionSource<Exception?>();
-        var loop = new Loop(count, body, finished.SetResult, cancellation);
+        var loop = new ParallelLoop(count, body, finished.SetResult, cancellation);
         bool takesPart;
         int number;
         lock (gate)
@@ -50,6 +65,19 @@ internal sealed class ComputePool(int threads) : IDisposable
             Add(new(count, body, finished, cancellation), count);
     }
 
+    /// <summary>For a body of this pool. It returns when every index is taken, which may be before all have ended.</summary>
+    public void RunWithIdleThreads(ParallelLoop loop, int helpersWanted)
+    {
+        lock (gate)
+        {
+            loops.Insert(0, loop);
+            Wake(helpersWanted);
+        }
+        loop.Run(ParallelLoop.NoThread);
+        lock (gate)
+            loops.Remove(loop);
+    }
+
     public void Dispose()
     {
         lock (gate)
@@ -59,7 +87,7 @@ internal sealed class ComputePool(int threads) : IDisposable
         }
     }
 
-    private void Add(Loop loop, int helpersWanted)
+    private void Add(ParallelLoop loop, int helpersWanted)
     {
         ObjectDisposedException.ThrowIf(disposed, this);
         loops.Add(loop);
@@ -73,7 +101,7 @@ internal sealed class ComputePool(int threads) : IDisposable
         for (int i = 0; i < count; i++)
         {
             Monitor.Pulse(gate);
-            if (started == threads)
+            if (started == Threads)
                 continue;
             started++;
             new Thread(Serve) { IsBackground = true, Name = "compute" }.Start();
@@ -88,7 +116,7 @@ internal sealed class ComputePool(int threads) : IDisposable
     /// <summary>A method of its own, so that a sleeping thread keeps no finished loop's volumes alive.</summary>
     private bool WorkOnNextLoop()
     {
-        Loop loop;
+        ParallelLoop loop;
         int number;
         lock (gate)
         {
@@ -105,58 +133,18 @@ internal sealed class ComputePool(int threads) : IDisposable
         return true;
     }
 
-    private void Work(Loop loop, int number)
+    private void Work(ParallelLoop loop, int number)
     {
+        var outer = current;
+        current = this;
         loop.Run(number);
+        current = outer;
         lock (gate)
         {
             loops.Remove(loop);
             freeNumbers.Push(number);
             if (loops.Count > 0)
                 Wake(1);
-        }
-    }
-
-    private sealed class Loop(int count, Action<int, int> body, Action<Exception?> finished, CancellationToken cancellation)
-    {
-        private readonly Lock gate = new();
-        private int taken;
-        private int ended;
-        private volatile int failedIndex = int.MaxValue;
-        private Exception? failure;
-
-        /// <summary>Takes indices until none is left.</summary>
-        public void Run(int number)
-        {
-            while (true)
-            {
-                int index = Interlocked.Increment(ref taken) - 1;
-                if (index >= count)
-                    return;
-                if (index < failedIndex)
-                    RunOne(index, number);
-                if (Interlocked.Increment(ref ended) == count)
-                    finished(failure);
-            }
-        }
-
-        private void RunOne(int index, int number)
-        {
-            try
-            {
-                cancellation.ThrowIfCancellationRequested();
-                body(index, number);
-            }
-            catch (Exception error)
-            {
-                lock (gate)
-                {
-                    if (index > failedIndex)
-                        return;
-                    failure = error;
-                    failedIndex = index;
-                }
-            }
         }
     }
 }

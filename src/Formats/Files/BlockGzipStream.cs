@@ -102,7 +102,7 @@ internal sealed class BlockGzipStream(Stream output, ComputePool? pool) : Stream
     {
         if (written == 0)
             output.Write([0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 4, 3]);
-        int count = (waiting + BlockBytes - 1) / BlockBytes;
+        int count = Blocks.CountFor(waiting, BlockBytes);
         int LengthOf(int number) => Math.Min(BlockBytes, waiting - number * BlockBytes);
         pool?.For(count, (number, _) => blocks[number].Deflate(LengthOf(number)));
         for (int number = 0; number < count; number++)

@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.IO.Compression;
 using System.Runtime.InteropServices;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Formats.Images;
 
@@ -86,7 +87,7 @@ internal static class RawVoxels
         {
             foreach (
                 var (part, length) in Enumerable
-                    .Range(0, (count + Run - 1) / Run)
+                    .Range(0, Blocks.CountFor(count, Run))
                     .Select(i => (start + i * Run, Math.Min(Run, count - i * Run)))
             )
                 stream.Write(Interleave(components, part, length, width));

@@ -3,6 +3,7 @@ using MedReg.Core.Features;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Images;
 using MedReg.Core.Metrics;
+using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 
@@ -31,7 +32,7 @@ internal record GridLevel(double Spacing, ITransformModel Model, IFeature Featur
             var scan = Reduce(images.Whole(ofFixed));
             return new(Feature.Extract(scan.Intensity, new(Spacing, problem.Radius))[0], scan.Valid);
         }
-        var scans = new Lazy<(Scan Sampled, Scan Other)>(() => (Features(SamplesFixed), Features(!SamplesFixed)));
+        var scans = new SharedLazy<(Scan Sampled, Scan Other)>(() => (Features(SamplesFixed), Features(!SamplesFixed)));
         return _ =>
         {
             var (sampled, other) = scans.Value;

@@ -41,7 +41,7 @@ internal sealed class MotionLevel
 
     private readonly FieldLevel level;
     private readonly LocalMeasure plain;
-    private readonly Lazy<LocalMeasure> acrossContrasts;
+    private readonly SharedLazy<LocalMeasure> acrossContrasts;
     private readonly Chart chart;
     private readonly double spacing;
 
@@ -59,7 +59,7 @@ internal sealed class MotionLevel
         plain = new(level, crossModal: false, Window);
         acrossContrasts = new(() => new(level, crossModal: true, CrossModalWindow));
         var toWorld = level.Lattice.Cells.VoxelToWorld;
-        tensors = new Affine[(level.Lattice.Cells.Count + Stride - 1) / Stride];
+        tensors = new Affine[Blocks.CountFor(level.Lattice.Cells.Count, Stride)];
         level.ForEachCell(
             (cell, place) =>
             {

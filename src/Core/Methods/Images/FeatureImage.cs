@@ -16,7 +16,7 @@ internal sealed class FeatureImage
     private readonly Volume? valid;
     private readonly float[][] tones;
     private readonly Affine worldToVoxel;
-    private readonly Lazy<CellVolume[]> cells;
+    private readonly SharedLazy<CellVolume[]> cells;
 
     public FeatureImage(Scan level, Foreground foreground, bool insideOnly, IFeature feature, FeatureScale scale)
     {

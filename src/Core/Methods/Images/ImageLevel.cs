@@ -63,7 +63,7 @@ internal sealed record FeatureLevel(double Spacing, ITransformModel Model, IFeat
     {
         FeatureImage Features(bool ofFixed) => images.Features(ofFixed, Spacing, Feature, InsideOnly);
         ulong stream = RandomStream.For(images.Problem.Seed, index, -1, 0).Next();
-        var sampler = new Lazy<Sampler>(() => new(Features(SamplesFixed), this, stream));
+        var sampler = new SharedLazy<Sampler>(() => new(Features(SamplesFixed), this, stream));
         return thread =>
         {
             // Threads start on different images, so that the two halves of a level are built at once.

@@ -73,7 +73,7 @@ internal sealed class ImagePyramids
     private readonly List<double> spacings;
     private readonly Pyramid fixedPyramid;
     private readonly Pyramid movingPyramid;
-    private readonly List<(object Key, Lazy<object> Value)> built = [];
+    private readonly List<(object Key, SharedLazy<object> Value)> built = [];
 
     public ImagePyramids(ImageProblem problem, IKernel kernel)
     {
@@ -104,11 +104,11 @@ internal sealed class ImagePyramids
     private T Once<T>(object key, Func<T> build)
         where T : class
     {
-        Lazy<object> value;
+        SharedLazy<object> value;
         lock (built)
         {
             if (!built.Exists(entry => entry.Key.Equals(key)))
-                built.Add((key, new Lazy<object>(build)));
+                built.Add((key, new SharedLazy<object>(build)));
             value = built.Find(entry => entry.Key.Equals(key)).Value;
         }
         return (T)value.Value;

@@ -26,8 +26,8 @@ internal sealed record OrientationLevel(double Spacing, ITransformModel Model, i
         OrientationField Field(bool ofFixed) => images.Orientations(ofFixed, Spacing, Detail);
         ulong stream = RandomStream.For(images.Problem.Seed, index, -2, 0).Next();
         var centre = images.Whole(SamplesFixed).Foreground.Body.Extent.Centre;
-        var samples = new Lazy<OrientedSamples>(() => OrientedSamples.Draw(Field(SamplesFixed), Samples, centre, stream));
-        var cells = new Lazy<CellVolume[]>(() =>
+        var samples = new SharedLazy<OrientedSamples>(() => OrientedSamples.Draw(Field(SamplesFixed), Samples, centre, stream));
+        var cells = new SharedLazy<CellVolume[]>(() =>
             Array.ConvertAll(Field(!SamplesFixed).ToVolumes(), channel => new CellVolume(channel, Field(!SamplesFixed).Valid))
         );
         return thread =>

@@ -10,13 +10,13 @@ namespace MedReg.Core.Methods.Images;
 /// </summary>
 internal sealed class Sampler
 {
-    private readonly Lazy<SampleSet>[] partitions;
+    private readonly SharedLazy<SampleSet>[] partitions;
 
     public Sampler(FeatureImage image, FeatureLevel level, ulong stream) =>
         partitions = [
             .. Enumerable
                 .Range(0, level.Partitions)
-                .Select(partition => new Lazy<SampleSet>(() => Draw(image, level, partition, stream))),
+                .Select(partition => new SharedLazy<SampleSet>(() => Draw(image, level, partition, stream))),
         ];
 
     public SampleSet this[int partition] => partitions[partition].Value;

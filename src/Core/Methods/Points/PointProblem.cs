@@ -57,8 +57,8 @@ internal sealed record PointProblem(
 
     public override LocalSearchSource[] Prepare(IKernel kernel)
     {
-        var fixedSurface = new Lazy<Surface>(() => new(Fixed));
-        var movingSurface = new Lazy<Surface>(() => new(Moving));
+        var fixedSurface = new SharedLazy<Surface>(() => new(Fixed));
+        var movingSurface = new SharedLazy<Surface>(() => new(Moving));
         LocalSearchSource Source(Level level, int index) =>
             level switch
             {
@@ -70,15 +70,15 @@ internal sealed record PointProblem(
         return [.. Levels.Select(Source)];
     }
 
-    private LocalSearchSource Prepare(SurfaceLevel level, Lazy<Surface> moved, Lazy<Surface> other)
+    private LocalSearchSource Prepare(SurfaceLevel level, SharedLazy<Surface> moved, SharedLazy<Surface> other)
     {
         double scale = PortableMath.Pow(Math.Abs(Limits.Initial.Affine.Determinant), 1.0 / 3);
         double patchSize = level.Reach / 2;
-        var own = new Lazy<(Vec3 Centre, Vec3 Normal)[]>(() =>
+        var own = new SharedLazy<(Vec3 Centre, Vec3 Normal)[]>(() =>
             moved.Value.Patches(level.Samples, level.SamplesFixed ? patchSize / scale : patchSize * scale)
         );
-        var patches = new Lazy<(Vec3 Centre, Vec3 Normal)[]>(() => other.Value.Patches(level.Patches, patchSize));
-        var tree = new Lazy<KdTree>(() => new(Array.ConvertAll(patches.Value, patch => patch.Centre)));
+        var patches = new SharedLazy<(Vec3 Centre, Vec3 Normal)[]>(() => other.Value.Patches(level.Patches, patchSize));
+        var tree = new SharedLazy<KdTree>(() => new(Array.ConvertAll(patches.Value, patch => patch.Centre)));
         return _ => new LocalSearch<ISmoothObjective>(
             new SurfaceObjective(own.Value, patches.Value, tree.Value, level),
             new QuasiNewton()
@@ -87,9 +87,9 @@ internal sealed record PointProblem(
 
     private LocalSearchSource Prepare(PointLevel level, bool isFinal)
     {
-        var fixedPoints = new Lazy<Vec3[]>(() => KdTree.Clusters(Fixed, level.Clusters));
-        var movingPoints = new Lazy<Vec3[]>(() => KdTree.Clusters(Moving, level.Clusters));
-        var tree = new Lazy<KdTree>(() => new(movingPoints.Value));
+        var fixedPoints = new SharedLazy<Vec3[]>(() => KdTree.Clusters(Fixed, level.Clusters));
+        var movingPoints = new SharedLazy<Vec3[]>(() => KdTree.Clusters(Moving, level.Clusters));
+        var tree = new SharedLazy<KdTree>(() => new(movingPoints.Value));
         return _ =>
         {
             var table = new PairTable(fixedPoints.Value, movingPoints.Value, tree.Value);

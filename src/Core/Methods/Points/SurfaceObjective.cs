@@ -30,7 +30,7 @@ internal sealed class SurfaceObjective : ISmoothObjective
         this.other = other;
         this.tree = tree;
         this.level = level;
-        places = new((own.Length + SampleSet.Block - 1) / SampleSet.Block * SampleSet.Block, own[own.Length / 2].Centre);
+        places = new(Blocks.Padded(own.Length, SampleSet.Block), own[own.Length / 2].Centre);
         for (int i = 0; i < own.Length; i++)
             places.Set(i, own[i].Centre, firstCellOfRow: 0);
         planes = [new(places.Count)];

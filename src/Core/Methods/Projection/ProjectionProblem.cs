@@ -3,6 +3,7 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
 using MedReg.Core.Metrics;
+using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 
@@ -46,8 +47,8 @@ internal sealed record ProjectionProblem(
 
     private LocalSearchSource Prepare(ProjectionLevel level, IKernel kernel)
     {
-        var picture = new Lazy<Volume>(() => Stretched(Pyramid.Reduce(Picture, level.Spacing / Footprint())));
-        var cells = new Lazy<CellVolume>(() => new(Stretched(Pyramid.Reduce(Volume, level.Spacing))));
+        var picture = new SharedLazy<Volume>(() => Stretched(Pyramid.Reduce(Picture, level.Spacing / Footprint())));
+        var cells = new SharedLazy<CellVolume>(() => new(Stretched(Pyramid.Reduce(Volume, level.Spacing))));
         return _ =>
         {
             var caster = new RayCaster(cells.Value, Volume.Foreground.Body, Rays, picture.Value.Grid, kernel);

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using MedReg.Core.Geometry;
 using MedReg.Core.Kernels;
+using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Projection;
@@ -40,7 +41,7 @@ internal sealed class RayCaster
                 .Select(direction => body.Points.MaxBy(direction.Dot))
                 .Distinct(),
         ];
-        pixels = new((picture.Count + SampleSet.Block - 1) / SampleSet.Block * SampleSet.Block, default);
+        pixels = new(Blocks.Padded(picture.Count, SampleSet.Block), default);
         for (int i = 0; i < picture.Count; i++)
             pixels.Set(i, picture.VoxelToWorld.Apply(picture.Voxel(i)) with { Z = 1 }, 0);
         lookups = new(pixels.Count);

@@ -1,5 +1,6 @@
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Methods.Retina;
 
@@ -21,7 +22,7 @@ internal sealed class FieldOfView
         OutlineLevel = 0.56 * Volume.Top,
         OutlineFade = 5;
 
-    private readonly Lazy<Volume> outline;
+    private readonly SharedLazy<Volume> outline;
     private readonly Volume depth;
     private readonly Affine toCell;
 

@@ -1,0 +1,38 @@
+namespace MedReg.Core.Numerics;
+
+/// <summary>
+/// A value that the first thread to ask for it builds. Threads of a <see cref="ComputePool"/> that ask meanwhile help with its
+/// <see cref="SplitLoops"/>. A failure is thrown to all who ask.
+/// </summary>
+internal sealed class SharedLazy<T>(Func<T> build)
+{
+    private readonly TaskCompletionSource<T> built = new();
+    private Func<T>? unclaimed = build;
+
+    public T Value
+    {
+        get
+        {
+            if (!built.Task.IsCompleted)
+                BuildOrHelp();
+            return built.Task.GetAwaiter().GetResult();
+        }
+    }
+
+    private void BuildOrHelp()
+    {
+        if (Interlocked.Exchange(ref unclaimed, null) is not { } claimed)
+        {
+            ComputePool.Current?.Splits.HelpUntil(built.Task);
+            return;
+        }
+        try
+        {
+            built.SetResult(claimed());
+        }
+        catch (Exception error)
+        {
+            built.SetException(error);
+        }
+    }
+}
