@@ -52,15 +52,17 @@ internal sealed class Deformations(Workspace workspace)
     {
         foreach (var (name, _, fixedPath, movingPath, _, _) in KnownPair.All().Where(pair => pair.Suite == "rigid"))
         {
-            var rigid = Register(fixedPath, movingPath, "rigid").Result.ToPose();
-            var (result, cost) = Register(fixedPath, movingPath);
-            var body = InputImage.Load(new(fixedPath)).Scan.Foreground.Body.Points;
-            Print(
-                $"{name}, from its rigid answer",
-                $"{Errors(result, body, Array.ConvertAll(body, rigid.Apply)).Average():F2} mm",
-                cost
-            );
+            RigidPair($"{name}, from its rigid answer", fixedPath, movingPath);
+            RigidPair("  with the roles swapped", movingPath, fixedPath);
         }
+    }
+
+    private void RigidPair(string name, string fixedPath, string movingPath)
+    {
+        var rigid = Register(fixedPath, movingPath, "rigid").Result.ToPose();
+        var (result, cost) = Register(fixedPath, movingPath);
+        var body = InputImage.Load(new(fixedPath)).Scan.Foreground.Body.Points;
+        Print(name, $"{Errors(result, body, Array.ConvertAll(body, rigid.Apply)).Average():F2} mm", cost);
     }
 
     private void Sizes()

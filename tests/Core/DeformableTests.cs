@@ -1,10 +1,10 @@
-using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods;
 using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Methods.Images;
 using MedReg.Core.Numerics;
+using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 using MedReg.Core.Verdict;
 using MedReg.Tests.Support;
@@ -45,14 +45,16 @@ public class DeformableTests
         Assert.InRange(found.Fit.Held, 0.5, 1);
     }
 
-    [Fact]
-    public void A_rigid_search_that_ends_at_another_optimum_does_not_replace_the_pose()
+    [Theory]
+    [InlineData(30, 1)]
+    [InlineData(0, 1.03)]
+    public void A_rigid_search_that_ends_elsewhere_or_keeps_an_initial_scale_does_not_replace_the_pose(double shift, double scale)
     {
         var fixedScan = Phantoms.ScanOf(Phantoms.T1);
-        var elsewhere = HeadPhantom.Misplaced(Phantoms.CT, Affine.Translation(new(30, 0, 0)));
-        var stage = new DeformableStage(fixedScan, Phantoms.ScanOf(Phantoms.CT), 1, () => RigidPlan(fixedScan, elsewhere));
+        var shifted = Phantoms.ScanOf(HeadPhantom.Misplaced(Phantoms.CT, Affine.Translation(new(shift, 0, 0))));
+        var rigid = ImagePlan.For(fixedScan, shifted, new(), new(Affine.Scaling(scale, 1, 1)));
 
-        var found = stage.Run(Affine.Scaling(1.006, 0.994, 1), LocalCompute.AllCores, default);
+        var found = Deform(fixedScan, Phantoms.CT, pose: Affine.Scaling(1.006, 0.994, 1), rigid: rigid);
 
         Assert.Equal(1, found.Pose.X.Length, 1e-9);
         Assert.InRange(HeadPhantom.BrainPoints(3).Average(point => (found.Transform.Apply(point) - point).Length), 0, 0.3);
@@ -148,12 +150,21 @@ public class DeformableTests
     private static RegistrationPlan RigidPlan(Scan fixedScan, Image moving) =>
         ImagePlan.For(fixedScan, Phantoms.ScanOf(moving), new(), Pose.Identity);
 
-    private static FoundField Deform(Scan fixedScan, Image moving, Affine? pose = null, double smoothness = 1) =>
-        new DeformableStage(fixedScan, Phantoms.ScanOf(moving), smoothness, () => RigidPlan(fixedScan, moving)).Run(
-            pose ?? Affine.Identity,
-            LocalCompute.AllCores,
-            default
-        );
+    private static FoundField Deform(
+        Scan fixedScan,
+        Image moving,
+        Affine? pose = null,
+        double smoothness = 1,
+        RegistrationPlan rigid = null
+    )
+    {
+        rigid ??= RigidPlan(fixedScan, moving);
+        var stage = new DeformableStage(fixedScan, Phantoms.ScanOf(moving), smoothness, () => rigid);
+        using var context = new StageContext(rigid.Problem, evaluator: null, default);
+        var start = SearchState.Start with { Population = [new(new(pose ?? Affine.Identity), default)] };
+        var end = stage.Advance(stage.Advance(start, context), context);
+        return new(end.Deformation, end.Population[0].Pose.Affine, end.Fit);
+    }
 
     private static double Error(FoundField found, Func<Vec3, bool> where = null) =>
         HeadPhantom

@@ -15,7 +15,7 @@ internal sealed class MatchFlags(Command command)
     );
     private readonly Option<bool> local = command.Switch(
         "--local",
-        "Leave out the genetic search, and start from the matched centroids."
+        "Leave out the genetic search, and start from the given pose and the matched centroids."
     );
     private readonly Option<double?> kappa = command.Flag<double?>(
         "--kappa",

@@ -5,6 +5,7 @@ using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Methods.Images;
 using MedReg.Core.Methods.Retina;
 using MedReg.Core.Metrics;
+using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Pipelines.Jobs;
@@ -32,7 +33,10 @@ internal static class ImagePlanner
         var linear = options.AsPublished ? PublishedPlan.For(fixedScan, movingScan, options, initial, prior) : Searched();
         if (!options.Deformable)
             return linear;
-        RegistrationPlan Rigid() => For(fixedScan, movingScan, options.WithTransform("rigid"), initial, prior);
+        // No worker helps with this search, and it has only to find the same optimum again.
+        var effort = options.Effort == Effort.Thorough ? Effort.Normal : options.Effort;
+        RegistrationPlan Rigid() =>
+            For(fixedScan, movingScan, options.WithTransform("rigid") with { Effort = effort }, initial, prior);
         var field = new DeformableStage(fixedScan, movingScan, options.Smoothness ?? 1, Rigid);
         return linear with { Stages = [.. linear.Stages, field] };
     }

@@ -28,6 +28,9 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
     /// <summary>Two poses further apart than this fraction of the tissue's radius are different optima.</summary>
     private const double SameOptimum = 0.1;
 
+    /// <summary>A pose within this fraction of that radius of a rigid map is one, but for rounding.</summary>
+    private const double Rounding = 1e-4;
+
     public int Rounds => 2;
 
     /// <summary>It takes about three times as long as the search before it.</summary>
@@ -52,13 +55,6 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
             Stage = state.Stage + 1,
             Round = 0,
         };
-    }
-
-    /// <summary>Both passes, for a pose that needs no search.</summary>
-    public FoundField Run(Affine pose, LocalCompute compute, CancellationToken cancellation)
-    {
-        var pyramid = new FieldPyramid(fixedScan, movingScan, pose);
-        return Second(pyramid, First(pyramid, compute, _ => { }, cancellation), compute, _ => { }, cancellation);
     }
 
     /// <summary>From a level's progress to the pass's. Each level is taken to cost twice as much as all before it.</summary>
@@ -104,13 +100,7 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
         var survey = new PairSurvey(finest, first, pyramid.Radius, pyramid.Pose.Inverse() * rigid);
         if (survey.IsRigid)
         {
-            // Free scale and shear have also biased the pose's turn and shift.
-            var searched = rigidPlan().RunOn(compute, cancellation).Pose.Affine;
-            pyramid = new(
-                fixedScan,
-                movingScan,
-                shared.Distance(searched, rigid) < SameOptimum * shared.Radius ? searched : rigid
-            );
+            pyramid = new(fixedScan, movingScan, SearchedNear(rigid, shared, compute, cancellation) ?? rigid);
             finest = pyramid.Open(pyramid.Count - 1, compute, cancellation);
         }
         var elasticity = Elasticity.For(survey, pyramid.Dimensions, smoothness);
@@ -135,6 +125,17 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, double sm
             (double)Math.Max(tissue.Count(survey.Missing.Holds), movingTissue.Count(survey.Missing.Holds)) / TissueSamples;
         double held = tissue.Average(point => survey.HoldAt(point, smoothness));
         return new(field!, pyramid.Pose, new(elasticity.CrossModal, survey.Gain, missing, held, quality));
+    }
+
+    /// <summary>
+    /// The rigid search's answer, since free scale and shear have also biased the pose's turn and shift. Null if it is another
+    /// optimum, or keeps the scale of an initial pose.
+    /// </summary>
+    private Affine? SearchedNear(Affine rigid, Extent tissue, LocalCompute compute, CancellationToken cancellation)
+    {
+        var searched = rigidPlan().RunOn(compute, cancellation).Pose.Affine;
+        bool isRigid = tissue.Distance(searched, NearestRigid(searched, tissue)) < Rounding * tissue.Radius;
+        return isRigid && tissue.Distance(searched, rigid) < SameOptimum * tissue.Radius ? searched : null;
     }
 
     /// <summary>Of the tissue that lies in both images.</summary>
