@@ -7,7 +7,7 @@ HeapSettings.Apply();
 PictureLibrary.StartAtFirstUse();
 
 // MPI's start-up patches the memory allocator, which another busy thread may not survive.
-if (args is ["register", ..] && !args.Contains("--mpi"))
+if (args is ["register" or "realign", ..] && !args.Contains("--mpi"))
     WarmUp.StartInBackground(forReport: !args.Contains("--only-transform"));
 
 RootCommand root = new(

@@ -68,7 +68,12 @@ internal sealed record SeriesReference(HeldImage Held, (int Volume, Affine Pose)
                 context.Pool,
                 context.Cancellation
             );
-        var mean = RobustMean.Of(Array.ConvertAll(sound, Aligned), Background.Of(volumes[typical]));
+        var mean = RobustMean.Of(
+            Array.ConvertAll(sound, Aligned),
+            Background.Of(volumes[typical]),
+            context.Pool,
+            context.Cancellation
+        );
         return new(HeldImage.Of(mean, path, like), Array.ConvertAll(sound, i => (numbers[i], PoseOf(i))));
     }
 

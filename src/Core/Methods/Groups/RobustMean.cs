@@ -27,16 +27,24 @@ internal static class RobustMean
     }
 
     /// <summary>At each voxel, the mean of the middle half of the finite values. All lie on one grid.</summary>
-    public static Image Of(Image[] aligned, double background)
+    public static Image Of(Image[] aligned, double background, ComputePool pool, CancellationToken cancellation)
     {
-        var mean = new float[aligned[0].Grid.Count];
+        var grid = aligned[0].Grid;
+        var mean = new float[grid.Count];
+        int area = grid.Width * grid.Height;
+        pool.For(grid.Depth, (z, _) => Average(aligned, z * area, background, mean.AsSpan(z * area, area)), cancellation);
+        return Image.FromValues(grid, mean);
+    }
+
+    private static void Average(Image[] aligned, int first, double background, Span<float> mean)
+    {
         Span<double> values = stackalloc double[aligned.Length];
         for (int i = 0; i < mean.Length; i++)
         {
             int count = 0;
             foreach (var volume in aligned)
             {
-                values[count] = volume[i];
+                values[count] = volume[first + i];
                 count += double.IsFinite(values[count]) ? 1 : 0;
             }
             values[..count].Sort();
@@ -46,7 +54,6 @@ internal static class RobustMean
                 sum += value;
             mean[i] = (float)(count > 0 ? sum / middle.Length : background);
         }
-        return Image.FromValues(aligned[0].Grid, mean);
     }
 
     /// <summary>With a mean of 0 and a norm of 1; all zero for a constant volume.</summary>
