@@ -4,10 +4,12 @@ using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Formats.Files;
 using MedReg.Formats.Transforms;
+using MedReg.Master.Client;
 using MedReg.Master.Scheduling;
 using MedReg.Pipelines.Attempts;
 using MedReg.Protos;
 using MedReg.Tests.Support;
+using Api = MedReg.Protos.Jobs.V1;
 using Wire = MedReg.Protos.Workers.V1;
 
 namespace MedReg.Tests.EndToEnd;
@@ -266,14 +268,19 @@ public class WholeJobTests : CohortSandbox
     [Fact]
     public void A_short_job_passes_a_long_one_that_went_first()
     {
-        string Queue(params string[] more) => Ask(["submit", "data/t1.nii", "data/t2.nii", .. more]).Succeeded().Output.Trim();
+        string Queue(params string[] job) => Ask(["submit", .. job]).Succeeded().Output.Trim();
+        // Noise has no optimum to confirm, so this search lasts hundreds of times as long as the phantoms'.
+        Save("data/a.nii", Phantoms.Noise(HeadPhantom.Box(3, 3), seed: 1));
+        Save("data/b.nii", Phantoms.Noise(HeadPhantom.Box(3, 3), seed: 2));
+        string[] search = ["data/a.nii", "data/b.nii", "--effort", "thorough"];
         StartService("--no-compute");
-        string plain = Queue();
-        string slow = Queue("--effort", "thorough");
-        Assert.Equal(slow, Queue("--effort", "thorough", "--priority", "1"));
+        string plain = Queue("data/t1.nii", "data/t2.nii");
+        string slow = Queue(search);
+        Assert.Equal(slow, Queue([.. search, "--priority", "1"]));
         Ask("worker", "--threads", "1");
         using var client = Client();
-        Assert.True(client.Wait(plain, _ => { }).Ended < client.Wait(slow, _ => { }).Ended);
+        JobClient.CheckDone(client.Wait(plain, _ => { }));
+        Assert.Equal(Api.Job.Types.State.Running, client.Get(slow).State);
         Assert.Equal(1, client.Get(slow).Priority);
     }
 }
