@@ -80,7 +80,7 @@ public class ContainerTests(DockerEngine engine) : ClusterSandbox, IClassFixture
         string[] work = ["worker", "--master", "http://master:7070", "--threads", "1"];
         await using var master = Container(
                 network,
-                [.. Job, "-o", "out", "--listen", "0.0.0.0:7070", "--min-workers", "1", "--no-compute"]
+                [.. Job, .. Thorough, "-o", "out", "--listen", "0.0.0.0:7070", "--min-workers", "1", "--no-compute"]
             )
             .WithNetworkAliases("master")
             .WithBindMount(Folder, "/data")
@@ -102,7 +102,7 @@ public class ContainerTests(DockerEngine engine) : ClusterSandbox, IClassFixture
         await heir.StartAsync(deadline.Token);
         Assert.Equal(0, await master.GetExitCodeAsync(deadline.Token));
         await Logged(master, "worker victim left", times: 1, deadline.Token);
-        AssertLocalBits();
+        AssertLocalBits("out", Thorough);
     }
 
     private static ContainerBuilder Container(INetwork network, string[] command) =>

@@ -67,11 +67,9 @@ public class BatchTests : ServiceSandbox
     [Fact]
     public void SIGTERM_checkpoints_and_resume_reaches_the_same_bits()
     {
-        // With its only worker dead, the master stands still mid-search until it is told to stop.
+        // With its only worker gone, the master stands still mid-search until it is told to stop.
         var run = Master(1, "--no-compute");
-        var worker = Worker(Url(run), "w", "--kernel", "scalar").Logged("received volume");
-        Thread.Sleep(1500);
-        worker.Kill();
+        StallingExecutor.Stall(run, job: 1).Dispose();
         run.Logged("no worker is left").Signal("TERM");
         Assert.Equal(143, run.Finished().ExitCode);
         Assert.Equal(["checkpoint.json"], Directory.GetFiles(In("out")).Select(Path.GetFileName));

@@ -41,23 +41,23 @@ public class GrpcTests : ClusterSandbox
     [InlineData("STOP")]
     public void A_late_worker_finishes_what_a_killed_or_frozen_one_began(string signal)
     {
-        var master = Master(1, "--no-compute");
+        var master = Master(1, ["--no-compute", .. Thorough]);
         MidJob(Worker(Url(master), "victim", "--kernel", "scalar")).Signal(signal);
         if (signal == "KILL")
             master.Logged("no worker is left");
         Assert.False(master.HasExited);
         Worker(Url(master), "late");
         master.Succeeded();
-        AssertLocalBits();
+        AssertLocalBits("out", Thorough);
     }
 
     [Fact]
     public void The_master_carries_on_alone()
     {
-        var master = Master(1, "--kernel", "scalar", "--threads", "1");
+        var master = Master(1, ["--threads", "1", .. Thorough]);
         MidJob(Worker(Url(master), "victim", "--kernel", "scalar")).Kill();
         Assert.Contains("worker victim left", master.Succeeded().Errors);
-        AssertLocalBits();
+        AssertLocalBits("out", Thorough);
     }
 
     [Fact]
@@ -163,18 +163,26 @@ public class GrpcTests : ClusterSandbox
             Start(["MEDREG_TOKEN=secret", .. space, Repository.Program, .. arguments]);
         var master = Inside(
             network.AtHub,
-            [.. Job, "-o", "out", "--listen", $"{PrivateNetwork.HubAddress}:7070", "--min-workers", "1", "--no-compute"]
+            [
+                .. Job,
+                .. Thorough,
+                "-o",
+                "out",
+                "--listen",
+                $"{PrivateNetwork.HubAddress}:7070",
+                "--min-workers",
+                "1",
+                "--no-compute",
+            ]
         );
-        var worker = MidJob(
-            Inside(network.Far, "worker", "--master", Url(master), "--name", "far", "--kernel", "scalar", "--threads", "1")
-        );
+        var worker = MidJob(Inside(network.Far, "worker", "--master", Url(master), "--name", "far", "--threads", "1"));
         network.SetWire(up: false);
         master.Logged("worker far left: silent");
         network.SetWire(up: true);
         Assert.Contains("unencrypted", master.Succeeded().Errors);
         Assert.Equal(2, Count("worker far joined", master.Errors));
         Assert.Equal(2, Count("received volume", worker.Errors));
-        AssertLocalBits();
+        AssertLocalBits("out", Thorough);
     }
 
     /// <summary>Returns once the worker has its volumes and, in all likelihood, some work in hand.</summary>

@@ -55,7 +55,7 @@ public class LostStateTests : CohortSandbox
     public void A_job_that_was_running_at_five_deaths_of_the_master_fails_and_can_be_retried()
     {
         StartService("--no-compute");
-        string id = Queue();
+        string id = Queue(["--transform", "affine", .. Thorough]);
         Stop();
         using (var store = new JobStore(In("state/medreg.db")))
             store.SaveLosses(id, RetryRules.FatalLosses - 1);
@@ -71,7 +71,7 @@ public class LostStateTests : CohortSandbox
     public void An_orderly_stop_does_not_count_against_a_job()
     {
         StartService("--kernel", "scalar", "--threads", "1");
-        string id = Queue("--effort", "thorough");
+        string id = Queue(["--transform", "affine", .. Thorough]);
         Service.Logged("started at round 0");
         Stop();
         using var store = new JobStore(In("state/medreg.db"));

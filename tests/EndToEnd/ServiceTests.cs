@@ -103,15 +103,16 @@ public class ServiceTests : ServiceSandbox
     {
         StartService("--no-compute");
         string id = Submit();
-        var worker = Ask("worker", "--kernel", "scalar", "--threads", "1");
-        Service.Logged("started at round 0");
-        // Held past the checkpoint interval, so that the first round is saved.
-        worker.Signal("STOP");
-        Thread.Sleep(2200);
-        worker.Signal("CONT");
+        using var worker = new InProcessWorker(Address, Token, resources =>
+            resources with
+            {
+                Run = (attempt, stop) => resources.Run(attempt with { Owner = new HeldOwner(attempt.Owner, stop) }, stop),
+            }
+        );
         using var client = Client();
         Child.Until(() => client.Get(id).Rounds.Count > 0, () => Service.Errors);
         Service.Kill();
+        worker.Leave();
 
         StartService();
         Ask("fetch", id, "-o", "out", "--wait").Succeeded();

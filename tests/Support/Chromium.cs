@@ -45,7 +45,8 @@ internal static class Chromium
             new { behavior = "allow", downloadPath = Path.GetDirectoryName(path) }
         );
         await page.ClickAsync(selector);
-        Child.Until(() => File.Exists(path), () => $"{path} was never downloaded");
+        // Chromium reserves the name with an empty file, and then moves the whole download over it.
+        Child.Until(() => new FileInfo(path) is { Exists: true, Length: > 0 }, () => $"{path} was never downloaded");
     }
 
     /// <summary>A headless Chromium that looks up no host name.</summary>

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.RegularExpressions;
 
 namespace MedReg.Tests.Support;
@@ -17,15 +18,21 @@ public abstract class ClusterSandbox : Sandbox
         "--only-transform",
     ];
 
-    private static string localBits;
+    /// <summary>Makes a job last ten times as long, so that a kill surely falls within it.</summary>
+    protected static readonly string[] Thorough = ["--effort", "thorough"];
+
+    private static readonly ConcurrentDictionary<string, string> LocalBits = new();
 
     protected ClusterSandbox() => SavePair();
 
-    protected void AssertLocalBits(string folder = "out")
+    protected void AssertLocalBits(string folder = "out", params string[] more)
     {
-        if (localBits is null)
-            Medreg([.. Job, "-o", "local"]).Succeeded();
-        Assert.Equal(localBits ??= Bits("local"), Bits(folder));
+        string RunHere(string _)
+        {
+            Medreg([.. Job, .. more, "-o", "local"]).Succeeded();
+            return Bits("local");
+        }
+        Assert.Equal(LocalBits.GetOrAdd(string.Join(' ', more), RunHere), Bits(folder));
     }
 
     /// <summary>Runs a command into the folder "here", and again on a worker alone.</summary>

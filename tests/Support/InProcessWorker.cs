@@ -1,0 +1,35 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Kernels;
+using MedReg.Transport.Links;
+using MedReg.Worker;
+
+namespace MedReg.Tests.Support;
+
+/// <summary>A real worker with one part replaced, so that a test can hold a job still at a known place.</summary>
+internal sealed class InProcessWorker : IDisposable
+{
+    private readonly WorkExecutor threads = new(new(1), KernelCatalog.Fastest());
+    private readonly CancellationTokenSource stop = new();
+    private readonly Task serving;
+
+    public InProcessWorker(string url, string token, Func<WorkerResources, WorkerResources> change)
+    {
+        var address = new MasterAddress(new(url), token);
+        var worker = new GrpcWorker(address, change(WorkerResources.Of(threads)), Serilog.Core.Logger.None) { Name = "w" };
+        serving = Task.Run(() => worker.RunAsync(stop.Token));
+    }
+
+    /// <summary>Hangs up, and does not dial again.</summary>
+    public void Leave()
+    {
+        stop.Cancel();
+        Task.WaitAny(serving);
+    }
+
+    public void Dispose()
+    {
+        Leave();
+        stop.Dispose();
+        threads.Dispose();
+    }
+}
