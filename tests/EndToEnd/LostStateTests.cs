@@ -11,12 +11,12 @@ public class LostStateTests : CohortSandbox
     public void A_damaged_database_is_rebuilt_with_its_done_and_waiting_jobs()
     {
         StartService();
-        string done = Queue("--name", "first");
+        string done = QueuePair("--name", "first");
         Ask("fetch", done, "-o", "before", "--wait").Succeeded();
         Stop();
         StartService("--no-compute");
-        string waiting = Queue("--seed", "2");
-        string cancelled = Queue("--seed", "3");
+        string waiting = QueuePair("--seed", "2");
+        string cancelled = QueuePair("--seed", "3");
         Ask("cancel", cancelled).Succeeded();
         Stop();
         using (var database = File.OpenWrite(In("state/medreg.db")))
@@ -27,7 +27,7 @@ public class LostStateTests : CohortSandbox
         StartService("--rebuild").Logged("not understood");
         Ask("fetch", done, "-o", "after").Succeeded();
         AssertSameFiles("before", "after");
-        Assert.Equal(done, Queue("--name", "first"));
+        Assert.Equal(done, QueuePair("--name", "first"));
         Ask("fetch", waiting, "-o", "second", "--wait").Succeeded();
         Ask("status", cancelled).Refused("no job");
         Assert.Single(Directory.GetFiles(In("state"), "*.aside"));
@@ -38,14 +38,14 @@ public class LostStateTests : CohortSandbox
     public void A_done_job_whose_files_are_gone_runs_again()
     {
         StartService();
-        string id = Queue();
+        string id = QueuePair();
         Ask("fetch", id, "-o", "before", "--wait").Succeeded();
         File.Delete(In($"state/medreg-results/{id}/registered.nii.gz"));
         Ask("fetch", id, "-o", "no").Refused("are gone", "retry");
         Ask("retry", id).Succeeded();
         Ask("fetch", id, "-o", "retried", "--wait").Succeeded();
         Directory.Delete(In($"state/medreg-results/{id}"), recursive: true);
-        Assert.Equal(id, Queue());
+        Assert.Equal(id, QueuePair());
         Ask("fetch", id, "-o", "resubmitted", "--wait").Succeeded();
         AssertSameFiles("before", "retried");
         AssertSameFiles("before", "resubmitted");
@@ -55,7 +55,7 @@ public class LostStateTests : CohortSandbox
     public void A_job_that_was_running_at_five_deaths_of_the_master_fails_and_can_be_retried()
     {
         StartService("--no-compute");
-        string id = Queue(["--transform", "affine", .. Thorough]);
+        string id = QueuePair(["--transform", "affine", .. Thorough]);
         Stop();
         using (var store = new JobStore(In("state/medreg.db")))
             store.SaveLosses(id, RetryRules.FatalLosses - 1);
@@ -71,7 +71,7 @@ public class LostStateTests : CohortSandbox
     public void An_orderly_stop_does_not_count_against_a_job()
     {
         StartService("--kernel", "scalar", "--threads", "1");
-        string id = Queue(["--transform", "affine", .. Thorough]);
+        string id = QueuePair(["--transform", "affine", .. Thorough]);
         Service.Logged("started at round 0");
         Stop();
         using var store = new JobStore(In("state/medreg.db"));
@@ -103,8 +103,7 @@ public class LostStateTests : CohortSandbox
             .Logged("no other machine can reach");
     }
 
-    private string Queue(params string[] more) =>
-        Ask(["submit", "data/t1.nii", "data/t2.nii", .. more]).Succeeded().Output.Trim();
+    private string QueuePair(params string[] more) => Queue(["data/t1.nii", "data/t2.nii", .. more]);
 
     private void Stop()
     {

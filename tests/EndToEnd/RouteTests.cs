@@ -54,8 +54,8 @@ public class RouteTests : CohortSandbox
         Ask("worker", "--name", "home", "--threads", "1");
         Ask("worker", "--name", "idle", "--threads", "1");
         Service.Logged("home").Logged("idle");
-        string[] job = ["data/t1.nii", "data/t2.nii", "--effort", "thorough"];
-        Ask("fetch", Ask(["submit", .. job]).Succeeded().Output.Trim(), "-o", "out", "--wait").Succeeded();
+        string[] job = ["data/t1.nii", "data/t2.nii", .. Thorough];
+        Ask("fetch", Queue(job), "-o", "out", "--wait").Succeeded();
         Medreg(["register", .. job, "-o", "local"]).Succeeded();
         Assert.Equal(Bits("local"), Bits("out"));
         using var client = Client();

@@ -55,7 +55,7 @@ public class ServiceTests : ServiceSandbox
         File.WriteAllText(In("start.txt"), TransformFile.MatrixText(Phantoms.FarPose));
         string[] job = ["fixed.nii", "m.mhd", "--initial", "start.txt", "--max-rotation", "20", "--only-transform"];
         StartService();
-        Ask("fetch", Ask(["submit", .. job]).Succeeded().Output.Trim(), "-o", "out", "--wait").Succeeded();
+        Ask("fetch", Queue(job), "-o", "out", "--wait").Succeeded();
         Medreg(["register", .. job, "-o", "local"]).Succeeded();
         Assert.Equal(Bits("local"), Bits("out"));
     }
@@ -158,7 +158,7 @@ public class ServiceTests : ServiceSandbox
         Ask("fetch", first, "-o", "out", "--wait").Succeeded();
         Start("sh", "-c", "cat /dev/zero > \"$1\"; truncate -s -200K \"$1\"", "sh", filler).Finished();
 
-        string second = Ask("submit", "fixed.nii", "moving.nii").Succeeded().Output.Trim();
+        string second = Queue("fixed.nii", "moving.nii");
         var waiting = Ask("fetch", second, "-o", "later", "--wait").Logged("paused: the disk is full");
         var health = Ask("health").Finished();
         Assert.Equal((1, "paused: the disk is full\n"), (health.ExitCode, health.Output));

@@ -89,14 +89,7 @@ public class StaleOutputTests : CohortSandbox
     {
         Register("data/t1.nii");
         StartService();
-        Ask(
-                "fetch",
-                Ask("submit", "data/t1.nii", "data/t2.nii", "--only-transform").Succeeded().Output.Trim(),
-                "-o",
-                "out",
-                "--wait"
-            )
-            .Succeeded();
+        Ask("fetch", Queue("data/t1.nii", "data/t2.nii", "--only-transform"), "-o", "out", "--wait").Succeeded();
         Assert.Equal(OnlyTransform, FilesIn("out"));
     }
 

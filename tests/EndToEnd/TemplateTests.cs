@@ -119,12 +119,12 @@ public class TemplateTests : CohortSandbox
 
         // One job at a time, and yet a job and its parts must not wait for each other.
         StartService("--jobs", "1");
-        string built = Ask(["submit", "--job", "template", .. template]).Succeeded().Output.Trim();
+        string built = Queue(["--job", "template", .. template]);
         Child.Until(() => File.Exists(In($"state/medreg-results/{built}/.medreg-work/round-0.json")), () => Service.Errors);
         Service.Kill();
         StartService("--jobs", "1", "--no-compute");
         Ask("worker");
-        string realigned = Ask(["submit", "--job", "realign", .. series]).Succeeded().Output.Trim();
+        string realigned = Queue(["--job", "realign", .. series]);
         Assert.Contains("3 of 3 subjects", Ask("fetch", built, "-o", "queued", "--wait").Succeeded().Output);
         Ask("fetch", realigned, "-o", "queued-series", "--wait").Succeeded();
         Assert.Equal(FilesIn("local"), FilesIn("queued"));

@@ -242,10 +242,7 @@ public class WholeJobTests : CohortSandbox
     [Fact]
     public void A_later_job_takes_a_shared_folder_from_an_earlier_one()
     {
-        string Shared(string seed) =>
-            Ask("submit", "data/t1.nii", "data/t2.nii", "--seed", seed, "--shared-files", "-o", "data/out")
-                .Succeeded()
-                .Output.Trim();
+        string Shared(string seed) => Queue("data/t1.nii", "data/t2.nii", "--seed", seed, "--shared-files", "-o", "data/out");
         StartService("--shared-files", "data");
         Manifest("out,t1.nii,t2.nii,--seed 4");
         string first = Shared("1");
@@ -268,11 +265,10 @@ public class WholeJobTests : CohortSandbox
     [Fact]
     public void A_short_job_passes_a_long_one_that_went_first()
     {
-        string Queue(params string[] job) => Ask(["submit", .. job]).Succeeded().Output.Trim();
         // Noise has no optimum to confirm, so this search lasts hundreds of times as long as the phantoms'.
         Save("data/a.nii", Phantoms.Noise(HeadPhantom.Box(3, 3), seed: 1));
         Save("data/b.nii", Phantoms.Noise(HeadPhantom.Box(3, 3), seed: 2));
-        string[] search = ["data/a.nii", "data/b.nii", "--effort", "thorough"];
+        string[] search = ["data/a.nii", "data/b.nii", .. Thorough];
         StartService("--no-compute");
         string plain = Queue("data/t1.nii", "data/t2.nii");
         string slow = Queue(search);

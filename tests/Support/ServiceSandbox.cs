@@ -37,7 +37,10 @@ public abstract class ServiceSandbox : ClusterSandbox
     internal Child Ask(params string[] arguments) =>
         Start([$"MEDREG_TOKEN={Token}", Repository.Program, .. arguments, "--master", Address]);
 
-    internal string Submit(params string[] more) => Ask(["submit", .. Job[1..], .. more]).Succeeded().Output.TrimEnd('\n');
+    /// <summary>Returns the job's id.</summary>
+    internal string Queue(params string[] job) => Ask(["submit", .. job]).Succeeded().Output.TrimEnd('\n');
+
+    internal string Submit(params string[] more) => Queue([.. Job[1..], .. more]);
 
     internal JobClient Client() => new(new MasterAddress(new(Address), Token), default);
 
