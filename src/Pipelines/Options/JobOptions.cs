@@ -1,4 +1,3 @@
-using MedReg.Core;
 using MedReg.Core.Features;
 using MedReg.Core.Methods;
 using MedReg.Core.Methods.Deformable;
@@ -6,11 +5,11 @@ using MedReg.Core.Methods.Points;
 using MedReg.Core.Metrics;
 using MedReg.Core.Optimisation;
 using MedReg.Formats.Images;
-using MedReg.Formats.Text;
 using MedReg.Formats.Transforms;
 using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Requests;
 using static MedReg.Pipelines.Options.JobSet;
+using static MedReg.Pipelines.Options.OptionBuilders;
 using ClassicPlan = MedReg.Core.Methods.Classic.ClassicPlan;
 
 namespace MedReg.Pipelines.Options;
@@ -111,7 +110,7 @@ internal static class JobOptions
             Help = "The grid histogram's step: above 1 subsamples, below 1 supersamples.",
             Range = (0.1, 100),
         },
-        Of<RegisterRequest, InputSource>("prior", r => r.Prior, (r, v) => r with { Prior = v }) with
+        InRequest<RegisterRequest, InputSource>("prior", r => r.Prior, (r, v) => r with { Prior = v }) with
         {
             Jobs = Register | Probe,
             Group = OptionGroup.Similarity,
@@ -147,7 +146,7 @@ internal static class JobOptions
             Range = (0, MatchOptions.GreatestKappa),
             Unused = WithoutKappa,
         },
-        Of<MatchRequest, long>("edge-points", r => (long)r.EdgePoints, (r, v) => r with { EdgePoints = (int)v }) with
+        InRequest<MatchRequest, long>("edge-points", r => (long)r.EdgePoints, (r, v) => r with { EdgePoints = (int)v }) with
         {
             Jobs = Match,
             Group = OptionGroup.Inputs,
@@ -155,13 +154,13 @@ internal static class JobOptions
             Range = (PointInput.LeastEdgePoints, int.MaxValue),
             Unused = r => r.Positional.Any(set => set.IsImage) ? null : "has no effect on point lists",
         },
-        Of<ProjectionRequest, InputSource>("geometry", r => r.Geometry, (r, v) => r with { Geometry = v }) with
+        InRequest<ProjectionRequest, InputSource>("geometry", r => r.Geometry, (r, v) => r with { Geometry = v }) with
         {
             Jobs = Projection,
             Help = "The C-arm's distances and angles, as JSON.",
             IsRequired = true,
         },
-        Of<JobRequest, string>("channel", r => r.Positional[0].Choice.Channel, (r, v) => r.WithChannel(v)) with
+        InRequest<JobRequest, string>("channel", r => r.Positional[0].Choice.Channel, (r, v) => r.WithChannel(v)) with
         {
             Jobs = Every & ~(Match | Projection),
             Group = OptionGroup.Inputs,
@@ -207,7 +206,7 @@ internal static class JobOptions
         },
         Mask("fixed", r => r.FixedMask, (r, v) => r with { FixedMask = v }),
         Mask("moving", r => r.MovingMask, (r, v) => r with { MovingMask = v }),
-        Of<JobRequest, InputSource>(
+        InRequest<JobRequest, InputSource>(
             "initial",
             r => r.Initial?.Name is { } name ? new InputSource(name) : null,
             (r, v) => r with { Initial = new(v.Path, r.Initial?.Format) }
@@ -221,7 +220,7 @@ internal static class JobOptions
             Default = "the headers' pose",
             PartOfMessage = "initial",
         },
-        Of<JobRequest, string>(
+        InRequest<JobRequest, string>(
             "initial-format",
             r => r.Initial?.Format,
             (r, v) => r with { Initial = new(r.Initial?.Path, v) }
@@ -236,8 +235,8 @@ internal static class JobOptions
         },
         .. Parts("fixed", r => r.Fixed.Choice, (r, part) => r with { Fixed = r.Fixed with { Choice = part } }),
         .. Parts("moving", r => r.Moving.Choice, (r, part) => r with { Moving = r.Moving with { Choice = part } }),
-        Spacing("fixed", r => r.Fixed, (r, image) => r with { Fixed = image }),
-        Spacing("moving", r => r.Moving, (r, image) => r with { Moving = image }),
+        SideSpacing("fixed", r => r.Fixed, (r, image) => r with { Fixed = image }),
+        SideSpacing("moving", r => r.Moving, (r, image) => r with { Moving = image }),
         Search<bool>("as-published", o => o.AsPublished, (o, v) => o with { AsPublished = v }) with
         {
             Jobs = Register | Projection,
@@ -250,14 +249,14 @@ internal static class JobOptions
             Group = OptionGroup.Search,
             Help = "Search mirror images too.",
         },
-        Of<RealignRequest, InputSource>("reference", r => r.Reference, (r, v) => r.WithReference(v)) with
+        InRequest<RealignRequest, InputSource>("reference", r => r.Reference, (r, v) => r.WithReference(v)) with
         {
             Jobs = Realign,
             ValueName = "N|FILE",
             Help = "What a series is aligned to: one of its volumes, from 0, or another image.",
             Default = "a robust mean",
         },
-        Of<RealignRequest, long>(
+        InRequest<RealignRequest, long>(
             "reference-volume",
             r => (long?)r.ReferenceVolume,
             (r, v) => r with { ReferenceVolume = (int)v, Reference = null }
@@ -268,30 +267,32 @@ internal static class JobOptions
             Help = "The volume that a series is aligned to, from 0.",
             Range = (0, int.MaxValue),
         },
-        Of<RealignRequest, InputSource>("bvecs", r => r.Gradients, (r, v) => r with { Gradients = v }) with
+        InRequest<RealignRequest, InputSource>("bvecs", r => r.Gradients, (r, v) => r with { Gradients = v }) with
         {
             Jobs = Realign,
             Group = OptionGroup.Inputs,
             Help = "Diffusion directions, to be rotated with their volumes.",
         },
-        Of<JobRequest, bool>("only-transform", r => r.OnlyTransform, (r, v) => r with { OnlyTransform = v }) with
+        InRequest<JobRequest, bool>("only-transform", r => r.OnlyTransform, (r, v) => r with { OnlyTransform = v }) with
         {
             Jobs = Register | Realign | Sections,
             Help = "Write no resampled image and no report.",
         },
-        Of<TemplateRequest, long>("rounds", r => (long)r.Rounds, (r, v) => r with { Rounds = (int)v }) with
+        InRequest<TemplateRequest, long>("rounds", r => (long)r.Rounds, (r, v) => r with { Rounds = (int)v }) with
         {
             Jobs = Template,
             Help = "How often a template is averaged with the final transform model.",
             Range = (1, TemplateRequest.MostRounds),
         },
-        SeriesSpacing("spacing", r => r.Spacing, (r, v) => r with { Spacing = v }) with
+        Spacing<SectionsRequest>("spacing", r => r.Spacing, (r, v) => r with { Spacing = v }) with
         {
+            Jobs = Sections,
             Help = "The pixel size of sections that state none: one number, or X,Y.",
             Default = "the scale is searched",
         },
-        SeriesSpacing("volume-spacing", r => r.VolumeSpacing, (r, v) => r with { VolumeSpacing = v }) with
+        Spacing<SectionsRequest>("volume-spacing", r => r.VolumeSpacing, (r, v) => r with { VolumeSpacing = v }) with
         {
+            Jobs = Sections,
             Help = "The voxel size of a TIFF volume that states none: one number, or X,Y,Z.",
             Default = "that of --spacing",
         },
@@ -304,95 +305,32 @@ internal static class JobOptions
             ? "has no effect with --local, unless the method is mi"
             : null;
 
-    /// <summary>An option that is stored in one type of request. Other types have no value for it.</summary>
-    private static JobOption Of<TRequest, T>(string name, Func<TRequest, object?> get, Func<TRequest, T, JobRequest> set)
-        where TRequest : JobRequest
-    {
-        var (type, valueName) =
-            typeof(T) == typeof(bool) ? (OptionType.Switch, null)
-            : typeof(T) == typeof(long) ? (OptionType.Integer, "N")
-            : typeof(T) == typeof(double) ? (OptionType.Number, "X")
-            : typeof(T) == typeof(string) ? (OptionType.Text, "NAME")
-            : (OptionType.File, "FILE");
-        return new(
-            name,
-            type,
-            request => request is TRequest own && get(own) is not false and var value ? value : null,
-            (request, value) => request is TRequest own ? set(own, (T)value) : request
-        )
-        {
-            ValueName = valueName,
-        };
-    }
-
-    private static JobOption Search<T>(
-        string name,
-        Func<SearchOptions, object?> get,
-        Func<SearchOptions, T, SearchOptions> set
-    ) => Of<JobRequest, T>(name, r => get(r.Options), (r, v) => r with { Options = set(r.Options, v) });
-
-    private static JobOption Choice<T>(
-        string name,
-        Catalog<T> catalog,
-        Func<SearchOptions, T?> get,
-        Func<SearchOptions, T, SearchOptions> set
-    )
-        where T : struct =>
-        Search<string>(name, o => get(o) is { } part ? catalog.NameOf(part) : null, (o, v) => set(o, catalog[v])) with
-        {
-            Choices = _ => catalog.Names,
-        };
-
-    private static JobOption Points<T>(string name, Func<MatchOptions, object?> get, Func<MatchOptions, T, MatchOptions> set) =>
-        Of<MatchRequest, T>(name, r => get(r.Match), (r, v) => r with { Match = set(r.Match, v) }) with
-        {
-            Jobs = Match,
-        };
-
     private static JobOption Mask(
         string side,
         Func<RegisterRequest, object?> get,
         Func<RegisterRequest, InputSource, JobRequest> set
     ) =>
-        Of($"{side}-mask", get, set) with
+        InRequest($"{side}-mask", get, set) with
         {
             Jobs = Register | Probe,
             Group = OptionGroup.Inputs,
             Help = $"Use the {side} image only where this image is above zero. It may lie on any grid.",
         };
 
-    private static JobOption Spacing(
+    private static JobOption SideSpacing(
         string side,
         Func<RegisterRequest, InputSource> get,
         Func<RegisterRequest, InputSource, JobRequest> set
     ) =>
-        Of<RegisterRequest, string>(
+        Spacing<RegisterRequest>(
             $"{side}-spacing",
-            r => get(r).Choice.Spacing is { } steps ? Numbers.Join(steps, ",") : null,
-            (r, v) => set(r, get(r) with { Choice = get(r).Choice with { Spacing = GivenSpacing.Parse(v, $"--{side}-spacing") } })
+            r => get(r).Choice.Spacing,
+            (r, v) => set(r, get(r) with { Choice = get(r).Choice with { Spacing = v } })
         ) with
         {
             Jobs = Register | Probe,
-            Group = OptionGroup.Inputs,
-            ValueName = "MM",
             Help =
                 $"The pixel size of a {side} picture or TIFF stack that states none: one number, or one for each axis, as X,Y,Z.",
-        };
-
-    private static JobOption SeriesSpacing(
-        string name,
-        Func<SectionsRequest, double[]?> get,
-        Func<SectionsRequest, double[], JobRequest> set
-    ) =>
-        Of<SectionsRequest, string>(
-            name,
-            r => get(r) is { } steps ? Numbers.Join(steps, ",") : null,
-            (r, v) => set(r, GivenSpacing.Parse(v, $"--{name}"))
-        ) with
-        {
-            Jobs = Sections,
-            Group = OptionGroup.Inputs,
-            ValueName = "MM",
         };
 
     /// <summary>The options that select a part of one side's file.</summary>
@@ -403,7 +341,7 @@ internal static class JobOptions
     ) =>
         new[]
         {
-            Of<RegisterRequest, long>(
+            InRequest<RegisterRequest, long>(
                 $"{side}-volume",
                 r => (long?)get(r).Volume,
                 (r, v) => set(r, get(r) with { Volume = (int)v })
@@ -412,7 +350,11 @@ internal static class JobOptions
                 Help = ImageChoice.VolumeHelp,
                 Range = (0, int.MaxValue),
             },
-            Of<RegisterRequest, string>($"{side}-series", r => get(r).Series, (r, v) => set(r, get(r) with { Series = v })) with
+            InRequest<RegisterRequest, string>(
+                $"{side}-series",
+                r => get(r).Series,
+                (r, v) => set(r, get(r) with { Series = v })
+            ) with
             {
                 Help = ImageChoice.SeriesHelp,
             },
