@@ -37,7 +37,7 @@ internal sealed class PlaneDrawing(Grid section, Scan volume, Affine sectionToVo
     public Html InBox(ViewPlane view, Picture picture)
     {
         var placed = sectionToVolume * view.PixelToWorld * Affine.Translation(new(-0.5, -0.5, 0));
-        var normal = placed.X.Cross(placed.Y).Normalised();
+        var normal = Slab.NormalOf(placed);
         var towards = Viewpoints.MaxBy(direction => Math.Abs(direction.Dot(normal))).Normalised();
         var right = Vec3.Axis(2).Cross(towards).Normalised();
         var project = new Affine(right, right.Cross(towards), towards, default).Transposed();

@@ -15,7 +15,7 @@ internal sealed record SectionPlane(Vec3 Centre, Vec3 Normal, double PixelWidth,
     public static SectionPlane Of(Grid section, Affine sectionToVolume)
     {
         var placed = section with { VoxelToWorld = sectionToVolume * section.Flattened().VoxelToWorld };
-        var normal = placed.VoxelToWorld.X.Cross(placed.VoxelToWorld.Y).Normalised();
+        var normal = Slab.NormalOf(placed.VoxelToWorld);
         return new(placed.Centre, normal * Math.Sign(normal[NearestAxis(normal)]), placed.Spacing.X, placed.Spacing.Y);
     }
 

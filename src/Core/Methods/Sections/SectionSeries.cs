@@ -25,7 +25,7 @@ internal sealed class SectionSeries
     /// <summary>A plane is trusted if the last chain has this many anchors.</summary>
     private const int LeastAnchors = 2;
 
-    /// <summary>With fewer, the first chain needs the best poses of this many sections, and this fraction of all.</summary>
+    /// <summary>With too few anchors, a plane needs the best poses of this many sections, and this fraction of all.</summary>
     private const double LeastAgreeing = 3,
         LeastAgreeingShare = 1.0 / 3;
 
@@ -98,7 +98,7 @@ internal sealed class SectionSeries
     /// <summary>Where each section is searched for its result. Null for one that cannot be searched.</summary>
     public SectionPlace?[] Places()
     {
-        double[] depths = [.. searches.Select((_, i) => ExpectedDepth(i, Chain))];
+        double[] depths = [.. searches.Select((_, i) => ExpectedDepth(i))];
         double gap = Chain.Direction * Chain.UsualGap;
         double Halfway(int i, int step) =>
             i + step >= 0 && i + step < depths.Length ? (depths[i] + depths[i + step]) / 2 : depths[i] + step * gap / 2;
@@ -172,16 +172,16 @@ internal sealed class SectionSeries
     }
 
     /// <summary>A link's own depth. Others are interpolated between the links, or extrapolated by the usual gap.</summary>
-    private double ExpectedDepth(int section, SectionChain chain)
+    private double ExpectedDepth(int section)
     {
-        if (LinkOf(section, chain) is { } own)
-            return chain.DepthOf(own);
-        var (before, after) = NeighboursOf(section, chain);
-        var (from, to) = IntervalOf(section, chain);
+        if (LinkOf(section, Chain) is { } own)
+            return Chain.DepthOf(own);
+        var (before, after) = NeighboursOf(section, Chain);
+        var (from, to) = IntervalOf(section, Chain);
         if (before is not null && after is not null)
             return from + (to - from) * (section - before.Section) / (after.Section - before.Section);
         var nearest = before ?? after!;
-        double depth = chain.DepthOf(nearest) + chain.Direction * chain.UsualGap * (section - nearest.Section);
+        double depth = Chain.DepthOf(nearest) + Chain.Direction * Chain.UsualGap * (section - nearest.Section);
         return Math.Clamp(depth, Math.Min(from, to), Math.Max(from, to));
     }
 
