@@ -10,7 +10,7 @@ internal sealed class Breeder(PoseSpace space, ITransformModel model)
     /// <summary>Random scales lie within this factor of a likely scale. Optimisation and mutation can exceed it.</summary>
     private const double ScaleSpread = 1.3;
 
-    /// <summary>The same factor for a part, with a known pixel size and without one.</summary>
+    /// <summary>A part's random scale lies within the first factor of 1, or the second without a pixel size.</summary>
     private const double PartScaleSpread = 1.2,
         UnknownScaleSpread = 1.7;
 

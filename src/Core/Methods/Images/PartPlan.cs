@@ -13,7 +13,7 @@ namespace MedReg.Core.Methods.Images;
 /// </summary>
 internal sealed class PartPlan
 {
-    /// <summary>The other foreground's volume over a block's that makes it a part. Above, wrong units are likelier.</summary>
+    /// <summary>The range of (other foreground's volume / block's field of view). Beyond it, wrong units are likelier.</summary>
     private const double LeastSizeRatio = 8,
         GreatestSizeRatio = 4000;
 

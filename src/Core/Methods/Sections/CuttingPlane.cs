@@ -13,7 +13,7 @@ internal sealed record CuttingPlane(Vec3 Normal, double Scale)
     private const double GreatestAngle = 20 * Rotations.RadiansPerDegree,
         GreatestScaleRatio = 1.35;
 
-    /// <summary>It equals a tilt of about 4 degrees, so mirror images that fit equally well are given the same face.</summary>
+    /// <summary>The factor on a face-down pose's agreement, like a tilt of 4 degrees. It breaks ties of mirror images.</summary>
     private const double FaceDownFactor = 0.96;
 
     private static readonly double LeastCosine = PortableMath.Cos(GreatestAngle);
