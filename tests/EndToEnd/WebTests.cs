@@ -160,6 +160,8 @@ public class WebTests : ServiceSandbox
         await page.Until("document.getElementById('outcome').value.includes('Fixed points')");
         await page.Drop("[data-input='match.fixed']", In("points.csv"));
         await page.Drop("[data-input='match.moving']", In("empty.csv"));
+        // The uploads' progress bars move the button, so a click at its earlier position would miss it.
+        await page.Until("document.querySelectorAll('.zone li').length == 2 && !document.querySelector('.zone progress')");
         await page.ClickAsync("#start");
         await page.Until("document.querySelector('#jobs b.failed')");
 
