@@ -54,7 +54,7 @@ internal sealed record ImageProblem(Scan Fixed, Scan Moving, ImageLevel[] Levels
     public override (LocalSearchSource[] Sources, Reduction? Reduce) PrepareReducible(IKernel kernel)
     {
         var images = new ImagePyramids(this, kernel);
-        return ([.. Levels.Select((level, index) => level.Prepare(images, index))], new ImageReduction(images).Smallest);
+        return ([.. Levels.Select((level, index) => level.Prepare(images, index))], new ImageReduction(images).ForWorkers);
     }
 }
 

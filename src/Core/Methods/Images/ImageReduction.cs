@@ -14,6 +14,9 @@ internal sealed class ImageReduction(ImagePyramids images)
     /// <summary>Coarse scans that keep more than this fraction of the voxels are not worth making.</summary>
     private const double GreatestCoarseShare = 0.6;
 
+    /// <summary>Built fields are sent up to this multiple of the scans' bytes, since they halve each worker's preparation.</summary>
+    private const double GreatestBuiltRatio = 3;
+
     private readonly ImageProblem problem = images.Problem;
 
     private double WholeVoxels => (double)problem.Fixed.Grid.Count + problem.Moving.Grid.Count;
@@ -23,10 +26,10 @@ internal sealed class ImageReduction(ImagePyramids images)
         FinestSpacing(Marked(levels)) is { } spacing && IsWorthReducing(spacing) ? At(spacing) : null;
 
     /// <summary>
-    /// The form with the fewest bytes. A combined level's orientation fields come from finer scans than the rest of the search
-    /// needs, and take most of its building time. They are built here if they are smaller than those scans.
+    /// The form that is sent to workers. A combined level's orientation fields come from finer scans than the rest of the search
+    /// needs, and take most of its building time. They are built here unless they are far larger than those scans.
     /// </summary>
-    public ImageProblem Smallest(bool[] levels, ComputePool pool)
+    public ImageProblem ForWorkers(bool[] levels, ComputePool pool)
     {
         if (FinestSpacing(Marked(levels)) is not { } finest)
             return problem;
@@ -42,7 +45,7 @@ internal sealed class ImageReduction(ImagePyramids images)
                 .Select(index => (((CombinedLevel)problem.Levels[index]).Orientation, index)),
         ];
         double unbuiltBytes = IsWorthReducing(finest) ? VoxelsAt(finest) : WholeVoxels;
-        if (VoxelsAt(coarser) + fields.Sum(field => BytesOf(field.Level)) >= unbuiltBytes)
+        if (VoxelsAt(coarser) + fields.Sum(field => BytesOf(field.Level)) >= GreatestBuiltRatio * unbuiltBytes)
             return IsWorthReducing(finest) ? Build(finest, fields: [], pool) : problem;
         return Build(coarser, fields, pool);
     }
