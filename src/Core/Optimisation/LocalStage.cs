@@ -26,6 +26,11 @@ internal sealed record LocalStage(int Level, int Steps) : IStage
     /// <summary>The relative gain required to add second-order terms, since six more parameters always gain a little.</summary>
     private const double LeastQuadraticGain = 0.05;
 
+    /// <summary>
+    /// Below this evidence, intensities have almost no relation. Ultrasound with MR has 0.17, and PET with CT 0.4.
+    /// </summary>
+    private const double WeakEvidence = 0.25;
+
     public int Rounds => 1;
 
     public LocalStart Start { get; init; }
@@ -35,6 +40,9 @@ internal sealed record LocalStage(int Level, int Steps) : IStage
 
     /// <summary>A level that checks the result, since one feature can mislead. A result that fails is discarded.</summary>
     public int? ValidationLevel { get; init; }
+
+    /// <summary>A level of another score. Where this stage's is weak and their optima differ, that level's is taken.</summary>
+    public int? FallbackLevel { get; init; }
 
     public SearchState Advance(SearchState state, StageContext context)
     {
@@ -50,13 +58,18 @@ internal sealed record LocalStage(int Level, int Steps) : IStage
         Outcome[] outcomes = partitioned
             ? [.. starts.Select(start => OptimiseInPartitions(start, Steps, context))]
             : context.Run([.. starts.Select(WorkFrom)]);
+        Outcome ScoreOf(Pose pose) =>
+            partitioned ? OptimiseInPartitions(pose, steps: 0, context) : context.Run([new ScoreWork(Level, pose)])[0];
         if (ValidationLevel is { } validation && FailsValidation(starts[0], outcomes[0].Pose, validation, context))
         {
             // The earlier pose is kept, and with it the earlier round's convergence.
-            var kept = partitioned
-                ? OptimiseInPartitions(starts[0], steps: 0, context)
-                : context.Run([new ScoreWork(Level, starts[0])])[0];
-            outcomes = [kept with { Converged = state.History is [.., var earlier] ? earlier.Converged : null }];
+            outcomes = [ScoreOf(starts[0]) with { Converged = state.History is [.., var earlier] ? earlier.Converged : null }];
+        }
+        if (FallbackLevel is { } fallback && outcomes[0].Score.Evidence < WeakEvidence)
+        {
+            var other = context.Run([new OptimisationWork(fallback, state.Finalists[0].Pose, Steps)])[0];
+            if (context.Space.Distance(other.Pose, outcomes[0].Pose) > context.Problem.AllLevels[fallback].Spacing)
+                outcomes = [ScoreOf(other.Pose) with { Converged = other.Converged }];
         }
 
         var ranked = context.Rank(outcomes.Select(outcome => new Candidate(outcome.Pose, outcome.Score)), Level, starts.Length);

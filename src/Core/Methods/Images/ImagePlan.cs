@@ -2,6 +2,7 @@ using MedReg.Core.Evaluation;
 using MedReg.Core.Features;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
+using MedReg.Core.Metrics;
 using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
@@ -140,7 +141,7 @@ internal sealed class ImagePlan
             return
             [
                 new RescaleStage(levels.Add(Fine() with { InsideOnly = true }), Steps: 30),
-                new LocalStage(levels.Add(inside), Steps: 30),
+                new LocalStage(levels.Add(inside), Steps: 30) { FallbackLevel = Fallback() },
             ];
         }
         var last = Information(finest, PartitionSamples, regions: 8) with
@@ -156,9 +157,18 @@ internal sealed class ImagePlan
         return
         [
             new LocalStage(levels.Add(Fine()), Steps: 30) { ValidationLevel = validation },
-            new LocalStage(levels.Add(last), Steps: 30) { ValidationLevel = validation },
+            new LocalStage(levels.Add(last), Steps: 30) { ValidationLevel = validation, FallbackLevel = Fallback() },
         ];
     }
+
+    /// <summary>
+    /// The ranking level's orientation fields, with more samples. Ultrasound shows borders and not tissues, which displaces the
+    /// optimum of MI but not that of their orientations.
+    /// </summary>
+    private int? Fallback() =>
+        flat || options.Feature is not null || options.Metric != MetricKind.MutualInformation
+            ? null
+            : levels.Add(Orientation(coarse / 2, 2 * PartitionSamples) with { Model = Fine().Model });
 
     private int[] Checks()
     {
