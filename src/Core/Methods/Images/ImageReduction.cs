@@ -14,7 +14,9 @@ internal sealed class ImageReduction(ImagePyramids images)
     /// <summary>Coarse scans that keep more than this fraction of the voxels are not worth making.</summary>
     private const double GreatestCoarseShare = 0.6;
 
-    /// <summary>Built fields are sent up to this multiple of the scans' bytes, since they halve each worker's preparation.</summary>
+    /// <summary>
+    /// Built fields are sent up to this multiple of the scans' bytes, since they halve each worker's preparation.
+    /// </summary>
     private const double GreatestBuiltRatio = 3;
 
     private readonly ImageProblem problem = images.Problem;
