@@ -22,6 +22,20 @@ internal static class ImagePlanner
         JointPrior? prior = null
     )
     {
+        // A fundus has its own field of view, and the published methods use every voxel.
+        if (options.Preset is null && !options.AsPublished && prior is null)
+            (fixedScan, movingScan) = BlankBorder.LeaveOut(fixedScan, movingScan);
+        return OfData(fixedScan, movingScan, options, initial, prior);
+    }
+
+    private static RegistrationPlan OfData(
+        Scan fixedScan,
+        Scan movingScan,
+        SearchOptions options,
+        Pose initial,
+        JointPrior? prior
+    )
+    {
         RegistrationPlan Searched()
         {
             var global =
@@ -37,7 +51,7 @@ internal static class ImagePlanner
         // The rigid search runs without workers and only has to find the same optimum again, so its effort is capped.
         var effort = options.Effort == Effort.Thorough ? Effort.Normal : options.Effort;
         RegistrationPlan Rigid() =>
-            For(fixedScan, movingScan, options.WithTransform("rigid") with { Effort = effort }, initial, prior);
+            OfData(fixedScan, movingScan, options.WithTransform("rigid") with { Effort = effort }, initial, prior);
         var field = new DeformableStage(fixedScan, movingScan, options.Smoothness ?? 1, Rigid);
         return linear with { Stages = [.. linear.Stages, field] };
     }
