@@ -4,7 +4,9 @@ using MedReg.Core.Transforms;
 
 namespace MedReg.Reports;
 
-/// <summary>The report section for a deformation field: the warped grid, the Jacobian and summary statistics.</summary>
+/// <summary>
+/// The report section for a deformation field: the warped grid, the Jacobian, the trust and summary statistics.
+/// </summary>
 internal sealed class DeformationSection(FoundField found, Scan fixedScan, string unit)
 {
     /// <summary>The number of grid squares along the longer side of a view.</summary>
@@ -33,6 +35,9 @@ internal sealed class DeformationSection(FoundField found, Scan fixedScan, strin
             <p class="note">The Jacobian. Red where the {Names.End} is locally larger than the {Names.Start},
             and blue where smaller; the colour saturates at a factor of {FullRatio}. Folds would be yellow.</p>
             {ViewRow.Of(views, view => view.Plane, "Jacobian", view => Jacobian(view.Plane, view.Fixed).ToTag("Jacobian"))}
+            <p class="note">How well the images determine the deformation. Green where it can be trusted, and red where the
+            match is ambiguous or changes when the images' roles are swapped. Grey where one image has no data.</p>
+            {ViewRow.Of(views, view => view.Plane, "trust", view => Trust(view.Plane, view.Fixed).ToTag("Trust"))}
             {Figures()}
             """
         );
@@ -40,15 +45,14 @@ internal sealed class DeformationSection(FoundField found, Scan fixedScan, strin
     private Html Figures()
     {
         var (mean, greatest, low, high, folds, roundTrip) = found.Fit.Quality;
-        string measure = found.Fit.CrossModal
-            ? "local mutual information, as the contrasts differ"
-            : "local correlation, as the contrasts agree";
+        string measure = found.Fit.CrossModal ? "local mutual information" : "local correlation";
         return Html.Of(
             $"""
             <table>
             <tr><th>Metric</th><td>{measure}</td></tr>
             <tr><th>Displacement</th><td>{mean:G3} {unit} on average, and at most {greatest:G3}</td></tr>
             <tr><th>Jacobian</th><td>from {low:F2} to {high:F2} in 98 % of the tissue</td></tr>
+            <tr><th>Mean trust</th><td>{100 * found.Fit.Trust:F0} %; under 50 % is doubted</td></tr>
             <tr><th>Folded nodes</th><td>{folds:F0}</td></tr>
             <tr><th>Inverse consistency error</th><td>{roundTrip:F4} voxels on average</td></tr>
             </table>
@@ -80,6 +84,20 @@ internal sealed class DeformationSection(FoundField found, Scan fixedScan, strin
                 return new(255, 230, 0);
             return Tinted(grey[x, y], ratio > 1 ? new(255, 50, 30) : new(30, 110, 255), Math.Abs(Math.Log(ratio, FullRatio)));
         });
+
+    private Picture Trust(ViewPlane plane, Slice grey)
+    {
+        var map = found.Fit.TrustMap;
+        var toNodes = map.Grid.VoxelToWorld.Inverse() * plane.PixelToWorld;
+        return new(plane.Width, plane.Height, (x, y) =>
+        {
+            var node = toNodes.Apply(new(x, y, 0));
+            bool hasData = map.Grid.Contains(node) && map.Values[map.Grid.Nearest(node)] > 0;
+            double excess = hasData ? map.At(node) / Volume.Top - 0.5 : 0;
+            // The tint is at most a half, so that the anatomy stays visible.
+            return Tinted(grey[x, y], excess > 0 ? new(40, 220, 90) : new(255, 50, 30), Math.Min(0.5, 2 * Math.Abs(excess)));
+        });
+    }
 
     private static Colour Tinted(double grey, Colour tint, double strength)
     {

@@ -27,7 +27,7 @@ public class DeformableTests
 
         Assert.Equal(crossModal, found.Fit.CrossModal);
         Assert.InRange(Error(found), 0, tolerance);
-        Assert.Empty(FieldRules.DoubtsOf(found.Fit.Quality));
+        Assert.Empty(FieldRules.DoubtsOf(found.Fit));
         var inverse = found.Transform.Inverse(default);
         Assert.All(HeadPhantom.BrainPoints(3), point =>
             Assert.InRange((inverse.Apply(found.Transform.Apply(point)) - point).Length, 0, 1e-3)
@@ -159,10 +159,10 @@ public class DeformableTests
     )
     {
         rigid ??= RigidPlan(fixedScan, moving);
-        var stage = new DeformableStage(fixedScan, Phantoms.ScanOf(moving), smoothness, () => rigid);
+        var stage = new DeformableStage(fixedScan, Phantoms.ScanOf(moving), new(smoothness), () => rigid);
         using var context = new StageContext(rigid.Problem, evaluator: null, default);
         var start = SearchState.Start with { Population = [new(new(pose ?? Affine.Identity), default)] };
-        var end = stage.Advance(stage.Advance(start, context), context);
+        var end = stage.Advance(start, context);
         return new(end.Deformation, end.Population[0].Pose.Affine, end.Fit);
     }
 

@@ -27,6 +27,9 @@ internal sealed class Scan(Volume intensity, Volume? valid)
     public Foreground Foreground =>
         LazyInitializer.EnsureInitialized(ref foreground, () => new(Origin?.Outline ?? Foreground.OutlineOf(this)));
 
+    /// <summary>Whether a position, in voxels, lies in the field of view and nearest to a valid voxel.</summary>
+    public bool HasDataAt(Vec3 voxel) => Grid.Contains(voxel) && !(Valid?.Values[Grid.Nearest(voxel)] < Volume.Top / 2);
+
     /// <summary>Wraps a pyramid level of this scan, keeping this scan's foreground.</summary>
     public Scan AsLevel(Scan level, double spacing, Scan? coarser) =>
         new(level.Intensity, level.Valid) { Origin = new(spacing, Foreground.Outline, coarser), foreground = Foreground };

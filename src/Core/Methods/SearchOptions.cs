@@ -1,5 +1,6 @@
 using MedReg.Core.Features;
 using MedReg.Core.Geometry;
+using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Metrics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
@@ -72,6 +73,9 @@ internal sealed record SearchOptions
     /// <summary>Multiplies the field's smoothing; null is 1.</summary>
     public double? Smoothness { get; init; }
 
+    /// <summary>Null to choose the field's measure by evidence.</summary>
+    public FieldMeasure? FieldMeasure { get; init; }
+
     public string TransformName => Deformable ? DeformableName : TransformModels.All.NameOf(Transform);
 
     /// <summary>Null for the method's default.</summary>
@@ -120,6 +124,7 @@ internal sealed record SearchOptions
                 Transform = TransformModels.All[name],
                 Deformable = false,
                 Smoothness = null,
+                FieldMeasure = null,
             };
 
     public SearchOptions WithFeature(string name) =>
@@ -147,7 +152,7 @@ internal sealed record SearchOptions
                 Optimizer = OptimizerKind.Powell,
                 Interpolation = GridInterpolation.PartialVolume,
             },
-            _ => named with { Transform = TransformModels.Quadratic, Deformable = false, Smoothness = null },
+            _ => named with { Transform = TransformModels.Quadratic, Deformable = false, Smoothness = null, FieldMeasure = null },
         };
     }
 

@@ -1,4 +1,5 @@
 using MedReg.Core.Geometry;
+using MedReg.Core.Imaging;
 
 namespace MedReg.Core.Transforms;
 
@@ -10,11 +11,18 @@ internal sealed record FoundField(DisplacementField Field, Affine Pose, FieldFit
 
 /// <summary>Statistics of a deformable registration.</summary>
 /// <param name="CrossModal">Whether the cross-modal measure was used, rather than local correlation.</param>
-/// <param name="Gain">The factor by which a stiff preliminary field raised the images' local agreement.</param>
+/// <param name="Gain">The factor by which a preliminary field raised the images' local agreement.</param>
 /// <param name="Missing">The fraction of an image's foreground that the other image lacks, and that was excluded.</param>
 /// <param name="Held">The fraction of the fixed foreground that was held at the pose, since deforming it gained little.</param>
 /// <param name="Quality">Statistics of the final field.</param>
-internal sealed record FieldFit(bool CrossModal, double Gain, double Missing, double Held, FieldQuality Quality);
+internal sealed record FieldFit(bool CrossModal, double Gain, double Missing, double Held, FieldQuality Quality)
+{
+    /// <summary>The mean of <see cref="TrustMap"/> over the tissue that both images show, from 0 to 1.</summary>
+    public required double Trust { get; init; }
+
+    /// <summary>How well the images determine the field, up to <see cref="Volume.Top"/>.</summary>
+    public required Volume TrustMap { get; init; }
+}
 
 /// <summary>Statistics of a field, without the affine map after it, over sample points in the tissue.</summary>
 /// <param name="MeanShift">The mean displacement, in world units.</param>

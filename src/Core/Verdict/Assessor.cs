@@ -22,6 +22,8 @@ internal sealed class Assessor(VerdictPlan plan, StageContext context)
     public Alignment Assess(SearchState state)
     {
         var final = state.Population[0];
+        // A doubtful pose stays doubtful under a field, so the search's own is judged even if the field starts from another.
+        var searched = state.Fit is null ? final : state.Population[^1];
         var winner = state.Finalists[0];
         Rival[] rivals = [.. state.Finalists.Skip(1).Take(RivalsReported).Select(other => Compare(other, winner))];
         double[] sharpness = Sharpness([.. state.Finalists.Take(1 + RivalsProbed)]);
@@ -31,14 +33,28 @@ internal sealed class Assessor(VerdictPlan plan, StageContext context)
             state.Islands,
             sharpness[0],
             sharpness.Skip(1).DefaultIfEmpty().Average(),
-            space.Plausibility(final.Pose)
+            space.Plausibility(searched.Pose)
         );
-        double? disagreement = Disagreement(final.Pose);
+        double? disagreement = Disagreement(searched.Pose);
         var last = context.Problem.AllLevels[state.History[^1].Level];
-        var rules = new DoubtRules(space, state, statistics, rivals.FirstOrDefault(), plan.ProbeShift, disagreement ?? 0);
+        var rules = new DoubtRules(
+            space,
+            state with
+            {
+                Population = [searched],
+            },
+            statistics,
+            rivals.FirstOrDefault(),
+            plan.ProbeShift,
+            disagreement ?? 0
+        );
         double floor = LeastError * last.Spacing;
         double moved = space.Distance(final.Pose, space.Limits.Initial);
-        Doubt[] doubts = [.. rules.All(), .. state.Fit is null ? [] : FieldRules.DoubtsOf(state.Fit.Quality)];
+        List<Doubt> doubts = [.. rules.All()];
+        if (space.Distance(final.Pose, searched.Pose) is var replaced && replaced > GeneticStage.InitialPoseReach * space.Radius)
+            doubts.Add(new ReplacedPose(replaced));
+        if (state.Fit is not null)
+            doubts.AddRange(FieldRules.DoubtsOf(state.Fit));
         return new(final.Pose, final.Score, doubts, rivals, statistics, state.History)
         {
             Transform = state.Transform,

@@ -34,6 +34,12 @@ internal sealed record Unconfirmed(int Confirmations, int Islands) : Doubt;
 /// <summary>The optimum moves this far when half of the samples are used, or the images' roles are swapped.</summary>
 internal sealed record UnstableOptimum(double Distance) : Doubt;
 
+/// <summary>A coarse field fits better from a pose that lies this far from the global search's.</summary>
+internal sealed record ReplacedPose(double Distance) : Doubt;
+
+/// <summary>The mean of the deformation's trust map over the tissue is too low.</summary>
+internal sealed record UncertainField(double Trust) : Doubt;
+
 /// <summary>The deformation folds (its Jacobian determinant is not positive) at this many nodes.</summary>
 internal sealed record Folded(int Nodes) : Doubt;
 

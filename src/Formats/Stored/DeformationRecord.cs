@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Formats.Stored;
@@ -28,7 +29,7 @@ internal sealed record DeformationRecord
     public byte[]? Content { get; init; }
 }
 
-/// <summary>See <see cref="FieldFit"/> and <see cref="FieldQuality"/>.</summary>
+/// <summary>See <see cref="FieldFit"/> and <see cref="FieldQuality"/>. Release 1.1.0 has no trust.</summary>
 internal sealed record FieldFitRecord(
     string Measure,
     double Gain,
@@ -39,14 +40,15 @@ internal sealed record FieldFitRecord(
     double LowJacobian,
     double HighJacobian,
     int Folds,
-    double RoundTrip
+    double RoundTrip,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? Trust = null
 )
 {
     public static FieldFitRecord Of(FieldFit fit)
     {
         var (mean, greatest, low, high, folds, roundTrip) = fit.Quality;
         return new(
-            fit.CrossModal ? "local-mi" : "local-correlation",
+            FieldOptions.Measures.NameOf(fit.CrossModal ? FieldMeasure.LocalInformation : FieldMeasure.LocalCorrelation),
             fit.Gain,
             fit.Missing,
             fit.Held,
@@ -55,7 +57,8 @@ internal sealed record FieldFitRecord(
             low,
             high,
             folds,
-            roundTrip
+            roundTrip,
+            fit.Trust
         );
     }
 }

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using MedReg.Core.Methods;
+using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Metrics;
 
 namespace MedReg.Formats.Stored;
@@ -13,6 +14,10 @@ internal sealed record OptionsRecord
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? Smoothness { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? FieldMeasure { get; init; }
+
     public required string Feature { get; init; }
 
     public double? Radius { get; init; }
@@ -44,6 +49,7 @@ internal sealed record OptionsRecord
             Preset = options.Preset is { } preset ? SearchOptions.Presets.NameOf(preset) : null,
             Transform = options.TransformName,
             Smoothness = options.Smoothness,
+            FieldMeasure = options.FieldMeasure is { } measure ? FieldOptions.Measures.NameOf(measure) : null,
             Feature = options.FeatureName,
             Radius = options.Radius,
             Metric = MetricCatalog.All.NameOf(options.Metric),

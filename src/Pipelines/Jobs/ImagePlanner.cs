@@ -52,7 +52,7 @@ internal static class ImagePlanner
         var effort = options.Effort == Effort.Thorough ? Effort.Normal : options.Effort;
         RegistrationPlan Rigid() =>
             OfData(fixedScan, movingScan, options.WithTransform("rigid") with { Effort = effort }, initial, prior);
-        var field = new DeformableStage(fixedScan, movingScan, options.Smoothness ?? 1, Rigid);
-        return linear with { Stages = [.. linear.Stages, field] };
+        var field = new DeformableStage(fixedScan, movingScan, FieldOptions.Of(options), Rigid);
+        return linear with { Stages = [.. linear.Stages, new FieldPoseStage(fixedScan, movingScan), field] };
     }
 }

@@ -59,7 +59,7 @@ internal sealed class SectionSearch
             return;
         var prepared = ((ImageProblem)Plan.Problem).Fixed;
         var rigid = new SearchOptions { Seed = options.Seed, MaxRotation = RotationFromCut };
-        var field = new SectionFieldStage(prepared, volume.Scan, options.Smoothness ?? 1, cut =>
+        var field = new SectionFieldStage(prepared, volume.Scan, FieldOptions.Of(options), cut =>
             ImagePlan.For(prepared, cut, rigid, Pose.Identity)
         );
         Plan = Plan with { Stages = [.. Plan.Stages, field] };

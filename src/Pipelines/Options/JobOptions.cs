@@ -53,6 +53,12 @@ internal static class JobOptions
             Default = "1",
             Range = (Elasticity.LeastSmoothness, Elasticity.GreatestSmoothness),
         },
+        Choice("field-measure", FieldOptions.Measures, o => o.FieldMeasure, (o, v) => o with { FieldMeasure = v }) with
+        {
+            Jobs = Register | Realign | Template | Sections,
+            Help = "For deformable: the measure of the descent. Local correlation needs one contrast.",
+            Default = "chosen by evidence",
+        },
         Search<string>("feature", o => o.FeatureName, (o, v) => o.WithFeature(v)) with
         {
             Jobs = Register | Probe,

@@ -57,5 +57,7 @@ internal static class OptionRules
         }
         if (options.Smoothness is not null && !options.Deformable)
             throw new BadInputException("--smoothness needs --transform deformable");
+        if (options.FieldMeasure is not null && !options.Deformable)
+            throw new BadInputException("--field-measure needs --transform deformable");
     }
 }

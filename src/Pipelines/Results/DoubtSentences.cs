@@ -69,6 +69,15 @@ internal sealed class DoubtSentences(Problem problem, string unit)
                 "Use a transform with fewer parameters, or inputs that cover more: "
                     + $"parts of them disagree on the pose by {Length(distance)}."
             ),
+            ReplacedPose(var distance) => (
+                "replaced-pose",
+                $"Check the report: the deformation starts from a pose that fits better, {Length(distance)} from the search's."
+            ),
+            UncertainField(var trust) => (
+                "uncertain-field",
+                "Check the trust map, and mask what only one image shows: "
+                    + $"the images determine the deformation poorly, with a mean trust of {100 * trust:F0} %."
+            ),
             Folded(var nodes) => ("folded", $"Raise --smoothness: the deformation folds over itself at {nodes} of its nodes."),
             ImplausibleStrain(var low, var high) => (
                 "implausible-strain",

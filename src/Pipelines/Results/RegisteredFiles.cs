@@ -26,6 +26,8 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
             ? all
             : null;
 
+    private bool HasTrustMap => request.Options.Deformable && !request.OnlyTransform && inputs.SectionAndVolume is null;
+
     private string ImageName => IsPicture ? ResultFolder.PictureName : ResultFolder.VolumeName;
 
     /// <summary>Warnings for files that other tools would interpret differently.</summary>
@@ -57,6 +59,8 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
         var interpolation = moving.Traits.Kind == ValueKind.Labels ? Interpolation.Label : Interpolation.Linear;
         Image Resample(Image image) => mapping.Resample(image, interpolation, fill: null, context.Pool, context.Cancellation);
         ImageWriter.Write(context.Outputs, folder.In(ImageName), moving.Select(Resample), context.Pool);
+        if (HasTrustMap)
+            WriteTrust(finished.Alignment.Deformation!.Fit.TrustMap, context);
         if (request.Thumbnail)
         {
             byte[] png = RegistrationReport.Thumbnail(finished.Alignment, start.Scan, end.Scan);
@@ -82,6 +86,19 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
         );
     }
 
+    /// <summary>Writes the trust in percent, on the fixed image's grid.</summary>
+    private void WriteTrust(Volume trust, JobContext context)
+    {
+        var percent = Image.FromBytes(
+            trust.Grid,
+            Array.ConvertAll(trust.Values, level => (byte)Math.Round(100.0 * level / Volume.Top))
+        );
+        var mapping = new Mapping(Pose.Identity, inputs.Dimensions, inputs.Fixed.Record.ToGrid(), trust.Grid);
+        Image Resample(Image image) => mapping.Resample(image, Interpolation.Linear, fill: 0, context.Pool, context.Cancellation);
+        var series = ImageSeries.Of(percent).In(inputs.Fixed.Record, resampled: true).Select(Resample);
+        ImageWriter.Write(context.Outputs, folder.In(ResultFolder.TrustName), series, context.Pool);
+    }
+
     private List<string> Names()
     {
         List<string> names = [ResultFile.Name];
@@ -91,6 +108,8 @@ internal sealed class RegisteredFiles(RegisterRequest request, RegistrationInput
             names.Add(ResultFolder.TransformName);
         if (!request.OnlyTransform)
             names.AddRange([ImageName, ResultFolder.ReportName]);
+        if (HasTrustMap)
+            names.Add(ResultFolder.TrustName);
         return names;
     }
 

@@ -13,6 +13,7 @@ internal sealed partial class ResultFolder(string folder)
         ReportName = "report.html",
         VolumeName = "registered.nii.gz",
         PictureName = "registered.png",
+        TrustName = "trust.nii.gz",
         ThumbnailName = "thumbnail.png",
         FixedPointsName = "fixed-points.csv",
         MovingPointsName = "moving-points.csv",
@@ -42,6 +43,7 @@ internal sealed partial class ResultFolder(string folder)
     [
         .. ImageNames,
         DeformationFile.Name,
+        TrustName,
         FixedPointsName,
         MovingPointsName,
         MosaicPictureName,

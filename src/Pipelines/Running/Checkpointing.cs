@@ -67,7 +67,7 @@ internal sealed class Checkpointing(SearchIdentity? identity, ICheckpointStore? 
         if (state.Fit is not null)
             return;
         states[current] = state;
-        if (sinceSaved.Elapsed >= store?.Interval || state.Deformation is not null)
+        if (sinceSaved.Elapsed >= store?.Interval)
             Save();
     }
 

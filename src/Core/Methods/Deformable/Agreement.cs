@@ -9,13 +9,16 @@ internal sealed class Agreement
     /// <summary>Windows with less than this fraction of the mean voxel count are ignored. In a slab, none is full.</summary>
     private const double LeastCover = 0.875;
 
+    /// <summary>The least concordance for one contrast. T1 scans of two people reach 0.97, and PET with MR 0.88.</summary>
+    private const double LeastConcordance = 0.9;
+
     /// <param name="level">Its warped image is refreshed.</param>
     /// <param name="sums">Is filled with each cell's <see cref="Moment"/>s.</param>
     /// <param name="windows">Scratch of the same size.</param>
     public Agreement(FieldLevel level, FloatBuffer[] sums, FloatBuffer[] windows)
     {
         var lattice = level.Lattice;
-        float[] taps = Elasticity.Taps(Elasticity.Cautious(lattice.Cells.Dimensions).Window);
+        float[] taps = Elasticity.Taps(Elasticity.Cautious.In(lattice.Cells.Dimensions, smoothness: 1).Window);
         FloatBuffer[] features = [level.Fixed];
         level.Pass(
             (band, scratch) =>
@@ -51,6 +54,9 @@ internal sealed class Agreement
 
     /// <summary>The mean sign of the local correlation, weighted by agreement: from -1 (inverted contrast) to 1.</summary>
     public double Concordance { get; }
+
+    /// <summary>Whether plain local correlation may be used.</summary>
+    public bool IsOneContrast => Concordance > LeastConcordance;
 
     /// <summary>The mean count of voxels in the windows of cells that have data; infinite if none has.</summary>
     private static double UsualCover(ReadOnlySpan<float> ofCells, ReadOnlySpan<float> ofWindows)

@@ -13,34 +13,20 @@ internal sealed record Elasticity(bool CrossModal, double Window, double Fluid, 
     public const double LeastSmoothness = 0.2,
         GreatestSmoothness = 10;
 
-    /// <summary>
-    /// The range of <see cref="PairSurvey.Gain"/> over which the settings for one contrast go from stiff to soft. At a low gain,
-    /// a soft field would mostly fit noise and other differences between the images.
-    /// </summary>
-    private const double StiffGain = 1.4,
-        SoftGain = 2.2;
-
-    /// <summary>Lower bounds in 2-D, where a window contains a fifth of the voxels and a cell has fewer neighbours.</summary>
-    private const double LeastPictureWindow = 1,
-        LeastPictureDiffusion = 0.5;
-
-    private static readonly Elasticity AcrossContrasts = new(CrossModal: true, Window: 0.7, Fluid: 1.5, Diffusion: 0.5);
-    private static readonly Elasticity Stiff = new(CrossModal: false, Window: 3.5, Fluid: 0.9, Diffusion: 0.65);
-    private static readonly Elasticity Soft = new(CrossModal: false, Window: 1, Fluid: 0.9, Diffusion: 0.25);
+    /// <summary>The least window in 2-D, where it contains a fifth of the voxels.</summary>
+    private const double LeastPictureWindow = 1;
 
     /// <summary>Conservative settings that suit any pair.</summary>
-    public static Elasticity Cautious(int dimensions) => AcrossContrasts.In(dimensions);
+    public static readonly Elasticity Cautious = new(CrossModal: true, Window: 0.7, Fluid: 1.5, Diffusion: 0.5);
 
-    public static Elasticity For(PairSurvey survey, int dimensions, double smoothness)
+    private static readonly Elasticity Soft = Cautious with { Fluid = 0.9, Diffusion = 0.25 };
+    private static readonly Elasticity Stiff = Soft with { Window = 3.5, Diffusion = 0.65 };
+
+    /// <summary>The settings between the stiffest, at a softness of 0, and the softest, at 1.</summary>
+    public static Elasticity For(double softness, bool crossModal)
     {
-        double softness = Math.Clamp((survey.Gain - StiffGain) / (SoftGain - StiffGain), 0, 1);
-        var between = Stiff with
-        {
-            Window = Stiff.Window + softness * (Soft.Window - Stiff.Window),
-            Diffusion = Stiff.Diffusion + softness * (Soft.Diffusion - Stiff.Diffusion),
-        };
-        var chosen = (survey.IsOneContrast ? between : AcrossContrasts).In(dimensions);
-        return chosen with { Diffusion = chosen.Diffusion * smoothness };
+        double Between(double stiff, double soft) => stiff + softness * (soft - stiff);
+        return new(crossModal, Between(Stiff.Window, Soft.Window), Soft.Fluid, Between(Stiff.Diffusion, Soft.Diffusion));
     }
 
     /// <summary>Gaussian taps from the centre outwards. A small sigma gets three taps with exactly its variance.</summary>
@@ -56,12 +42,13 @@ internal sealed record Elasticity(bool CrossModal, double Window, double Fluid, 
         return Array.ConvertAll(gaussian, weight => (float)(weight / total));
     }
 
-    private Elasticity In(int dimensions) =>
-        dimensions == 3
-            ? this
-            : this with
-            {
-                Window = Math.Max(Window, LeastPictureWindow),
-                Diffusion = Math.Max(Diffusion, LeastPictureDiffusion),
-            };
+    /// <summary>
+    /// Applies the user's factor. In 2-D a cell has fewer neighbours, so the field is at least as stiff as a cautious one.
+    /// </summary>
+    public Elasticity In(int dimensions, double smoothness) =>
+        this with
+        {
+            Window = dimensions == 2 ? Math.Max(Window, LeastPictureWindow) : Window,
+            Diffusion = smoothness * (dimensions == 2 ? Math.Max(Diffusion, Cautious.Diffusion) : Diffusion),
+        };
 }

@@ -92,7 +92,14 @@ internal sealed class FieldLevel
 
     public void Take(Affine pose) => moving = SourceOf(moving.Volume, pose);
 
-    public void StartFrom(DisplacementField field) => StartFrom(field.At);
+    /// <summary>A null field is zero.</summary>
+    public void StartFrom(DisplacementField? field)
+    {
+        if (field is null)
+            Array.ForEach(Field, component => component.Values.Clear());
+        else
+            StartFrom(field.At);
+    }
 
     private void StartFrom(Func<Vec3, Vec3> displacement)
     {

@@ -15,6 +15,9 @@ internal sealed class FieldPyramid
     /// <summary>Thick slices are subdivided, down to the geometric mean of the voxel's sides divided by this factor.</summary>
     private const double GreatestRefinement = 1.5;
 
+    /// <summary>Subdividing adds no detail, so it stops at this many voxels.</summary>
+    private const double MostSubdivided = 4e6;
+
     /// <summary>A scan's own voxels are kept while they are within these multiples of the level's spacing.</summary>
     private const double ShortestVoxel = 0.8,
         LongestVoxel = 1.4;
@@ -40,6 +43,8 @@ internal sealed class FieldPyramid
         double size = overlap.Count * fixedScan.Grid.VoxelVolume;
 
         double finest = Math.Max(Math.Max(Detail(fixedScan.Grid), Detail(movingScan.Grid) / scale), Root(size / MostVoxels));
+        double thickest = Root(Math.Max(fixedScan.Grid.VoxelVolume, movingScan.Grid.VoxelVolume / Math.Abs(pose.Determinant)));
+        finest = Math.Max(finest, Math.Min(thickest, Root(size / MostSubdivided)));
         List<double> all = [finest];
         while (2 * all[0] <= Root(size / LeastVoxels))
             all.Insert(0, 2 * all[0]);
@@ -54,6 +59,8 @@ internal sealed class FieldPyramid
 
     /// <summary>The radius of the smaller foreground, in the fixed world.</summary>
     public double Radius { get; }
+
+    public double SpacingAt(int level) => spacings[level];
 
     /// <summary>An approximate upper bound on the finest level's voxel count, for a fixed image on this grid.</summary>
     public static double MostVoxelsFor(Grid grid) =>

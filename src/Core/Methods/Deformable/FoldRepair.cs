@@ -8,7 +8,7 @@ namespace MedReg.Core.Methods.Deformable;
 internal sealed class FoldRepair(DisplacementField field)
 {
     /// <summary>The least Jacobian allowed at a corner. It is above zero to keep the inverse well conditioned.</summary>
-    private const double LeastJacobian = 0.05;
+    private const double LeastJacobian = 0.15;
 
     /// <summary>Folds that remain after this many rounds are reported in the verdict.</summary>
     private const int MostRounds = 200;

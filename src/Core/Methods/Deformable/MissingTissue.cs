@@ -16,8 +16,12 @@ internal sealed class MissingTissue
     /// <summary>The neutral value in a map of outliers, where 0 is too dark and <see cref="Volume.Top"/> too bright.</summary>
     private const byte AsExpected = Volume.Top / 2;
 
-    /// <summary>A cell is an outlier if its residual exceeds this many standard deviations of the moving image.</summary>
-    private const double OutlierDeviations = 0.5;
+    /// <summary>
+    /// An outlier's residual exceeds these multiples of the moving image's standard deviation, and of all residuals'. Coil
+    /// shading and the differences between two people raise all residuals, and so are not missing tissue.
+    /// </summary>
+    private const double OutlierDeviations = 0.5,
+        OutlierResiduals = 2.5;
 
     /// <summary>A neighbourhood's sigma, as a fraction of the foreground's radius. In 2-D a shell fills more of it.</summary>
     private const double Thickness3D = 0.06,
@@ -33,6 +37,8 @@ internal sealed class MissingTissue
     /// <summary>The smoothed mask of core cells; null if nothing is missing.</summary>
     private readonly Volume? nearness;
 
+    private MissingTissue() { }
+
     /// <param name="cells">The grid of the sums.</param>
     /// <param name="sums">Each cell's <see cref="Moment"/>s, under a field that is roughly right.</param>
     /// <param name="radius">The radius of the smaller foreground.</param>
@@ -45,6 +51,10 @@ internal sealed class MissingTissue
         );
         nearness = core.AsSpan().ContainsAnyExcept((byte)0) ? Regions.Pooled(new(pooled.Grid, core), sigma) : null;
     }
+
+    public static MissingTissue None { get; } = new();
+
+    public bool IsEmpty => nearness is null;
 
     /// <summary>Whether a point of the fixed world lies in missing tissue.</summary>
     public bool Contains(Vec3 point) => nearness?.At(nearness.Grid.VoxelToWorld.Inverse().Apply(point)) > Volume.Top / 2;
@@ -79,7 +89,11 @@ internal sealed class MissingTissue
             squares += moving * moving;
         }
         double mean = totals.Sum() / counts.Sum();
-        double limit = OutlierDeviations * Math.Sqrt(squares / counts.Sum() - mean * mean);
+        double explained = totals.Zip(counts, (total, count) => count > 0 ? total * total / count : 0).Sum();
+        double limit = Math.Max(
+            OutlierDeviations * Math.Sqrt(squares / counts.Sum() - mean * mean),
+            OutlierResiduals * Math.Sqrt(Math.Max(0, squares - explained) / counts.Sum())
+        );
         var outliers = new byte[voxels.Length];
         Array.Fill(outliers, AsExpected);
         for (int cell = 0; cell < voxels.Length; cell++)

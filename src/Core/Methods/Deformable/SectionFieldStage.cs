@@ -8,17 +8,17 @@ namespace MedReg.Core.Methods.Deformable;
 /// <summary>Finds a 2-D field between a section and the volume's cut at the best pose. The plane stays flat.</summary>
 /// <param name="section">The fixed image, at z = 0.</param>
 /// <param name="volume">The moving image.</param>
-/// <param name="smoothness">The factor on the field's stiffness.</param>
+/// <param name="options">The user's stiffness and measure.</param>
 /// <param name="rigidPlan">Plans the section's rigid registration to a cut. It is run only if the pair proves rigid.</param>
-internal sealed class SectionFieldStage(Scan section, Scan volume, double smoothness, Func<Scan, RegistrationPlan> rigidPlan)
+internal sealed class SectionFieldStage(Scan section, Scan volume, FieldOptions options, Func<Scan, RegistrationPlan> rigidPlan)
     : IStage
 {
     /// <summary>The cut extends beyond each edge by this fraction of the section's side, as tissue may move out.</summary>
     private const double Margin = 0.1;
 
-    public int Rounds => 2;
+    public int Rounds => 1;
 
-    public bool CanResume(SearchState state) => (state.Round == 1) == (state.Deformation is not null);
+    public bool CanResume(SearchState state) => state.Deformation is null;
 
     public bool CanResumeAfter(SearchState state) => false;
 
@@ -26,10 +26,10 @@ internal sealed class SectionFieldStage(Scan section, Scan volume, double smooth
     {
         var best = state.Population[0];
         var cut = Cut(best.Pose.Affine);
-        var flat = new DeformableStage(section, cut, smoothness, () => rigidPlan(cut));
+        var flat = new DeformableStage(section, cut, options, () => rigidPlan(cut));
         var next = flat.Advance(state with { Population = [best with { Pose = Pose.Identity }] }, context);
         var pose = SectionModel.Completed(best.Pose.Affine * next.Population[0].Pose.Affine);
-        return next with { Population = next.Fit is null ? state.Population : [best with { Pose = new(pose) }] };
+        return next with { Population = [best with { Pose = new(pose) }] };
     }
 
     private Scan Cut(Affine pose)

@@ -1,0 +1,86 @@
+using MedReg.Core.Evaluation;
+using MedReg.Core.Geometry;
+using MedReg.Core.Transforms;
+
+namespace MedReg.Core.Methods.Deformable;
+
+/// <summary>How a pair is to be deformed.</summary>
+/// <param name="Start">The field from which the descent begins; null for zero.</param>
+/// <param name="StartSpacing">The descent skips the coarse levels that are not finer than this.</param>
+/// <param name="Elasticity">The descent's settings, before the user's smoothness.</param>
+/// <param name="Gain">The factor by which the trial field raised the mean agreement.</param>
+/// <param name="Missing">What the descent leaves out.</param>
+internal sealed record FieldModel(
+    DisplacementField? Start,
+    double StartSpacing,
+    Elasticity Elasticity,
+    double Gain,
+    MissingTissue Missing
+)
+{
+    public HeldRegions? Held { get; init; }
+
+    /// <summary>Whether neither the field nor scale and shear have full support, so that a rigid pose is used.</summary>
+    public bool IsRigid { get; init; }
+}
+
+/// <summary>
+/// Chooses a pair's <see cref="FieldModel"/>, by fitting rival models without the finest level and scoring them on it.
+/// </summary>
+internal sealed class FieldModels(
+    FieldPyramid pyramid,
+    FieldLevel finest,
+    FieldOptions options,
+    LocalCompute compute,
+    CancellationToken cancellation
+)
+{
+    /// <summary>
+    /// The odds over the pose that a discrete field needs across contrasts. Rigid pairs reach 2.0, and two people 2.6.
+    /// </summary>
+    private const double LeastCrossModalOdds = 2.2;
+
+    private readonly HeldOutLevel heldOut = new(finest, pyramid.Radius);
+
+    /// <param name="discrete">The discrete search's field.</param>
+    /// <param name="spacing">The spacing of its last level.</param>
+    /// <param name="rigid">The rigid map that is nearest to the pose.</param>
+    public FieldModel Choose(DisplacementField? discrete, double spacing, Affine rigid)
+    {
+        TrialField atPose = heldOut.Score(field: null),
+            searched = heldOut.Score(discrete);
+        double GainOf(TrialField trial) => atPose.Agreement.Mean > 0 ? trial.Agreement.Mean / atPose.Agreement.Mean : 1;
+        bool crossModal = options.CrossModal ?? !searched.Agreement.IsOneContrast;
+        if (crossModal)
+        {
+            // Descriptors place a border less exactly than the descent does, so a descent from zero competes with them.
+            var local = heldOut.Score(Fitter(Elasticity.Cautious).Coarse(field: null));
+            if (searched.OddsOver(atPose) < LeastCrossModalOdds || searched.OddsOver(local) < Support.Full)
+            {
+                bool isRigid =
+                    GainOf(local) < Support.Full
+                    && atPose.Agreement.Mean < Support.Full * heldOut.Score(pyramid.Pose.Inverse() * rigid);
+                // The trial is continued if it has the final descent's pose, data and stiffness.
+                bool continues = !isRigid && local.Missing.IsEmpty && options.Smoothness == 1;
+                return new(
+                    continues ? local.Field : null,
+                    continues ? 0 : double.PositiveInfinity,
+                    Elasticity.Cautious,
+                    GainOf(local),
+                    local.Missing
+                )
+                {
+                    Held = new(atPose.Agreement, local.Agreement, pyramid.Radius, options.Smoothness),
+                    IsRigid = isRigid,
+                };
+            }
+        }
+        var level = pyramid.Open(Math.Max(0, pyramid.Count - 2), compute, cancellation);
+        TrialField Trial(double softness) => heldOut.Score(Fitter(Elasticity.For(softness, crossModal)).Trial(level, discrete));
+        double support = Support.Of(Trial(softness: 1).OddsOver(Trial(softness: 0)));
+        return new(discrete, spacing, Elasticity.For(support, crossModal), GainOf(searched), searched.Missing);
+    }
+
+    private FieldFitter Fitter(Elasticity elasticity) =>
+        new(pyramid, elasticity.In(pyramid.Dimensions, smoothness: 1), compute, cancellation);
+}
