@@ -34,9 +34,9 @@ internal sealed class BlankBorder
             if (CutAt(face) is { } blank)
                 cuts.Add((face, blank));
         }
-        // Thick slices make real edges abrupt too, so a cut at only a few faces must be padding that covers its face.
+        // Thick slices make real edges abrupt too, so a cut at only a few faces must be padding, which ends in a plane.
         if (!Surrounds)
-            cuts.RemoveAll(cut => Rows(cut.Face, RowsPerSide).Starts.Any(start => scan.Intensity.Values[start] != cut.Blank));
+            cuts.RemoveAll(cut => !EndsInPlane(cut.Face, cut.Blank));
     }
 
     /// <summary>Whether the blank surrounds the content, whose outline may then be anatomy.</summary>
@@ -83,6 +83,14 @@ internal sealed class BlankBorder
         return run;
     }
 
+    private bool EndsInPlane(int face, byte blank)
+    {
+        var (starts, step, length) = Rows(face, RowsPerSide);
+        int[] runs = [.. starts.Select(start => BlankRun(start, step, length, blank)).Where(run => run < length)];
+        int least = runs.Min();
+        return least > 0 && runs.Count(run => run == least) > LeastRows * runs.Length;
+    }
+
     /// <summary>The blank value in front of a face's cut; null if the face has none.</summary>
     private byte? CutAt(int face)
     {
@@ -99,13 +107,16 @@ internal sealed class BlankBorder
         List<(int First, int Greatest)> edges = [];
         long total = 0;
         int others = 0,
+            blanks = 0,
             rows = 0;
         foreach (int start in starts)
         {
             int run = BlankRun(start, step, length, blank);
             int Contrast(int along) => Math.Abs(values[start + along * step] - blank);
-            for (int along = run; along < length; along += Run)
+            int end = length - BlankRun(start + (length - 1) * step, -step, length - run, blank);
+            for (int along = run; along < end; along += Run)
             {
+                blanks += 1 - Math.Sign(Contrast(along));
                 total += Contrast(along);
                 others += Math.Sign(Contrast(along));
             }
@@ -114,6 +125,9 @@ internal sealed class BlankBorder
             if (run >= Run && run + Run <= length && Contrast(run) != Contrast(run + Run - 1))
                 edges.Add((Contrast(run), Enumerable.Range(run, Run).Max(Contrast)));
         }
+        // A value that is common within the content too is a dark ground, as in fluorescence.
+        if (blanks > LeastRows * others)
+            return null;
         double tissue = TissueContrast * total / Math.Max(1, others);
         int reaching = edges.Count(edge => edge.Greatest >= tissue);
         return reaching > LeastRows * rows && 2 * edges.Count(edge => edge.First >= tissue) > reaching ? blank : null;
