@@ -7,6 +7,7 @@ using MedReg.Core.Numerics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 using MedReg.Core.Verdict;
+using MedReg.Pipelines.Jobs;
 using MedReg.Tests.Support;
 
 namespace MedReg.Tests.Core;
@@ -69,6 +70,42 @@ public class DeformableTests
 
         Assert.InRange(found.Fit.Missing, 0.005, 0.06);
         Assert.InRange(Error(found, point => (point - Lesion).Length is > 24 and < 40), 0, 1.5);
+    }
+
+    [Fact]
+    public void Coil_shading_is_not_missing_tissue()
+    {
+        var grid = Phantoms.T1.Grid;
+        var shaded = Phantoms.Draw(grid, i => Phantoms.T1[i] * Math.Pow(8, grid.VoxelToWorld.Apply(grid.Voxel(i)).Z / 130));
+
+        var found = Deform(Phantoms.ScanOf(Bent), shaded);
+
+        Assert.InRange(found.Fit.Missing, 0, 0.03);
+        Assert.InRange(Error(found), 0, 2);
+    }
+
+    [Fact]
+    public void A_stripped_brain_is_not_pulled_out_to_the_scalp()
+    {
+        var grid = Phantoms.T1.Grid;
+        // The phantom's brain ends at 0.83 of this ellipsoid, and its skull at 0.94.
+        static double Depth(Vec3 p) => new Vec3(p.X / (74 - 0.06 * p.Y), p.Y / 94, p.Z / 78).Length;
+        static bool IsBrain(Vec3 p) => Depth(p) < 0.82 && p.Z > -40 + 0.35 * Math.Max(0, p.Y);
+        var stripped = Phantoms.Draw(grid, i => IsBrain(grid.VoxelToWorld.Apply(grid.Voxel(i))) ? Phantoms.T1[i] : 0);
+        var options = new SearchOptions().WithTransform("deformable");
+
+        var plan = ImagePlanner.For(Phantoms.ScanOf(Bent), Phantoms.ScanOf(stripped), options, Pose.Identity);
+
+        Assert.NotNull(((ImageProblem)plan.Problem).Moving.Valid);
+        Assert.InRange(Error(plan.RunHere(threads: 2).Deformation, IsBrain), 0, 1.8);
+    }
+
+    [Fact]
+    public void A_field_between_unrelated_images_is_doubted()
+    {
+        var found = Deform(Phantoms.ScanOf(Phantoms.T1), Phantoms.Noise(Phantoms.T1.Grid, seed: 1));
+
+        Assert.Contains(FieldRules.DoubtsOf(found.Fit), doubt => doubt is UncertainField);
     }
 
     [Fact]

@@ -168,7 +168,11 @@ public class FieldKernelTests
     public void An_iteration_allocates_no_buffer()
     {
         using var pool = new ComputePool(1);
-        var descent = new FieldDescent(Level(3, new(pool, KernelCatalog.Fastest())), Elasticity.Cautious(3), kept: null);
+        var descent = new FieldDescent(
+            Level(3, new(pool, KernelCatalog.Fastest())),
+            Elasticity.Cautious.In(3, smoothness: 1),
+            kept: null
+        );
         descent.Run(1);
         long before = GC.GetAllocatedBytesForCurrentThread();
         descent.Run(10);

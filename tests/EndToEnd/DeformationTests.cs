@@ -28,15 +28,17 @@ public class DeformationTests : Sandbox
         Save("fixed.nii", HeadPhantom.Scan(Modality.T1, oblique, seed: 2, Bend.Apply));
         Save("moving.nii", HeadPhantom.Misplaced(Phantoms.T1, Phantoms.FarPose));
         Medreg([.. Register, "-o", "out", "--strict"]).Succeeded();
-        string[] files = ["deformation.nii", "registered.nii.gz", "report.html", "result.json"];
+        string[] files = ["deformation.nii", "registered.nii.gz", "report.html", "result.json", "trust.nii.gz"];
         Assert.Equal(files, Directory.GetFiles(In("out")).Select(Path.GetFileName).Order());
         Assert.Equal(2, (int)Result("out")["formatVersion"]);
         Assert.Null(Result("out")["fixedToMoving"]);
-        Assert.All((string[])["Warped grid", "Jacobian", "the affine part alone"], part =>
+        Assert.All((string[])["Warped grid", "Jacobian", "Mean trust", "the affine part alone"], part =>
             Assert.Contains(part, File.ReadAllText(In("out/report.html")))
         );
 
         var brain = HeadPhantom.BrainPoints(3);
+        var trust = Load("out/trust.nii.gz");
+        Assert.InRange(brain.Average(point => trust[oblique.Nearest(oblique.VoxelToWorld.Inverse().Apply(point))]), 70, 100);
         File.WriteAllText(In("brain.csv"), new PointList(brain, 3).ToCsv());
         Medreg("apply", "out", "--points", "brain.csv", "-o", "there.csv").Succeeded();
         Medreg("apply", "out", "--points", "there.csv", "-o", "back.csv", "--inverse").Succeeded();
@@ -163,9 +165,11 @@ public class DeformationTests : Sandbox
         var runner = new JobRunner(new(ComputePool.AllCores))
         {
             Checkpoints = new FolderCheckpoints(In("out")),
-            Progress = _ =>
+            CheckpointOnStop = () => true,
+            // The search has ended by then, and the field has not.
+            Progress = progress =>
             {
-                if (File.Exists(In("out/checkpoint.json")) && File.ReadAllText(In("out/checkpoint.json")).Contains("components"))
+                if (progress.Fraction is > 0.1 and < 1 && progress.Rounds.Count > 2)
                     stop.Cancel();
             },
         };
@@ -181,6 +185,21 @@ public class DeformationTests : Sandbox
         Assert.False(File.Exists(In("out/deformation.nii")));
         Medreg("register", "fixed.nii", "moving.nii", "-o", "x", "--smoothness", "2").Refused("needs --transform deformable");
         Medreg([.. Register, "-o", "x", "--smoothness", "0"]).Refused("from 0.2 to 10");
+    }
+
+    [Fact]
+    public void The_user_can_overrule_the_measure()
+    {
+        SaveSlices();
+        string MeasureOf(params string[] flags)
+        {
+            Medreg([.. Register, "-o", "out", "--only-transform", .. flags]).Succeeded();
+            return (string)Result("out")["deformation"]["fit"]["measure"];
+        }
+
+        Assert.Equal("local-mi", MeasureOf());
+        Assert.Equal("local-correlation", MeasureOf("--field-measure", "local-correlation"));
+        Medreg("register", "fixed.nii", "moving.nii", "-o", "x", "--field-measure", "local-mi").Refused("needs --transform");
     }
 
     [SkippableFact]

@@ -19,14 +19,23 @@ internal sealed record Elasticity(bool CrossModal, double Window, double Fluid, 
     /// <summary>Conservative settings that suit any pair.</summary>
     public static readonly Elasticity Cautious = new(CrossModal: true, Window: 0.7, Fluid: 1.5, Diffusion: 0.5);
 
-    private static readonly Elasticity Soft = Cautious with { Fluid = 0.9, Diffusion = 0.25 };
-    private static readonly Elasticity Stiff = Soft with { Window = 3.5, Diffusion = 0.65 };
+    /// <summary>The odds whose settings are the soft ones of a trial.</summary>
+    public const double TrialOdds = 2;
 
-    /// <summary>The settings between the stiffest, at a softness of 0, and the softest, at 1.</summary>
-    public static Elasticity For(double softness, bool crossModal)
+    /// <summary>A soft field's diffusion is this over the odds.</summary>
+    private const double SoftDiffusion = 0.37;
+
+    private static readonly Elasticity Stiff = new(CrossModal: false, Window: 3.5, Fluid: 0.9, Diffusion: 0.65);
+
+    /// <summary>
+    /// The settings for the odds by which a soft trial field beat a stiff one. Two settings change, so each needs the support of
+    /// the odds' root.
+    /// </summary>
+    public static Elasticity For(double odds, bool crossModal)
     {
-        double Between(double stiff, double soft) => stiff + softness * (soft - stiff);
-        return new(crossModal, Between(Stiff.Window, Soft.Window), Soft.Fluid, Between(Stiff.Diffusion, Soft.Diffusion));
+        double Between(double stiff, double soft) => stiff + Support.Of(Math.Sqrt(odds)) * (soft - stiff);
+        double diffusion = SoftDiffusion / Math.Clamp(odds, 1, TrialOdds * TrialOdds);
+        return new(crossModal, Between(Stiff.Window, Cautious.Window), Stiff.Fluid, Between(Stiff.Diffusion, diffusion));
     }
 
     /// <summary>Gaussian taps from the centre outwards. A small sigma gets three taps with exactly its variance.</summary>

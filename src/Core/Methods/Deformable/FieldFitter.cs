@@ -16,6 +16,9 @@ internal sealed record FieldFitter(
 
     public MissingTissue Missing { get; init; } = MissingTissue.None;
 
+    /// <summary>Multiplies the iterations of the coarse levels.</summary>
+    public int CoarseEffort { get; init; } = 1;
+
     public HeldRegions? Held { get; init; }
 
     /// <summary>Descends on each level that is finer than <paramref name="fittedSpacing"/>, except the finest.</summary>
@@ -24,7 +27,7 @@ internal sealed record FieldFitter(
         for (int index = 0; index < Pyramid.Count - 1; index++)
         {
             if (Pyramid.SpacingAt(index) < fittedSpacing)
-                field = Descend(Pyramid.Open(index, Compute, Cancellation), field, 2 * Iterations, progress: null);
+                field = Descend(Pyramid.Open(index, Compute, Cancellation), field, 2 * CoarseEffort * Iterations, progress: null);
         }
         return field;
     }

@@ -1,5 +1,6 @@
 using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
+using MedReg.Core.Methods.Deformable.Discrete;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods.Deformable;
@@ -75,12 +76,32 @@ internal sealed class FieldModels(
                 };
             }
         }
-        var level = pyramid.Open(Math.Max(0, pyramid.Count - 2), compute, cancellation);
-        TrialField Trial(double softness) => heldOut.Score(Fitter(Elasticity.For(softness, crossModal)).Trial(level, discrete));
-        double support = Support.Of(Trial(softness: 1).OddsOver(Trial(softness: 0)));
-        return new(discrete, spacing, Elasticity.For(support, crossModal), GainOf(searched), searched.Missing);
+        int secondFinest = Math.Max(0, pyramid.Count - 2);
+        var level = pyramid.Open(secondFinest, compute, cancellation);
+        TrialField Trial(double odds) => heldOut.Score(Fitter(Elasticity.For(odds, crossModal)).Trial(level, discrete));
+        var soft = Trial(Elasticity.TrialOdds);
+        double odds = soft.OddsOver(Trial(odds: 1));
+        var model = new FieldModel(discrete, spacing, Elasticity.For(odds, crossModal), GainOf(searched), searched.Missing);
+
+        // If the images have finer detail than the discrete search saw, a descent through all levels may smooth its field for
+        // them. It can also erode that field or follow shading, so it must stay near that field, and beat the trial.
+        if (discrete is null || crossModal || odds < Elasticity.TrialOdds || spacing <= pyramid.SpacingAt(secondFinest))
+            return model;
+        var repeated = (
+            Fitter(model.Elasticity, options.Smoothness) with
+            {
+                Missing = searched.Missing,
+                CoarseEffort = 2,
+            }
+        ).Coarse(discrete)!;
+        double Change(int node) =>
+            (repeated.At(discrete.Grid.VoxelToWorld.Apply(discrete.Grid.Voxel(node))) - discrete[node]).Length;
+        bool isKept =
+            Enumerable.Range(0, discrete.Grid.Count).Average(Change) < ShiftCosts.Reach * spacing / 2
+            && heldOut.Score(repeated).OddsOver(soft) > Support.None;
+        return isKept ? model with { Start = repeated, StartSpacing = 0 } : model;
     }
 
-    private FieldFitter Fitter(Elasticity elasticity) =>
-        new(pyramid, elasticity.In(pyramid.Dimensions, smoothness: 1), compute, cancellation);
+    private FieldFitter Fitter(Elasticity elasticity, double smoothness = 1) =>
+        new(pyramid, elasticity.In(pyramid.Dimensions, smoothness), compute, cancellation);
 }

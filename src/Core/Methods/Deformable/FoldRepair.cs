@@ -7,8 +7,8 @@ namespace MedReg.Core.Methods.Deformable;
 /// <summary>Smooths a field in place, only where the Jacobian at a cell's corner is negative or nearly zero.</summary>
 internal sealed class FoldRepair(DisplacementField field)
 {
-    /// <summary>The least Jacobian allowed at a corner. It is above zero to keep the inverse well conditioned.</summary>
-    private const double LeastJacobian = 0.15;
+    /// <summary>The least Jacobian allowed at a corner. It keeps the strain plausible and the inverse well conditioned.</summary>
+    private const double LeastJacobian = 0.13;
 
     /// <summary>Folds that remain after this many rounds are reported in the verdict.</summary>
     private const int MostRounds = 200;
