@@ -18,6 +18,7 @@ using MedReg.Bench.Verdict;
     ("sections", "[SUITE OPTIONS]: mouse sections in an atlas; --starts single,series", SectionSuite.Run),
     ("affine", "[SUITE OPTIONS]: different people's brains", ShapeSuites.Affine),
     ("deformable", "[SUITE OPTIONS]: brains, mice, a lung and a known warp", ShapeSuites.Deformable),
+    ("organs", "[SUITE OPTIONS]: hearts, livers and more; --starts given,swapped,any,damaged", OrganSuite.Run),
     ("hard", "[TRIALS]: slabs, noise, lesions and more", HardCases.Run),
     (
         "verdict",
