@@ -41,6 +41,15 @@ public class BlankBorderTests
         Assert.Equal((first, second), BlankBorder.LeaveOut(first, second));
     }
 
+    [Fact]
+    public void A_stripped_brain_keeps_its_outline_against_a_small_part()
+    {
+        var brain = Cut(point => point.Length < 60);
+        var slab = Phantoms.ScanOf(Phantoms.Slices(Phantoms.T1, first: 30, count: 4));
+
+        Assert.Same(brain, BlankBorder.LeaveOut(slab, brain).Moving);
+    }
+
     [Theory]
     [InlineData("air")]
     [InlineData("mask")]

@@ -43,17 +43,19 @@ internal sealed class BlankBorder
     private bool Surrounds => cuts.Count > scan.Grid.Dimensions;
 
     /// <summary>
-    /// Marks each scan's blank border as having no data. A border that surrounds the content is kept if the other scan has the
-    /// same outline, as two stripped brains do: if a blank surrounds it too, or if its foreground is of about the same size.
+    /// Marks each scan's blank border as having no data. A border that surrounds the content is kept, since the other scan may
+    /// show the same outline, unless that scan is larger and has no such border: a head against a stripped brain or a fan.
     /// </summary>
     public static (Scan Fixed, Scan Moving) LeaveOut(Scan fixedScan, Scan movingScan)
     {
+        static Scan Of(BlankBorder own, BlankBorder other)
+        {
+            bool isExceeded = !other.Surrounds && other.scan.Foreground.Body.Size >= SameSize * own.scan.Foreground.Body.Size;
+            return own.Surrounds && !isExceeded ? own.scan : own.Removed();
+        }
         BlankBorder first = new(fixedScan),
             second = new(movingScan);
-        double ratio = fixedScan.Foreground.Body.Size / movingScan.Foreground.Body.Size;
-        bool shareOutline = (first.Surrounds && second.Surrounds) || ratio is > 1 / SameSize and < SameSize;
-        Scan Of(BlankBorder border) => border.Surrounds && shareOutline ? border.scan : border.Removed();
-        return (Of(first), Of(second));
+        return (Of(first, second), Of(second, first));
     }
 
     /// <summary>The first voxel of each row that runs inwards from a face, of at most so many along each side.</summary>
