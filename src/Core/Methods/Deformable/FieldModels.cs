@@ -50,56 +50,66 @@ internal sealed class FieldModels(
     {
         TrialField atPose = heldOut.Score(field: null),
             searched = heldOut.Score(discrete);
-        double GainOf(TrialField trial) => atPose.Agreement.Mean > 0 ? trial.Agreement.Mean / atPose.Agreement.Mean : 1;
         bool crossModal = options.CrossModal ?? !searched.Agreement.IsOneContrast;
         if (crossModal)
         {
             // Descriptors place a border less exactly than the descent does, so a descent from zero competes with them.
             var local = heldOut.Score(Fitter(Elasticity.Cautious).Coarse(field: null));
             if (searched.OddsOver(atPose) < LeastCrossModalOdds || searched.OddsOver(local) < Support.Full)
-            {
-                bool isRigid =
-                    GainOf(local) < Support.Full
-                    && atPose.Agreement.Mean < Support.Full * heldOut.Score(pyramid.Pose.Inverse() * rigid);
-                // The trial is continued if it has the final descent's pose, data and stiffness.
-                bool continues = !isRigid && local.Missing.IsEmpty && options.Smoothness == 1;
-                return new(
-                    continues ? local.Field : null,
-                    continues ? 0 : double.PositiveInfinity,
-                    Elasticity.Cautious,
-                    GainOf(local),
-                    local.Missing
-                )
-                {
-                    Held = new(atPose.Agreement, local.Agreement, pyramid.Radius, options.Smoothness),
-                    IsRigid = isRigid,
-                };
-            }
+                return NearThePose(atPose, local, rigid);
         }
         int secondFinest = Math.Max(0, pyramid.Count - 2);
         var level = pyramid.Open(secondFinest, compute, cancellation);
         TrialField Trial(double odds) => heldOut.Score(Fitter(Elasticity.For(odds, crossModal)).Trial(level, discrete));
         var soft = Trial(Elasticity.TrialOdds);
         double odds = soft.OddsOver(Trial(odds: 1));
-        var model = new FieldModel(discrete, spacing, Elasticity.For(odds, crossModal), GainOf(searched), searched.Missing);
+        var model = new FieldModel(discrete, spacing, Elasticity.For(odds, crossModal), Gain(searched, atPose), searched.Missing);
+        bool hasFinerDetail = !crossModal && odds >= Elasticity.TrialOdds && pyramid.SpacingAt(secondFinest) < spacing;
+        return discrete is not null && hasFinerDetail ? ThroughAllLevels(model, discrete, soft) : model;
+    }
 
-        // If the images have finer detail than the discrete search saw, a descent through all levels may smooth its field for
-        // them. It can also erode that field or follow shading, so it must stay near that field, and beat the trial.
-        if (discrete is null || crossModal || odds < Elasticity.TrialOdds || spacing <= pyramid.SpacingAt(secondFinest))
-            return model;
-        var repeated = (
-            Fitter(model.Elasticity, options.Smoothness) with
+    private static double Gain(TrialField trial, TrialField atPose) =>
+        atPose.Agreement.Mean > 0 ? trial.Agreement.Mean / atPose.Agreement.Mean : 1;
+
+    /// <summary>The cautious descent from zero, which holds the regions that gain little.</summary>
+    private FieldModel NearThePose(TrialField atPose, TrialField local, Affine rigid)
+    {
+        double gain = Gain(local, atPose);
+        bool isRigid =
+            gain < Support.Full && atPose.Agreement.Mean < Support.Full * heldOut.Score(pyramid.Pose.Inverse() * rigid);
+        var model = new FieldModel(Start: null, double.PositiveInfinity, Elasticity.Cautious, gain, local.Missing)
+        {
+            Held = new(atPose.Agreement, local.Agreement, pyramid.Radius, options.Smoothness),
+            IsRigid = isRigid,
+        };
+        // The trial is continued if it has the final descent's pose, data and stiffness.
+        return !isRigid && local.Missing.IsEmpty && options.Smoothness == 1
+            ? model with
             {
-                Missing = searched.Missing,
-                CoarseEffort = 2,
+                Start = local.Field,
+                StartSpacing = 0,
             }
-        ).Coarse(discrete)!;
-        double Change(int node) =>
-            (repeated.At(discrete.Grid.VoxelToWorld.Apply(discrete.Grid.Voxel(node))) - discrete[node]).Length;
-        bool isKept =
-            Enumerable.Range(0, discrete.Grid.Count).Average(Change) < ShiftCosts.Reach * spacing / 2
-            && heldOut.Score(repeated).OddsOver(soft) > Support.None;
-        return isKept ? model with { Start = repeated, StartSpacing = 0 } : model;
+            : model;
+    }
+
+    /// <summary>
+    /// A descent through all coarse levels smooths the discrete field for finer detail. It can also erode that field or follow
+    /// shading, so it is kept only if it stays near that field, and beats the soft trial.
+    /// </summary>
+    private FieldModel ThroughAllLevels(FieldModel model, DisplacementField discrete, TrialField soft)
+    {
+        var fitter = Fitter(model.Elasticity, options.Smoothness) with { Missing = model.Missing, CoarseEffort = 2 };
+        var repeated = fitter.Coarse(discrete)!;
+        var nodes = discrete.Grid;
+        double Change(int node) => (repeated.At(nodes.VoxelToWorld.Apply(nodes.Voxel(node))) - discrete[node]).Length;
+        bool isNear = Enumerable.Range(0, nodes.Count).Average(Change) < ShiftCosts.Reach * model.StartSpacing / 2;
+        return isNear && heldOut.Score(repeated).OddsOver(soft) > Support.None
+            ? model with
+            {
+                Start = repeated,
+                StartSpacing = 0,
+            }
+            : model;
     }
 
     private FieldFitter Fitter(Elasticity elasticity, double smoothness = 1) =>
