@@ -22,8 +22,11 @@ internal sealed record Elasticity(bool CrossModal, double Window, double Fluid, 
     /// <summary>The odds whose settings are the soft ones of a trial.</summary>
     public const double TrialOdds = 2;
 
-    /// <summary>A soft field's diffusion is this over the odds.</summary>
-    private const double SoftDiffusion = 0.37;
+    /// <summary>
+    /// The diffusion of a soft field, and of one that has shown finer detail. The second would fit noise under shading.
+    /// </summary>
+    public const double SoftDiffusion = 0.23,
+        DetailedDiffusion = 0.14;
 
     private static readonly Elasticity Stiff = new(CrossModal: false, Window: 3.5, Fluid: 0.9, Diffusion: 0.65);
 
@@ -34,8 +37,7 @@ internal sealed record Elasticity(bool CrossModal, double Window, double Fluid, 
     public static Elasticity For(double odds, bool crossModal)
     {
         double Between(double stiff, double soft) => stiff + Support.Of(Math.Sqrt(odds)) * (soft - stiff);
-        double diffusion = SoftDiffusion / Math.Clamp(odds, 1, TrialOdds * TrialOdds);
-        return new(crossModal, Between(Stiff.Window, Cautious.Window), Stiff.Fluid, Between(Stiff.Diffusion, diffusion));
+        return new(crossModal, Between(Stiff.Window, Cautious.Window), Stiff.Fluid, Between(Stiff.Diffusion, SoftDiffusion));
     }
 
     /// <summary>Gaussian taps from the centre outwards. A small sigma gets three taps with exactly its variance.</summary>

@@ -98,7 +98,8 @@ internal sealed class FieldModels(
     /// </summary>
     private FieldModel ThroughAllLevels(FieldModel model, DisplacementField discrete, TrialField soft)
     {
-        var fitter = Fitter(model.Elasticity, options.Smoothness) with { Missing = model.Missing, CoarseEffort = 2 };
+        var detailed = model.Elasticity with { Diffusion = Elasticity.DetailedDiffusion };
+        var fitter = Fitter(detailed, options.Smoothness) with { Missing = model.Missing, CoarseEffort = 2 };
         var repeated = fitter.Coarse(discrete)!;
         var nodes = discrete.Grid;
         double Change(int node) => (repeated.At(nodes.VoxelToWorld.Apply(nodes.Voxel(node))) - discrete[node]).Length;
@@ -106,6 +107,7 @@ internal sealed class FieldModels(
         return isNear && heldOut.Score(repeated).OddsOver(soft) > Support.None
             ? model with
             {
+                Elasticity = detailed,
                 Start = repeated,
                 StartSpacing = 0,
             }
