@@ -92,8 +92,9 @@ internal sealed class DeformationSection(FoundField found, Scan fixedScan, strin
         return new(plane.Width, plane.Height, (x, y) =>
         {
             var node = toNodes.Apply(new(x, y, 0));
-            bool hasData = map.Grid.Contains(node) && map.Values[map.Grid.Nearest(node)] > 0;
-            double excess = hasData ? map.At(node) / Volume.Top - 0.5 : 0;
+            // The nearest node is used, since interpolating towards one without data would show a rim of low trust.
+            double trust = map.Grid.Contains(node) ? map.Values[map.Grid.Nearest(node)] : 0;
+            double excess = trust > 0 ? trust / Volume.Top - 0.5 : 0;
             // The tint is at most a half, so that the anatomy stays visible.
             return Tinted(grey[x, y], excess > 0 ? new(40, 220, 90) : new(255, 50, 30), Math.Min(0.5, 2 * Math.Abs(excess)));
         });
