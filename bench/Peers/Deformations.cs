@@ -17,9 +17,9 @@ internal sealed class Deformations(Workspace workspace)
     private static readonly Threshold AffineHistology = new(MostError: 7.8),
         DeformedHistology = new(MostError: 4.4);
 
-    /// <summary>The mean distance in mm of a rigid pair's deformation from its rigid result. A fixed PET gives more.</summary>
-    private static readonly Threshold RigidPairDrift = new(MostError: 0.27),
-        FixedPetDrift = new(MostError: 2.8);
+    /// <summary>The mean distance in mm of a rigid pair's deformation from its rigid result. A PET gives more.</summary>
+    private static readonly Threshold RigidPairDrift = new(MostError: 0.2),
+        PetDrift = new(MostError: 0.4);
 
     private readonly List<string> shortfalls = [];
 
@@ -67,13 +67,9 @@ internal sealed class Deformations(Workspace workspace)
     {
         foreach (var (name, _, fixedPath, movingPath, _, _) in KnownPair.All().Where(pair => pair.Suite == "rigid"))
         {
-            RigidPair($"{name}, from its rigid answer", RigidPairDrift, fixedPath, movingPath);
-            RigidPair(
-                $"{name}, with the roles swapped",
-                name == "pet-mr" ? FixedPetDrift : RigidPairDrift,
-                movingPath,
-                fixedPath
-            );
+            var threshold = name == "pet-mr" ? PetDrift : RigidPairDrift;
+            RigidPair($"{name}, from its rigid answer", threshold, fixedPath, movingPath);
+            RigidPair($"{name}, with the roles swapped", threshold, movingPath, fixedPath);
         }
     }
 
