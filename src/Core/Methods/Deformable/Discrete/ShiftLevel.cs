@@ -1,5 +1,4 @@
 using MedReg.Core.Geometry;
-using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
 
