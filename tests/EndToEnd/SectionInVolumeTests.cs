@@ -135,10 +135,12 @@ public class SectionInVolumeTests : CohortSandbox
         using var stop = new CancellationTokenSource();
         void StopAtField(JobProgress progress)
         {
-            if (File.Exists(In("out/checkpoint.json")) && File.ReadAllText(In("out/checkpoint.json")).Contains("components"))
+            // The field is the last twelfth of the progress.
+            if (progress.Fraction is > 0.9 and < 1)
                 stop.Cancel();
         }
-        Assert.Throws<OperationCanceledException>(() => (runner with { Progress = StopAtField }).Run(Job("out"), stop.Token));
+        var stopping = runner with { Progress = StopAtField, CheckpointOnStop = () => true };
+        Assert.Throws<OperationCanceledException>(() => stopping.Run(Job("out"), stop.Token));
 
         given["fixed-spacing"] = 2.1;
         Assert.Contains("other inputs", Assert.Throws<BadInputException>(() => runner.Run(Job("out"), default)).Message);
