@@ -25,7 +25,7 @@ internal sealed record Elasticity(bool CrossModal, double Window, double Fluid, 
     /// <summary>
     /// The diffusion of a soft field, and of one that has shown finer detail. The second would fit noise under shading.
     /// </summary>
-    public const double SoftDiffusion = 0.23,
+    public const double SoftDiffusion = 0.25,
         DetailedDiffusion = 0.14;
 
     private static readonly Elasticity Stiff = new(CrossModal: false, Window: 3.5, Fluid: 0.9, Diffusion: 0.65);
