@@ -1,11 +1,16 @@
 using MedReg.Core.Features;
 using MedReg.Core.Geometry;
-using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Metrics;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Core.Methods;
+
+internal enum FieldMeasure
+{
+    LocalCorrelation,
+    LocalInformation,
+}
 
 internal enum Preset
 {
@@ -52,6 +57,12 @@ internal sealed record SearchOptions
         ("genetic", OptimizerKind.Genetic),
         ("powell", OptimizerKind.Powell),
         ("stochastic", OptimizerKind.Stochastic)
+    );
+
+    public static readonly Catalog<FieldMeasure> FieldMeasures = new(
+        "field measure",
+        ("local-correlation", Methods.FieldMeasure.LocalCorrelation),
+        ("local-mi", Methods.FieldMeasure.LocalInformation)
     );
 
     public static readonly Catalog<GridInterpolation> Interpolations = new(

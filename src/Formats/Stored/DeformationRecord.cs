@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using MedReg.Core.Methods.Deformable;
+using MedReg.Core.Methods;
 using MedReg.Core.Transforms;
 
 namespace MedReg.Formats.Stored;
@@ -48,7 +48,7 @@ internal sealed record FieldFitRecord(
     {
         var (mean, greatest, low, high, folds, roundTrip) = fit.Quality;
         return new(
-            FieldOptions.Measures.NameOf(fit.CrossModal ? FieldMeasure.LocalInformation : FieldMeasure.LocalCorrelation),
+            SearchOptions.FieldMeasures.NameOf(fit.CrossModal ? FieldMeasure.LocalInformation : FieldMeasure.LocalCorrelation),
             fit.Gain,
             fit.Missing,
             fit.Held,

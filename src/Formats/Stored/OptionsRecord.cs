@@ -1,6 +1,5 @@
 using System.Text.Json.Serialization;
 using MedReg.Core.Methods;
-using MedReg.Core.Methods.Deformable;
 using MedReg.Core.Metrics;
 
 namespace MedReg.Formats.Stored;
@@ -49,7 +48,7 @@ internal sealed record OptionsRecord
             Preset = options.Preset is { } preset ? SearchOptions.Presets.NameOf(preset) : null,
             Transform = options.TransformName,
             Smoothness = options.Smoothness,
-            FieldMeasure = options.FieldMeasure is { } measure ? FieldOptions.Measures.NameOf(measure) : null,
+            FieldMeasure = options.FieldMeasure is { } measure ? SearchOptions.FieldMeasures.NameOf(measure) : null,
             Feature = options.FeatureName,
             Radius = options.Radius,
             Metric = MetricCatalog.All.NameOf(options.Metric),

@@ -53,7 +53,7 @@ internal static class JobOptions
             Default = "1",
             Range = (Elasticity.LeastSmoothness, Elasticity.GreatestSmoothness),
         },
-        Choice("field-measure", FieldOptions.Measures, o => o.FieldMeasure, (o, v) => o with { FieldMeasure = v }) with
+        Choice("field-measure", SearchOptions.FieldMeasures, o => o.FieldMeasure, (o, v) => o with { FieldMeasure = v }) with
         {
             Jobs = Register | Realign | Template | Sections,
             Help = "For deformable: the measure of the descent. Local correlation needs one contrast.",

@@ -1,21 +1,9 @@
 namespace MedReg.Core.Methods.Deformable;
 
-internal enum FieldMeasure
-{
-    LocalCorrelation,
-    LocalInformation,
-}
-
 /// <param name="Smoothness">The factor on the field's stiffness.</param>
 /// <param name="CrossModal">Whether the measure is local MI or local correlation; null to choose by evidence.</param>
 internal sealed record FieldOptions(double Smoothness = 1, bool? CrossModal = null)
 {
-    public static readonly Catalog<FieldMeasure> Measures = new(
-        "field measure",
-        ("local-correlation", FieldMeasure.LocalCorrelation),
-        ("local-mi", FieldMeasure.LocalInformation)
-    );
-
     public static FieldOptions Of(SearchOptions options) =>
         new(options.Smoothness ?? 1, options.FieldMeasure is { } measure ? measure == FieldMeasure.LocalInformation : null);
 }
