@@ -136,13 +136,38 @@ internal sealed unsafe partial class FieldKernel<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Filter(float* from, nint* before, nint* after, float* weights, int reach, int width, float* to)
     {
-        for (nint x = 0; x < width; x += T.Count)
+        // Up to three pairs of taps are held in registers, and a longer filter adds each further pair in a pass of its own.
+        T centre = T.Splat(weights[0]),
+            first = T.Splat(weights[1]);
+        float* b1 = from + before[1];
+        float* a1 = from + after[1];
+        if (reach < 3)
         {
-            float* centre = from + x;
-            var sum = T.Load(centre) * T.Splat(weights[0]);
-            for (nint k = 1; k <= reach; k++)
-                sum += T.Splat(weights[k]) * (T.Load(centre + before[k]) + T.Load(centre + after[k]));
-            T.Store(sum, to + x);
+            for (nint x = 0; x < width; x += T.Count)
+                T.Store(T.Load(from + x) * centre + first * (T.Load(b1 + x) + T.Load(a1 + x)), to + x);
+        }
+        else
+        {
+            T second = T.Splat(weights[2]),
+                third = T.Splat(weights[3]);
+            float* b2 = from + before[2];
+            float* a2 = from + after[2];
+            float* b3 = from + before[3];
+            float* a3 = from + after[3];
+            for (nint x = 0; x < width; x += T.Count)
+            {
+                var sum = T.Load(from + x) * centre + first * (T.Load(b1 + x) + T.Load(a1 + x));
+                sum += second * (T.Load(b2 + x) + T.Load(a2 + x));
+                T.Store(sum + third * (T.Load(b3 + x) + T.Load(a3 + x)), to + x);
+            }
+        }
+        for (nint k = reach < 3 ? 2 : 4; k <= reach; k++)
+        {
+            var weight = T.Splat(weights[k]);
+            b1 = from + before[k];
+            a1 = from + after[k];
+            for (nint x = 0; x < width; x += T.Count)
+                T.Store(T.Load(to + x) + weight * (T.Load(b1 + x) + T.Load(a1 + x)), to + x);
         }
     }
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Kernels;
 
@@ -24,6 +23,9 @@ internal sealed unsafe partial class FieldKernel<T> : IFieldKernel
         float* fractions = shifts + 3 * stride;
         var indices = (uint*)(fractions + 3 * width);
         var corners = (ulong*)(indices + width);
+        float* rows = stackalloc float[12];
+        for (int entry = 0; entry < 12; entry++)
+            rows[entry] = (float)source.VoxelToCell[entry / 4, entry % 4];
         for (int layer = 0; layer < lattice.Layers; layer++)
         {
             for (int y = 2 * band.FirstRow; y < 2 * band.EndRow; y++)
@@ -32,8 +34,9 @@ internal sealed unsafe partial class FieldKernel<T> : IFieldKernel
                     ShiftsOfRow(lattice, field[axis].Start, y, band.Z, layer, shifts + axis * stride);
                 for (int parity = 0; parity < 2; parity++)
                 {
-                    var first = new Vec3(parity, y, lattice.Layers * band.Z + layer);
-                    Locate(source, first, 2 * parity - 1, width, shifts, fractions, indices);
+                    var origin = source.VoxelToCell.Apply(new(parity, y, lattice.Layers * band.Z + layer));
+                    (rows[3], rows[7], rows[11]) = ((float)origin.X, (float)origin.Y, (float)origin.Z);
+                    Locate(source.Volume, rows, 2 * parity - 1, width, shifts, fractions, indices);
                     Fetch(source.Volume, width, indices, corners);
                     int run = 2 * (y % 2) + parity;
                     Blend(width, corners, fractions, voxels.Start + lattice.VoxelRow(y / 2, band.Z, layer) + run * width);
@@ -65,19 +68,18 @@ internal sealed unsafe partial class FieldKernel<T> : IFieldKernel
         ContinueEnds(shifts, width);
     }
 
-    /// <summary>Finds the source cell and fractions for every second voxel of a row, from <paramref name="first"/>.</summary>
+    /// <summary>Finds the source cell and fractions for every second voxel of a row, whose map has these rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Locate(WarpSource source, Vec3 first, int side, int width, float* shifts, float* fractions, uint* indices)
+    private static void Locate(
+        CellVolume volume,
+        float* rows,
+        int side,
+        int width,
+        float* shifts,
+        float* fractions,
+        uint* indices
+    )
     {
-        var (volume, map) = source;
-        var origin = map.Apply(first);
-        float* rows = stackalloc float[12];
-        for (int axis = 0; axis < 3; axis++)
-        {
-            for (int column = 0; column < 3; column++)
-                rows[4 * axis + column] = (float)map[axis, column];
-            rows[4 * axis + 3] = (float)origin[axis];
-        }
         T low = T.Splat(0.5f),
             right = T.Splat(volume.Grid.Width + 0.5f),
             back = T.Splat(volume.Grid.Height + 0.5f),
