@@ -69,8 +69,7 @@ internal sealed record SearchRecord(
                 state.Round,
                 state.Islands,
                 state.Capped,
-                state.Mirrored is null ? null : CandidateRecord.Of(state.Mirrored),
-                state.Deformation is null ? null : FieldRecord.Of(state.Deformation)
+                state.Mirrored is null ? null : CandidateRecord.Of(state.Mirrored)
             )
         );
 

@@ -4,16 +4,9 @@ using MedReg.Core.Transforms;
 
 namespace MedReg.Formats.Stored;
 
-/// <summary>A field inside a checkpoint: its grid, and the little-endian floats of x, of y and of z.</summary>
+/// <summary>A field in an earlier release's checkpoint: its grid, and the little-endian floats of x, of y and of z.</summary>
 internal sealed record FieldRecord(int[] Size, double[] VoxelToWorld, byte[][] Components)
 {
-    public static FieldRecord Of(DisplacementField field) =>
-        new(
-            [field.Grid.Width, field.Grid.Height, field.Grid.Depth],
-            field.Grid.VoxelToWorld.ToRows(),
-            Array.ConvertAll(field.Components, values => MemoryMarshal.AsBytes(values.AsSpan()).ToArray())
-        );
-
     public DisplacementField ToField()
     {
         if (Size is [var width, var height, var depth] && Grid.Allows(width, height, depth) && VoxelToWorld.Length == 12)
