@@ -17,17 +17,12 @@ namespace MedReg.Core.Methods.Deformable;
 internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, FieldOptions options, Func<RegistrationPlan> rigidPlan)
     : IStage
 {
-    /// <summary>The number of foreground points at which the field is assessed.</summary>
-    private const int TissueSamples = 20_000;
-
     public int Rounds => 1;
 
     /// <summary>The stage takes about three times as long as the search before it.</summary>
     public int Weight => 60;
 
     /// <summary>A field is never stored in a checkpoint.</summary>
-    public bool CanResume(SearchState state) => state.Deformation is null;
-
     public bool CanResumeAfter(SearchState state) => false;
 
     public SearchState Advance(SearchState state, StageContext context)
@@ -46,43 +41,35 @@ internal sealed class DeformableStage(Scan fixedScan, Scan movingScan, FieldOpti
     {
         var (compute, cancellation) = (context.Local, context.Cancellation);
         var random = new RandomStream(0);
-        var tissue = fixedScan.Foreground.Inside.Scatter(TissueSamples, ref random);
+        var tissue = fixedScan.Foreground.Inside.Scatter(Samples.Count, ref random);
         var search = new DiscreteSearch(fixedScan, movingScan, options.Smoothness, compute.Pool, cancellation);
         var discrete = search.Run(pair.Pose);
         context.Progress(0.25);
 
-        var pyramid = new FieldPyramid(fixedScan, movingScan, pair.Pose);
-        var finest = pyramid.Open(pyramid.Count - 1, compute, cancellation);
+        var fitter = new FieldFitter(new(fixedScan, movingScan, pair.Pose), compute, cancellation);
+        var finest = fitter.Open(^1);
         var rigid = new RigidPose(pair, tissue);
-        var model = new FieldModels(pyramid, finest, options, compute, cancellation).Choose(
-            discrete?.Field,
-            search.Spacing,
-            rigid.Nearest
-        );
+        var model = new FieldModels(fitter, finest, options).Choose(discrete?.Field, search.Spacing, rigid.Nearest);
         var trust = TrustMap.Of(discrete, pair, model.Held);
         if (model.IsRigid)
         {
             pair = pair with { Pose = rigid.RefinedBy(rigidPlan().RunOn(compute, cancellation).Pose.Affine) };
-            pyramid = new(fixedScan, movingScan, pair.Pose);
-            finest = pyramid.Open(pyramid.Count - 1, compute, cancellation);
+            fitter = fitter with { Pyramid = new(fixedScan, movingScan, pair.Pose) };
+            finest = fitter.Open(^1);
         }
         context.Progress(0.5);
 
-        var fitter = new FieldFitter(pyramid, model.Elasticity.In(pyramid.Dimensions, options.Smoothness), compute, cancellation)
-        {
-            Missing = model.Missing,
-            Held = model.Held,
-        };
+        fitter = fitter.With(model.Elasticity, options.Smoothness) with { Missing = model.Missing, Held = model.Held };
         var coarse = fitter.Coarse(model.Start, model.StartSpacing);
         var field = fitter.Finest(finest, coarse, done => context.Progress(0.5 + done / 2));
         int folds = new FoldRepair(field).Run(compute.Pool, cancellation);
 
-        var movingTissue = movingScan.Foreground.Inside.Scatter(TissueSamples, ref random).Select(pair.Pose.Inverse().Apply);
+        var movingTissue = movingScan.Foreground.Inside.Scatter(Samples.Count, ref random).Select(pair.Pose.Inverse().Apply);
         int missing = Math.Max(tissue.Count(model.Missing.Contains), movingTissue.Count(model.Missing.Contains));
         var fit = new FieldFit(
             model.Elasticity.CrossModal,
             model.Gain,
-            (double)missing / TissueSamples,
+            (double)missing / Samples.Count,
             tissue.Average(point => model.Held?.At(point) ?? 0),
             FieldQuality.Of(field, tissue, fixedScan.Grid.FinestSpacing, folds)
         )

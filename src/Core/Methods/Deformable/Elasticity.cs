@@ -13,14 +13,8 @@ internal sealed record Elasticity(bool CrossModal, double Window, double Fluid, 
     public const double LeastSmoothness = 0.2,
         GreatestSmoothness = 10;
 
-    /// <summary>The least window in 2-D, where it contains a fifth of the voxels.</summary>
-    private const double LeastPictureWindow = 1;
-
     /// <summary>Conservative settings that suit any pair.</summary>
     public static readonly Elasticity Cautious = new(CrossModal: true, Window: 0.7, Fluid: 1.5, Diffusion: 0.5);
-
-    /// <summary>The odds whose settings are the soft ones of a trial.</summary>
-    public const double TrialOdds = 2;
 
     /// <summary>
     /// The diffusion of a soft field, and of one that has shown finer detail. The second would fit noise under shading.
@@ -30,22 +24,19 @@ internal sealed record Elasticity(bool CrossModal, double Window, double Fluid, 
 
     private static readonly Elasticity Stiff = new(CrossModal: false, Window: 3.5, Fluid: 0.9, Diffusion: 0.65);
 
-    /// <summary>
-    /// The settings for the odds by which a soft trial field beat a stiff one. Two settings change, so each needs the support of
-    /// the odds' root.
-    /// </summary>
-    public static Elasticity For(double odds, bool crossModal)
+    /// <summary>The settings at a softness from 0 to 1, which narrows the window and lowers the diffusion.</summary>
+    public static Elasticity For(double softness, bool crossModal)
     {
-        double Between(double stiff, double soft) => stiff + Support.Of(Math.Sqrt(odds)) * (soft - stiff);
+        double Between(double stiff, double soft) => stiff + softness * (soft - stiff);
         return new(crossModal, Between(Stiff.Window, Cautious.Window), Stiff.Fluid, Between(Stiff.Diffusion, SoftDiffusion));
     }
 
     /// <summary>Gaussian taps from the centre outwards. A small sigma gets three taps with exactly its variance.</summary>
     public static float[] Taps(double sigma)
     {
-        const double WidestOfThree = 0.71,
-            Reach = 2.3;
-        if (sigma < WidestOfThree)
+        const double Reach = 2.3;
+        // The binomial (1, 2, 1) / 4, of variance 1 / 2, is the widest filter of three taps that inverts no frequency.
+        if (sigma * sigma <= 0.5)
             return [(float)(1 - sigma * sigma), (float)(sigma * sigma / 2)];
         int reach = Math.Min(IFieldKernel.LongestReach, (int)Math.Ceiling(Reach * sigma));
         double[] gaussian = [.. Enumerable.Range(0, reach + 1).Select(k => PortableMath.Exp(-k * k / (2 * sigma * sigma)))];
@@ -59,7 +50,6 @@ internal sealed record Elasticity(bool CrossModal, double Window, double Fluid, 
     public Elasticity In(int dimensions, double smoothness) =>
         this with
         {
-            Window = dimensions == 2 ? Math.Max(Window, LeastPictureWindow) : Window,
             Diffusion = smoothness * (dimensions == 2 ? Math.Max(Diffusion, Cautious.Diffusion) : Diffusion),
         };
 }

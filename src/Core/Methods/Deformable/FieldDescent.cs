@@ -5,9 +5,6 @@ namespace MedReg.Core.Methods.Deformable;
 /// <summary>Improves a level's field by small smooth steps, each composed with the field so far.</summary>
 internal sealed class FieldDescent
 {
-    /// <summary>Iterations between two fits of the intensity mapping.</summary>
-    private const int MappingInterval = 20;
-
     private readonly LocalMeasure measure;
     private readonly Action step;
     private readonly Action diffuse;
@@ -36,7 +33,8 @@ internal sealed class FieldDescent
     {
         for (int i = 0; i < iterations; i++)
         {
-            if (i % MappingInterval == 0)
+            // The mapping is fitted again once the field has removed most of the misalignment.
+            if (i == 0 || i == iterations / 2)
                 measure.FitIntensityMapping();
             measure.Evaluate();
             step();

@@ -1,4 +1,3 @@
-using MedReg.Core.Evaluation;
 using MedReg.Core.Geometry;
 using MedReg.Core.Methods.Deformable.Discrete;
 using MedReg.Core.Transforms;
@@ -28,20 +27,18 @@ internal sealed record FieldModel(
 /// <summary>
 /// Chooses a pair's <see cref="FieldModel"/>, by fitting rival models without the finest level and scoring them on it.
 /// </summary>
-internal sealed class FieldModels(
-    FieldPyramid pyramid,
-    FieldLevel finest,
-    FieldOptions options,
-    LocalCompute compute,
-    CancellationToken cancellation
-)
+internal sealed class FieldModels(FieldFitter fitter, FieldLevel finest, FieldOptions options)
 {
     /// <summary>
     /// The odds over the pose that a discrete field needs across contrasts. Rigid pairs reach 2.0, and two people 2.6.
     /// </summary>
     private const double LeastCrossModalOdds = 2.2;
 
-    private readonly HeldOutLevel heldOut = new(finest, pyramid.Radius);
+    /// <summary>The soft trial's odds from which a still softer field is worth its time.</summary>
+    private const double LeastDetailOdds = 2;
+
+    private readonly FieldPyramid pyramid = fitter.Pyramid;
+    private readonly HeldOutLevel heldOut = new(finest, fitter.Pyramid.Radius);
 
     /// <param name="discrete">The discrete search's field.</param>
     /// <param name="spacing">The spacing of its last level.</param>
@@ -50,21 +47,36 @@ internal sealed class FieldModels(
     {
         TrialField atPose = heldOut.Score(field: null),
             searched = heldOut.Score(discrete);
+        var missing = heldOut.FindMissing();
         bool crossModal = options.CrossModal ?? !searched.Agreement.IsOneContrast;
         if (crossModal)
         {
             // Descriptors place a border less exactly than the descent does, so a descent from zero competes with them.
-            var local = heldOut.Score(Fitter(Elasticity.Cautious).Coarse(field: null));
+            var local = heldOut.Score(fitter.With(Elasticity.Cautious).Coarse(field: null));
             if (searched.OddsOver(atPose) < LeastCrossModalOdds || searched.OddsOver(local) < Support.Full)
-                return NearThePose(atPose, local, rigid);
+                return NearThePose(atPose, local, heldOut.FindMissing(), rigid);
         }
         int secondFinest = Math.Max(0, pyramid.Count - 2);
-        var level = pyramid.Open(secondFinest, compute, cancellation);
-        TrialField Trial(double odds) => heldOut.Score(Fitter(Elasticity.For(odds, crossModal)).Trial(level, discrete));
-        var soft = Trial(Elasticity.TrialOdds);
-        double odds = soft.OddsOver(Trial(odds: 1));
-        var model = new FieldModel(discrete, spacing, Elasticity.For(odds, crossModal), Gain(searched, atPose), searched.Missing);
-        bool hasFinerDetail = !crossModal && odds >= Elasticity.TrialOdds && pyramid.SpacingAt(secondFinest) < spacing;
+        var level = fitter.Open(secondFinest);
+        TrialField Trial(double softness, bool isCrossModal) =>
+            heldOut.Score(fitter.With(Elasticity.For(softness, isCrossModal)).Trial(level, discrete));
+        var soft = Trial(softness: 1, crossModal);
+        if (crossModal && options.CrossModal is null)
+        {
+            // The second feature is kept only with support, since local correlation also follows an inverted contrast.
+            var plain = Trial(softness: 1, isCrossModal: false);
+            if (soft.OddsOver(plain) < Support.None)
+                (soft, crossModal) = (plain, false);
+        }
+        // The odds are shared between the window and the diffusion, which both differ between the trials.
+        double odds = soft.OddsOver(Trial(softness: 0, crossModal)),
+            softness = Support.Of(Math.Sqrt(odds));
+        var model = new FieldModel(discrete, spacing, Elasticity.For(softness, crossModal), Gain(searched, atPose), missing);
+        bool hasFinerDetail =
+            searched.Agreement.IsOneContrast
+            && !crossModal
+            && odds >= LeastDetailOdds
+            && pyramid.SpacingAt(secondFinest) < spacing;
         return discrete is not null && hasFinerDetail ? ThroughAllLevels(model, discrete, soft) : model;
     }
 
@@ -72,18 +84,18 @@ internal sealed class FieldModels(
         atPose.Agreement.Mean > 0 ? trial.Agreement.Mean / atPose.Agreement.Mean : 1;
 
     /// <summary>The cautious descent from zero, which holds the regions that gain little.</summary>
-    private FieldModel NearThePose(TrialField atPose, TrialField local, Affine rigid)
+    private FieldModel NearThePose(TrialField atPose, TrialField local, MissingTissue missing, Affine rigid)
     {
         double gain = Gain(local, atPose);
         bool isRigid =
             gain < Support.Full && atPose.Agreement.Mean < Support.Full * heldOut.Score(pyramid.Pose.Inverse() * rigid);
-        var model = new FieldModel(Start: null, double.PositiveInfinity, Elasticity.Cautious, gain, local.Missing)
+        var model = new FieldModel(Start: null, double.PositiveInfinity, Elasticity.Cautious, gain, missing)
         {
             Held = new(atPose.Agreement, local.Agreement, pyramid.Radius, options.Smoothness),
             IsRigid = isRigid,
         };
         // The trial is continued if it has the final descent's pose, data and stiffness.
-        return !isRigid && local.Missing.IsEmpty && options.Smoothness == 1
+        return !isRigid && missing.IsEmpty && options.Smoothness == 1
             ? model with
             {
                 Start = local.Field,
@@ -99,8 +111,8 @@ internal sealed class FieldModels(
     private FieldModel ThroughAllLevels(FieldModel model, DisplacementField discrete, TrialField soft)
     {
         var detailed = model.Elasticity with { Diffusion = Elasticity.DetailedDiffusion };
-        var fitter = Fitter(detailed, options.Smoothness) with { Missing = model.Missing, CoarseEffort = 2 };
-        var repeated = fitter.Coarse(discrete)!;
+        var thorough = fitter.With(detailed, options.Smoothness) with { Missing = model.Missing, CoarseEffort = 2 };
+        var repeated = thorough.Coarse(discrete)!;
         var nodes = discrete.Grid;
         double Change(int node) => (repeated.At(nodes.VoxelToWorld.Apply(nodes.Voxel(node))) - discrete[node]).Length;
         bool isNear = Enumerable.Range(0, nodes.Count).Average(Change) < ShiftCosts.Reach * model.StartSpacing / 2;
@@ -113,7 +125,4 @@ internal sealed class FieldModels(
             }
             : model;
     }
-
-    private FieldFitter Fitter(Elasticity elasticity, double smoothness = 1) =>
-        new(pyramid, elasticity.In(pyramid.Dimensions, smoothness), compute, cancellation);
 }

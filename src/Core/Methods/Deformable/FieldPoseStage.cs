@@ -12,7 +12,7 @@ namespace MedReg.Core.Methods.Deformable;
 /// </summary>
 internal sealed class FieldPoseStage(Scan fixedScan, Scan movingScan) : IStage
 {
-    /// <summary>The count of the search's rivals, of the translations to each side, and of the winner's recentrings.</summary>
+    /// <summary>The number of trials of each kind: rival poses, translations to either side, and recentrings.</summary>
     private const int Alternatives = 3;
 
     /// <summary>The coarse fields are stiffer than the final one, so that they cannot fit a wrong pose.</summary>
@@ -42,6 +42,8 @@ internal sealed class FieldPoseStage(Scan fixedScan, Scan movingScan) : IStage
             if (space.Allows(pose) && candidates.TrueForAll(known => space.Distance(known, pose) > search.Reach / 2))
                 candidates.Add(pose);
         }
+        if (candidates.Count == 1)
+            return next;
         var best = candidates.MaxBy(pose => Evidence(pose, search, space) * (pose == searched.Pose ? Support.Full : 1));
         if (best == searched.Pose)
             return next;
@@ -55,7 +57,7 @@ internal sealed class FieldPoseStage(Scan fixedScan, Scan movingScan) : IStage
     /// </summary>
     private Pose Recentred(Pose pose, DiscreteSearch search, PoseSpace space)
     {
-        var field = search.Sketch(pose.Affine).Field;
+        var field = search.Sketch(pose.Affine);
         var shared = new PosedPair(fixedScan, movingScan, pose.Affine).Shared(space.Fixed.Points, field);
         if (field is null || shared.Length == 0)
             return pose;
@@ -84,8 +86,8 @@ internal sealed class FieldPoseStage(Scan fixedScan, Scan movingScan) : IStage
     }
 
     /// <summary>
-    /// The initial orientation with the centroids matched, and moved along the body until half of the shorter foreground is
-    /// outside the other. Headers usually give a body's orientation, but not the position along it.
+    /// The initial orientation with the centroids matched, and moved along the body in equal steps within half the longer
+    /// foreground's length. Headers usually give a body's orientation, but not the position along it.
     /// </summary>
     private IEnumerable<Pose> AlongTheBody(PoseSpace space)
     {
@@ -107,8 +109,10 @@ internal sealed class FieldPoseStage(Scan fixedScan, Scan movingScan) : IStage
     /// </summary>
     private double Evidence(Pose pose, DiscreteSearch search, PoseSpace space)
     {
-        var (field, match) = search.Sketch(pose.Affine);
+        var field = search.Sketch(pose.Affine);
         int shared = new PosedPair(fixedScan, movingScan, pose.Affine).Shared(space.Fixed.Points, field).Length;
-        return match * Math.Sqrt(Math.Sqrt((double)shared / space.Fixed.Points.Length)) * space.Plausibility(pose);
+        return search.MatchOf(field, pose.Affine)
+            * Math.Sqrt(Math.Sqrt((double)shared / space.Fixed.Points.Length))
+            * space.Plausibility(pose);
     }
 }

@@ -18,12 +18,8 @@ internal sealed class FieldPyramid
     /// <summary>Subdividing adds no detail, so it stops at this many voxels.</summary>
     private const double MostSubdivided = 4e6;
 
-    /// <summary>A scan's own voxels are kept while they are within these multiples of the level's spacing.</summary>
-    private const double ShortestVoxel = 0.8,
-        LongestVoxel = 1.4;
-
     /// <summary>The margin around the overlap, as a fraction of <see cref="Radius"/>, since tissue may deform into it.</summary>
-    private const double Margin = 0.3;
+    public const double Margin = 0.3;
 
     private readonly Affine pose;
     private readonly Vec3[] reach;
@@ -75,7 +71,8 @@ internal sealed class FieldPyramid
         int Size(int axis)
         {
             double ratio = grid.Spacing[axis] / spacings[level];
-            bool keeps = axis == Dimensions || (ratio >= ShortestVoxel && ratio <= LongestVoxel);
+            // Resampling blurs, so a scan's own voxels are kept if no other level's spacing is nearer to them.
+            bool keeps = axis == Dimensions || ratio * ratio is > 0.5 and < 2;
             return keeps ? grid.Size(axis) : (int)Math.Clamp(Math.Round(grid.Size(axis) * ratio), 2, Grid.MaxSide);
         }
         return new(Cropped(grid.Resized(Size(0), Size(1), Size(2))), scans[0], scans[1], pose, compute, cancellation);

@@ -5,10 +5,8 @@ using MedReg.Core.Transforms;
 namespace MedReg.Core.Methods.Deformable;
 
 /// <summary>A field that was fitted without the finest level, and its agreement there.</summary>
-internal sealed record TrialField(DisplacementField? Field, Agreement Agreement, MissingTissue Missing)
+internal sealed record TrialField(DisplacementField? Field, Agreement Agreement)
 {
-    private const int Samples = 50_000;
-
     /// <summary>
     /// The odds ratio of this field's agreement to another's, each weighted by the squared distance between the two fields. A
     /// beating heart thus decides, and not the still chest around it.
@@ -19,8 +17,7 @@ internal sealed record TrialField(DisplacementField? Field, Agreement Agreement,
         double own = 0,
             others = 0,
             total = 0;
-        // An odd step visits both the even and the odd cells of the rows.
-        for (int cell = 0; cell < cells.Count; cell += (cells.Count / Samples) | 1)
+        for (int cell = 0; cell < cells.Count; cell += Samples.StepFor(cells.Count))
         {
             if (Agreement.Map.Values[cell] + other.Agreement.Map.Values[cell] == 0)
                 continue;
@@ -35,7 +32,7 @@ internal sealed record TrialField(DisplacementField? Field, Agreement Agreement,
     }
 }
 
-/// <summary>Scores fields on the finest level. None was fitted to it, so fitting noise gains nothing.</summary>
+/// <summary>Scores fields on the finest level, on which no trial descends, so fitting its noise gains nothing.</summary>
 /// <param name="level">Its field is overwritten.</param>
 /// <param name="radius">The radius of the smaller foreground, in the fixed world.</param>
 internal sealed class HeldOutLevel(FieldLevel level, double radius)
@@ -47,9 +44,11 @@ internal sealed class HeldOutLevel(FieldLevel level, double radius)
     public TrialField Score(DisplacementField? field)
     {
         level.StartFrom(field);
-        var agreement = new Agreement(level, sums, windows);
-        return new(field, agreement, field is null ? MissingTissue.None : new(level.Lattice.Cells, sums, radius));
+        return new(field, new(level, sums, windows));
     }
+
+    /// <summary>The tissue that is missing under the field that was scored last.</summary>
+    public MissingTissue FindMissing() => new(level.Lattice.Cells, sums, radius);
 
     /// <summary>The mean agreement with an affine map applied before the pose.</summary>
     public double Score(Geometry.Affine change)

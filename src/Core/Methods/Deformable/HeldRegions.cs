@@ -13,9 +13,6 @@ internal sealed class HeldRegions
     /// <summary>The sigma over which gains are pooled, as a fraction of the foreground's radius.</summary>
     private const double Region = 0.22;
 
-    /// <summary>Where agreement is below this fraction of its mean, the regional gain tends to the overall gain.</summary>
-    private const double PriorWeight = 0.3;
-
     private readonly Volume before;
     private readonly Volume after;
     private readonly Affine toRegions;
@@ -33,8 +30,9 @@ internal sealed class HeldRegions
         before = Regions.Pooled(atPose.Map, Region * radius);
         after = Regions.Pooled(deformed.Map, Region * radius);
         toRegions = before.Grid.VoxelToWorld.Inverse();
-        priorBefore = Math.Max(1e-6, PriorWeight * Volume.Top * atPose.Mean);
-        priorAfter = Math.Max(1e-6, PriorWeight * Volume.Top * deformed.Mean);
+        // The mean agreement is added to each, so where there is little the regional gain tends to the overall gain.
+        priorBefore = Math.Max(1e-6, Volume.Top * atPose.Mean);
+        priorAfter = Math.Max(1e-6, Volume.Top * deformed.Mean);
     }
 
     /// <summary>How strongly a point is held, from 0 to 1.</summary>

@@ -1,6 +1,4 @@
-using MedReg.Core.Imaging;
 using MedReg.Core.Kernels;
-using MedReg.Core.Numerics;
 
 namespace MedReg.Core.Methods.Deformable;
 
@@ -10,29 +8,12 @@ namespace MedReg.Core.Methods.Deformable;
 /// </summary>
 internal sealed class MappedIntensity
 {
-    private const int Samples = 400_000;
-
-    /// <summary>Sigma of the mapping's smoothing, in grey levels. A smaller one fits noise.</summary>
-    private const double Blur = 4;
-
-    private const int Levels = Volume.Top + 2;
-
-    private static readonly double[] Gaussian =
-    [
-        .. Enumerable.Range(0, Levels).Select(k => PortableMath.Exp(-Math.Min(60, k * k / (2 * Blur * Blur)))),
-    ];
-
     private readonly FieldLevel level;
-    private readonly Action warp;
-    private readonly Action fill;
-    private readonly float[] curve = new float[Levels];
 
     public MappedIntensity(FieldLevel level)
     {
         this.level = level;
         Values = new(level.Fixed.Count);
-        warp = level.Pass(level.Warp);
-        fill = level.Pass((band, _) => Fill(band));
     }
 
     public FloatBuffer Values { get; }
@@ -40,36 +21,12 @@ internal sealed class MappedIntensity
     /// <summary>Fits the mapping under the current field, and refills <see cref="Values"/>.</summary>
     public void Fit()
     {
-        warp();
-        Span<double> counts = stackalloc double[Levels],
-            sums = stackalloc double[Levels];
-        ReadOnlySpan<float> fixedValues = level.Fixed.Values,
-            moving = level.Warped.Values;
-        // An odd step samples both the even and the odd voxels of the rows.
-        int step = (1 + fixedValues.Length / Samples) | 1;
-        for (int i = 0; i < fixedValues.Length; i += step)
-        {
-            if (!float.IsFinite(fixedValues[i] + moving[i]))
-                continue;
-            int bin = (int)(fixedValues[i] + IFieldKernel.MidLevel + 0.5f);
-            counts[bin]++;
-            sums[bin] += moving[i];
-        }
-        for (int bin = 0; bin < Levels; bin++)
-        {
-            double sum = 0,
-                count = 0;
-            for (int other = 0; other < Levels; other++)
-            {
-                sum += Gaussian[Math.Abs(other - bin)] * sums[other];
-                count += Gaussian[Math.Abs(other - bin)] * counts[other];
-            }
-            curve[bin] = count > 0 ? (float)(sum / count) : 0;
-        }
-        fill();
+        level.Pass(level.Warp)();
+        var curve = new IntensityCurve(level.Fixed.Count, i => (level.Fixed.Values[i], level.Warped.Values[i]));
+        level.Pass((band, _) => Fill(band, curve))();
     }
 
-    private void Fill(Band band)
+    private void Fill(Band band, IntensityCurve curve)
     {
         var lattice = level.Lattice;
         int length = 4 * lattice.Width * (band.EndRow - band.FirstRow);
@@ -79,11 +36,7 @@ internal sealed class MappedIntensity
             var from = level.Fixed.Values.Slice(start, length);
             var to = Values.Values.Slice(start, length);
             for (int i = 0; i < from.Length; i++)
-            {
-                float value = float.IsNaN(from[i]) ? 0 : from[i] + IFieldKernel.MidLevel;
-                int below = (int)value;
-                to[i] = curve[below] + (value - below) * (curve[below + 1] - curve[below]);
-            }
+                to[i] = curve.At(from[i]);
         }
     }
 }

@@ -11,8 +11,6 @@ namespace MedReg.Core.Methods.Deformable;
 /// </summary>
 internal sealed class MissingTissue
 {
-    private const int Bins = 32;
-
     /// <summary>The neutral value in a map of outliers, where 0 is too dark and <see cref="Volume.Top"/> too bright.</summary>
     private const byte AsExpected = Volume.Top / 2;
 
@@ -23,16 +21,11 @@ internal sealed class MissingTissue
     private const double OutlierDeviations = 0.5,
         OutlierResiduals = 2.5;
 
-    /// <summary>A neighbourhood's sigma, as a fraction of the foreground's radius. In 2-D a shell fills more of it.</summary>
-    private const double Thickness3D = 0.06,
-        Thickness2D = 0.12;
+    /// <summary>A neighbourhood's sigma in a volume, as a fraction of the foreground's radius.</summary>
+    private const double Thickness = 0.06;
 
-    /// <summary>The least sigma in cells, since a shell is at least one cell thick.</summary>
-    private const double LeastCells = 1.5;
-
-    /// <summary>The net fraction of outliers around a core cell, and the fraction of core cells around a rim cell.</summary>
-    private const double Core = 0.6,
-        Rim = 0.03;
+    /// <summary>The fraction of core cells around a cell of the rim.</summary>
+    private const double Rim = 0.15;
 
     /// <summary>The smoothed mask of core cells; null if nothing is missing.</summary>
     private readonly Volume? nearness;
@@ -44,10 +37,12 @@ internal sealed class MissingTissue
     /// <param name="radius">The radius of the smaller foreground.</param>
     public MissingTissue(Grid cells, FloatBuffer[] sums, double radius)
     {
-        double sigma = Math.Max(radius * (cells.Dimensions == 2 ? Thickness2D : Thickness3D), LeastCells * cells.FinestSpacing);
+        // A shell is at least a cell thick, and in 2-D it fills more of a neighbourhood.
+        double sigma = cells.FinestSpacing + Thickness * radius * (cells.Dimensions == 2 ? 2 : 1);
         var pooled = Regions.Pooled(new(cells, Outliers(sums)), sigma);
+        // Around a core cell, the outliers of one sign are in the majority.
         byte[] core = Array.ConvertAll(pooled.Values, level =>
-            Math.Abs(level - AsExpected) > Core * AsExpected ? (byte)Volume.Top : (byte)0
+            Math.Abs(level - AsExpected) > AsExpected / 2 ? (byte)Volume.Top : (byte)0
         );
         nearness = core.AsSpan().ContainsAnyExcept((byte)0) ? Regions.Pooled(new(pooled.Grid, core), sigma) : null;
     }
@@ -71,40 +66,33 @@ internal sealed class MissingTissue
 
     private static byte[] Outliers(FloatBuffer[] sums)
     {
-        ReadOnlySpan<float> voxels = sums[Moment.Voxels].Values,
-            fs = sums[Moment.F].Values,
-            ms = sums[Moment.M].Values;
-        double[] counts = new double[Bins],
-            totals = new double[Bins];
-        double squares = 0;
-        static int BinOf(float value) => Volume.BinOf(value + IFieldKernel.MidLevel, Bins);
-        for (int cell = 0; cell < voxels.Length; cell++)
+        // A cell without data gives NaN, which is no outlier.
+        (float Fixed, float Moving) MeansOf(int cell) =>
+            (
+                sums[Moment.F].Values[cell] / sums[Moment.Voxels].Values[cell],
+                sums[Moment.M].Values[cell] / sums[Moment.Voxels].Values[cell]
+            );
+        var curve = new IntensityCurve(sums[Moment.Voxels].Count, MeansOf);
+        var residuals = new float[sums[Moment.Voxels].Count];
+        double squares = 0,
+            sum = 0,
+            movingSquares = 0,
+            count = 0;
+        for (int cell = 0; cell < residuals.Length; cell++)
         {
-            if (voxels[cell] == 0)
+            var (value, moving) = MeansOf(cell);
+            if (!float.IsFinite(moving))
                 continue;
-            int bin = BinOf(fs[cell] / voxels[cell]);
-            double moving = ms[cell] / voxels[cell];
-            counts[bin]++;
-            totals[bin] += moving;
-            squares += moving * moving;
+            residuals[cell] = moving - curve.At(value);
+            squares += residuals[cell] * residuals[cell];
+            sum += moving;
+            movingSquares += moving * moving;
+            count++;
         }
-        double mean = totals.Sum() / counts.Sum();
-        double explained = totals.Zip(counts, (total, count) => count > 0 ? total * total / count : 0).Sum();
-        double limit = Math.Max(
-            OutlierDeviations * Math.Sqrt(squares / counts.Sum() - mean * mean),
-            OutlierResiduals * Math.Sqrt(Math.Max(0, squares - explained) / counts.Sum())
-        );
-        var outliers = new byte[voxels.Length];
-        Array.Fill(outliers, AsExpected);
-        for (int cell = 0; cell < voxels.Length; cell++)
-        {
-            if (voxels[cell] == 0)
-                continue;
-            int bin = BinOf(fs[cell] / voxels[cell]);
-            double excess = ms[cell] / voxels[cell] - totals[bin] / counts[bin];
-            if (Math.Abs(excess) > limit)
-                outliers[cell] = excess > 0 ? (byte)Volume.Top : (byte)0;
-        }
-        return outliers;
+        double variance = movingSquares / count - sum * sum / (count * count);
+        double limit = Math.Max(OutlierDeviations * Math.Sqrt(variance), OutlierResiduals * Math.Sqrt(squares / count));
+        return Array.ConvertAll(residuals, residual => residual > limit ? (byte)Volume.Top
+            : residual < -limit ? (byte)0
+            : AsExpected);
     }
 }

@@ -13,12 +13,7 @@ namespace MedReg.Core.Methods.Deformable;
 internal sealed class SectionFieldStage(Scan section, Scan volume, FieldOptions options, Func<Scan, RegistrationPlan> rigidPlan)
     : IStage
 {
-    /// <summary>The cut extends beyond each edge by this fraction of the section's side, as tissue may move out.</summary>
-    private const double Margin = 0.1;
-
     public int Rounds => 1;
-
-    public bool CanResume(SearchState state) => state.Deformation is null;
 
     public bool CanResumeAfter(SearchState state) => false;
 
@@ -35,8 +30,9 @@ internal sealed class SectionFieldStage(Scan section, Scan volume, FieldOptions 
     private Scan Cut(Affine pose)
     {
         var own = section.Grid;
-        int left = (int)(Margin * own.Width),
-            top = (int)(Margin * own.Height);
+        double margin = FieldPyramid.Margin * section.Foreground.Body.Radius;
+        int left = (int)(margin / own.Spacing.X),
+            top = (int)(margin / own.Spacing.Y);
         var grid = new Grid(
             own.Width + 2 * left,
             own.Height + 2 * top,
@@ -52,8 +48,7 @@ internal sealed class SectionFieldStage(Scan section, Scan volume, FieldOptions 
         {
             var voxel = toVoxel.Apply(grid.Voxel(i));
             values[i] = (byte)(source.Intensity.At(voxel) + 0.5);
-            if (source.Grid.Contains(voxel))
-                valid[i] = source.Valid?.Values[source.Grid.Nearest(voxel)] ?? Volume.Top;
+            valid[i] = source.HasDataAt(voxel) ? (byte)Volume.Top : (byte)0;
         }
         return new(new(grid, values), new(grid, valid));
     }

@@ -49,17 +49,19 @@ internal sealed class DiscreteSearch
     /// <summary>The greatest shift of the first level along an axis, in world units.</summary>
     public double Reach => ShiftCosts.Reach * spacings[0];
 
-    /// <summary>
-    /// A field from the first two levels in one direction, and its <see cref="ShiftCosts.Match"/> on the third.
-    /// </summary>
-    public (DisplacementField? Field, double Match) Sketch(Affine pose)
+    /// <summary>A field from the first two levels in one direction.</summary>
+    public DisplacementField? Sketch(Affine pose)
     {
         var pair = new PosedPair(scans[0], scans[1], pose);
         DisplacementField? field = null;
         for (int level = 0; level < 2; level++)
             field = Open(pair, level, field)?.Solve(smoothness).Field;
-        return (field, Open(pair, level: 2, field)?.Costs.Match ?? 0);
+        return field;
     }
+
+    /// <summary>The <see cref="ShiftCosts.Match"/> of a sketch on the third level, which it was not fitted to.</summary>
+    public double MatchOf(DisplacementField? sketch, Affine pose) =>
+        Open(new(scans[0], scans[1], pose), level: 2, sketch)?.Costs.Match ?? 0;
 
     /// <summary>
     /// Searches in both directions, and after each level moves both fields halfway to the other's inverse. Null if the images do

@@ -30,4 +30,22 @@ internal sealed record ResampledScan(Grid Grid, float[] Values, bool[] HasData)
         });
         return new(grid, values, hasData);
     }
+
+    /// <summary>Of the voxels that have data. The deviation is at least one grey level.</summary>
+    public (float Mean, float Deviation) MeanAndDeviation()
+    {
+        double sum = 0,
+            squares = 0,
+            count = 0;
+        for (int i = 0; i < Values.Length; i += Samples.StepFor(Values.Length))
+        {
+            if (!HasData[i])
+                continue;
+            sum += Values[i];
+            squares += Values[i] * Values[i];
+            count++;
+        }
+        count = Math.Max(1, count);
+        return ((float)(sum / count), (float)Math.Sqrt(Math.Max(1, squares / count - sum * sum / (count * count))));
+    }
 }

@@ -1,5 +1,5 @@
-using System.Numerics;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
@@ -18,48 +18,43 @@ internal sealed class SelfSimilarity
     /// </summary>
     public const int WordsPerVoxel = 2;
 
-    private const int Signed = 4,
-        Contexts = 8 * WordsPerVoxel - Signed;
-
     /// <summary>The byte value of the most similar pair of patches, and of one standard deviation of a signed channel.</summary>
     private const float Unit = 100;
-
-    /// <summary>
-    /// Added to a voxel's variance, as a fraction of the typical one. It attenuates structure that is mostly noise.
-    /// </summary>
-    private const float NoiseFloor = 0.03f;
 
     /// <summary>The context where there is no data. Matching it costs about as much as a fair match does.</summary>
     private const byte NoData = 35;
 
-    /// <summary>
-    /// The voxels that a thread describes at a time. Like the grid's count, it is a multiple of every vector width.
-    /// </summary>
-    private const int Chunk = 4096;
+    private const int Lanes = 8;
 
     private readonly ResampledScan image;
-    private readonly float[][] distances = new float[Contexts][];
-    private readonly float[][] signed = new float[Signed][];
+    private readonly int[] strides;
+
+    /// <summary>One over the root of each voxel's mean patch distance, which scales its gradient.</summary>
+    private readonly float[] perGradient;
 
     private SelfSimilarity(ResampledScan image)
     {
         this.image = image;
         Words = GC.AllocateUninitializedArray<ulong>(WordsPerVoxel * Grid.Count);
-        int[] strides = [1, Grid.Width, Grid.Dimensions == 3 ? Grid.Width * Grid.Height : 0];
-        int Offset(int neighbour) => strides[neighbour / 2] * (neighbour % 2 * 2 - 1);
-        var scratch = new float[Grid.Count];
-        for (int first = 0, channel = 0; first < 6; first++)
+        strides = [1, Grid.Width, Grid.Dimensions == 3 ? Grid.Width * Grid.Height : 0];
+        perGradient = GC.AllocateUninitializedArray<float>(Grid.Count);
+        // The patches at a and b are as far apart as those at -b and -a are at another voxel, so six maps give all twelve.
+        List<(float[] Distances, int Offset)> channels = [];
+        foreach (var (first, second) in (ReadOnlySpan<(int, int)>)[(0, 1), (0, 2), (1, 2)])
         {
-            for (int second = first / 2 * 2 + 2; second < 6; second++, channel++)
+            foreach (int other in (ReadOnlySpan<int>)[strides[second], -strides[second]])
             {
-                distances[channel] = Differences(Offset(first), Offset(second), squared: true);
-                BoxMean.Apply(Grid, reach: 1, distances[channel], scratch);
+                float[] distances = GC.AllocateUninitializedArray<float>(Grid.Count);
+                for (int i = 0; i < distances.Length; i += Lanes)
+                {
+                    var difference = Load(image.Values, i + strides[first]) - Load(image.Values, i + other);
+                    (difference * difference).CopyTo(distances, i);
+                }
+                BoxMean.Apply(Grid, reach: 1, distances, scratch: perGradient);
+                channels.AddRange((distances, 0), (distances, -strides[first] - other));
             }
         }
-        for (int axis = 0; axis < 3; axis++)
-            signed[axis] = Differences(strides[axis], -strides[axis], squared: false);
-        signed[3] = scratch;
-        Normalise();
+        PackContexts([.. channels]);
     }
 
     public Grid Grid => image.Grid;
@@ -68,133 +63,104 @@ internal sealed class SelfSimilarity
 
     public ulong[] Words { get; }
 
-    /// <summary>Describes two images on one grid, whose voxel count is a multiple of 16.</summary>
+    /// <summary>Describes two images on one grid, whose voxel count is a multiple of 8.</summary>
     public static SelfSimilarity[] OfPair(Func<int, ResampledScan> imageOf, ComputePool pool, CancellationToken cancellation)
     {
         var pair = new SelfSimilarity[2];
         pool.For(pair.Length, (side, _) => pair[side] = new(imageOf(side)), cancellation);
-        float[] weights = Concordance(pair[0], pair[1]);
-        int chunks = Blocks.CountFor(weights.Length, Chunk);
-        pool.For(pair.Length * chunks, (part, _) => pair[part / chunks].Pack(part % chunks * Chunk, weights), cancellation);
+        var sums = new float[2][];
+        pool.For(sums.Length, (i, _) => sums[i] = GradientProducts(pair[0], pair[1], isAbsolute: i == 1), cancellation);
+        pool.For(pair.Length, (side, _) => pair[side].PackSigned(net: sums[0], total: sums[1]), cancellation);
         return pair;
     }
 
-    /// <summary>The regional mean of a . b over that of |a . b|, for the gradients a and b; zero where it is negative.</summary>
-    private static float[] Concordance(SelfSimilarity a, SelfSimilarity b)
+    /// <summary>Stays inside the array, which affects only the outermost voxels of the grid's margin.</summary>
+    private static Vector256<float> Load(float[] values, int start) =>
+        Vector256.Create(values, Math.Min(Math.Max(start, 0), values.Length - Lanes));
+
+    /// <summary>The regional mean of a . b or of |a . b|, for the two images' gradients.</summary>
+    private static float[] GradientProducts(SelfSimilarity a, SelfSimilarity b, bool isAbsolute)
     {
-        var grid = a.Grid;
-        float[] net = new float[grid.Count],
-            total = new float[grid.Count],
-            scratch = new float[grid.Count];
-        for (int i = 0; i < net.Length; i++)
+        float[] products = GC.AllocateUninitializedArray<float>(a.Grid.Count);
+        for (int i = 0; i < products.Length; i += Lanes)
         {
-            if (a.HasData[i] && b.HasData[i])
-                net[i] = a.signed[0][i] * b.signed[0][i] + a.signed[1][i] * b.signed[1][i] + a.signed[2][i] * b.signed[2][i];
-            total[i] = Math.Abs(net[i]);
+            var dot =
+                a.Gradient(i, 0) * b.Gradient(i, 0) + a.Gradient(i, 1) * b.Gradient(i, 1) + a.Gradient(i, 2) * b.Gradient(i, 2);
+            ((isAbsolute ? Vector256.Abs(dot) : dot) & (a.DataMask(i) & b.DataMask(i)).AsSingle()).CopyTo(products, i);
         }
-        BoxMean.Apply(grid, ShiftCosts.Margin, net, scratch);
-        BoxMean.Apply(grid, ShiftCosts.Margin, total, scratch);
-        for (int i = 0; i < net.Length; i++)
-            net[i] = net[i] > 0 ? net[i] / total[i] : 0;
-        return net;
+        BoxMean.Apply(a.Grid, ShiftCosts.Margin, products, GC.AllocateUninitializedArray<float>(products.Length));
+        return products;
     }
 
-    private float[] Differences(int first, int second, bool squared)
+    private Vector256<float> Gradient(int i, int axis) =>
+        (Load(image.Values, i + strides[axis]) - Load(image.Values, i - strides[axis])) * Vector256.Create(perGradient, i);
+
+    private Vector256<int> DataMask(int i)
     {
-        float[] values = image.Values,
-            result = GC.AllocateUninitializedArray<float>(values.Length);
-        int reach = Math.Max(Math.Abs(first), Math.Abs(second)),
-            i = reach;
-        result.AsSpan(..reach).Clear();
-        result.AsSpan(^reach..).Clear();
-        for (; i + Vector<float>.Count <= values.Length - reach; i += Vector<float>.Count)
-        {
-            var difference = new Vector<float>(values, i + first) - new Vector<float>(values, i + second);
-            (squared ? difference * difference : difference).CopyTo(result, i);
-        }
-        for (; i < values.Length - reach; i++)
-        {
-            float difference = values[i + first] - values[i + second];
-            result[i] = squared ? difference * difference : difference;
-        }
-        return result;
+        var flags = Vector128.CreateScalar(MemoryMarshal.Read<ulong>(MemoryMarshal.AsBytes(HasData.AsSpan(i, Lanes)))).AsByte();
+        return -Vector256.WidenLower(Vector128.WidenLower(flags).ToVector256()).AsInt32();
     }
 
-    /// <summary>
-    /// Replaces each distance D by 1 / (1 + x + x^2 / 2), close to exp(-x), with x = (D - least) / (mean - least + floor). The
-    /// gradient is divided by the root of the mean distance, and the intensity by its standard deviation.
-    /// </summary>
-    private void Normalise()
+    /// <summary>Maps each distance D to 1 / (1 + x + x^2 / 2), close to exp(-x), with x = (D - least) / (mean - least).</summary>
+    private void PackContexts((float[] Distances, int Offset)[] channels)
     {
-        double roots = 0,
-            sum = 0,
-            squares = 0,
-            count = 1e-9;
-        for (int i = 0; i < Grid.Count; i++)
+        // The variance of a grey level's rounding error is added to each mean.
+        Vector256<float> floor = Vector256.Create(1f / 12),
+            one = Vector256<float>.One;
+        Span<Vector256<float>> levels = stackalloc Vector256<float>[channels.Length];
+        for (int i = 0; i < perGradient.Length; i += Lanes)
         {
-            if (!HasData[i])
-                continue;
-            roots += MathF.Sqrt(distances[0][i] + distances[Contexts - 1][i]);
-            sum += image.Values[i];
-            squares += image.Values[i] * image.Values[i];
-            count++;
-        }
-        // A grey level's rounding error, of variance 1 / 12, bounds the floor from below.
-        Vector<float> floor = new((float)(NoiseFloor * roots * roots / (2 * count * count) + 1.0 / 12)),
-            centre = new((float)(sum / count)),
-            one = Vector<float>.One;
-        float perDeviation = (float)(1 / Math.Sqrt(Math.Max(1, squares / count - sum * sum / (count * count))));
-        for (int i = 0; i < Grid.Count; i += Vector<float>.Count)
-        {
-            Vector<float> least = new(distances[0], i),
+            Vector256<float> least = Vector256.Create(float.MaxValue),
                 total = default;
-            foreach (float[] channel in distances)
+            for (int k = 0; k < levels.Length; k++)
             {
-                least = Vector.MinNative(least, new(channel, i));
-                total += new Vector<float>(channel, i);
+                levels[k] = Load(channels[k].Distances, i + channels[k].Offset);
+                least = Vector256.MinNative(least, levels[k]);
+                total += levels[k];
             }
-            var mean = total / Contexts;
-            var scale = one / (mean - least + floor);
-            foreach (float[] channel in distances)
+            var mean = total / levels.Length + floor;
+            var scale = one / (mean - least);
+            foreach (ref var level in levels)
             {
-                var x = (new Vector<float>(channel, i) - least) * scale;
-                (one / (one + x + x * x * 0.5f)).CopyTo(channel, i);
+                var x = (level - least) * scale;
+                level = Vector256.Create(Unit) / (one + x + x * x * 0.5f);
             }
-            var perGradient = one / Vector.SquareRoot(mean + floor);
-            for (int axis = 0; axis < 3; axis++)
-                (new Vector<float>(signed[axis], i) * perGradient).CopyTo(signed[axis], i);
-            ((new Vector<float>(image.Values, i) - centre) * perDeviation).CopyTo(signed[3], i);
+            (one / Vector256.Sqrt(mean)).CopyTo(perGradient, i);
+            for (int quad = 0; quad < levels.Length / 4; quad++)
+                Store(levels.Slice(4 * quad, 4), i, quad, NoData);
         }
     }
 
-    private void Pack(int first, float[] weights)
+    /// <summary>The gradient and the standardised intensity, weighted by net / total where that is positive.</summary>
+    private void PackSigned(float[] net, float[] total)
     {
         const byte Zero = 128;
-        var quads = MemoryMarshal.Cast<ulong, int>(Words.AsSpan());
-        int count = Grid.Count,
-            end = Math.Min(count, first + Chunk);
-        bool[] hasData = HasData;
-        Span<int> lanes = stackalloc int[Vector<int>.Count];
-        for (int i = first; i < end; i += Vector<float>.Count)
+        var (centre, deviation) = image.MeanAndDeviation();
+        Span<Vector256<float>> levels = stackalloc Vector256<float>[4];
+        for (int i = 0; i < net.Length; i += Lanes)
         {
-            for (int quad = 0; quad < 2 * WordsPerVoxel; quad++)
-            {
-                bool isSigned = 4 * quad == Contexts;
-                var gain = isSigned ? new Vector<float>(weights, i) * Unit : new(Unit);
-                Vector<int> bytes = default;
-                for (int channel = 0; channel < 4; channel++)
-                {
-                    var level = new Vector<float>(isSigned ? signed[channel] : distances[4 * quad + channel], i) * gain;
-                    if (isSigned)
-                        level = Vector.ClampNative(level + new Vector<float>(Zero), Vector<float>.Zero, new(byte.MaxValue));
-                    bytes |= Vector.ConvertToInt32Native(level) << (8 * channel);
-                }
-                bytes.CopyTo(lanes);
-                int blank = (isSigned ? Zero : NoData) * 0x01010101;
-                var output = quads[(2 * (quad / 2 * count + i) + quad % 2)..];
-                for (int lane = 0; lane < lanes.Length; lane++)
-                    output[2 * lane] = hasData[i + lane] ? lanes[lane] : blank;
-            }
+            var sum = Vector256.Create(net, i);
+            var gain = (sum / Vector256.Create(total, i) * Unit) & Vector256.GreaterThan(sum, default);
+            for (int axis = 0; axis < 3; axis++)
+                levels[axis] = Gradient(i, axis);
+            levels[3] = (Vector256.Create(image.Values, i) - Vector256.Create(centre)) / deviation;
+            foreach (ref var level in levels)
+                level = Vector256.ClampNative(level * gain + Vector256.Create<float>(Zero), default, Vector256.Create(255f));
+            Store(levels, i, quad: 2 * WordsPerVoxel - 1, Zero);
         }
+    }
+
+    /// <summary>Writes four channels of eight voxels as the bytes of one half of a word.</summary>
+    private void Store(Span<Vector256<float>> levels, int i, int quad, byte blank)
+    {
+        Vector256<int> bytes = default;
+        for (int channel = 0; channel < levels.Length; channel++)
+            bytes |= Vector256.ConvertToInt32Native(levels[channel]) << (8 * channel);
+        var (low, high) = Vector256.Widen(
+            Vector256.ConditionalSelect(DataMask(i), bytes, Vector256.Create(blank).AsInt32()).AsUInt32()
+        );
+        var words = MemoryMarshal.Cast<ulong, Vector256<ulong>>(Words.AsSpan(quad / 2 * perGradient.Length + i, Lanes));
+        // A word's lower half is written first.
+        (words[0], words[1]) = quad % 2 == 0 ? (low, high) : (words[0] | low << 32, words[1] | high << 32);
     }
 }

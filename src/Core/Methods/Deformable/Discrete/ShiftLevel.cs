@@ -23,7 +23,7 @@ internal sealed class ShiftLevel
         this.pool = pool;
         this.cancellation = cancellation;
         bool flat = nodes.Dimensions == 2;
-        // Sides of 4 n make the count a multiple of every vector width.
+        // Sides of 4 n make the count a multiple of a vector's lanes.
         int Size(int axis) => Blocks.Padded(ShiftCosts.Block * nodes.Size(axis) + 2 * ShiftCosts.Margin, 4);
         double first = ShiftCosts.Margin + (ShiftCosts.Block - 1) / 2.0;
         var toNodes = Affine
