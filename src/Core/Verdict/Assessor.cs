@@ -12,7 +12,7 @@ internal sealed class Assessor(VerdictPlan plan, StageContext context)
         RivalsProbed = 4;
 
     /// <summary>The score ratio that is assumed when no second optimum exists. The risk then raises no doubt.</summary>
-    private const double LeadWithoutRival = 1.5;
+    public const double LeadWithoutRival = 1.5;
 
     /// <summary>The lower bound of the estimated error, as a fraction of the last level's spacing.</summary>
     private const double LeastError = 0.25;

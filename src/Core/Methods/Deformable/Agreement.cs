@@ -18,7 +18,7 @@ internal sealed class Agreement
     public Agreement(FieldLevel level, FloatBuffer[] sums, FloatBuffer[] windows)
     {
         var lattice = level.Lattice;
-        float[] taps = Elasticity.Taps(Elasticity.Cautious.Window);
+        float[] taps = Elasticity.Taps(Elasticity.Cautious.In(lattice.Cells.Dimensions, smoothness: 1).Window);
         FloatBuffer[] features = [level.Fixed];
         level.Pass(
             (band, scratch) =>

@@ -13,6 +13,9 @@ internal sealed record Elasticity(bool CrossModal, double Window, double Fluid, 
     public const double LeastSmoothness = 0.2,
         GreatestSmoothness = 10;
 
+    /// <summary>The least window in 2-D, where it contains a fifth of the voxels.</summary>
+    private const double LeastPictureWindow = 1;
+
     /// <summary>Conservative settings that suit any pair.</summary>
     public static readonly Elasticity Cautious = new(CrossModal: true, Window: 0.7, Fluid: 1.5, Diffusion: 0.5);
 
@@ -50,6 +53,7 @@ internal sealed record Elasticity(bool CrossModal, double Window, double Fluid, 
     public Elasticity In(int dimensions, double smoothness) =>
         this with
         {
+            Window = dimensions == 2 ? Math.Max(Window, LeastPictureWindow) : Window,
             Diffusion = smoothness * (dimensions == 2 ? Math.Max(Diffusion, Cautious.Diffusion) : Diffusion),
         };
 }

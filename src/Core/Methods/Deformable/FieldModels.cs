@@ -30,12 +30,9 @@ internal sealed record FieldModel(
 internal sealed class FieldModels(FieldFitter fitter, FieldLevel finest, FieldOptions options)
 {
     /// <summary>
-    /// The odds over the pose that a discrete field needs across contrasts. Rigid pairs reach 2.0, and two people 2.6.
+    /// The odds needed by a model that could also follow a difference of contrast, or shading. Rigid pairs reach 1.7.
     /// </summary>
-    private const double LeastCrossModalOdds = 2.2;
-
-    /// <summary>The soft trial's odds from which a still softer field is worth its time.</summary>
-    private const double LeastDetailOdds = 2;
+    private const double DecisiveOdds = 2;
 
     private readonly FieldPyramid pyramid = fitter.Pyramid;
     private readonly HeldOutLevel heldOut = new(finest, fitter.Pyramid.Radius);
@@ -53,7 +50,7 @@ internal sealed class FieldModels(FieldFitter fitter, FieldLevel finest, FieldOp
         {
             // Descriptors place a border less exactly than the descent does, so a descent from zero competes with them.
             var local = heldOut.Score(fitter.With(Elasticity.Cautious).Coarse(field: null));
-            if (searched.OddsOver(atPose) < LeastCrossModalOdds || searched.OddsOver(local) < Support.Full)
+            if (searched.OddsOver(atPose) < DecisiveOdds || searched.OddsOver(local) < Support.Full)
                 return NearThePose(atPose, local, heldOut.FindMissing(), rigid);
         }
         int secondFinest = Math.Max(0, pyramid.Count - 2);
@@ -73,10 +70,7 @@ internal sealed class FieldModels(FieldFitter fitter, FieldLevel finest, FieldOp
             softness = Support.Of(Math.Sqrt(odds));
         var model = new FieldModel(discrete, spacing, Elasticity.For(softness, crossModal), Gain(searched, atPose), missing);
         bool hasFinerDetail =
-            searched.Agreement.IsOneContrast
-            && !crossModal
-            && odds >= LeastDetailOdds
-            && pyramid.SpacingAt(secondFinest) < spacing;
+            searched.Agreement.IsOneContrast && !crossModal && odds >= DecisiveOdds && pyramid.SpacingAt(secondFinest) < spacing;
         return discrete is not null && hasFinerDetail ? ThroughAllLevels(model, discrete, soft) : model;
     }
 

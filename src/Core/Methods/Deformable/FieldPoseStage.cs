@@ -3,6 +3,7 @@ using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Deformable.Discrete;
 using MedReg.Core.Optimisation;
 using MedReg.Core.Transforms;
+using MedReg.Core.Verdict;
 
 namespace MedReg.Core.Methods.Deformable;
 
@@ -18,16 +19,14 @@ internal sealed class FieldPoseStage(Scan fixedScan, Scan movingScan) : IStage
     /// <summary>The coarse fields are stiffer than the final one, so that they cannot fit a wrong pose.</summary>
     private const double Smoothness = 2;
 
-    /// <summary>With this score ratio over its best rival, the search's pose is kept without a trial.</summary>
-    private const double DecisiveLead = 1.5;
-
     public int Rounds => 1;
 
     public SearchState Advance(SearchState state, StageContext context)
     {
         var next = state with { Stage = state.Stage + 1 };
         var rivals = state.Finalists.Skip(1).Take(Alternatives);
-        double least = state.Finalists[0].Score.Fitness / DecisiveLead;
+        // A rival that is too weak to raise a doubt is not worth a trial.
+        double least = state.Finalists[0].Score.Fitness / Assessor.LeadWithoutRival;
         Pose[] plausible = [.. rivals.Where(rival => rival.Score.Fitness > least).Select(rival => rival.Pose)];
         if (plausible.Length == 0)
             return next;

@@ -18,9 +18,6 @@ internal sealed class FieldPyramid
     /// <summary>Subdividing adds no detail, so it stops at this many voxels.</summary>
     private const double MostSubdivided = 4e6;
 
-    /// <summary>The margin around the overlap, as a fraction of <see cref="Radius"/>, since tissue may deform into it.</summary>
-    public const double Margin = 0.3;
-
     private readonly Affine pose;
     private readonly Vec3[] reach;
     private readonly double[] spacings;
@@ -90,7 +87,8 @@ internal sealed class FieldPyramid
         {
             int size = grid.Size(axis);
             int least = Math.Min(2, size);
-            double margin = Margin * Radius / grid.Spacing[axis];
+            // Tissue may deform into a margin around the overlap.
+            double margin = Regions.Size * Radius / grid.Spacing[axis];
             int first = (int)Math.Clamp(corners.Min(corner => corner[axis]) - margin, 0, size - least);
             int end = (int)Math.Clamp(corners.Max(corner => corner[axis]) + margin + 1, first + least, size);
             return (first, end - first);

@@ -10,9 +10,6 @@ namespace MedReg.Core.Methods.Deformable;
 /// </summary>
 internal sealed class HeldRegions
 {
-    /// <summary>The sigma over which gains are pooled, as a fraction of the foreground's radius.</summary>
-    private const double Region = 0.22;
-
     private readonly Volume before;
     private readonly Volume after;
     private readonly Affine toRegions;
@@ -27,8 +24,8 @@ internal sealed class HeldRegions
     public HeldRegions(Agreement atPose, Agreement deformed, double radius, double smoothness)
     {
         this.smoothness = Math.Min(1, smoothness);
-        before = Regions.Pooled(atPose.Map, Region * radius);
-        after = Regions.Pooled(deformed.Map, Region * radius);
+        before = Regions.Pooled(atPose.Map, Regions.Size * radius);
+        after = Regions.Pooled(deformed.Map, Regions.Size * radius);
         toRegions = before.Grid.VoxelToWorld.Inverse();
         // The mean agreement is added to each, so where there is little the regional gain tends to the overall gain.
         priorBefore = Math.Max(1e-6, Volume.Top * atPose.Mean);

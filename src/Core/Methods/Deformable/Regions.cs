@@ -5,6 +5,9 @@ namespace MedReg.Core.Methods.Deformable;
 /// <summary>Pools maps over regions.</summary>
 internal static class Regions
 {
+    /// <summary>The distance over which tissue moves together, as a fraction of the foreground's radius.</summary>
+    public const double Size = 0.3;
+
     /// <summary>A Gaussian mean, on a grid no finer than it needs. The sigma is in world units.</summary>
     public static Volume Pooled(Volume map, double sigma)
     {

@@ -8,6 +8,9 @@ internal sealed class RigidPose
     /// <summary>Two poses further apart than this fraction of the tissue's radius are different optima.</summary>
     private const double SameOptimum = 0.1;
 
+    /// <summary>A pose counts as rigid within this fraction of the tissue's radius of a rigid map.</summary>
+    private const double Rounding = 1e-4;
+
     private readonly Extent extent;
     private readonly double voxel;
 
@@ -24,11 +27,14 @@ internal sealed class RigidPose
     public Affine Nearest { get; }
 
     /// <summary>
-    /// The result of a rigid search, less any scale of its initial pose, since free scale and shear also bias the rotation and
-    /// translation. It is <see cref="Nearest"/> if that result is a different optimum.
+    /// The result of a rigid search, since free scale and shear also bias the pose's rotation and translation. It is
+    /// <see cref="Nearest"/> if that result is a different optimum, or keeps the scale of an initial pose.
     /// </summary>
-    public Affine RefinedBy(Affine searched) =>
-        NearestTo(searched) is var rigid && extent.Distance(rigid, Nearest) < SameOptimum * extent.Radius ? rigid : Nearest;
+    public Affine RefinedBy(Affine searched)
+    {
+        bool isRigid = extent.Distance(searched, NearestTo(searched)) < Rounding * extent.Radius;
+        return isRigid && extent.Distance(searched, Nearest) < SameOptimum * extent.Radius ? searched : Nearest;
+    }
 
     /// <summary>Kabsch's method.</summary>
     private Affine NearestTo(Affine pose)

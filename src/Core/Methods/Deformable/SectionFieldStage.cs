@@ -30,7 +30,7 @@ internal sealed class SectionFieldStage(Scan section, Scan volume, FieldOptions 
     private Scan Cut(Affine pose)
     {
         var own = section.Grid;
-        double margin = FieldPyramid.Margin * section.Foreground.Body.Radius;
+        double margin = Regions.Size * section.Foreground.Body.Radius;
         int left = (int)(margin / own.Spacing.X),
             top = (int)(margin / own.Spacing.Y);
         var grid = new Grid(
