@@ -19,7 +19,7 @@ internal sealed class Deformations(Workspace workspace)
 
     /// <summary>The mean distance in mm of a rigid pair's deformation from its rigid result. A PET gives more.</summary>
     private static readonly Threshold RigidPairDrift = new(MostError: 0.2),
-        PetDrift = new(MostError: 0.4);
+        PetDrift = new(MostError: 0.27);
 
     private readonly List<string> shortfalls = [];
 
