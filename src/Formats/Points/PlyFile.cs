@@ -1,86 +1,148 @@
 using System.Text;
 using MedReg.Core.Geometry;
-using MedReg.Formats.Images;
+using MedReg.Core.Imaging;
 using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Points;
 
-/// <summary>The vertices of a PLY file, as text or in either byte order. Faces are ignored.</summary>
-internal static class PlyFile
+/// <summary>A PLY mesh, as text or in either byte order.</summary>
+internal sealed class PlyFile
 {
-    public static PointList Read(byte[] bytes)
-    {
-        int end = bytes.AsSpan().IndexOf("end_header"u8),
-            body = end < 0 ? 0 : Array.IndexOf(bytes, (byte)'\n', end) + 1;
-        if (body == 0)
-            throw new BadInputException("the PLY header has no end");
-        string[][] lines =
-        [
-            .. Encoding
-                .Latin1.GetString(bytes, 0, end)
-                .Split('\n')
-                .Select(Numbers.Words)
-                .Where(words => words is ["format" or "element" or "property", _, _, ..]),
-        ];
-        if (lines is not [["format", var format, ..], ["element", "vertex", var countText], ..])
-            throw new BadInputException("the first element of the PLY file is not its vertices");
-        string[][] properties = [.. lines[2..].TakeWhile(words => words[0] == "property")];
-        int[] axes =
-        [
-            .. "xyz"
-                .Select(axis => Array.FindIndex(properties, words => words[2] == axis.ToString()))
-                .TakeWhile(index => index >= 0),
-        ];
-        long count = Numbers.Whole(countText, "the vertex count", 1)[0];
-        if (axes.Length < 2 || count is < 0 or > PointList.MaxPoints)
-            throw new BadInputException($"the vertices need x and y, and may number up to {PointList.MaxPoints}");
+    public const string Ending = ".ply";
 
-        var rows = format switch
+    private readonly byte[] bytes;
+    private readonly int body;
+    private readonly NumberCoding coding;
+    private readonly List<Element> elements = [];
+    private readonly bool isLps;
+
+    private PlyFile(byte[] bytes)
+    {
+        this.bytes = bytes;
+        if (bytes.AsSpan().IndexOf("end_header"u8) < 0)
+            throw new BadInputException("the PLY header has no end");
+        var cursor = new NumberCursor(bytes, 0, NumberCoding.Text);
+        string format = "";
+        while (!cursor.AtEnd && cursor.Line() is var line && !line.Contains("end_header", StringComparison.Ordinal))
         {
-            "ascii" => Encoding
-                .Latin1.GetString(bytes.AsSpan(body))
-                .Split('\n')
-                .Where(line => !string.IsNullOrWhiteSpace(line))
-                .Take((int)count)
-                .Select((line, i) => Numbers.List(line, $"vertex {i + 1}", properties.Length))
-                .Select(values => Array.ConvertAll(axes, axis => values[axis])),
-            "binary_little_endian" or "binary_big_endian" => Binary(
-                new(bytes, format == "binary_big_endian"),
-                body,
-                (int)count,
-                properties,
-                axes
-            ),
+            isLps |= line.Contains(StoredMesh.LpsMark, StringComparison.Ordinal);
+            switch (Numbers.Words(line))
+            {
+                case ["format", var name, ..]:
+                    format = name;
+                    break;
+                case ["element", var name, var count]:
+                    elements.Add(new(name, Numbers.Whole(count, $"the {TextFile.Excerpt(name)} count", 1)[0], []));
+                    break;
+                case ["property", "list", var length, var type, var name, ..] when elements.Count > 0:
+                    elements[^1].Properties.Add((name, type, length));
+                    break;
+                case ["property", var type, var name, ..] when elements.Count > 0:
+                    elements[^1].Properties.Add((name, type, null));
+                    break;
+            }
+        }
+        body = cursor.Position;
+        coding = format switch
+        {
+            "ascii" => NumberCoding.Text,
+            "binary_little_endian" => NumberCoding.LittleEndian,
+            "binary_big_endian" => NumberCoding.BigEndian,
             _ => throw new BadInputException($"the PLY format '{TextFile.Excerpt(format)}' is unknown"),
         };
-        // 3D Slicer marks LPS coordinates with a header comment.
-        double sign = bytes.AsSpan(0, end).IndexOf("SPACE=LPS"u8) >= 0 ? -1 : 1;
-        Vec3[] points = [.. rows.Select(p => new Vec3(sign * p[0], sign * p[1], p.Length > 2 ? p[2] : 0))];
-        return points.Length == count ? new(points, axes.Length) { WasLpsModel = sign < 0 } : throw new EndOfStreamException();
     }
 
-    private static IEnumerable<double[]> Binary(BinaryHeader file, int body, int count, string[][] properties, int[] axes)
+    public static PointList Read(byte[] bytes)
     {
-        int[] widths = Array.ConvertAll(properties, words => words[1] switch
+        var file = new PlyFile(bytes);
+        if (file.Find("vertex") is not { Count: >= 0 and <= PointList.MaxPoints } vertex || !vertex.Has("x") || !vertex.Has("y"))
+            throw new BadInputException($"the vertices need x and y, and may number up to {PointList.MaxPoints}");
+        var faces = file.RowsOf("face").Select(row => row.Indices);
+        var normals = file.VectorsOf("vertex", "n")
+            .Select((normal, i) => (normal, i))
+            .Concat(file.VectorsOf("face", "n").Zip(faces, (normal, face) => (normal, face.FirstOrDefault())));
+        return new StoredMesh(bytes, file.isLps, file.VectorsOf("vertex", ""), normals).ToPoints(Ending, faces);
+    }
+
+    public static byte[] Write(Vec3[] points, int[][] faces)
+    {
+        var text = new StringBuilder($"ply\nformat ascii 1.0\ncomment {StoredMesh.RasMark}\nelement vertex {points.Length}\n");
+        text.Append("property double x\nproperty double y\nproperty double z\n");
+        if (faces.Length > 0)
+            text.Append($"element face {faces.Length}\nproperty list uchar int vertex_indices\n");
+        text.Append("end_header\n");
+        return PointWriter.WithRows(text, points, "", faces.Select(face => $"{face.Length} {string.Join(' ', face)}"));
+    }
+
+    private static ScalarType TypeOf(string name) =>
+        name switch
+        {
+            "char" or "int8" => ScalarType.Int8,
+            "uchar" or "uint8" => ScalarType.UInt8,
+            "short" or "int16" => ScalarType.Int16,
+            "ushort" or "uint16" => ScalarType.UInt16,
+            "int" or "int32" => ScalarType.Int32,
+            "uint" or "uint32" => ScalarType.UInt32,
+            "int64" or "uint64" => ScalarType.Int64,
+            "float" or "float32" => ScalarType.Float32,
+            "double" or "float64" => ScalarType.Float64,
+            _ => throw new BadInputException($"a property of type '{TextFile.Excerpt(name)}' is not supported"),
+        };
+
+    private Element? Find(string name) => elements.Find(element => element.Name == name);
+
+    private IEnumerable<StoredVector> VectorsOf(string name, string prefix)
+    {
+        if (Find(name) is not { } element || !element.Has(prefix + "x") || !element.Has(prefix + "y"))
+            return [];
+        int[] at = [.. "xyz".Select(axis => element.IndexOf(prefix + axis))];
+        return RowsOf(name)
+            .Select(row => new StoredVector(row.Scalars[at[0]], row.Scalars[at[1]], at[2] < 0 ? default : row.Scalars[at[2]]));
+    }
+
+    /// <summary>Each row's single numbers, and its list of vertex indices.</summary>
+    private IEnumerable<(StoredNumber[] Scalars, int[] Indices)> RowsOf(string name)
+    {
+        var cursor = new NumberCursor(bytes, body, coding);
+        foreach (var element in elements.Take(elements.FindIndex(each => each.Name == name) + 1))
+        {
+            for (long i = 0; i < element.Count && element.Properties.Count > 0; i++)
             {
-                "char" or "uchar" or "int8" or "uint8" => 1,
-                "short" or "ushort" or "int16" or "uint16" => 2,
-                "int" or "uint" or "int32" or "uint32" or "float" or "float32" => 4,
-                "double" or "float64" => 8,
-                var type => throw new BadInputException($"a vertex property of type '{TextFile.Excerpt(type)}' is not supported"),
-            });
-        if (axes.Any(axis => properties[axis][1][0] is not ('f' or 'd')))
-            throw new BadInputException("binary coordinates must be float or double");
-        int stride = widths.Sum();
-        int[] offsets = Array.ConvertAll(axes, axis => body + widths[..axis].Sum());
-        return Enumerable
-            .Range(0, count)
-            .Select(i =>
-                axes.Select(
-                        (axis, k) =>
-                            widths[axis] == 8 ? file.Double(offsets[k] + i * stride) : file.Single(offsets[k] + i * stride)
-                    )
-                    .ToArray()
-            );
+                var row = ReadRow(cursor, element, i);
+                if (element.Name == name)
+                    yield return row;
+            }
+        }
+    }
+
+    private (StoredNumber[], int[]) ReadRow(NumberCursor cursor, Element element, long number)
+    {
+        BadInputException Misshapen() =>
+            new($"{TextFile.Excerpt(element.Name)} {number + 1} does not have the numbers that the header lists");
+        var scalars = new StoredNumber[element.Properties.Count];
+        List<int> indices = [];
+        for (int k = 0; k < scalars.Length; k++)
+        {
+            var (name, type, lengthType) = element.Properties[k];
+            if (coding == NumberCoding.Text && k > 0 && cursor.AtLineEnd)
+                throw Misshapen();
+            if (lengthType is null)
+                scalars[k] = cursor.Next(TypeOf(type));
+            for (int left = lengthType is null ? 0 : cursor.Count(TypeOf(lengthType)); left > 0; left--)
+            {
+                if (name is "vertex_indices" or "vertex_index")
+                    indices.Add(cursor.Count(TypeOf(type)));
+                else
+                    cursor.Next(TypeOf(type));
+            }
+        }
+        return coding != NumberCoding.Text || cursor.AtLineEnd ? (scalars, [.. indices]) : throw Misshapen();
+    }
+
+    private sealed record Element(string Name, long Count, List<(string Name, string Type, string? LengthType)> Properties)
+    {
+        public int IndexOf(string name) => Properties.FindIndex(property => property.Name == name && property.LengthType is null);
+
+        public bool Has(string name) => IndexOf(name) >= 0;
     }
 }

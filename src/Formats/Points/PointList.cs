@@ -9,8 +9,11 @@ internal sealed record PointList(Vec3[] Points, int Dimensions)
 {
     public const int MaxPoints = 5_000_000;
 
-    /// <summary>Whether the points were converted from a PLY file in LPS.</summary>
+    /// <summary>Whether the points were converted from a mesh in LPS.</summary>
     public bool WasLpsModel { get; init; }
+
+    /// <summary>Null for a table.</summary>
+    public PointFile? File { get; init; }
 
     public string[] ExtraNames { get; init; } = [];
 
@@ -18,14 +21,17 @@ internal sealed record PointList(Vec3[] Points, int Dimensions)
     public string[][] Extras { get; init; } = [];
 
     /// <summary>Writes a header line, then each point's coordinates followed by its other columns.</summary>
-    public string ToCsv()
+    public string ToCsv(char separator = ',')
     {
         var text = new StringBuilder();
         void Line(string coordinates, string[] extras) =>
-            text.AppendJoin(',', extras.Select(Table.TextCell).Prepend(coordinates)).Append('\n');
-        Line(Dimensions == 2 ? "x,y" : "x,y,z", ExtraNames);
+            text.AppendJoin(separator, extras.Select(Table.TextCell).Prepend(coordinates)).Append('\n');
+        Line(string.Join(separator, "xyz"[..Dimensions].ToCharArray()), ExtraNames);
         foreach (var (i, point) in Points.Index())
-            Line(Numbers.Join(new[] { point.X, point.Y, point.Z }[..Dimensions], ","), ExtraNames.Length > 0 ? Extras[i] : []);
+            Line(
+                Numbers.Join(new[] { point.X, point.Y, point.Z }[..Dimensions], $"{separator}"),
+                ExtraNames.Length > 0 ? Extras[i] : []
+            );
         return text.ToString();
     }
 }
