@@ -36,7 +36,8 @@ internal static class GradientTable
                 .Select(axis => Numbers.Join(directions.Select(direction => Math.Round(direction[axis], 8))) + "\n")
         );
 
-    private static Affine AxesOf(Grid grid)
+    /// <summary>The world directions of FSL's axes for a grid.</summary>
+    public static Affine AxesOf(Grid grid)
     {
         var (x, y, z, _) = grid.Flattened().VoxelToWorld;
         var axes = Rotations.Nearest(new(x.Normalised(), y.Normalised(), z.Normalised(), default));

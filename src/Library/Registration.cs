@@ -115,7 +115,7 @@ public sealed class Registration
 
     /// <summary>Resamples an image in the moving world onto the fixed grid.</summary>
     /// <param name="image">The moving image, or one aligned with it.</param>
-    /// <param name="labels">Whether its values are labels, which must not be blended. Its file may say so too.</param>
+    /// <param name="labels">Whether its values are labels, which must not be blended. Its file or its values may show that too.</param>
     public MedicalImage Apply(MedicalImage image, bool labels = false) =>
         Resample(image.Spaced(result.Moving.Spacing), labels, mapping, result.Fixed);
 
@@ -146,8 +146,9 @@ public sealed class Registration
     /// <summary>Writes the transform for another tool.</summary>
     /// <param name="path">The file to write.</param>
     /// <param name="format">
-    /// itk, which also serves ANTs, Slicer and plastimatch; elastix, fsl, niftyreg, mrtrix, freesurfer or afni. For any
-    /// transform: field, as ITK's displacements, or jacobian. For a section in a volume: only quicknii.
+    /// itk, which also serves ANTs, Slicer and plastimatch; elastix, fsl, niftyreg, mrtrix, freesurfer or afni. With an
+    /// image's name, itk, fsl, mrtrix and niftyreg write a warp. For any transform: field, as ITK's displacements, jacobian or
+    /// log-jacobian. For a section in a volume: only quicknii.
     /// </param>
     /// <exception cref="BadInputException">The format is unknown, or cannot hold this transform.</exception>
     public void Export(string path, string format) =>
@@ -165,8 +166,8 @@ public sealed class Registration
 
     private static MedicalImage Resample(MedicalImage image, bool labels, Mapping mapping, InputRecord onto)
     {
-        var interpolation =
-            labels || image.Loaded.File?.Traits.Kind == ValueKind.Labels ? Interpolation.Label : Interpolation.Linear;
+        labels = labels || image.Loaded.File?.Traits.Kind == ValueKind.Labels || LabelMaps.LooksLikeOne(image.Image);
+        var interpolation = labels ? Interpolation.Label : Interpolation.Linear;
         var resampled = mapping.Resample(image.Image, interpolation, fill: null, ComputePool.AllCores, CancellationToken.None);
         return new(new(resampled, onto with { Path = "resampled image", Sha256 = "" }, File: null), ImageChoice.Default);
     }

@@ -2,7 +2,6 @@ using System.CommandLine;
 using MedReg.Cli.Options;
 using MedReg.Core.Imaging;
 using MedReg.Formats.Images;
-using MedReg.Pipelines.Inputs;
 using MedReg.Pipelines.Jobs;
 using MedReg.Pipelines.Running;
 
@@ -10,11 +9,20 @@ namespace MedReg.Cli.Commands;
 
 internal sealed class ApplyCommand : MedRegCommand
 {
-    private readonly Argument<string[]> results;
+    private static readonly string[] OfResampling = ["--interpolation", "--fill", "--spacing", "--antialias"],
+        OfImages = [.. OfResampling, "--header-only", "--series", "--channel", "--type", "--vectors", "--tensors", "--bvecs"];
+
+    private readonly ChainFlags chain;
     private readonly Option<string> output;
     private readonly Option<string?> image,
         points,
-        interpolation;
+        spacing,
+        interpolation,
+        antialias,
+        type,
+        vectors,
+        tensors,
+        gradients;
     private readonly Option<bool> inverse,
         headerOnly,
         pixels;
@@ -24,63 +32,101 @@ internal sealed class ApplyCommand : MedRegCommand
     public ApplyCommand()
         : base(
             "apply",
-            "Use a result on another image or on points.",
+            "Use a result on another image, a mesh or points.",
             "medreg apply out/result.json --image labels.nii.gz -o labels-on-fixed.nii.gz --interpolation label",
             "medreg apply out/result.json --image ct.nii.gz -o ct-realigned.nii.gz --header-only",
-            "medreg apply ct-to-t1 t1-to-atlas --image ct.nii.gz -o ct-on-atlas.nii.gz",
+            "medreg apply run1 bold-to-t1 t1-to-atlas --image bold.nii.gz --spacing 2 -o bold-on-atlas.nii.gz",
+            "medreg apply 0GenericAffine.mat 1Warp.nii.gz --image t1.nii.gz -o t1-on-atlas.nii.gz",
             "medreg apply out/result.json --points landmarks.csv -o mapped.csv"
         )
     {
-        results = this.Results();
         image = this.Flag<string?>("--image", "FILE", "Resample this moving-space image onto the fixed grid.");
-        points = this.Flag<string?>("--points", "FILE", "Map these fixed points to moving points, as CSV.");
-        output = this.Output("FILE", "For an image, its ending chooses the format.");
+        points = this.Flag<string?>("--points", "FILE", "Map these fixed points to moving points: a table, markups or a mesh.");
+        output = this.Output("FILE", "Its ending chooses the format.");
         inverse = this.Switch("--inverse", "The other way: fixed images onto the moving grid, moving points to fixed ones.");
+        chain = new(this);
+        spacing = this.Flag<string?>(
+            "--spacing",
+            "MM",
+            "The output's voxel size, over the same field of view: one number, or X,Y,Z."
+        );
         interpolation = this.Choice(
             "--interpolation",
-            ["nearest", "linear", "cubic", "label"],
-            "Default: linear, or label if the file says that it holds labels. label gives only values of the input."
+            ["nearest", "linear", "cubic", "sinc", "label"],
+            "Default: linear, or label for a label map. label gives only values of the input."
+        );
+        antialias = this.Choice(
+            "--antialias",
+            ["on", "off"],
+            "Smooth an image that is sampled more coarsely. Default: on if --reference or --spacing changes the grid."
+        );
+        type = this.Choice(
+            "--type",
+            Array.ConvertAll(Enum.GetValues<ScalarType>(), each => new StoredType(each).Name),
+            "The output's data type. Default: the image's."
         );
         fill = this.Flag<double?>("--fill", "VALUE", "The value outside the image. Default: its background, or 0 for labels.");
         headerOnly = this.Switch("--header-only", "Change only the header, and leave the voxels as they are.");
+        vectors = this.Choice(
+            "--vectors",
+            ComponentConvention.Names,
+            "The image holds vectors in this tool's axes; rotate them."
+        );
+        tensors = this.Choice(
+            "--tensors",
+            ComponentConvention.Names,
+            "The image holds tensors as this tool stores them; rotate them."
+        );
+        gradients = this.Flag<string?>(
+            "--bvecs",
+            "FILE",
+            "Rotate these diffusion directions, in FSL's format, and write them beside the output. Default: a DICOM series' own."
+        );
         pixels = this.Switch("--pixels", "Points in a 2-D image are its columns and rows, from 0, and not millimetres.");
         choice = new(this, ImageChoice.AllChannels);
     }
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        RunHere(JobOf(parsed), cancellation);
+        IJob<string> job = (parsed.GetValue(image), parsed.GetValue(points)) switch
+        {
+            ({ } path, null) => ImageJob(parsed, path),
+            (null, { } path) => PointsJob(parsed, path),
+            _ => throw new BadInputException("give either --image or --points"),
+        };
+        RunHere(job, cancellation);
         return ExitCode.Done;
     }
 
-    private IJob<string> JobOf(ParseResult parsed)
+    private ApplyToPointsJob PointsJob(ParseResult parsed, string path)
     {
-        string[] result = parsed.GetRequiredValue(results);
-        string outputPath = parsed.GetRequiredValue(output);
-        string? imagePath = parsed.GetValue(image);
-        string? pointsPath = parsed.GetValue(points);
-        if (pointsPath is not null)
-            parsed.WarnUnused("on points", "--interpolation", "--fill", "--header-only", "--series", "--channel");
-        else if (parsed.GetValue(headerOnly))
-            parsed.WarnUnused("with --header-only", "--interpolation", "--fill");
-        if (pointsPath is null)
-            parsed.WarnUnused("on an image", "--pixels");
-        if (pointsPath is not null && imagePath is null)
-            return new ApplyToPointsJob(result, pointsPath, outputPath)
-            {
-                Inverse = parsed.GetValue(inverse),
-                Volume = choice.Read(parsed).Volume,
-                InPixels = parsed.GetValue(pixels),
-            };
-        if (pointsPath is not null || imagePath is null)
-            throw new BadInputException("give either --image or --points");
-        var source = new InputSource(imagePath, choice.Read(parsed));
-        return new ApplyToImageJob(result, source, outputPath)
+        parsed.WarnUnused("on points", OfImages);
+        return new(chain.Links(parsed), path, parsed.GetRequiredValue(output))
         {
             Inverse = parsed.GetValue(inverse),
+            Ends = chain.Ends(parsed),
+            Volume = choice.Read(parsed).Volume,
+            InPixels = parsed.GetValue(pixels),
+        };
+    }
+
+    private ApplyToImageJob ImageJob(ParseResult parsed, string path)
+    {
+        if (parsed.GetValue(headerOnly))
+            parsed.WarnUnused("with --header-only", OfResampling);
+        parsed.WarnUnused("on an image", "--pixels");
+        return new(chain.Links(parsed), new(path, choice.Read(parsed)), parsed.GetRequiredValue(output))
+        {
+            Inverse = parsed.GetValue(inverse),
+            Ends = chain.Ends(parsed),
+            Spacing = parsed.GetValue(spacing) is { } steps ? GivenSpacing.Parse(steps, "--spacing") : null,
             Interpolation = parsed.GetValue(interpolation) is { } name ? Enum.Parse<Interpolation>(name, ignoreCase: true) : null,
+            Antialias = parsed.GetValue(antialias) is { } state ? state == "on" : null,
+            Type = parsed.GetValue(type) is { } stored ? Enum.Parse<ScalarType>(stored, ignoreCase: true) : null,
             Fill = parsed.GetValue(fill),
             HeaderOnly = parsed.GetValue(headerOnly),
+            Components = ComponentConvention.Of(parsed.GetValue(vectors), parsed.GetValue(tensors)),
+            Gradients = parsed.GetValue(gradients),
         };
     }
 }

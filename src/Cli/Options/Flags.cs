@@ -60,20 +60,6 @@ internal static class Flags
         return problem is null ? parsed : throw new BadInputException(explain(problem));
     }
 
-    /// <summary>Results that are chained into one transform.</summary>
-    public static Argument<string[]> Results(this Command command)
-    {
-        var argument = new Argument<string[]>("RESULT")
-        {
-            Description =
-                "A result.json, its folder, or an ITK displacement field. Several are chained, "
-                + "in the order in which an image travels.",
-            Arity = ArgumentArity.OneOrMore,
-        };
-        command.Arguments.Add(argument);
-        return argument;
-    }
-
     public static Option<T> Flag<T>(
         this Command command,
         string name,

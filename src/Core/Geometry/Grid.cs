@@ -59,6 +59,14 @@ internal sealed record Grid(int Width, int Height, int Depth, Affine VoxelToWorl
                 ),
         ];
 
+    /// <summary>A sample of up to 9 x 9 x 9 world points, spread evenly over the field of view.</summary>
+    public Vec3[] Lattice()
+    {
+        const int Side = 9;
+        var coarse = Resized(Math.Min(Width, Side), Math.Min(Height, Side), Math.Min(Depth, Side));
+        return [.. Enumerable.Range(0, coarse.Count).Select(i => coarse.VoxelToWorld.Apply(coarse.Voxel(i)))];
+    }
+
     /// <summary>The field of view reaches half a voxel beyond the outer voxel centres.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Contains(Vec3 voxel) =>
@@ -83,6 +91,19 @@ internal sealed record Grid(int Width, int Height, int Depth, Affine VoxelToWorl
         var scale = Affine.Scaling((double)Width / width, (double)Height / height, (double)Depth / depth);
         var corner = new Vec3(-0.5, -0.5, -0.5);
         return new(width, height, depth, VoxelToWorld * scale.Pinned(corner, corner));
+    }
+
+    /// <summary>The fewest voxels of another size that cover the field of view, about the same centre. Null if too many.</summary>
+    public Grid? WithSpacing(Vec3 spacing)
+    {
+        const double Rounding = 1e-3;
+        double Scale(int axis) => axis < Dimensions ? spacing[axis] / Spacing[axis] : 1;
+        long Count(int axis) => (long)Math.Max(axis < Dimensions ? 2 : 1, Math.Ceiling(Size(axis) / Scale(axis) - Rounding));
+        if (!Allows(Count(0), Count(1), Count(2)))
+            return null;
+        var middle = new Vec3(Count(0) - 1, Count(1) - 1, Count(2) - 1) / 2;
+        var toWorld = (VoxelToWorld * Affine.Scaling(Scale(0), Scale(1), Scale(2))).Pinned(middle, Centre);
+        return new((int)Count(0), (int)Count(1), (int)Count(2), toWorld);
     }
 
     /// <summary>

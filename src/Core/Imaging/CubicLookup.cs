@@ -5,32 +5,14 @@ using MedReg.Core.Geometry;
 namespace MedReg.Core.Imaging;
 
 /// <summary>Catmull-Rom interpolation in single precision, four taps at once. Edge voxels continue outwards.</summary>
-internal sealed class CubicLookup
+internal sealed class CubicLookup(Image source)
 {
     /// <summary>Copies of the end voxel on each side of a row, so that any four taps are one vector load.</summary>
     private const int Padding = 2;
 
-    private readonly Grid grid;
-    private readonly int stride;
-    private readonly float[] values;
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public CubicLookup(Image source)
-    {
-        grid = source.Grid;
-        stride = grid.Width + 2 * Padding;
-        values = GC.AllocateUninitializedArray<float>(stride * grid.Height * grid.Depth);
-        var stored = new double[grid.Width];
-        for (int row = 0; row < grid.Height * grid.Depth; row++)
-        {
-            source.Voxels.Read(row * grid.Width, stored);
-            var padded = values.AsSpan(row * stride, stride);
-            for (int x = 0; x < stored.Length; x++)
-                padded[Padding + x] = (float)stored[x];
-            padded[..Padding].Fill((float)stored[0]);
-            padded[^Padding..].Fill((float)stored[^1]);
-        }
-    }
+    private readonly Grid grid = source.Grid;
+    private readonly int stride = source.Grid.Width + 2 * Padding;
+    private readonly float[] values = PaddedRows.Of(source, Padding);
 
     /// <summary>Whether floats represent the stored numbers exactly, and rows are long enough to justify padding.</summary>
     public static bool Suits(Image image) =>

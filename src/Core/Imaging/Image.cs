@@ -11,15 +11,16 @@ internal sealed record Image(Grid Grid, Voxels Voxels, double Slope = 1, double 
 
     public static Image FromBytes(Grid grid, byte[] values) => new(grid, new Voxels<byte>(ScalarType.UInt8, values));
 
-    /// <summary>Whether a value can be stored: exactly in unscaled integers, otherwise to the type's precision.</summary>
-    public bool CanRepresent(double value)
+    /// <summary>Whether all voxels have the same stored bits.</summary>
+    public bool IsConstant()
     {
-        var one = Voxels.Allocate(Voxels.Type, 1);
-        double stored = (value - Intercept) / Slope;
-        one[0] = stored;
-        if (Voxels.Type >= ScalarType.Float32)
-            return double.IsFinite(one[0]) == double.IsFinite(value);
-        return Math.Abs(one[0] - stored) <= (Slope == 1 ? 0 : 0.5);
+        foreach (var (start, count) in Voxels.Blocks())
+        {
+            int pairs = Math.Min(count, Voxels.Count - 1 - start);
+            if (!Voxels.Bytes(start, pairs).SequenceEqual(Voxels.Bytes(start + 1, pairs)))
+                return false;
+        }
+        return true;
     }
 
     /// <summary>The same values as unscaled floats, which can represent NaN.</summary>

@@ -14,6 +14,16 @@ internal enum Interpolation
 
     /// <summary>The label with the greatest trilinear weight. Borders are smooth, and no new label arises.</summary>
     Label,
+
+    /// <summary>Lanczos-windowed sinc.</summary>
+    Sinc,
+}
+
+internal static class Interpolations
+{
+    /// <summary>Whether it gives values between those of the voxels.</summary>
+    public static bool Blends(this Interpolation interpolation) =>
+        interpolation is not (Interpolation.Nearest or Interpolation.Label);
 }
 
 /// <summary>Resamples an image onto another grid. It interpolates the stored numbers, so type and scaling are kept.</summary>
@@ -25,6 +35,7 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
     private readonly Grid grid = source.Grid;
     private readonly Voxels voxels = source.Voxels;
     private readonly CubicLookup? cubic = interpolation == Interpolation.Cubic && CubicLookup.Suits(source) ? new(source) : null;
+    private readonly SincLookup? sinc = interpolation == Interpolation.Sinc ? new(source) : null;
 
     /// <param name="target">The grid of the result.</param>
     /// <param name="toSource">From the target's world to the source's; a point that is not finite lies outside.</param>
@@ -109,7 +120,8 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
             if (!grid.Contains(places[x]))
                 values[x] = outside;
             else
-                values[x] = cubic?.At(places[x]) is { } quick && float.IsFinite(quick) ? quick : At(places[x]);
+                values[x] =
+                    (cubic?.At(places[x]) ?? sinc?.At(places[x])) is { } quick && float.IsFinite(quick) ? quick : At(places[x]);
         }
     }
 

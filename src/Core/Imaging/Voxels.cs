@@ -56,6 +56,8 @@ internal abstract class Voxels
 internal sealed class Voxels<T>(ScalarType type, T[] values) : Voxels
     where T : unmanaged, INumber<T>
 {
+    public T[] Values => values;
+
     public override ScalarType Type => type;
 
     public override int Count => values.Length;

@@ -27,10 +27,6 @@ internal sealed record Mapping(ITransform Transform, int Dimensions, Grid? Targe
         if (Target is null)
             throw new BadInputException("this result has no grid to resample onto");
         CheckDimensions(image);
-        if (fill is { } given && !image.CanRepresent(given))
-            throw new BadInputException(
-                $"its type, {image.Voxels.Type.ToString().ToLowerInvariant()}, cannot hold the fill {given}"
-            );
         var resampler = new Resampler(image, interpolation);
         fill ??= Background.For(image, interpolation);
         if (image.Grid.Dimensions < Dimensions)

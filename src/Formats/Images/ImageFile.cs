@@ -28,6 +28,9 @@ internal sealed record ImageFile(
     /// <summary>Seconds between the volumes of a series; zero when unknown.</summary>
     public double TimeStep { get; init; }
 
+    /// <summary>The b-values and directions that a DICOM series states.</summary>
+    public DiffusionTable? Diffusion { get; init; }
+
     /// <summary>Whether it is a PNG, JPEG or TIFF, which have no geometry.</summary>
     public bool IsPicture { get; init; }
 

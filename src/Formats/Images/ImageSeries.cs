@@ -39,6 +39,22 @@ internal sealed record ImageSeries(Image First, IEnumerable<Image> Rest, int Cou
 
     public ImageSeries Select(Func<Image, Image> change) => this with { First = change(First), Rest = Rest.Select(change) };
 
+    /// <summary>Changes consecutive groups of volumes, such as the components of a vector.</summary>
+    public ImageSeries SelectGroups(int size, Func<Image[], Image[]> change)
+    {
+        var changed = Volumes.Chunk(size).SelectMany(change).GetEnumerator();
+        IEnumerable<Image> Remaining()
+        {
+            using (changed)
+            {
+                while (changed.MoveNext())
+                    yield return changed.Current;
+            }
+        }
+        changed.MoveNext();
+        return this with { First = changed.Current, Rest = Remaining() };
+    }
+
     /// <summary>Takes the space code of <paramref name="target"/>, and drops the slice timing if resampled.</summary>
     public ImageSeries In(InputRecord target, bool resampled) =>
         this with

@@ -14,6 +14,9 @@ internal static class ImageWriter
         Array.Find(Endings, ending => path.EndsWith(ending, StringComparison.OrdinalIgnoreCase))
         ?? throw new BadInputException($"{path}: the name must end in one of {string.Join(' ', Endings)}");
 
+    public static bool IsImage(string path) =>
+        Array.Exists(Endings, ending => path.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
+
     public static bool IsPicture(string path) => EndingOf(path) is ".png" or ".tif" or ".tiff";
 
     /// <summary>A warning if the format loses geometry or other tools will refuse the file; otherwise null.</summary>

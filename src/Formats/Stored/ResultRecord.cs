@@ -162,6 +162,12 @@ internal sealed record InputRecord(string Path, string Sha256, string Space, int
     /// <summary>Whether it is a picture, with or without a given spacing.</summary>
     public bool IsPicture() => Space == Pixels || (Spacing is not null && Size is [_, _, 1]);
 
+    /// <summary>Null without a grid.</summary>
+    public int? Dimensions() =>
+        Size is null ? null
+        : Size[2] == 1 ? 2
+        : 3;
+
     /// <summary>The unit of length of its world. A point file does not state one.</summary>
     public string Unit() =>
         Space == Pixels ? Pixels

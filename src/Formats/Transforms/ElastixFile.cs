@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using MedReg.Core.Geometry;
+using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Text;
 
@@ -47,11 +48,35 @@ internal static partial class ElastixFile
     public static Affine Read(string path, TransformFrames frames, bool selfContained) =>
         frames.From(Tools.Itk, ReadChain(path, frames.Dimensions, LongestChain, selfContained));
 
+    /// <summary>The grid onto which transformix resamples, in RAS; null if the file has none.</summary>
+    public static Grid? FixedGrid(string text)
+    {
+        var fields = FieldsOf(text);
+        double[] Values(string name) => Numbers.List(fields.GetValueOrDefault(name, ""), name);
+        double[] size = Values("Size"),
+            spacing = Values("Spacing"),
+            origin = Values("Origin"),
+            direction = Values("Direction");
+        int n = size.Length;
+        if (n is not (2 or 3) || spacing.Length != n || origin.Length != n || direction.Length != n * n)
+            return null;
+        Vec3 At(double[] values, int start) => new(values[start], values[start + 1], n == 3 ? values[start + 2] : 0);
+        Vec3 Column(int axis) => axis < n ? At(direction, axis * n) * spacing[axis] : Vec3.Axis(2);
+        var lps = new Affine(Column(0), Column(1), Column(2), At(origin, 0));
+        return ImageFile.CheckedGrid((long)size[0], (long)size[1], n == 3 ? (long)size[2] : 1, Affine.RasToLps * lps);
+    }
+
+    private static Dictionary<string, string> FieldsOf(string text)
+    {
+        Dictionary<string, string> fields = [];
+        foreach (Match entry in Entry().Matches(text))
+            fields[entry.Groups[1].Value] = entry.Groups[2].Value.Trim().Trim('"');
+        return fields;
+    }
+
     private static Affine ReadChain(string path, int dimensions, int linksLeft, bool selfContained)
     {
-        var fields = new Dictionary<string, string>();
-        foreach (Match entry in Entry().Matches(TextFile.Read(path, TransformFile.MaxBytes)))
-            fields[entry.Groups[1].Value] = entry.Groups[2].Value.Trim().Trim('"');
+        var fields = FieldsOf(TextFile.Read(path, TransformFile.MaxBytes));
         string Field(string name, string otherwise = "") => fields.GetValueOrDefault(name, otherwise);
         if (Field("UseDirectionCosines") == "false")
             throw new BadInputException("only elastix transforms that use direction cosines are supported");

@@ -8,42 +8,56 @@ using MedReg.Formats.Stored;
 
 namespace MedReg.Formats.Transforms;
 
-/// <summary>Reads and writes the displacement fields of ITK and ANTs: images of LPS vectors.</summary>
+/// <summary>Reads and writes other tools' warps: images with a vector in each voxel.</summary>
 internal static class FieldImage
 {
     /// <summary>The header description that marks a field between two pictures, which is in pixels, not LPS.</summary>
     private const string OfPixels = "displacements in pixels";
 
-    /// <summary>If the affine part moves no corner by this fraction of the diagonal, both images get the same grid.</summary>
-    private const double NegligibleMotion = 0.05;
+    /// <summary>Positions that are read as displacements multiply each length by about 2, and the reverse by about 0.</summary>
+    private const double GreatestVolumeRatio = 3.5;
 
-    /// <summary>Samples the whole transform on the fixed grid, in the world coordinates that ITK gives the images.</summary>
-    public static ImageSeries ForItk(
+    /// <summary>Samples the whole transform on the fixed grid, in the world coordinates that the tool gives the images.</summary>
+    public static ImageSeries Of(
         ITransform transform,
         TransformFrames frames,
+        FieldConvention convention,
         ComputePool pool,
         CancellationToken cancellation
     )
     {
         var grid = frames.FixedGrid;
-        var fromFixed = frames.WorldOf(Tools.Itk, frames.Fixed);
-        var fromMoving = frames.WorldOf(Tools.Itk, frames.Moving);
-        Vec3 Displacement(Vec3 point)
+        var fromFixed = frames.WorldOf(convention.Tool, frames.Fixed);
+        var fromMoving = frames.WorldOf(convention.Tool, frames.Moving);
+        // Displacements cannot be marked as undefined, so such a voxel is mapped far outside any image.
+        double nowhere = convention.HoldsPositions ? double.NaN : ForeignField.Nowhere;
+        Vec3 VectorAt(Vec3 point) =>
+            fromMoving.Apply(transform.Apply(point)) is { IsFinite: true } target
+                ? convention.HoldsPositions
+                    ? target
+                    : target - fromFixed.Apply(point)
+                : new(nowhere, nowhere, nowhere);
+        var vectors = DisplacementField.Of(grid, VectorAt, pool, cancellation).Components;
+        var toHeader = convention.Tool switch
         {
-            var mapped = transform.Apply(point);
-            // ITK cannot mark a displacement as undefined, so such a voxel is mapped far outside any image.
-            const double Far = 1e6;
-            return mapped.IsFinite ? fromMoving.Apply(mapped) - fromFixed.Apply(point) : new(Far, Far, Far);
-        }
-        var vectors = DisplacementField.Of(grid, Displacement, pool, cancellation).Components;
-        var placed = grid with { VoxelToWorld = Affine.RasToLps * fromFixed * grid.VoxelToWorld };
-        var components = Array.ConvertAll(vectors[..frames.Dimensions], values => Image.FromValues(placed, values));
+            Tools.Itk => Affine.RasToLps * fromFixed,
+            Tools.Fsl => Affine.Identity,
+            _ => fromFixed,
+        };
+        var placed = grid with { VoxelToWorld = toHeader * grid.VoxelToWorld };
+        var components = Array.ConvertAll(vectors[..(convention.HasComponentAxis ? frames.Dimensions : 3)], values =>
+            Image.FromValues(placed, values)
+        );
         bool inPixels = frames.Fixed.Space == InputRecord.Pixels && fromFixed == Affine.Identity && fromMoving == Affine.Identity;
         var traits = new ImageTraits
         {
-            Kind = ValueKind.Vectors,
-            HasComponents = true,
-            Description = inPixels ? OfPixels : "",
+            Kind = convention.HasComponentAxis ? ValueKind.Vectors : ValueKind.Plain,
+            HasComponents = convention.HasComponentAxis,
+            Intent = convention.Intent,
+            Description =
+                convention.Intent is null ? convention.Mark
+                : inPixels && convention == FieldConvention.Itk ? OfPixels
+                : "",
         };
         return new ImageSeries(components[0], components[1..], components.Length) { Traits = traits }.In(
             frames.Fixed,
@@ -51,92 +65,84 @@ internal static class FieldImage
         );
     }
 
-    /// <summary>
-    /// Reads a field and its grids. The file lacks the moving grid, so that is derived from the field's own. The best affine fit
-    /// is factored out, so that the transform extrapolates beyond the grid and can be inverted at any rotation.
-    /// </summary>
-    public static (ITransform Transform, TransformFrames Frames, ImageFile File) Read(string path)
+    /// <param name="path">The image.</param>
+    /// <param name="named">The convention that the user names, which overrules the header's.</param>
+    public static ForeignTransform Read(string path, string? named)
     {
         var file = ImageReader.Open(path, ImageChoice.Default with { Channel = ImageChoice.AllChannels });
-        if (file.Traits.Description.StartsWith(DeformationFile.Mark, StringComparison.Ordinal))
-            throw new BadInputException($"{path}: it is only a part of a result; give the {ResultFile.Name} beside it");
+        var (convention, assumption) = InputFile.Reading(path, () => ConventionOf(file, named));
         var grid = file.Grid.Flattened();
-        var frame = file.RecordAs(path, sha256: "");
-        var fromStored = Affine.RasToLps;
+        var own = file.RecordAs(path, sha256: "");
         if (grid.Dimensions == 2 && file.Traits.Description == OfPixels)
+            own = InputRecord.Of(
+                path,
+                sha256: "",
+                InputRecord.Pixels,
+                grid with
+                {
+                    VoxelToWorld = Affine.RasToLps * grid.VoxelToWorld,
+                }
+            );
+        var ownGrid = own.ToGrid()!.Flattened();
+        var toTool = new TransformFrames(own, own, grid.Dimensions).WorldOf(convention.Tool, own);
+        var field = new ForeignField(
+            grid with
+            {
+                VoxelToWorld = toTool * ownGrid.VoxelToWorld,
+            },
+            [.. file.Volumes.Take(grid.Dimensions).Select(volume => ((Voxels<float>)volume.AsFloats().Voxels).Values)],
+            convention
+        );
+        if (convention.IsSpline)
         {
-            grid = grid with { VoxelToWorld = Affine.RasToLps * grid.VoxelToWorld };
-            frame = InputRecord.Of(path, sha256: "", InputRecord.Pixels, grid);
-            fromStored = Affine.Identity;
+            field = InputFile.Reading(path, field.Evaluated);
+            own = InputRecord.Of(path, sha256: "", own.Space, ForeignField.WithinControlPoints(ownGrid));
         }
+        bool isFsl = convention.Tool == Tools.Fsl;
+        ForeignMaps Between(TransformFrames frames)
+        {
+            // FSL's coordinates begin at a grid's corner, so only the warp's own grid places it.
+            var (transform, mean) = field.Between(
+                isFsl ? toTool : frames.WorldOf(convention.Tool, frames.Fixed),
+                frames.WorldOf(convention.Tool, frames.Moving)
+            );
+            double ratio = Math.Abs(mean.Determinant);
+            bool isSuspect = (isFsl || named is not null) && Math.Max(ratio, 1 / ratio) > GreatestVolumeRatio;
+            string suspicion = $"read as {convention.Name}, it multiplies volumes by {ratio:G2}; check its convention";
+            return new([transform], (isSuspect ? suspicion : assumption) is { } warning ? $"{path}: {warning}" : null)
+            {
+                Mean = mean,
+            };
+        }
+        return new([path, .. file.Files], Between) { Fixed = own, VoxelTool = isFsl ? Tools.Fsl : null };
+    }
+
+    private static (FieldConvention, string? Assumption) ConventionOf(ImageFile file, string? named)
+    {
+        if (file.Traits.Description.StartsWith(DeformationFile.Mark, StringComparison.Ordinal))
+            throw new BadInputException($"it is only a part of a result; give the {ResultFile.Name} beside it");
+        var stated = FieldConvention.StatedBy(file.Traits);
         if (
-            file.VolumeCount != grid.Dimensions
+            (file.VolumeCount != file.Grid.Dimensions && file.VolumeCount != 3)
             || file.IsPicture
-            || !(file.Traits.HasComponents || file.Traits.Kind == ValueKind.Vectors)
+            || file.IsColour && file.Traits.Kind == ValueKind.Colour
         )
             throw new BadInputException(
-                $"{path}: it is no result, and no displacement field as ITK keeps one, "
-                    + $"with a vector of {grid.Dimensions} numbers in each voxel"
+                $"it is no result, and no displacement field with a vector of {file.Grid.Dimensions} numbers in each voxel"
             );
-        var field = DisplacementField.Zero(grid);
-        InputFile.Reading(path, () =>
+        string advice =
+            "put its convention before its name, as in mrtrix:warp.nii: "
+            + string.Join(", ", FieldConvention.All.Select(each => each.Name));
+        if (named is not null)
         {
-            foreach (var (axis, volume) in file.Volumes.Index())
-            {
-                for (int i = 0; i < grid.Count; i++)
-                    field.Components[axis][i] = (float)(fromStored[axis, axis] * volume[i]);
-                if (!Array.TrueForAll(field.Components[axis], float.IsFinite))
-                    throw new BadInputException("the field has vectors that are not finite");
-            }
-            return field;
-        });
-        var mean = MeanAffine(field);
-        var undo = mean.Inverse();
-        for (int i = 0; i < grid.Count; i++)
-        {
-            var point = grid.VoxelToWorld.Apply(grid.Voxel(i));
-            field[i] = undo.Apply(point + field[i]) - point;
+            var chosen = named == stated?.Name ? stated : Array.Find(FieldConvention.All, each => each.Name == named);
+            return (chosen ?? throw new BadInputException($"no warp has the convention {named}; {advice}"), null);
         }
-        return (new TransformChain(field, new Pose(mean)), new(frame, MovingFrame(frame, grid, mean), grid.Dimensions), file);
-    }
-
-    /// <summary>The field's grid, moved by the rigid part of the map, as a substitute for the moving grid.</summary>
-    private static InputRecord MovingFrame(InputRecord frame, Grid grid, Affine map)
-    {
-        var corners = grid.Corners();
-        if (
-            grid.Dimensions == 2
-            || corners.Max(corner => (map.Apply(corner) - corner).Length) < NegligibleMotion * (corners[^1] - corners[0]).Length
-        )
-            return frame;
-        var rigid = Rotations.Nearest(map).Pinned(grid.Centre, map.Apply(grid.Centre));
-        return InputRecord.Of(frame.Path, frame.Sha256, frame.Space, grid with { VoxelToWorld = rigid * grid.VoxelToWorld });
-    }
-
-    /// <summary>The least-squares affine fit, which is separable by axis on a full grid. The identity if singular.</summary>
-    private static Affine MeanAffine(DisplacementField field)
-    {
-        var grid = field.Grid;
-        var middle = new Vec3(grid.Width - 1, grid.Height - 1, grid.Depth - 1) / 2;
-        Vec3 sum = default,
-            byX = default,
-            byY = default,
-            byZ = default;
-        for (int i = 0; i < grid.Count; i++)
-        {
-            var offset = grid.Voxel(i) - middle;
-            sum += field[i];
-            byX += field[i] * offset.X;
-            byY += field[i] * offset.Y;
-            byZ += field[i] * offset.Z;
-        }
-        // The variance of 0 to n - 1 is (n^2 - 1) / 12.
-        Vec3 Column(Vec3 moment, int axis)
-        {
-            double size = grid.Size(axis);
-            return grid.VoxelToWorld.Column(axis) + (size > 1 ? moment * (12 / (size * size - 1) / grid.Count) : default);
-        }
-        var linear = new Affine(Column(byX, 0), Column(byY, 1), Column(byZ, 2), default) * grid.VoxelToWorld.Inverse();
-        return linear.IsInvertible ? linear.Pinned(grid.Centre, grid.Centre + sum / grid.Count) : Affine.Identity;
+        if (stated is not null)
+            return (stated, null);
+        // Earlier releases read these as ITK's. AFNI's warps are such files, and have ITK's convention.
+        return file.Traits.HasComponents || file.Traits.Kind == ValueKind.Vectors
+            ? (FieldConvention.Itk, $"its header names no tool, so it is read as ITK's; {advice}")
+            : throw new BadInputException($"it is no result, and if it is a warp, its header does not say whose; {advice}");
     }
 }

@@ -8,10 +8,15 @@ internal static class Hdf5Strings
     /// <summary>A datatype message for strings of variable length, whose third byte is the character set.</summary>
     private static ReadOnlySpan<byte> Utf8Type => [0x39, 0x11, 0x01, 0x00, 0x10, 0x00, 0x00, 0x00];
 
-    /// <summary>Patches a file with one string data set, and updates the checksum of its version 2 object header.</summary>
+    /// <summary>Patches each string data set of a file, and updates the checksum of its version 2 object header.</summary>
     public static void DeclareAscii(Span<byte> file)
     {
-        int type = file.LastIndexOf(Utf8Type);
+        for (int type; (type = file.LastIndexOf(Utf8Type)) >= 0; )
+            Patch(file, type);
+    }
+
+    private static void Patch(Span<byte> file, int type)
+    {
         file[type + 2] = 0;
         var header = file[file[..type].LastIndexOf("OHDR"u8)..];
         int sizeBytes = 1 << (header[5] & 3);

@@ -29,7 +29,7 @@ internal static class ItkTransformFile
         return Path.GetExtension(path).ToLowerInvariant() switch
         {
             ".mat" => ItkMatlabFile.Write(part),
-            ".h5" or ".hdf5" or ".hdf" or ".hd5" => ItkHdf5File.Write(part),
+            _ when ItkHdf5File.IsNamed(path) => ItkHdf5File.Write(part),
             _ => Encoding.ASCII.GetBytes(
                 $"""
                 #Insight Transform File V1.0
@@ -60,24 +60,5 @@ internal static class ItkTransformFile
                 parts[^1] = parts[^1] with { Fixed = Numbers.List(field[1], field[0]) };
         }
         return parts;
-    }
-
-    /// <summary>Composes the parts. As in ITK, the last is applied first.</summary>
-    public static Affine Compose(List<ItkPart> parts, TransformFrames frames)
-    {
-        Affine Linear(ItkPart part) =>
-            part.Kind.EndsWith(frames.Dimensions == 2 ? "_3_3" : "_2_2", StringComparison.Ordinal)
-                ? throw new BadInputException($"it is not a {frames.Dimensions}-D transform, as the images need")
-                : ItkParameters.ToAffine(
-                    part.Kind,
-                    part.Parameters,
-                    part.Fixed,
-                    zyx: part.Fixed is [_, _, _, not 0],
-                    frames.Dimensions
-                );
-        var links = parts.FindAll(part => !part.Kind.StartsWith("Composite", StringComparison.Ordinal));
-        return links.Count > 0
-            ? frames.From(Tools.Itk, links.Select(Linear).Aggregate((after, before) => after * before))
-            : throw new BadInputException("it holds no transform");
     }
 }

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using MedReg.Core.Geometry;
+using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Text;
 
@@ -28,12 +29,12 @@ internal static partial class LtaFile
     /// <summary>IsReversed is true if the file's source is the fixed image and its destination the moving image.</summary>
     public static (Affine Map, bool IsReversed) Read(string text, TransformFrames frames)
     {
-        string[] parts = VolumeInfo().Split(string.Join('\n', text.Split('\n').Select(line => line.Split('#')[0])));
+        string[] parts = PartsOf(text);
         if (Field(parts[0], "nxforms") is not [1] || Matrix().Match(parts[0]) is not { Success: true } rows)
             throw new BadInputException("it must hold exactly one 4 x 4 matrix");
         var matrix = Affine.FromRows(Numbers.List(rows.Groups[1].Value, "its matrix", 16));
-        var source = parts.Length > 1 ? GridIn(parts[1]) : null;
-        var destination = parts.Length > 2 ? GridIn(parts[2]) : null;
+        var grids = GridsOf(text);
+        var (source, destination) = (grids.Source?.VoxelToWorld, grids.Destination?.VoxelToWorld);
         static bool Is(Affine? stated, InputRecord input) =>
             stated is { } map
             && input.ToGrid() is { } grid
@@ -49,6 +50,13 @@ internal static partial class LtaFile
         bool isReversed = Is(source, frames.Fixed) && Is(destination, frames.Moving) && !Is(source, frames.Moving);
         return (isReversed ? sourceToDestination : sourceToDestination.Inverse(), isReversed);
     }
+
+    /// <summary>Each is null if the file does not give it.</summary>
+    public static (Grid? Source, Grid? Destination) GridsOf(string text) =>
+        PartsOf(text) is var parts && parts.Length > 1 ? (GridIn(parts[1]), parts.Length > 2 ? GridIn(parts[2]) : null) : default;
+
+    private static string[] PartsOf(string text) =>
+        VolumeInfo().Split(string.Join('\n', text.Split('\n').Select(line => line.Split('#')[0])));
 
     private static string Describe(InputRecord input)
     {
@@ -76,7 +84,7 @@ internal static partial class LtaFile
             ? Numbers.List(value, name)
             : null;
 
-    private static Affine? GridIn(string info)
+    private static Grid? GridIn(string info)
     {
         if (Field(info, "valid") is not [1])
             return null;
@@ -85,10 +93,9 @@ internal static partial class LtaFile
                 ? new(x, y, z)
                 : throw new BadInputException($"its volume info lacks {name}");
         var size = Vector("voxelsize");
-        return new Affine(Vector("xras") * size.X, Vector("yras") * size.Y, Vector("zras") * size.Z, default).Pinned(
-            Vector("volume") / 2,
-            Vector("cras")
-        );
+        var counts = Vector("volume");
+        var axes = new Affine(Vector("xras") * size.X, Vector("yras") * size.Y, Vector("zras") * size.Z, default);
+        return ImageFile.CheckedGrid((long)counts.X, (long)counts.Y, (long)counts.Z, axes.Pinned(counts / 2, Vector("cras")));
     }
 
     [GeneratedRegex(@"^\s*(?:src|dst) volume info", RegexOptions.Multiline)]

@@ -75,7 +75,9 @@ internal sealed record TransformFrames(InputRecord Fixed, InputRecord Moving, in
 
     private static Grid GridOf(InputRecord input) =>
         input.ToGrid()?.Flattened()
-        ?? throw new BadInputException("this needs the images' grids, and a result for point sets has none");
+        ?? throw new BadInputException(
+            "this needs the images' grids, and a matrix or a result for point sets has none; give them as --source and --reference"
+        );
 
     private static Affine ScaledVoxels(Affine voxelToWorld, int width, bool flip)
     {

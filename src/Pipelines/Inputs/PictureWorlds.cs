@@ -30,4 +30,23 @@ internal static class PictureWorlds
         MatchByPixel(first, second)
             ? second.ToGrid()!.Flattened().VoxelToWorld * first.ToGrid()!.Flattened().VoxelToWorld.Inverse()
             : DefaultBetween(first, second);
+
+    /// <summary>As <see cref="Between"/>, but a picture at another resolution covers the same field of view.</summary>
+    public static Affine AtAnyResolution(InputRecord first, InputRecord second) =>
+        IsRescaled(first, second)
+            ? Rescaled(second, first).VoxelToWorld * first.ToGrid()!.VoxelToWorld.Inverse()
+            : Between(first, second);
+
+    /// <summary>Whether two pictures differ in size but not in shape, to within a pixel of the smaller.</summary>
+    public static bool IsRescaled(InputRecord first, InputRecord second) =>
+        first.IsPicture()
+        && second.IsPicture()
+        && (first.Size, second.Size) is ([var w1, var h1, _], [var w2, var h2, _])
+        && w1 != w2
+        && h1 != h2
+        && Math.Abs((double)w1 * h2 - (double)w2 * h1) <= Math.Max(Math.Max(w1, h1), Math.Max(w2, h2));
+
+    /// <summary>The field of view of one picture, with as many pixels as another.</summary>
+    public static Grid Rescaled(InputRecord picture, InputRecord other) =>
+        picture.ToGrid()!.Resized(other.Size![0], other.Size[1], 1);
 }

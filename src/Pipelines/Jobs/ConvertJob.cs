@@ -11,6 +11,8 @@ internal sealed record ConvertJob(string[] Results, string Format, string Output
 {
     public bool Inverse { get; init; }
 
+    public ChainEnds Ends { get; init; } = new();
+
     /// <summary>The volume's number, if a series is among the results.</summary>
     public int? Volume { get; init; }
 
@@ -21,7 +23,7 @@ internal sealed record ConvertJob(string[] Results, string Format, string Output
     {
         if (Fill is { } fill && (Format != "elastix" || !double.IsFinite(fill)))
             throw new BadInputException("--fill must be a finite number, and only elastix's file can hold one");
-        var chain = new ResultChain(Results, Inverse);
+        var chain = new ResultChain(Results, Inverse, Ends);
         var frames = chain.Frames with
         {
             Moving = chain.Frames.Moving with { Background = Fill ?? chain.Frames.Moving.Background },
