@@ -8,11 +8,15 @@ public class FuzzTests : Sandbox
     public void Damaged_files_end_only_in_clean_refusals_within_256_MB()
     {
         Python("write_samples.py", Folder);
+        Python("write_meshes.py", Folder);
+        Python("dicom_vendors.py", "samples");
         SavePair();
         Medreg("register", "fixed.nii", "moving.nii", "-o", ".", "--only-transform", "--effort", "quick").Succeeded();
         Medreg("convert", "result.json", "--to", "elastix", "-o", "transform.elastix").Succeeded();
         Medreg("convert", "result.json", "--to", "fsl", "-o", "transform.fsl").Succeeded();
         Medreg("convert", "result.json", "--to", "freesurfer", "-o", "transform.lta").Succeeded();
+        Save("small.nii", Phantoms.Noise(new(3, 4, 2, MedReg.Core.Geometry.Affine.Identity), 1));
+        Medreg("convert", "result.json", "--to", "niftyreg", "--reference", "small.nii", "-o", "transform.nii").Succeeded();
         File.Move(In("result.json"), In("transform.json"));
         string[] samples =
         [

@@ -1,6 +1,7 @@
 using System.Text;
 using MedReg.Core.Geometry;
 using MedReg.Core.Numerics;
+using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Formats.Points;
 using MedReg.Formats.Stored;
@@ -48,8 +49,9 @@ internal static class Fuzzer
         {
             Action<string> read = Path.GetFileName(sample).Split('.')[0] switch
             {
-                "points" => path => PointReader.Read(path).ToCsv(),
-                "transform" => path => TransformFile.Read(path, null, frames),
+                "points" => Convert,
+                "transform" when Path.GetExtension(sample) == ".json" => path => TransformFile.Read(path, null, frames),
+                "transform" => path => TransformFile.Open(path, Path.GetExtension(path) == ".fsl" ? "fsl" : null).Between(frames),
                 _ => path => ImageSummary.Of(ImageReader.Open(path)).ToJson(),
             };
             read(sample);
@@ -70,6 +72,14 @@ internal static class Fuzzer
             }
             Console.WriteLine($"{sample} refused {refused}");
         }
+    }
+
+    /// <summary>Reads points, and writes them in their own format and in another.</summary>
+    private static void Convert(string path)
+    {
+        var list = PointReader.Read(path);
+        foreach (string name in new[] { path, "other.ply" })
+            InputFile.Reading(path, () => new PointWriter(name).ToBytes(list, _ => Affine.Identity));
     }
 
     private static byte[] Damaged(byte[] original, RandomStream random)

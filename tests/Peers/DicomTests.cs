@@ -57,10 +57,12 @@ public class DicomTests : Sandbox
                         .Open(path, new() { Channel = ImageChoice.AllChannels, SelfContained = true })
                         .Volumes.SelectMany(Phantoms.Values),
                 ];
-            string cause =
-                !(bool)file["hasPixels"] ? ""
-                : syntax.EndsWith(".4.80", StringComparison.Ordinal) ? "JPEG-LS"
-                : Causes.GetValueOrDefault(Path.GetFileName(path));
+            if (Path.GetFileName(path) == "rtstruct.dcm")
+            {
+                Assert.Contains(1, Ours());
+                return;
+            }
+            string cause = (bool)file["hasPixels"] ? Causes.GetValueOrDefault(Path.GetFileName(path)) : "";
             if (cause is not null)
             {
                 Assert.Contains(cause, Assert.Throws<BadInputException>(Ours).Message);
@@ -162,16 +164,16 @@ public class DicomTests : Sandbox
     }
 
     [SkippableFact]
-    public void JPEG_LS_comes_from_a_dcm2niix_that_can_decode_it_if_the_headers_agree()
+    public void A_rare_compression_comes_from_a_dcm2niix_that_can_decode_it_if_the_headers_agree()
     {
         Python("dicom_cases.py");
         var plain = Load("study/2-0.dcm");
         Directory.CreateDirectory(In("packed"));
         foreach (string file in Directory.GetFiles(In("study"), "2-*"))
         {
-            // The syntax's element grows by two bytes. The stand-in never looks at the pixels.
+            // The syntax's element grows by four bytes. The stand-in never looks at the pixels.
             string bytes = System.Text.Encoding.Latin1.GetString(File.ReadAllBytes(file));
-            bytes = bytes.Replace("\u0014\01.2.840.10008.1.2.1\0", "\u0016\01.2.840.10008.1.2.4.80");
+            bytes = bytes.Replace("\u0014\01.2.840.10008.1.2.1\0", "\u0018\01.2.840.10008.1.2.4.201\0");
             bytes = bytes.Replace("OW\0\00\0\0\0", "OB\0\0\u00FF\u00FF\u00FF\u00FF");
             File.WriteAllBytes(In($"packed/{Path.GetFileName(file)}"), System.Text.Encoding.Latin1.GetBytes(bytes));
         }
@@ -182,6 +184,6 @@ public class DicomTests : Sandbox
         Save("answer.nii", plain);
         Assert.Contains("6 x 4 x 10", Start(info).Succeeded().Output);
         Save("answer.nii", HeadPhantom.Misplaced(plain, Affine.Translation(new(0, 0, 2))));
-        Start(info).Refused("JPEG-LS");
+        Start(info).Refused("High-Throughput JPEG 2000");
     }
 }

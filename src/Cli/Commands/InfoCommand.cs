@@ -35,6 +35,8 @@ internal sealed class InfoCommand : MedRegCommand
     private static string Describe(ImageSummary info)
     {
         string volumes = info.Volumes > 1 ? $", {info.Volumes} volumes" : "";
+        volumes += info.TimeStep is { } seconds ? $" at steps of {seconds:G5} s" : "";
+        volumes += info.BValues is { } weights ? $", with b-values up to {weights.Max():G5}" : "";
         string unit = info.Orientation is null ? "px" : $"mm, axes towards {info.Orientation}";
         // Adding zero turns -0 into 0.
         var rows = info.VoxelToWorld.Select(row => string.Concat(row.Select(value => $"{value + 0.0:F6}".PadLeft(14))));

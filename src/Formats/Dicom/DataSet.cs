@@ -33,14 +33,20 @@ internal sealed class DataSet(bool bigEndian)
             ? (bigEndian ? BinaryPrimitives.ReadUInt16BigEndian(bytes) : BinaryPrimitives.ReadUInt16LittleEndian(bytes))
             : null;
 
-    /// <summary>Reads a value of representation UL or FD. Such values only sort and group frames.</summary>
-    public double? Binary(DicomTag tag) =>
-        Bytes(tag) switch
-        {
-            { Length: 4 } bytes => new BinaryHeader(bytes, bigEndian).Int32(0),
-            { Length: 8 } bytes => new BinaryHeader(bytes, bigEndian).Double(0),
-            _ => null,
-        };
+    /// <summary>Reads the values of representation US.</summary>
+    public double[] Words(DicomTag tag) => Binary(tag, sizeof(ushort), (fields, at) => (ushort)fields.Int16(at));
+
+    /// <summary>Reads the values of representation UL.</summary>
+    public double[] Integers(DicomTag tag) => Binary(tag, sizeof(int), (fields, at) => fields.Int32(at));
+
+    /// <summary>Reads the values of representation FL.</summary>
+    public double[] Singles(DicomTag tag) => Binary(tag, sizeof(float), (fields, at) => fields.Single(at));
+
+    /// <summary>Reads the values of representation FD.</summary>
+    public double[] Doubles(DicomTag tag) => Binary(tag, sizeof(double), (fields, at) => fields.Double(at));
+
+    /// <summary>The values of a text with several, such as ImageType.</summary>
+    public string[] Texts(DicomTag tag) => Text(tag).Split('\\', StringSplitOptions.TrimEntries);
 
     /// <summary>Reads a DS or IS value, and throws unless it has at least <paramref name="count"/> numbers.</summary>
     public double[]? Decimals(DicomTag tag, int count)
@@ -61,4 +67,14 @@ internal sealed class DataSet(bool bigEndian)
         && double.IsFinite(number)
             ? number
             : 0;
+
+    /// <summary>Empty unless every number is finite.</summary>
+    private double[] Binary(DicomTag tag, int width, Func<BinaryHeader, int, double> read)
+    {
+        if (Bytes(tag) is not { } bytes || bytes.Length % width != 0)
+            return [];
+        var fields = new BinaryHeader(bytes, bigEndian);
+        double[] numbers = [.. Enumerable.Range(0, bytes.Length / width).Select(i => read(fields, i * width))];
+        return Array.TrueForAll(numbers, double.IsFinite) ? numbers : [];
+    }
 }

@@ -5,7 +5,7 @@ using MedReg.Formats.Images;
 
 namespace MedReg.Formats.Dicom;
 
-/// <summary>Runs dcm2niix on what medreg cannot read: rare JPEGs, United Imaging's tiled frames, PAR/REC and ECAT.</summary>
+/// <summary>Runs dcm2niix on what medreg cannot read: rare JPEGs, PAR/REC and ECAT.</summary>
 internal static class Dcm2niix
 {
     private static readonly TimeSpan Timeout = TimeSpan.FromMinutes(30);

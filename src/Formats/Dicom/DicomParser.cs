@@ -87,7 +87,7 @@ internal sealed class DicomParser(Stream stream, bool explicitVr, bool bigEndian
             return;
         }
         bool isWanted = set is not null && Wanted.Contains(tag);
-        if (length == UndefinedLength || (isWanted && Sequences.Contains(tag)))
+        if (length == UndefinedLength || (isWanted && Sequences.Contains(tag) && HoldsItems(number, length)))
         {
             // A sequence with VR UN is always implicit and little-endian, whatever the file's transfer syntax.
             var parser = vr == Code("UN") ? new DicomParser(stream, explicitVr: false, bigEndian: false) : this;
@@ -107,6 +107,18 @@ internal sealed class DicomParser(Stream stream, bool explicitVr, bool bigEndian
         {
             stream.Position = end;
         }
+    }
+
+    /// <summary>Another vendor may keep a plain value under the tag of a private sequence.</summary>
+    private bool HoldsItems(uint tag, uint length)
+    {
+        if ((tag >> 16) % 2 == 0)
+            return true;
+        if (length < 8)
+            return false;
+        uint first = ReadTag();
+        stream.Position -= 4;
+        return first == Item;
     }
 
     private List<DataSet> ReadItems(uint length, bool keep, bool areFragments, int depth)

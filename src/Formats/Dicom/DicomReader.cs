@@ -1,5 +1,4 @@
 using MedReg.Core.Geometry;
-using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
 
@@ -8,28 +7,31 @@ namespace MedReg.Formats.Dicom;
 /// <summary>Opens a DICOM series, given a folder, a multi-frame file or any one of its slices.</summary>
 internal static class DicomReader
 {
-    private const int MaxFiles = 200_000,
-        SearchDepth = 5,
+    private const int SearchDepth = 5,
         MostListed = 100;
 
     public static ImageFile OpenFolder(string folder, ImageChoice choice)
     {
-        string[] paths = FilesIn(folder, SearchDepth, choice);
-        var files = Headers(paths);
+        string[] paths = DicomFolder.FilesIn(folder, SearchDepth, choice);
+        var files = DicomFolder.Headers(paths);
         if (files.Count == 0 && Dcm2niix.OtherScannerFiles(paths) is [_, ..] others)
             return Dcm2niix.Open(others);
+        if (files.Count == 0 && DicomFolder.AllHeaders(paths).Where(StructureSet.Recognise).ToArray() is [var only])
+            return StructureSet.Open(only, choice);
         return Open(Choose(DicomSeries.Of(files), choice));
     }
 
     /// <summary>Lists every series in an uploaded folder. No external program is run on uploads.</summary>
     public static List<(string Name, Func<ImageFile> Open)> AllIn(string folder) =>
         DicomSeries
-            .Of(Headers(FilesIn(folder, SearchDepth, ImageChoice.Default)))
+            .Of(DicomFolder.Headers(DicomFolder.FilesIn(folder, SearchDepth, ImageChoice.Default)))
             .ConvertAll<(string, Func<ImageFile>)>(series => (series.Name, () => Open(series, mayRunPrograms: false)));
 
     public static ImageFile OpenFile(string path, ImageChoice choice)
     {
         var file = DicomFile.Read(path)!;
+        if (StructureSet.Recognise(file))
+            return StructureSet.Open(file, choice);
         if (file.Pixels is null)
             throw new BadInputException(file.Damage ?? "this DICOM file holds no image");
         var own = DicomSeries.Of([file]);
@@ -40,46 +42,11 @@ internal static class DicomReader
         )
             return Open(Choose(own, choice), mayRunPrograms: !choice.SelfContained);
         string full = Path.GetFullPath(path);
-        var beside = Headers(FilesIn(Path.GetDirectoryName(full)!, depth: 0, choice).Where(other => other != full));
+        var beside = DicomFolder.Headers(
+            DicomFolder.FilesIn(Path.GetDirectoryName(full)!, depth: 0, choice).Where(other => other != full)
+        );
         var series = DicomSeries.Of(beside.Where(other => DicomSeries.KeyOf(other) == DicomSeries.KeyOf(file)).Prepend(file));
         return Open(series.Find(image => image.Fault is not null || image.Slices.Any(slice => slice.File.Path == path))!);
-    }
-
-    private static string[] FilesIn(string folder, int depth, ImageChoice choice)
-    {
-        var search = new EnumerationOptions { RecurseSubdirectories = depth > 0, MaxRecursionDepth = depth };
-        string[] paths = [.. Directory.EnumerateFiles(folder, "*", search).Take(MaxFiles + 1).Order(StringComparer.Ordinal)];
-        if (paths.Length > MaxFiles)
-            throw new BadInputException($"the folder holds more than the limit of {MaxFiles} files");
-        paths = Array.FindAll(paths, path => Disk.RealPath(path) is not null);
-        foreach (string path in paths)
-            choice.Within?.Check(path);
-        return paths;
-    }
-
-    /// <summary>Reads the headers of the image files. A damaged file is included if it has an image position.</summary>
-    private static List<DicomFile> Headers(IEnumerable<string> paths)
-    {
-        static DicomFile? Read(string path)
-        {
-            if (Disk.CanRead(path))
-                return Disk.IsPipe(path) ? null : DicomFile.Read(path);
-            // An unreadable file that may be a slice is an error, since skipping it would leave a gap.
-            return Path.GetExtension(path).ToLowerInvariant() is ".dcm" or ".ima" or ""
-                ? throw new BadInputException($"{Path.GetFileName(path)}: permission denied")
-                : null;
-        }
-        var files = paths.Select(Read).OfType<DicomFile>().ToList();
-        var imaged = files.Where(file => file.Pixels is not null).Select(DicomSeries.KeyOf).ToHashSet();
-        bool IsTruncated(DicomFile file) =>
-            file.Header.Bytes(DicomTag.ImagePosition) is not null
-            && (file.Damage is not null || imaged.Contains(DicomSeries.KeyOf(file)));
-        return
-        [
-            .. files
-                .Where(file => file.Pixels is not null || IsTruncated(file))
-                .Select(file => file is { Pixels: null, Damage: null } ? file with { Damage = "the file is truncated" } : file),
-        ];
     }
 
     private static DicomSeries Choose(List<DicomSeries> all, ImageChoice choice)
@@ -90,7 +57,7 @@ internal static class DicomReader
         // Fall back on the series number, since stored names may be spelt differently but always begin with it.
         if (matches.Count == 0 && choice.Series!.Split('_') is [var number, ..] words)
         {
-            string ending = words[^1] is "ph" or "real" or "imaginary" ? $"_{words[^1]}" : "";
+            string ending = MrConventions.IsComponent($"_{words[^1]}") ? $"_{words[^1]}" : "";
             matches = all.FindAll(series => series.Number == number && series.Name.EndsWith(ending, StringComparison.Ordinal));
         }
         if (matches is [var only])
@@ -136,11 +103,6 @@ internal static class DicomReader
             .. series.Slices.Select(slice => slice.File.Path).Distinct().OrderBy(Path.GetFullPath, StringComparer.Ordinal),
         ];
         var first = series.Slices[0];
-        // United Imaging also tiles slices, and stores their positions in private sequences.
-        if (first.File.Header.Text(DicomTag.ImageType).Split('\\').Contains("GRID"))
-            return mayRunPrograms
-                ? Dcm2niix.Open(files, first.Plane)
-                : throw new BadInputException("its tiled frames need dcm2niix, which is not run on an upload");
         var stack = new SliceStack(series.Slices);
         var reader = new StackReader(stack);
         bool needsDcm2niix = mayRunPrograms && FrameCodecs.IsJpeg(first.File.Syntax) && !reader.DecodesFirstFrame();
@@ -151,10 +113,13 @@ internal static class DicomReader
         )
             return decoded;
 
+        List<string> warnings = [.. stack.Warnings];
+        var diffusion = reader.Channels == 1 ? Weighting.TableOf(stack, warnings) : null;
         return new("DICOM", stack.Grid, reader.Type, stack.VolumeCount * reader.Channels, reader.Volumes(), files)
         {
-            Warnings = stack.Warnings,
-            TimeStep = stack.VolumeCount > 1 ? first.File.Header.Key(DicomTag.RepetitionTime) / 1000 : 0,
+            Warnings = warnings,
+            Diffusion = diffusion,
+            TimeStep = stack.VolumeCount > 1 ? MrConventions.TimeStepOf(first) : 0,
             Channels = reader.Channels,
             Traits = new()
             {

@@ -26,12 +26,17 @@ internal sealed record DicomSlice(DicomFile File, PixelLayout Layout, int Frame,
 
     public double Intercept { get; init; }
 
-    /// <summary>The echo and complex component, by which a series is split into images.</summary>
+    /// <summary>The echo and the kind of value, by which a series is split into images.</summary>
     public (double Echo, string Component) Contrast { get; init; }
 
     /// <summary>The segment number of a segmentation's frame; null for other images.</summary>
     public int? Segment { get; init; }
 
     /// <summary>The sort key that assigns the slices at one position to volumes.</summary>
-    public (double, double, double, double, double, int) Time { get; init; }
+    public required SliceOrder Time { get; init; }
+
+    public Weighting? Weighting { get; init; }
+
+    /// <summary>An assumption made while reading its header.</summary>
+    public string? Assumption { get; init; }
 }

@@ -19,6 +19,7 @@ internal static class FrameCodecs
     {
         RunLength,
         Jpeg,
+        JpegLs,
         Jpeg2000,
     }
 
@@ -50,7 +51,12 @@ internal static class FrameCodecs
         }
         try
         {
-            var values = codec == Codec.Jpeg ? Jpeg(compressed, layout) : Jpeg2000(compressed, layout);
+            var values = codec switch
+            {
+                Codec.Jpeg => Jpeg(compressed, layout),
+                Codec.JpegLs => JpegLsFile.Decode(compressed, (width, height, bands) => CheckSize(width, height, bands, layout)),
+                _ => Jpeg2000(compressed, layout),
+            };
             for (int i = 0; i < values.Length; i++)
             {
                 if (layout.Type.Bytes() == 1)
@@ -62,7 +68,10 @@ internal static class FrameCodecs
         catch (Exception error) when (error is not (BadInputException or OutOfMemoryException))
         {
             // The decoders throw many exception types on damaged data.
-            string name = codec == Codec.Jpeg ? "JPEG" : "JPEG 2000";
+            string name =
+                codec == Codec.Jpeg ? "JPEG"
+                : codec == Codec.JpegLs ? "JPEG-LS"
+                : "JPEG 2000";
             throw new BadInputException($"its {name} compression cannot be decoded ({TextFile.Excerpt(error.Message)})", error);
         }
         // The JPEG 2000 decoder inverts the codestream's colour transform, and so returns RGB.
@@ -74,7 +83,6 @@ internal static class FrameCodecs
         string number = syntax.StartsWith(Prefix, StringComparison.Ordinal) ? syntax[Prefix.Length..] : syntax;
         string unknown = number switch
         {
-            "4.80" or "4.81" => "JPEG-LS",
             "4.201" or "4.202" or "4.203" => "High-Throughput JPEG 2000",
             _ => $"the transfer syntax '{TextFile.Excerpt(syntax)}'",
         };
@@ -82,6 +90,7 @@ internal static class FrameCodecs
         {
             "5" => Codec.RunLength,
             "4.50" or "4.51" or "4.55" or "4.57" or "4.70" => Codec.Jpeg,
+            "4.80" or "4.81" => Codec.JpegLs,
             "4.90" or "4.91" => Codec.Jpeg2000,
             _ => throw new BadInputException(
                 $"its pixels are compressed with {unknown}, which medreg cannot decode; 'gdcmconv --raw' can"

@@ -8,23 +8,20 @@ internal static class SliceFinder
     public static IEnumerable<DicomSlice> SlicesOf(DicomFile file)
     {
         var layout = PixelLayout.Of(file);
-        var frames = Enumerable.Range(0, layout.Frames).Select(frame => SliceOf(file, layout, frame));
-        return file.Header.Text(DicomTag.ImageType).Split('\\').Contains("MOSAIC")
-            ? frames.SelectMany(SiemensMosaic.Tiles)
-            : frames;
+        return Enumerable.Range(0, layout.Frames).SelectMany(frame => TiledFrames.SlicesOf(SliceOf(file, layout, frame)));
     }
 
     private static DicomSlice SliceOf(DicomFile file, PixelLayout layout, int frame)
     {
         var header = file.Header;
-        var own = header.Items(DicomTag.PerFrameFunctionalGroups).ElementAtOrDefault(frame);
-        DataSet? Group(DicomTag sequence) => own?.Item(sequence) ?? header.Item(DicomTag.SharedFunctionalGroups)?.Item(sequence);
-        // Nuclear medicine files store the first slice's position in the detector information sequence.
+        var attributes = new FrameHeader(header, frame);
+        // Nuclear medicine files store the first slice's position in the detector information sequence. Some archives keep only
+        // Philips' private copy.
         double[]? Placing(DicomTag sequence, DicomTag tag, int count) =>
-            Group(sequence)?.Decimals(tag, count)
-            ?? header.Decimals(tag, count)
-            ?? header.Item(DicomTag.DetectorInformationSequence)?.Decimals(tag, count);
-        double? Measure(DicomTag sequence, DicomTag tag) => Group(sequence)?.Decimal(tag) ?? header.Decimal(tag);
+            attributes.Holding(sequence, tag).Decimals(tag, count)
+            ?? header.Item(DicomTag.DetectorInformationSequence)?.Decimals(tag, count)
+            ?? attributes.Own?.Item(DicomTag.PhilipsFrameSequence)?.Decimals(tag, count);
+        double? Measure(DicomTag sequence, DicomTag tag) => attributes.Holding(sequence, tag).Decimal(tag);
 
         double[]? position = Placing(DicomTag.PlanePositionSequence, DicomTag.ImagePosition, 3);
         double[]? orientation = Placing(DicomTag.PlaneOrientationSequence, DicomTag.ImageOrientation, 6);
@@ -46,7 +43,10 @@ internal static class SliceFinder
         var down = Ras(axes, 3).Normalised() * (spacing[0] > 0 ? spacing[0] : 1);
         var corner = position is null ? -(across * (layout.Columns - 1) + down * (layout.Rows - 1)) / 2 : Ras(position, 0);
         var plane = new SlicePlane(corner, across, down);
-        if (own?.Item(DicomTag.PlanePositionSequence) is null && frame > 0)
+        bool hasOwnPosition =
+            (attributes.Own?.Item(DicomTag.PlanePositionSequence) ?? attributes.Own?.Item(DicomTag.PhilipsFrameSequence))
+            is not null;
+        if (!hasOwnPosition && frame > 0)
             plane = plane with { Corner = corner + plane.Normal * OffsetOf(header, frame, step, position is not null) };
 
         return new(file, layout, frame, plane)
@@ -60,21 +60,10 @@ internal static class SliceFinder
                         : 1
                 ),
             Intercept = Measure(DicomTag.PixelValueTransformationSequence, DicomTag.RescaleIntercept) ?? 0,
-            Contrast = (
-                Group(DicomTag.MrEchoSequence)?.Binary(DicomTag.EffectiveEchoTime)
-                    ?? header.Key(header.Text(DicomTag.EchoNumber) == "" ? DicomTag.EchoTime : DicomTag.EchoNumber),
-                ComponentOf(Group(DicomTag.MrImageFrameTypeSequence)?.Text(DicomTag.ComplexImageComponent), header)
-            ),
-            Segment = Group(DicomTag.SegmentIdentificationSequence)?.UInt16(DicomTag.ReferencedSegmentNumber),
-            Time = (
-                Group(DicomTag.FrameContentSequence)?.Binary(DicomTag.TemporalPositionIndex)
-                    ?? header.Key(DicomTag.TemporalPosition),
-                header.Key(DicomTag.FrameReferenceTime) + header.Key(DicomTag.TriggerTime),
-                header.Key(DicomTag.AcquisitionNumber),
-                header.Key(DicomTag.InstanceNumber),
-                header.Key(DicomTag.AcquisitionTime),
-                frame
-            ),
+            Contrast = (MrConventions.EchoOf(attributes), MrConventions.ComponentOf(attributes)),
+            Segment = attributes.Group(DicomTag.SegmentIdentificationSequence)?.UInt16(DicomTag.ReferencedSegmentNumber),
+            Time = SliceOrder.Of(attributes, frame),
+            Weighting = WeightingReader.Read(attributes, plane),
         };
     }
 
@@ -89,19 +78,5 @@ internal static class SliceFinder
             header.Bytes(DicomTag.SpacingBetweenSlices) is not null || header.Bytes(DicomTag.SliceThickness) is not null;
         // Frames that are not a stack are a time series at one position.
         return isStack && hasStep ? frame * step : 0;
-    }
-
-    /// <summary>The name suffix of a phase, real or imaginary image; empty for a magnitude image.</summary>
-    private static string ComponentOf(string? stated, DataSet header)
-    {
-        string[] words =
-            stated is [_, ..] ? [stated]
-            : header.Text(DicomTag.Modality) == "MR" ? header.Text(DicomTag.ImageType).Split('\\')
-            : [];
-        if (words.Contains("P") || words.Contains("PHASE"))
-            return "_ph";
-        if (words.Contains("R") || words.Contains("REAL"))
-            return "_real";
-        return words.Contains("I") || words.Contains("IMAGINARY") ? "_imaginary" : "";
     }
 }

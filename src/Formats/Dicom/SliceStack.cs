@@ -22,7 +22,8 @@ internal sealed class SliceStack
 
     public SliceStack(DicomSlice[] slices)
     {
-        slices = SiemensMosaic.OnFirstVolume(slices, warnings);
+        warnings.AddRange(slices.Select(slice => slice.Assumption).OfType<string>().Distinct());
+        slices = TiledFrames.OnFirstVolume(VolumeSorter.WithoutTrace(slices, warnings), warnings);
         var first = slices[0];
         var normal = first.Plane.Normal;
         List<List<DicomSlice>> places = [];
@@ -34,19 +35,19 @@ internal sealed class SliceStack
         }
         if (!first.IsPlaced && places is [var all] && all.Count > 1 && all.TrueForAll(slice => slice.Layout.Frames == 1))
             places = ByNumber(all);
-        if (first.Segment is null)
-            places = WholeVolumes(places);
-        Places = [.. places.Select(place => place.OrderBy(slice => slice.Time).ToArray())];
+        IsSegmentation = first.Segment is not null;
+        Places = IsSegmentation
+            ? [.. places.Select(place => place.OrderBy(slice => slice.Time).ToArray())]
+            : VolumeSorter.Sorted(places);
         if (
-            places.Exists(place =>
-                place.Exists(slice => (slice.Plane.Corner - place[0].Plane.Corner).Length > first.Plane.Across.Length / 2)
+            Places.Any(place =>
+                place.Any(slice => (slice.Plane.Corner - place[0].Plane.Corner).Length > first.Plane.Across.Length / 2)
             )
         )
             throw new BadInputException(
                 "slices in one plane lie beside each other, as the tiles of a slide or a stitched scan do"
             );
-        IsSegmentation = first.Segment is not null;
-        VolumeCount = IsSegmentation ? 1 : ImageFile.CheckedVolumeCount(places.Min(place => place.Count));
+        VolumeCount = IsSegmentation ? 1 : ImageFile.CheckedVolumeCount(Places.Min(place => place.Length));
         if (!IsSegmentation && slices.Length - VolumeCount * places.Count is > 0 and var spare)
             warnings.Add($"{spare} slice(s) repeat a position, or belong to a volume that is incomplete, and are left out");
         if (!first.IsPlaced)
@@ -83,24 +84,6 @@ internal sealed class SliceStack
     public bool HasUniformCost { get; private set; } = true;
 
     public IReadOnlyList<string> Warnings => warnings;
-
-    /// <summary>Drops incomplete volumes, which would otherwise be filled with slices of the next volume.</summary>
-    private static List<List<DicomSlice>> WholeVolumes(List<List<DicomSlice>> places)
-    {
-        int least = places.Min(place => place.Count);
-        if (places.TrueForAll(place => place.Count == least))
-            return places;
-        static (double, double, double) VolumeOf(DicomSlice slice) => (slice.Time.Item1, slice.Time.Item2, slice.Time.Item3);
-        var whole = places[0].Select(VolumeOf).ToHashSet();
-        foreach (var place in places)
-            whole.IntersectWith(place.CountBy(VolumeOf).Where(volume => volume.Value == 1).Select(volume => volume.Key));
-        if (whole.Count > 0)
-            return places.ConvertAll(place => place.FindAll(slice => whole.Contains(VolumeOf(slice))));
-        // Otherwise either a few positions were scanned twice, or the incomplete volume cannot be identified.
-        return 2 * places.Count(place => place.Count == least) > places.Count
-            ? places
-            : throw new BadInputException("slices are missing from some of its volumes, and the headers do not say from which");
-    }
 
     private static List<List<DicomSlice>> ByNumber(List<DicomSlice> slices) =>
         [

@@ -105,7 +105,7 @@ internal sealed class StackReader
                 {
                     reader.Read(ofFrame.Key, frame.Bytes(0, frame.Count));
                     foreach (var (slice, z) in ofFrame)
-                        Place(frame, slice, channels, z);
+                        Place(frame, slice, channels, z, MrConventions.HasReversedRows(slice, volume));
                 }
                 return true;
             });
@@ -113,7 +113,7 @@ internal sealed class StackReader
         return channels;
     }
 
-    private void Place(Voxels frame, DicomSlice slice, Voxels[] channels, int z)
+    private void Place(Voxels frame, DicomSlice slice, Voxels[] channels, int z, bool isReversed)
     {
         var (left, top, width, height) = slice.Tile;
         int fullScale =
@@ -121,7 +121,7 @@ internal sealed class StackReader
         for (int row = 0; row < height; row++)
         {
             int from = (top + row) * slice.Layout.Columns + left;
-            int to = z * Area + (height - 1 - row) * width;
+            int to = z * Area + (isReversed ? row : height - 1 - row) * width;
             if (isUniform && Channels == 1)
             {
                 frame.Bytes(from, width).CopyTo(channels[0].Bytes(to, width));

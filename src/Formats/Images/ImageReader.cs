@@ -18,7 +18,11 @@ internal static class ImageReader
         );
         foreach (string part in file.Files)
             choice.Within?.Check(part);
-        if (choice.Series is not null && !Directory.Exists(path) && file is not { Format: PictureFile.Tiff, IsPicture: false })
+        if (
+            choice.Series is not null
+            && !Directory.Exists(path)
+            && file is not ({ Format: PictureFile.Tiff, IsPicture: false } or { Format: StructureSet.Format })
+        )
             file = file with { Warnings = [.. file.Warnings, $"{choice.FlagPrefix}series has no effect on this kind of file"] };
         file = ColourChannels.ChannelOf(file, choice.Channel);
         file = InputFile.Reading(path, () => GivenSpacing.OnPicture(file, choice.Spacing));
@@ -37,6 +41,7 @@ internal static class ImageReader
         file with
         {
             VolumeCount = file.Channels,
+            Diffusion = file.Diffusion?.OfVolume(index),
             Volumes = file.Volumes.Skip(index * file.Channels).Take(file.Channels),
             Traits = file.IsColour ? file.Traits with { ExtraSizes = null } : file.Traits.OfOneVolume(),
         };

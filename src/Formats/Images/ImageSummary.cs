@@ -27,6 +27,18 @@ internal sealed record ImageSummary(
 {
     private const int BlockSize = 2048;
 
+    /// <summary>Seconds between the volumes of a series, if it states them.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? TimeStep { get; init; }
+
+    /// <summary>Each volume's b-value, if it is a diffusion series.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double[]? BValues { get; init; }
+
+    /// <summary>Each volume's diffusion direction, in FSL's convention for this grid.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double[][]? BVectors { get; init; }
+
     public static ImageSummary Of(ImageFile file)
     {
         double min = double.PositiveInfinity,
@@ -65,7 +77,12 @@ internal sealed record ImageSummary(
             IfAny(Math.Clamp(mean * ((double)all / finite), min, Math.Max(min, max))),
             all - finite,
             file.Warnings
-        );
+        )
+        {
+            TimeStep = file.TimeStep > 0 ? file.TimeStep : null,
+            BValues = file.Diffusion?.BValues,
+            BVectors = file.Diffusion?.Directions.Select(each => new[] { each.X + 0.0, each.Y + 0.0, each.Z + 0.0 }).ToArray(),
+        };
     }
 
     public string ToJson() => JsonSerializer.Serialize(this, SummaryJson.Default.ImageSummary);

@@ -73,6 +73,7 @@ internal static class NiftiReader
         {
             Warnings = warnings,
             Channels = channels,
+            Diffusion = volumes > 1 ? Nifti2Writer.DiffusionIn(path, header, volumes) : null,
             Traits = Nifti2Writer.TraitsIn(header) ?? traits,
             TimeStep =
                 volumes > 1 && double.IsFinite(header.PixDim(4))

@@ -38,7 +38,8 @@ internal sealed record RealignJob(RealignRequest Request, string Folder) : IJob<
             throw new BadInputException(
                 $"{Request.Reference!.Name} is {given.Image.Grid.Dimensions}-D but the series is {inputs.Dimensions}-D"
             );
-        var gradients = Request.Gradients is { } table ? GradientTable.Read(table.Path, count) : null;
+        var stated = DiffusionTable.Joined([.. inputs.Files.Select(file => file.Diffusion)]);
+        var gradients = Request.Gradients is { } table ? new(GradientTable.Read(table.Path, count), stated?.BValues) : stated;
         string[] warnings = [.. inputs.Warnings, .. given?.Warnings ?? []];
         var files = new SeriesFiles(Request, inputs, gradients, warnings, new(Folder));
         return new(context => Run(inputs, given, files, context))

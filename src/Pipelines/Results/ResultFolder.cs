@@ -23,7 +23,7 @@ internal sealed partial class ResultFolder(string folder)
         ReferenceName = "reference.nii.gz",
         MotionName = "motion.tsv",
         PositionsName = "sections.tsv",
-        GradientsName = "realigned.bvec",
+        GradientsStem = "realigned",
         TemplateName = "template.nii.gz";
 
     /// <summary>The names of records. A job writes its record last, and lists its other files in it.</summary>
@@ -51,7 +51,8 @@ internal sealed partial class ResultFolder(string folder)
         ReferenceName,
         MotionName,
         PositionsName,
-        GradientsName,
+        GradientsStem + ".bvec",
+        GradientsStem + ".bval",
         TemplateName,
         .. RecordNames,
     ];

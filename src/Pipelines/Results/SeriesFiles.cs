@@ -29,7 +29,7 @@ internal sealed record FoundVolume(ITransform Transform, Affine Pose, string[] R
 internal sealed class SeriesFiles(
     RealignRequest request,
     GroupInputs inputs,
-    Vec3[]? gradients,
+    DiffusionTable? gradients,
     string[] warnings,
     ResultFolder folder
 )
@@ -44,7 +44,7 @@ internal sealed class SeriesFiles(
             folder.In(GroupRecord.SeriesName),
             .. request.OnlyTransform ? [] : new[] { folder.In(ResultFolder.RealignedName) },
             .. request.Reference is null ? [ReferencePath] : Array.Empty<string>(),
-            .. gradients is null ? [] : new[] { folder.In(ResultFolder.GradientsName) },
+            .. gradients?.Files(ResultFolder.GradientsStem).Select(file => folder.In(file.Path)) ?? [],
         ];
 
     /// <summary>Enumerates <paramref name="found"/> once, and writes each volume as its pose arrives.</summary>
@@ -89,7 +89,9 @@ internal sealed class SeriesFiles(
         {
             Vec3 Rotated(Vec3 direction, int i) =>
                 GradientTable.Rotated(direction, inputs.Files[places[i].Input].Grid, done[i].Pose, reference.Image.Grid);
-            outputs.WriteText(folder.In(ResultFolder.GradientsName), GradientTable.ToText([.. gradients.Select(Rotated)]));
+            var rotated = gradients with { Directions = [.. gradients.Directions.Select(Rotated)] };
+            foreach (var (name, text) in rotated.Files(ResultFolder.GradientsStem))
+                outputs.WriteText(folder.In(name), text);
         }
 
         string[] reasons =
