@@ -4,7 +4,7 @@ Every function runs the medreg program that comes with this package, so it gives
 are the command's flags: ``max_rotation=30`` is ``--max-rotation 30``, and ``only_transform=True`` is ``--only-transform``.
 """
 
-from ._apply import apply
+from ._apply import apply, convert
 from ._client import Client, Job
 from ._cohort import Cohort, Row, batch
 from ._jobs import match, realign, register, sections, template
@@ -13,5 +13,5 @@ from ._results import Outputs, Result, Sections, Series, Stack, Template, load
 
 __all__ = [
     "BadInputError", "Client", "Cohort", "Job", "MedRegError", "MedRegWarning", "Outputs", "Result", "Row", "Sections", "Series", "Stack",
-    "Template", "apply", "batch", "load", "match", "realign", "register", "sections", "template",
+    "Template", "apply", "batch", "convert", "load", "match", "realign", "register", "sections", "template",
 ]

@@ -52,6 +52,18 @@ def edited_voxels(image: SpatialImage) -> Array | None:
     return None
 
 
+def file_of(image: object) -> str | None:
+    """Returns the path of the NIfTI file that an image was loaded from, if the file still holds exactly that image."""
+    if not isinstance(image, nib.Nifti1Image) or type(image.dataobj) is not nib.arrayproxy.ArrayProxy:
+        return None
+    path = image.dataobj.file_like
+    if not isinstance(path, str) or not os.path.isfile(path) or edited_voxels(image) is not None:
+        return None
+    stored = nib.load(path)
+    is_same = isinstance(stored, nib.Nifti1Image) and stored.header == image.header and np.array_equal(stored.affine, image.affine)
+    return path if is_same else None
+
+
 def save(image: object, path: Path) -> None:
     """Saves as NIfTI with exact voxel values; by default nibabel would rescale them to the header's type."""
     scaling = 1.0, 0.0

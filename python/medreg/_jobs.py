@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._command import Command, several
+from ._command import Command, named_columns, several
 from ._folder import Folder
 from ._images import Array, Image, PathLike
 from ._progress import Progress
@@ -22,7 +22,7 @@ def run_into(output: PathLike | None, command: Command, words: list[str], progre
 
 
 def point_sets(command: Command, fixed: Any, moving: Any) -> list[str]:
-    sets = several(moving)
+    sets = [moving] if named_columns(moving) is not None else several(moving)
     # A plain list of points is one set.
     if sets and isinstance(sets[0], (list, tuple, np.ndarray)) and len(sets[0]) and np.isscalar(sets[0][0]):
         sets = [sets]

@@ -11,8 +11,7 @@ import numpy as np
 from nibabel.spatialimages import SpatialImage
 
 from . import _images, _notebook
-from ._apply import apply
-from ._command import Command, path_word
+from ._apply import apply, convert
 from ._folder import Folder
 from ._images import Array, Image, PathLike
 from ._program import BadInputError, MedRegError
@@ -114,11 +113,21 @@ class Result(Outputs):
         """See `medreg.apply`."""
         return apply(self, image, **options)
 
-    def convert(self, to: str, output: PathLike, **options: Any) -> Path:
-        """Writes the transform for another tool, or as a field or a Jacobian map, as `medreg convert` does."""
-        with Command() as command:
-            command.run(["convert", path_word(self), "-o", path_word(output), *command.flags({"to": to, **options})]).checked()
-        return Path(output)
+    def convert(self, to: str, output: PathLike | None = None, **options: Any) -> Any:
+        """See `medreg.convert`."""
+        return convert(self, to, output, **options)
+
+    def displacements(self, **options: Any) -> Array:
+        """The vector from each fixed voxel to its moving point, along a last axis: in RAS millimetres, or in a picture's pixels."""
+        image = self.convert("field", **options)
+        vectors = np.asanyarray(image.dataobj)[:, :, :, 0]
+        vectors = vectors[:, :, 0] if vectors.shape[-1] == 2 else vectors
+        in_pixels = self.record["fixed"]["space"] == "pixels"
+        return np.asarray(vectors if in_pixels else vectors * np.array([-1, -1, 1], vectors.dtype)[: vectors.shape[-1]])
+
+    def jacobian(self, log: bool = False, **options: Any) -> Array:
+        """The ratio of moving to fixed volume at each fixed voxel, or its natural logarithm."""
+        return np.asanyarray(self.convert("log-jacobian" if log else "jacobian", **options).dataobj)
 
 
 class Series(Outputs):
