@@ -9,17 +9,19 @@ namespace MedReg.Core.Transforms;
 internal sealed record FactoredField(ITransform Transform, Affine Mean)
 {
     /// <param name="grid">The nodes.</param>
-    /// <param name="targetOf">Where a node, given by its index, goes; not finite where the map is undefined.</param>
-    public static FactoredField Of(Grid grid, Func<int, Vec3> targetOf)
+    /// <param name="targetOf">Where a node, given by its index and its place, goes; not finite where the map is undefined.</param>
+    public static FactoredField Of(Grid grid, Func<int, Vec3, Vec3> targetOf)
     {
         var isDefined = new bool[grid.Count];
         var mean = Fit(grid, targetOf, isDefined);
         var undo = mean.Inverse();
         var field = DisplacementField.Zero(grid);
-        for (int node = 0; node < grid.Count; node++)
+        Vec3 voxel = default;
+        for (int node = 0; node < isDefined.Length; node++, voxel = Next(voxel, grid))
         {
+            var point = grid.VoxelToWorld.Apply(voxel);
             if (isDefined[node])
-                field[node] = undo.Apply(targetOf(node)) - grid.VoxelToWorld.Apply(grid.Voxel(node));
+                field[node] = undo.Apply(targetOf(node, point)) - point;
         }
         if (!isDefined.AsSpan().Contains(false))
             return new(new TransformChain(field, new Pose(mean)), mean);
@@ -27,8 +29,14 @@ internal sealed record FactoredField(ITransform Transform, Affine Mean)
         return new(new TransformChain(new DefinedRegion(grid, isDefined), field, new Pose(mean)), mean);
     }
 
+    /// <summary>The next voxel in memory, without the divisions that an index needs.</summary>
+    private static Vec3 Next(Vec3 voxel, Grid grid) =>
+        voxel.X < grid.Width - 1 ? new(voxel.X + 1, voxel.Y, voxel.Z)
+        : voxel.Y < grid.Height - 1 ? new(0, voxel.Y + 1, voxel.Z)
+        : new(0, 0, voxel.Z + 1);
+
     /// <summary>The least-squares affine map, or only its translation if that is singular.</summary>
-    private static Affine Fit(Grid grid, Func<int, Vec3> targetOf, bool[] isDefined)
+    private static Affine Fit(Grid grid, Func<int, Vec3, Vec3> targetOf, bool[] isDefined)
     {
         Vec3 voxels = default,
             shifts = default;
@@ -37,10 +45,11 @@ internal sealed record FactoredField(ITransform Transform, Affine Mean)
         double count = 0;
         static Affine Plus(Affine sum, Vec3 column, Vec3 row) =>
             new(sum.X + column * row.X, sum.Y + column * row.Y, sum.Z + column * row.Z, default);
-        for (int node = 0; node < grid.Count; node++)
+        Vec3 voxel = default;
+        for (int node = 0; node < isDefined.Length; node++, voxel = Next(voxel, grid))
         {
-            var voxel = grid.Voxel(node);
-            var shift = targetOf(node) - grid.VoxelToWorld.Apply(voxel);
+            var point = grid.VoxelToWorld.Apply(voxel);
+            var shift = targetOf(node, point) - point;
             isDefined[node] = shift.IsFinite;
             if (!shift.IsFinite)
                 continue;

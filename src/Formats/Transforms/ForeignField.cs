@@ -19,12 +19,12 @@ internal sealed record ForeignField(Grid Nodes, float[][] Components, FieldConve
     public FactoredField Between(Affine fromFixed, Affine fromMoving)
     {
         var toMoving = fromMoving.Inverse();
-        Vec3 TargetOf(int node)
+        Vec3 TargetOf(int node, Vec3 point)
         {
             var vector = new Vec3(Components[0][node], Components[1][node], Components.Length > 2 ? Components[2][node] : 0);
             if (!(vector.Dot(vector) < 3 * Nowhere * Nowhere))
                 return new(double.NaN, double.NaN, double.NaN);
-            return toMoving.Apply(Convention.HoldsPositions ? vector : Nodes.VoxelToWorld.Apply(Nodes.Voxel(node)) + vector);
+            return toMoving.Apply(Convention.HoldsPositions ? vector : fromFixed.Apply(point) + vector);
         }
         return FactoredField.Of(Nodes with { VoxelToWorld = fromFixed.Inverse() * Nodes.VoxelToWorld }, TargetOf);
     }
