@@ -16,6 +16,12 @@ internal static class HeapSettings
         AskForHugePages();
     }
 
+    public static void Limit(ulong bytes)
+    {
+        AppContext.SetData("GCHeapHardLimit", bytes);
+        GC.RefreshMemoryLimit();
+    }
+
     /// <summary>Native code ignores a limit that begins with 0x, which is how .NET's own manual writes it.</summary>
     private static void HonourLimit()
     {
@@ -25,8 +31,7 @@ internal static class HeapSettings
             || bytes <= (ulong)GC.GetTotalMemory(forceFullCollection: false)
         )
             return;
-        AppContext.SetData("GCHeapHardLimit", bytes);
-        GC.RefreshMemoryLimit();
+        Limit(bytes);
     }
 
     /// <summary>

@@ -18,6 +18,7 @@ internal static class ProgressBar
         AnsiConsole
             .Create(new() { Out = new AnsiConsoleOutput(Console.Error) })
             .Progress()
+            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
             .AutoClear(true)
             .Start(context =>
             {

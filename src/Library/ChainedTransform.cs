@@ -46,6 +46,7 @@ public sealed class ChainedTransform
             Volume = Volume,
             Series = options.Series,
             Channel = ImageChoice.AllChannels,
+            InBoxes = true,
         };
         var job = new ApplyToImageJob(links, new(image, choice), output)
         {

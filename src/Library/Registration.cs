@@ -136,9 +136,14 @@ public sealed class Registration
             if (result.Deformation is { } field)
             {
                 string own = Path.GetFileName(path);
-                field = field with { File = own == ResultFile.Name ? DeformationFile.Name : $"{own}.{DeformationFile.Name}" };
-                outputs.Write(DeformationFile.PathOf(field, path), stream => stream.Write(field.Content));
-                saved = result with { Deformation = field, Files = [field.File] };
+                string Beside(string name) => own == ResultFile.Name ? name : $"{own}.{name}";
+                field = field with
+                {
+                    File = Beside(DeformationFile.Name),
+                    Refinement = field.Refinement is { } finer ? finer with { File = Beside(RefinementFile.Name) } : null,
+                };
+                DeformationFile.Write(outputs, field, path);
+                saved = result with { Deformation = field, Files = DeformationFile.PathsOf(field, resultPath: "") };
             }
             outputs.Write(path, stream => ResultFile.Write(stream, saved));
         });

@@ -11,7 +11,14 @@ internal static class RegistrationReport
 {
     private const int ThumbnailSide = 200;
 
-    public static Html Render(ResultView result, Pose initial, ShownScan fixedSide, ShownScan movingSide, ComputePool pool)
+    public static Html Render(
+        ResultView result,
+        Pose initial,
+        ShownScan fixedSide,
+        ShownScan movingSide,
+        ComputePool pool,
+        Html? blocks = null
+    )
     {
         var (fixedScan, movingScan) = (fixedSide.Scan, movingSide.Scan);
         var found = result.Alignment.Transform;
@@ -60,7 +67,7 @@ internal static class RegistrationReport
             <p class="note">The registered image's edges on the fixed image.</p>
             {ViewRow.Of(stills, view => view.Plane, "after", view => view.Edges)}
             {Divided(stills, 0, "Before and after", "the starting pose")}
-            {deformation}
+            {deformation}{blocks ?? Html.Empty}
             <h2>Joint histograms</h2>
             <p class="note">Fixed intensity to the right, moving intensity upwards, logarithmic.
             Alignment sharpens the histogram.</p>

@@ -16,6 +16,7 @@ public class LayerTests
         "Numerics",
         "Geometry",
         "Imaging",
+        "Boxes",
         "Transforms",
         "Features",
         "Metrics",

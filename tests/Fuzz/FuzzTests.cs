@@ -10,6 +10,7 @@ public class FuzzTests : Sandbox
         Python("write_samples.py", Folder);
         Python("write_meshes.py", Folder);
         Python("dicom_vendors.py", "samples");
+        Python("stores.py", "samples");
         SavePair();
         Medreg("register", "fixed.nii", "moving.nii", "-o", ".", "--only-transform", "--effort", "quick").Succeeded();
         Medreg("convert", "result.json", "--to", "elastix", "-o", "transform.elastix").Succeeded();
@@ -27,6 +28,19 @@ public class FuzzTests : Sandbox
                     && !path.EndsWith(".img", StringComparison.Ordinal)
                 ),
         ];
+
+        string[] ofStores =
+        [
+            "lz4.zarr/.zarray",
+            "lz4.zarr/0.0.0",
+            "bits.zarr/0.0.0",
+            "a.n5/b/attributes.json",
+            "a.n5/b/0/0/0",
+            "shards.zarr/zarr.json",
+            "shards.zarr/0/zarr.json",
+            "shards.zarr/0/c/0/0/0",
+        ];
+        samples = [.. samples, .. ofStores.Select(In)];
 
         string report = Start([
                 "DOTNET_GCHeapHardLimit=0x10000000",

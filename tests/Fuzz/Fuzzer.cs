@@ -1,4 +1,6 @@
 using System.Text;
+using System.Text.RegularExpressions;
+using MedReg.Core.Boxes;
 using MedReg.Core.Geometry;
 using MedReg.Core.Numerics;
 using MedReg.Formats.Files;
@@ -49,6 +51,8 @@ internal static class Fuzzer
         {
             Action<string> read = Path.GetFileName(sample).Split('.')[0] switch
             {
+                _ when Regex.Match(sample, @"^.*\.(zarr|n5)(?=/)") is { Success: true, Value: var store } => _ =>
+                    ReadStore(store),
                 "points" => Convert,
                 "transform" when Path.GetExtension(sample) == ".json" => path => TransformFile.Read(path, null, frames),
                 "transform" => path => TransformFile.Open(path, Path.GetExtension(path) == ".fsl" ? "fsl" : null).Between(frames),
@@ -70,8 +74,16 @@ internal static class Fuzzer
                     refused++;
                 }
             }
+            File.WriteAllBytes(sample, original);
             Console.WriteLine($"{sample} refused {refused}");
         }
+    }
+
+    /// <summary>A store may claim any size, as missing chunks are valid, so only its first voxels are read.</summary>
+    private static void ReadStore(string path)
+    {
+        if (ImageReader.Open(path, new() { InBoxes = true }).Boxes(0) is ChunkedSource { IsCompact: true } source)
+            source.Read(VoxelBox.Sized(16, 16, 2).Within(source.Whole));
     }
 
     /// <summary>Reads points, and writes them in their own format and in another.</summary>

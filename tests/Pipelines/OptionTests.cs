@@ -168,7 +168,7 @@ public class OptionTests
         new()
         {
             ["geometry"] = kind == JobKind.Projection ? "arm" : null,
-            ["transform"] = option.Name is "smoothness" or "field-measure" ? "deformable" : null,
+            ["transform"] = option.Name is "smoothness" or "field-measure" or "field-spacing" ? "deformable" : null,
             ["optimizer"] = option.Name == "as-published" ? "powell" : null,
         };
 

@@ -13,6 +13,7 @@ internal sealed class ApplyCommand : MedRegCommand
         OfImages = [.. OfResampling, "--header-only", "--series", "--channel", "--type", "--vectors", "--tensors", "--bvecs"];
 
     private readonly ChainFlags chain;
+    private readonly MemoryFlag memory;
     private readonly Option<string> output;
     private readonly Option<string?> image,
         points,
@@ -45,6 +46,7 @@ internal sealed class ApplyCommand : MedRegCommand
         output = this.Output("FILE", "Its ending chooses the format.");
         inverse = this.Switch("--inverse", "The other way: fixed images onto the moving grid, moving points to fixed ones.");
         chain = new(this);
+        memory = new(this);
         spacing = this.Flag<string?>(
             "--spacing",
             "MM",
@@ -88,13 +90,14 @@ internal sealed class ApplyCommand : MedRegCommand
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
+        memory.Apply(parsed);
         IJob<string> job = (parsed.GetValue(image), parsed.GetValue(points)) switch
         {
             ({ } path, null) => ImageJob(parsed, path),
             (null, { } path) => PointsJob(parsed, path),
             _ => throw new BadInputException("give either --image or --points"),
         };
-        RunHere(job, cancellation);
+        ProgressBar.While("Resampling", show => RunHere(job, cancellation, show));
         return ExitCode.Done;
     }
 

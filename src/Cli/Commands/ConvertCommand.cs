@@ -8,6 +8,7 @@ namespace MedReg.Cli.Commands;
 internal sealed class ConvertCommand : MedRegCommand
 {
     private readonly ChainFlags chain;
+    private readonly MemoryFlag memory;
     private readonly Option<bool> inverse;
     private readonly Option<double?> fill;
     private readonly Option<int?> volume;
@@ -24,6 +25,7 @@ internal sealed class ConvertCommand : MedRegCommand
         )
     {
         chain = new(this);
+        memory = new(this);
         format = this.Choice(
             "--to",
             TransformExport.Formats,
@@ -43,6 +45,7 @@ internal sealed class ConvertCommand : MedRegCommand
 
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
+        memory.Apply(parsed);
         if (parsed.GetValue(format) == QuickNiiFile.Format)
         {
             parsed.WarnUnused($"on {QuickNiiFile.Format}", "--inverse", "--fill", "--volume", "--reference", "--source");

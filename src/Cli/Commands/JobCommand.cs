@@ -13,6 +13,7 @@ internal sealed class JobCommand<TResult> : MedRegCommand
     private readonly Option<string> output;
     private readonly JobFlags flags;
     private readonly RunFlags running;
+    private readonly MemoryFlag? memory;
 
     public JobCommand(JobKind kind, string description, string outputHelp, params string[] examples)
         : base(kind.Name, description, examples)
@@ -22,6 +23,7 @@ internal sealed class JobCommand<TResult> : MedRegCommand
         output = this.Output("DIR", outputHelp);
         flags = new(this, kind);
         running = new(this, kind.Defaults.HasParts);
+        memory = kind == JobKind.Register ? new(this) : null;
     }
 
     /// <summary>Makes the job from its request and its results folder.</summary>
@@ -33,7 +35,9 @@ internal sealed class JobCommand<TResult> : MedRegCommand
     public override int Run(ParseResult parsed, CancellationToken cancellation)
     {
         string folder = parsed.GetRequiredValue(output);
-        var job = Job(flags.Read(parsed, kind.For(inputs(parsed))), folder);
+        var request = flags.Read(parsed, kind.For(inputs(parsed)));
+        memory?.Apply(parsed, () => MemoryNeed.Of(request).Total);
+        var job = Job(request, folder);
         return running.Run(parsed, job, folder, (result, strict) => Print(result, folder, strict), cancellation);
     }
 }

@@ -18,9 +18,12 @@ internal abstract class MedRegCommand : Command
     public abstract int Run(ParseResult parsed, CancellationToken cancellation);
 
     /// <summary>Runs a job that needs no cluster and no checkpoint.</summary>
-    protected static T RunHere<T>(IJob<T> job, CancellationToken cancellation)
+    protected static T RunHere<T>(IJob<T> job, CancellationToken cancellation, Action<double>? show = null)
     {
         using var pool = new ComputePool(ResourceLimits.Cores);
-        return new JobRunner(new(pool)) { Warn = Logs.Warn }.Run(job, cancellation);
+        return new JobRunner(new(pool)) { Warn = Logs.Warn, Progress = progress => show?.Invoke(progress.Fraction) }.Run(
+            job,
+            cancellation
+        );
     }
 }

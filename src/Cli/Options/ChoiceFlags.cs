@@ -21,5 +21,6 @@ internal sealed class ChoiceFlags(Command command, string defaultChannel = "grey
             Series = parsed.GetValue(series),
             Channel = parsed.GetValue(channel) ?? defaultChannel,
             FlagPrefix = "--",
+            InBoxes = true,
         };
 }

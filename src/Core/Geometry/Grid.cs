@@ -5,14 +5,30 @@ namespace MedReg.Core.Geometry;
 /// <summary>A block of voxels and its place in the world. X runs fastest in memory; one slice means 2-D.</summary>
 internal sealed record Grid(int Width, int Height, int Depth, Affine VoxelToWorld)
 {
-    /// <summary>The most voxels one volume may have: 1024 x 1024 x 1024.</summary>
+    /// <summary>The most voxels of one volume in memory: 1024 x 1024 x 1024.</summary>
     public const long MaxVoxels = 1L << 30;
 
     public const int MaxSide = 32767;
 
+    /// <summary>The limits of an image that is read in boxes.</summary>
+    public const long MaxVoxelsInBoxes = 1L << 42;
+
+    public const int MaxSideInBoxes = 1 << 21;
+
+    /// <summary>512 x 512 x 512. It does not depend on the machine's memory, since it decides how a result is computed.</summary>
+    private const long LeastLarge = 1L << 27;
+
     public int Dimensions => Depth == 1 ? 2 : 3;
 
+    /// <summary>Valid only if it <see cref="FitsInMemory"/>.</summary>
     public int Count => Width * Height * Depth;
+
+    public long LongCount => (long)Width * Height * Depth;
+
+    public bool FitsInMemory => Allows(Width, Height, Depth);
+
+    /// <summary>Whether an image on this grid is registered and resampled box by box.</summary>
+    public bool IsLarge => LongCount >= LeastLarge || !FitsInMemory;
 
     public Vec3 Spacing => new(VoxelToWorld.X.Length, VoxelToWorld.Y.Length, VoxelToWorld.Z.Length);
 
@@ -28,6 +44,12 @@ internal sealed record Grid(int Width, int Height, int Depth, Affine VoxelToWorl
         && height is > 0 and <= MaxSide
         && depth is > 0 and <= MaxSide
         && width * height * depth <= MaxVoxels;
+
+    public static bool AllowsInBoxes(long width, long height, long depth) =>
+        width is > 0 and <= MaxSideInBoxes
+        && height is > 0 and <= MaxSideInBoxes
+        && depth is > 0 and <= MaxSideInBoxes
+        && (double)width * height * depth <= MaxVoxelsInBoxes;
 
     public int Size(int axis) =>
         axis == 0 ? Width
@@ -99,7 +121,7 @@ internal sealed record Grid(int Width, int Height, int Depth, Affine VoxelToWorl
         const double Rounding = 1e-3;
         double Scale(int axis) => axis < Dimensions ? spacing[axis] / Spacing[axis] : 1;
         long Count(int axis) => (long)Math.Max(axis < Dimensions ? 2 : 1, Math.Ceiling(Size(axis) / Scale(axis) - Rounding));
-        if (!Allows(Count(0), Count(1), Count(2)))
+        if (!AllowsInBoxes(Count(0), Count(1), Count(2)))
             return null;
         var middle = new Vec3(Count(0) - 1, Count(1) - 1, Count(2) - 1) / 2;
         var toWorld = (VoxelToWorld * Affine.Scaling(Scale(0), Scale(1), Scale(2))).Pinned(middle, Centre);

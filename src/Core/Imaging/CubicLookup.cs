@@ -10,13 +10,15 @@ internal sealed class CubicLookup(Image source)
     /// <summary>Copies of the end voxel on each side of a row, so that any four taps are one vector load.</summary>
     private const int Padding = 2;
 
+    public const int LeastWidth = 8;
+
     private readonly Grid grid = source.Grid;
     private readonly int stride = source.Grid.Width + 2 * Padding;
     private readonly float[] values = PaddedRows.Of(source, Padding);
 
     /// <summary>Whether floats represent the stored numbers exactly, and rows are long enough to justify padding.</summary>
     public static bool Suits(Image image) =>
-        image.Grid.Width >= 8 && (image.Voxels.Type.Bytes() <= 2 || image.Voxels.Type == ScalarType.Float32);
+        image.Grid.Width >= LeastWidth && (image.Voxels.Type.Bytes() <= 2 || image.Voxels.Type == ScalarType.Float32);
 
     /// <summary>The sum of wx[i] wy[j] wz[k] v[i, j, k] over 4 x 4 x 4 taps. It is not finite if a tap is not.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -21,6 +21,15 @@ internal enum Interpolation
 
 internal static class Interpolations
 {
+    /// <summary>The greatest distance, in voxels, from a place to a voxel that it reads.</summary>
+    public static int Reach(this Interpolation interpolation) =>
+        interpolation switch
+        {
+            Interpolation.Sinc => SincLookup.Radius,
+            Interpolation.Cubic => 2,
+            _ => 1,
+        };
+
     /// <summary>Whether it gives values between those of the voxels.</summary>
     public static bool Blends(this Interpolation interpolation) =>
         interpolation is not (Interpolation.Nearest or Interpolation.Label);
@@ -102,8 +111,9 @@ internal sealed class Resampler(Image source, Interpolation interpolation)
         return source with { Grid = target, Voxels = output };
     }
 
+    /// <summary>The stored values at places in the source's voxels.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void LookUp(Vec3[] places, double outside, double[] values)
+    public void LookUp(ReadOnlySpan<Vec3> places, double outside, Span<double> values)
     {
         if (interpolation == Interpolation.Linear)
         {

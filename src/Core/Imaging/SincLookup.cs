@@ -8,7 +8,7 @@ namespace MedReg.Core.Imaging;
 /// <summary>Lanczos interpolation in single precision: sinc(x) sinc(x / 4), on 8 x 8 x 8 taps. Edge voxels continue.</summary>
 internal sealed class SincLookup(Image source)
 {
-    private const int Radius = 4;
+    public const int Radius = 4;
 
     /// <summary>The weights are tabulated at this many fractions of a voxel, and interpolated linearly between them.</summary>
     private const int Phases = 512;

@@ -30,13 +30,24 @@ internal readonly record struct StoredType(ScalarType Type, double Slope = 1, do
         for (int start = 0; start < voxels.Count; start += wanted.Length)
         {
             image.Voxels.Read(start, wanted);
-            foreach (ref double value in wanted.AsSpan())
-                value = (value * image.Slope + image.Intercept - Intercept) / Slope;
-            voxels.Write(start, wanted);
-            voxels.Read(start, kept);
-            for (int x = 0; x < kept.Length && Type < ScalarType.Float32; x++)
-                clipped += Math.Abs(kept[x] - wanted[x]) <= 0.5 ? 0 : 1;
+            clipped += Write(wanted, Of(image), voxels, start, kept);
         }
         return new(image.Grid, voxels, Slope, Intercept);
+    }
+
+    /// <summary>Stores numbers of another type, and returns how many were clipped. Both spans are overwritten.</summary>
+    public int Write(Span<double> numbers, StoredType from, Voxels into, int start, Span<double> scratch)
+    {
+        double gain = 1 / Slope;
+        foreach (ref double number in numbers)
+            number = (number * from.Slope + from.Intercept - Intercept) * gain;
+        into.Write(start, numbers);
+        if (Type >= ScalarType.Float32)
+            return 0;
+        into.Read(start, scratch);
+        int clipped = 0;
+        for (int x = 0; x < numbers.Length; x++)
+            clipped += Math.Abs(scratch[x] - numbers[x]) <= 0.5 ? 0 : 1;
+        return clipped;
     }
 }

@@ -87,6 +87,9 @@ internal sealed record SearchOptions
     /// <summary>Null to choose the field's measure by evidence.</summary>
     public FieldMeasure? FieldMeasure { get; init; }
 
+    /// <summary>The least distance between the nodes of a large image's field; null for two voxels.</summary>
+    public double? FieldSpacing { get; init; }
+
     public string TransformName => Deformable ? DeformableName : TransformModels.All.NameOf(Transform);
 
     /// <summary>Null for the method's default.</summary>
@@ -136,6 +139,7 @@ internal sealed record SearchOptions
                 Deformable = false,
                 Smoothness = null,
                 FieldMeasure = null,
+                FieldSpacing = null,
             };
 
     public SearchOptions WithFeature(string name) =>
@@ -163,7 +167,14 @@ internal sealed record SearchOptions
                 Optimizer = OptimizerKind.Powell,
                 Interpolation = GridInterpolation.PartialVolume,
             },
-            _ => named with { Transform = TransformModels.Quadratic, Deformable = false, Smoothness = null, FieldMeasure = null },
+            _ => named with
+            {
+                Transform = TransformModels.Quadratic,
+                Deformable = false,
+                Smoothness = null,
+                FieldMeasure = null,
+                FieldSpacing = null,
+            },
         };
     }
 

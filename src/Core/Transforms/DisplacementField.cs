@@ -7,12 +7,13 @@ namespace MedReg.Core.Transforms;
 /// <summary>The map p -> p + u(p), with u trilinear between the nodes of a grid. Edge values extend beyond the grid.</summary>
 /// <param name="grid">In 2-D it lies in the plane z = 0.</param>
 /// <param name="components">The x, y and z components of u at each node, in world coordinates.</param>
-internal sealed class DisplacementField(Grid grid, float[][] components) : ITransform
+internal sealed class DisplacementField(Grid grid, float[][] components) : IDisplacements
 {
     private readonly Affine worldToNode = grid.VoxelToWorld.Inverse();
 
     public Grid Grid => grid;
     public float[][] Components => components;
+    public double Detail => grid.FinestSpacing;
 
     public Vec3 this[int node]
     {
@@ -54,7 +55,6 @@ internal sealed class DisplacementField(Grid grid, float[][] components) : ITran
 
     public ITransform Inverse(Vec3 centre) => new FieldInverse(this);
 
-    /// <summary>Returns the displacement u at a point.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Vec3 At(Vec3 point)
     {
@@ -65,7 +65,6 @@ internal sealed class DisplacementField(Grid grid, float[][] components) : ITran
         return new(cell.Value(components[0]), cell.Value(components[1]), cell.Value(components[2]));
     }
 
-    /// <summary>The affine map that agrees with this one to first order at a point.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Affine TangentAt(Vec3 point)
     {

@@ -4,7 +4,7 @@ using MedReg.Core.Geometry;
 namespace MedReg.Core.Transforms;
 
 /// <summary>Inverts a field by solving p + u(p) = q for each point with Newton's method. No inverse field is stored.</summary>
-internal sealed class FieldInverse(DisplacementField field) : ITransform
+internal sealed class FieldInverse(IDisplacements field) : ITransform
 {
     private const int MostSteps = 40,
         MostHalvings = 8;
@@ -17,6 +17,8 @@ internal sealed class FieldInverse(DisplacementField field) : ITransform
         GreatestResidual = 0.05;
 
     private readonly double spacing = field.Grid.FinestSpacing;
+
+    public double Detail => spacing;
 
     public Affine? AsAffine() => null;
 

@@ -8,6 +8,9 @@ internal interface ITransform
     /// <summary>The same map as a matrix; null if it is not linear.</summary>
     Affine? AsAffine();
 
+    /// <summary>The distance within which the map is nearly linear, such as the spacing of a field's nodes; 0 if unknown.</summary>
+    double Detail => AsAffine() is null ? 0 : double.PositiveInfinity;
+
     /// <summary>Gives NaN where the map is not defined.</summary>
     Vec3 Apply(Vec3 point);
 
@@ -18,6 +21,8 @@ internal interface ITransform
 /// <summary>Transforms that are applied in sequence, so that an image is resampled only once for all of them.</summary>
 internal sealed class TransformChain(params ITransform[] links) : ITransform
 {
+    public double Detail => links.Min(link => link.Detail);
+
     public Affine? AsAffine()
     {
         var product = Affine.Identity;

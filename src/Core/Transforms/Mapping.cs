@@ -1,3 +1,4 @@
+using MedReg.Core.Boxes;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
@@ -26,7 +27,7 @@ internal sealed record Mapping(ITransform Transform, int Dimensions, Grid? Targe
     {
         if (Target is null)
             throw new BadInputException("this result has no grid to resample onto");
-        CheckDimensions(image);
+        CheckDimensions(image.Grid);
         var resampler = new Resampler(image, interpolation);
         fill ??= Background.For(image, interpolation);
         if (image.Grid.Dimensions < Dimensions)
@@ -36,14 +37,42 @@ internal sealed record Mapping(ITransform Transform, int Dimensions, Grid? Targe
             : resampler.Onto(Target, Transform.Apply, fill.Value, pool, cancellation);
     }
 
+    /// <summary>Resamples box by box, as the result is read. With <paramref name="antialias"/> it takes a level of the pyramid.</summary>
+    public ResampledSource Resample(BoxSource source, Interpolation interpolation, double fill, StoredType stored, bool antialias)
+    {
+        var target = Target ?? throw new BadInputException("this result has no grid to resample onto");
+        CheckDimensions(source.Grid);
+        source = source.On(source.Grid.Flattened());
+        if (antialias)
+        {
+            double step = (
+                target with
+                {
+                    VoxelToWorld = Transform.TypicalTangent(target) * target.Flattened().VoxelToWorld,
+                }
+            ).FinestSpacing;
+            while (Math.Sqrt(2) * source.Grid.FinestSpacing < step && HalvedSource.GridOf(source.Grid) != source.Grid)
+                source = new HalvedSource(source);
+        }
+        return new(
+            source,
+            target,
+            source.Grid.Dimensions < Dimensions ? new PointMap(OntoPlane(target)) : Transform,
+            interpolation,
+            fill,
+            stored
+        );
+    }
+
     /// <summary>Returns the same voxels, with a voxel-to-world matrix that places them in the target world.</summary>
-    public Image Realign(Image image)
+    public Image Realign(Image image) => image with { Grid = Realign(image.Grid) };
+
+    public Grid Realign(Grid grid)
     {
         if (Transform.AsAffine() is not { } matrix)
             throw new BadInputException("a header is linear, and cannot hold a quadratic or deformable transform");
-        CheckDimensions(image);
-        var voxelToWorld = matrix.Inverse() * image.Grid.Flattened().VoxelToWorld;
-        return image with { Grid = image.Grid with { VoxelToWorld = voxelToWorld } };
+        CheckDimensions(grid);
+        return grid with { VoxelToWorld = matrix.Inverse() * grid.Flattened().VoxelToWorld };
     }
 
     /// <summary>Maps the one layer of the target's voxels that is nearest to a section onto it, and all others to NaN.</summary>
@@ -62,18 +91,27 @@ internal sealed record Mapping(ITransform Transform, int Dimensions, Grid? Targe
                 : new(double.NaN, double.NaN, double.NaN);
     }
 
-    private void CheckDimensions(Image image)
+    private void CheckDimensions(Grid grid)
     {
         if (Source is not null && Target is not null && Source.Dimensions != Target.Dimensions)
         {
-            if (image.Grid.Dimensions != Source.Dimensions)
+            if (grid.Dimensions != Source.Dimensions)
                 throw new BadInputException(
-                    $"the image is {image.Grid.Dimensions}-D, but this direction takes one like the "
+                    $"the image is {grid.Dimensions}-D, but this direction takes one like the "
                         + $"{(Source.Dimensions == 2 ? "2-D section" : "3-D volume")}; it needs the inverse"
                 );
             return;
         }
-        if (image.Grid.Dimensions != Dimensions)
-            throw new BadInputException($"the image is {image.Grid.Dimensions}-D but the transform is {Dimensions}-D");
+        if (grid.Dimensions != Dimensions)
+            throw new BadInputException($"the image is {grid.Dimensions}-D but the transform is {Dimensions}-D");
+    }
+
+    private sealed class PointMap(Func<Vec3, Vec3> map) : ITransform
+    {
+        public Affine? AsAffine() => null;
+
+        public Vec3 Apply(Vec3 point) => map(point);
+
+        public ITransform Inverse(Vec3 centre) => throw new NotSupportedException("A map onto a plane has no inverse.");
     }
 }

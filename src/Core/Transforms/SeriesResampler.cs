@@ -1,3 +1,4 @@
+using MedReg.Core.Boxes;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 
@@ -15,8 +16,12 @@ internal sealed class SeriesResampler(
     CancellationToken cancellation
 )
 {
+    private readonly List<ResampledSource.Tally> tallies = [];
+    private long clipped;
     private bool hadContent,
         hasContent;
+
+    public StoredType Stored => stored;
 
     /// <summary>The value outside the image; null for each volume's background.</summary>
     public double? Fill { get; init; }
@@ -25,20 +30,15 @@ internal sealed class SeriesResampler(
     public bool Antialias { get; init; }
 
     /// <summary>The number of values that lay outside the range of the output's type.</summary>
-    public long Clipped { get; private set; }
+    public long Clipped => clipped + tallies.Sum(tally => tally.Clipped);
 
     /// <summary>Whether every output was constant, though an input was not.</summary>
-    public bool IsBlank => hadContent && !hasContent;
+    public bool IsBlank => hadContent && !hasContent && !tallies.Exists(tally => tally.ReachesSource);
 
     /// <summary>Resamples a volume. Unless it has the output's type, the values are left unrounded for <see cref="Store"/>.</summary>
     public Image Resample(Image volume, Mapping mapping)
     {
-        if (Fill is { } given && !stored.CanRepresent(given))
-            throw new BadInputException(
-                $"its type, {stored.Name}, cannot hold the fill {given}; choose another type for the output"
-            );
-        double fill = Fill ?? Background.For(volume, interpolation);
-        hadContent = hadContent || !volume.IsConstant();
+        double fill = FillFor(volume);
         volume = Unrounded(volume);
         if (Antialias && mapping.Target?.Flattened() is { } target)
         {
@@ -56,6 +56,20 @@ internal sealed class SeriesResampler(
         return resampled;
     }
 
+    /// <summary>Resamples a volume as its boxes are read.</summary>
+    public BoxSource Resample(BoxSource volume, Mapping mapping)
+    {
+        var resampled = mapping.Resample(
+            volume,
+            interpolation,
+            FillFor(volume.Grid.IsLarge ? volume.Sample() : volume.Read(volume.Whole)),
+            stored,
+            Antialias
+        );
+        tallies.Add(resampled.Counts);
+        return resampled;
+    }
+
     /// <summary>The volume itself if it has the output's type, and otherwise in floats that hold its values exactly.</summary>
     public Image Unrounded(Image volume) =>
         StoredType.Of(volume) == stored ? volume
@@ -64,8 +78,18 @@ internal sealed class SeriesResampler(
 
     public Image Store(Image volume)
     {
-        volume = stored.Convert(volume, out long clipped);
-        Clipped += clipped;
+        volume = stored.Convert(volume, out long count);
+        clipped += count;
         return volume;
+    }
+
+    private double FillFor(Image volume)
+    {
+        if (Fill is { } given && !stored.CanRepresent(given))
+            throw new BadInputException(
+                $"its type, {stored.Name}, cannot hold the fill {given}; choose another type for the output"
+            );
+        hadContent = hadContent || !volume.IsConstant();
+        return Fill ?? Background.For(volume, interpolation);
     }
 }

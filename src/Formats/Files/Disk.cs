@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
 
 namespace MedReg.Formats.Files;
 
@@ -81,6 +82,18 @@ internal static partial class Disk
                 File.Delete(path);
         }
         catch (DirectoryNotFoundException) { }
+    }
+
+    /// <summary>A temporary file without a name, whose space is freed when it is closed, however the process ends.</summary>
+    public static SafeFileHandle Unnamed(string? folder)
+    {
+        string path = Path.Combine(
+            folder is null ? Path.GetTempPath() : NearestFolder(folder),
+            $".medreg-{Path.GetRandomFileName()}.scratch"
+        );
+        var file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete);
+        File.Delete(path);
+        return file;
     }
 
     public static bool CanRead(string path) => Access(path, Readable) == 0;

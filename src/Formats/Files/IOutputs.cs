@@ -13,6 +13,9 @@ internal interface IOutputs : IDisposable
 
     void Write(string path, Action<Stream> write);
 
+    /// <summary>Writes a store of many files, into the new folder that <paramref name="write"/> is given.</summary>
+    void WriteFolder(string path, Action<string> write) => throw new NotSupportedException("A job's result holds no store.");
+
     void Commit();
 }
 

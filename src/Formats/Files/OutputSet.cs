@@ -1,3 +1,5 @@
+using MedReg.Formats.Stores;
+
 namespace MedReg.Formats.Files;
 
 /// <summary>
@@ -42,6 +44,14 @@ internal sealed class OutputSet(IEnumerable<string> inputs, CancellationToken ca
         file.Flush(flushToDisk: true);
     }
 
+    public void WriteFolder(string path, Action<string> write)
+    {
+        Check(path);
+        string temporary = Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, HiddenName("part"));
+        pending.Add((temporary, path));
+        write(Directory.CreateDirectory(temporary).FullName);
+    }
+
     /// <summary>Adds a file that is already complete. It must be on the same file system as its destination.</summary>
     public void Adopt(string written, string path)
     {
@@ -58,7 +68,12 @@ internal sealed class OutputSet(IEnumerable<string> inputs, CancellationToken ca
         cancellation.ThrowIfCancellationRequested();
         first();
         foreach (var (temporary, final) in pending)
-            File.Move(temporary, final, overwrite: true);
+        {
+            if (Directory.Exists(temporary))
+                ReplaceFolder(temporary, final);
+            else
+                File.Move(temporary, final, overwrite: true);
+        }
         pending.Clear();
     }
 
@@ -70,13 +85,28 @@ internal sealed class OutputSet(IEnumerable<string> inputs, CancellationToken ca
 
     private static string HiddenName(string purpose) => $".medreg-{Path.GetRandomFileName()}.{purpose}";
 
+    /// <summary>The earlier output is renamed before it is deleted, so that no part of it is ever left under its name.</summary>
+    private static void ReplaceFolder(string temporary, string final)
+    {
+        string earlier = temporary + ".old";
+        if (Path.Exists(final))
+            Directory.Move(final, earlier);
+        Directory.Move(temporary, final);
+        Disk.Delete(earlier);
+    }
+
     private void CheckPlace(string path)
     {
         if (path.Length == 0)
             throw new BadInputException("the output name is empty");
-        if (IsInput(path))
+        string? folder = Directory.Exists(path) ? Disk.RealPath(Path.GetFullPath(path)) + "/" : null;
+        bool isStore =
+            folder is not null
+            && path.EndsWith(ZarrWriter.Ending, StringComparison.OrdinalIgnoreCase)
+            && StoreReader.Recognise(path);
+        if (IsInput(path) || (isStore && protectedPaths.Any(input => input.StartsWith(folder!, StringComparison.Ordinal))))
             throw new BadInputException($"{path}: this output would replace an input; choose another with -o");
-        if (Directory.Exists(path))
+        if (folder is not null && !isStore)
             throw new BadInputException($"{path}: a folder is in the way of this output");
     }
 }

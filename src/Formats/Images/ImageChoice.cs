@@ -35,6 +35,9 @@ internal sealed record ImageChoice
     /// <summary>Whether a picture with a palette gives its indices, and not their colours.</summary>
     public bool KeepsIndices { get; init; }
 
+    /// <summary>Whether the caller can work box by box, and so accepts an image that does not fit in memory.</summary>
+    public bool InBoxes { get; init; }
+
     /// <summary>For uploads: refuses any file that refers to another.</summary>
     public bool SelfContained { get; init; }
 

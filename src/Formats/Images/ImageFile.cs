@@ -1,6 +1,8 @@
+using MedReg.Core.Boxes;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Formats.Stored;
+using MedReg.Formats.Stores;
 
 namespace MedReg.Formats.Images;
 
@@ -28,6 +30,9 @@ internal sealed record ImageFile(
     /// <summary>Seconds between the volumes of a series; zero when unknown.</summary>
     public double TimeStep { get; init; }
 
+    /// <summary>Opens the volume of that number without reading it whole; null if the format cannot.</summary>
+    public Func<int, BoxSource>? Boxes { get; init; }
+
     /// <summary>The b-values and directions that a DICOM series states.</summary>
     public DiffusionTable? Diffusion { get; init; }
 
@@ -43,6 +48,10 @@ internal sealed record ImageFile(
 
     public string Space => IsPicture && Traits.Spacing is null ? InputRecord.Pixels : InputRecord.Ras;
 
+    /// <summary>A volume from which boxes can be read in any order. This may first copy it to a temporary file, or to memory.</summary>
+    public BoxSource BoxesOf(int volume) =>
+        Boxes is null || !Grid.IsLarge ? BoxSource.Of(Volumes.ElementAt(volume)) : ScratchVolume.Compact(Boxes(volume)).On(Grid);
+
     public InputRecord RecordAs(string path, string sha256) =>
         InputRecord.Of(path, sha256, Space, Grid) with
         {
@@ -52,15 +61,18 @@ internal sealed record ImageFile(
         };
 
     /// <summary>Refuses sizes beyond the limit before anything is allocated.</summary>
-    public static Grid CheckedGrid(long width, long height, long depth, Affine voxelToWorld)
+    public static Grid CheckedGrid(long width, long height, long depth, Affine voxelToWorld) =>
+        Grid.Allows(width, height, depth) || Math.Min(Math.Min(width, height), depth) < 1
+            ? CheckedGridInBoxes(width, height, depth, voxelToWorld)
+            : throw TooLarge(width, height, depth, Grid.MaxVoxels, Grid.MaxSide);
+
+    /// <summary>For a format that is read in boxes.</summary>
+    public static Grid CheckedGridInBoxes(long width, long height, long depth, Affine voxelToWorld)
     {
         if (width < 1 || height < 1 || depth < 1)
             throw new BadInputException($"the header gives an impossible size, {width} x {height} x {depth}");
-        if (!Grid.Allows(width, height, depth))
-            throw new BadInputException(
-                $"the header claims {width} x {height} x {depth} voxels; "
-                    + $"the limit is {Grid.MaxVoxels} in all and {Grid.MaxSide} a side"
-            );
+        if (!Grid.AllowsInBoxes(width, height, depth))
+            throw TooLarge(width, height, depth, Grid.MaxVoxelsInBoxes, Grid.MaxSideInBoxes);
         // A slice needs no thickness, and many writers leave it zero.
         if (depth == 1 && !voxelToWorld.IsInvertible)
             voxelToWorld = voxelToWorld with { Z = voxelToWorld.X.Cross(voxelToWorld.Y).Normalised() };
@@ -83,4 +95,7 @@ internal sealed record ImageFile(
         count is >= 1 and <= MaxVolumes
             ? (int)count
             : throw new BadInputException($"the header claims {count} volumes; the limit is from 1 to {MaxVolumes}");
+
+    private static BadInputException TooLarge(long width, long height, long depth, long voxels, int side) =>
+        new($"the header claims {width} x {height} x {depth} voxels; the limit is {voxels} in all and {side} a side");
 }

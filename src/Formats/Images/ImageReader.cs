@@ -1,6 +1,8 @@
+using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Formats.Dicom;
 using MedReg.Formats.Files;
+using MedReg.Formats.Stores;
 using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Images;
@@ -13,9 +15,12 @@ internal static class ImageReader
     public static ImageFile Open(string path, ImageChoice? choice = null)
     {
         choice ??= ImageChoice.Default;
-        var file = InputFile.Reading(path, () =>
-            Directory.Exists(path) ? DicomReader.OpenFolder(path, choice) : OpenFile(path, choice)
-        );
+        var file = InputFile.Reading(path, () => Directory.Exists(path) ? OpenFolder(path, choice) : OpenFile(path, choice));
+        if (!file.Grid.FitsInMemory && !choice.InBoxes)
+            throw new BadInputException(
+                $"{path}: it has {file.Grid.Width} x {file.Grid.Height} x {file.Grid.Depth} voxels; the limit is {Grid.MaxVoxels} in all "
+                    + $"and {Grid.MaxSide} a side, except in register, apply and info on this machine's files"
+            );
         foreach (string part in file.Files)
             choice.Within?.Check(part);
         if (
@@ -33,7 +38,12 @@ internal static class ImageReader
                 throw new BadInputException($"{path}: there is no volume {index}; it has {count}, counted from 0");
             file = OneOf(file, index);
         }
-        return file with { Volumes = WithPathInErrors(path, file.Volumes) };
+        var boxes = file.Boxes;
+        return file with
+        {
+            Volumes = WithPathInErrors(path, file.Volumes),
+            Boxes = boxes is null ? null : volume => InputFile.Reading(path, () => boxes(volume)),
+        };
     }
 
     /// <summary>One volume of a series, with all its channels.</summary>
@@ -42,6 +52,7 @@ internal static class ImageReader
         {
             VolumeCount = file.Channels,
             Diffusion = file.Diffusion?.OfVolume(index),
+            Boxes = file.Boxes is { } boxes ? channel => boxes(index * file.Channels + channel) : null,
             Volumes = file.Volumes.Skip(index * file.Channels).Take(file.Channels),
             Traits = file.IsColour ? file.Traits with { ExtraSizes = null } : file.Traits.OfOneVolume(),
         };
@@ -84,6 +95,11 @@ internal static class ImageReader
                 || start.AsSpan().StartsWith("NRRD"u8)
                 || start.AsSpan().IndexOf("NDims"u8) >= 0;
         });
+
+    private static ImageFile OpenFolder(string folder, ImageChoice choice) =>
+        StoreReader.Recognise(folder) ? StoreReader.Open(folder, choice)
+        : PlaneFolder.PlanesIn(folder) is { } planes ? PlaneFolder.Open(planes, choice)
+        : DicomReader.OpenFolder(folder, choice);
 
     private static ImageFile OpenFile(string path, ImageChoice choice)
     {

@@ -55,10 +55,6 @@ internal sealed record ImageSeries(Image First, IEnumerable<Image> Rest, int Cou
         return this with { First = changed.Current, Rest = Remaining() };
     }
 
-    /// <summary>Takes the space code of <paramref name="target"/>, and drops the slice timing if resampled.</summary>
-    public ImageSeries In(InputRecord target, bool resampled) =>
-        this with
-        {
-            Traits = Traits with { SpaceCode = target.SpaceCode ?? 0, Slices = resampled ? null : Traits.Slices },
-        };
+    /// <inheritdoc cref="ImageTraits.In"/>
+    public ImageSeries In(InputRecord target, bool resampled) => this with { Traits = Traits.In(target, resampled) };
 }

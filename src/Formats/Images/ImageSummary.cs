@@ -45,13 +45,19 @@ internal sealed record ImageSummary(
             max = double.NegativeInfinity,
             mean = 0;
         long finite = 0,
-            all = (long)file.Grid.Count * file.VolumeCount;
+            all = file.Grid.LongCount * file.VolumeCount;
         var block = new double[BlockSize];
-        foreach (var volume in file.Volumes)
+        var parts = file is { Grid.IsLarge: true, Boxes: not null }
+            ? Enumerable
+                .Range(0, file.VolumeCount)
+                .Select(file.BoxesOf)
+                .SelectMany(source => source.Whole.Pieces(source.WorkSize).Select(source.Read))
+            : file.Volumes;
+        foreach (var volume in parts)
         {
-            for (int start = 0; start < file.Grid.Count; start += BlockSize)
+            for (int start = 0; start < volume.Grid.Count; start += BlockSize)
             {
-                var values = block.AsSpan(0, Math.Min(BlockSize, file.Grid.Count - start));
+                var values = block.AsSpan(0, Math.Min(BlockSize, volume.Grid.Count - start));
                 var (least, greatest, share, count) = Statistics(volume, start, values, 1.0 / all);
                 min = Math.Min(min, least);
                 max = Math.Max(max, greatest);

@@ -69,6 +69,14 @@ internal sealed record ImageTraits
             HasComponents = false,
         };
 
+    /// <summary>Takes the space code of <paramref name="target"/>, and drops the slice timing if resampled.</summary>
+    public ImageTraits In(InputRecord target, bool resampled) =>
+        this with
+        {
+            SpaceCode = target.SpaceCode ?? 0,
+            Slices = resampled ? null : Slices,
+        };
+
     /// <summary>Removes free text, which must not be sent to workers.</summary>
     public ImageTraits WithoutText() =>
         this with

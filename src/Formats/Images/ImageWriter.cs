@@ -1,14 +1,28 @@
+using MedReg.Core.Boxes;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Formats.Files;
+using MedReg.Formats.Stores;
 
 namespace MedReg.Formats.Images;
 
 /// <summary>Writes an image in the format given by its file extension.</summary>
 internal static class ImageWriter
 {
-    private static readonly string[] Endings = [".nii.gz", ".nii", ".nrrd", ".nhdr", ".mha", ".mhd", ".png", ".tif", ".tiff"];
+    private static readonly string[] Endings =
+    [
+        ".nii.gz",
+        ".nii",
+        ".nrrd",
+        ".nhdr",
+        ".mha",
+        ".mhd",
+        ".png",
+        ".tif",
+        ".tiff",
+        ZarrWriter.Ending,
+    ];
 
     public static string EndingOf(string path) =>
         Array.Find(Endings, ending => path.EndsWith(ending, StringComparison.OrdinalIgnoreCase))
@@ -19,6 +33,12 @@ internal static class ImageWriter
 
     public static bool IsPicture(string path) => EndingOf(path) is ".png" or ".tif" or ".tiff";
 
+    public static bool HoldsScaling(string path) => EndingOf(path) is ".nii" or ".nii.gz";
+
+    /// <summary>The type in which values are written to a format without a scaling.</summary>
+    public static StoredType Unscaled(StoredType stored) =>
+        stored is { Slope: 1, Intercept: 0 } ? stored : new(stored.Type.Bytes() > 2 ? ScalarType.Float64 : ScalarType.Float32);
+
     /// <summary>A warning if the format loses geometry or other tools will refuse the file; otherwise null.</summary>
     public static string? Caveat(string path, Grid grid) =>
         EndingOf(path) switch
@@ -28,6 +48,8 @@ internal static class ImageWriter
                     + "which 'medreg apply' can write",
             ".tif" or ".tiff" when grid.Depth > 1 =>
                 "a TIFF stack keeps the voxel size, but neither the position nor the orientation",
+            ZarrWriter.Ending when !ZarrWriter.Holds(grid) =>
+                "OME-Zarr has no rotated or reversed axes, so it keeps the voxel size, but neither the position nor the orientation",
             _ => null,
         };
 
@@ -36,9 +58,19 @@ internal static class ImageWriter
     {
         string ending = EndingOf(path),
             rawPath = Path.ChangeExtension(path, ".raw");
-        // Only NIfTI can store a scaling.
-        if (ending is not (".nii" or ".nii.gz"))
-            series = series.Select(Unscaled);
+        if (!HoldsScaling(path))
+            series = series.Select(image => Unscaled(StoredType.Of(image)).Convert(image, out _));
+        if (ending == ZarrWriter.Ending)
+        {
+            var boxes = new BoxSeries(BoxSource.Of(series.First), series.Rest.Select(BoxSource.Of), series.Count)
+            {
+                Channels = series.Channels,
+                Traits = series.Traits,
+                TimeStep = series.TimeStep,
+            };
+            BoxWriter.Write(outputs, path, boxes, pool, CancellationToken.None);
+            return;
+        }
         string? rawName = ending is ".nhdr" or ".mhd" ? Path.GetFileName(rawPath) : null;
         if (rawName is not null && rawName.Any(char.IsControl))
             throw new BadInputException($"{path}: a header cannot name a file with control characters");
@@ -57,15 +89,5 @@ internal static class ImageWriter
             else
                 TiffWriter.Write(stream, series);
         });
-    }
-
-    private static Image Unscaled(Image image)
-    {
-        if (image is { Slope: 1, Intercept: 0 })
-            return image;
-        var voxels = Voxels.Allocate(image.Voxels.Type.Bytes() > 2 ? ScalarType.Float64 : ScalarType.Float32, image.Grid.Count);
-        for (int i = 0; i < voxels.Count; i++)
-            voxels[i] = image[i];
-        return new(image.Grid, voxels);
     }
 }

@@ -1,6 +1,8 @@
+using MedReg.Core.Boxes;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Formats.Files;
+using MedReg.Formats.Stores;
 
 namespace MedReg.Formats.Images;
 
@@ -27,9 +29,11 @@ internal static class NiftiReader
 
         var warnings = new List<string>();
         var geometry = new NiftiGeometry(header, new(Size(1), Size(2), Size(3)));
-        var grid = ImageFile.CheckedGrid(Size(1), Size(2), Size(3), geometry.VoxelToWorld(warnings));
-        if ((long)grid.Count * channels > Grid.MaxVoxels)
-            throw new BadInputException($"the header claims more than the limit of {Grid.MaxVoxels} values");
+        var grid = ImageFile.CheckedGridInBoxes(Size(1), Size(2), Size(3), geometry.VoxelToWorld(warnings));
+        if ((channels > 1 ? grid.LongCount * channels : (long)grid.Width * grid.Height) > Grid.MaxVoxels)
+            throw new BadInputException(
+                $"the header claims more than the limit of {Grid.MaxVoxels} values in a plane or a colour volume"
+            );
         // Some writers leave unused dimensions at zero.
         int volumes = ImageFile.CheckedVolumeCount(
             Enumerable.Range(4, 4).Aggregate(1.0, (count, axis) => count * (Size(axis) == 0 ? 1 : Size(axis)))
@@ -54,6 +58,12 @@ internal static class NiftiReader
             .Read(Data, type, grid.Count * channels, volumes, header.BigEndian)
             .SelectMany(voxels => channels > 1 ? RawVoxels.Deinterleave(voxels, channels) : [voxels])
             .Select(voxels => new Image(grid, voxels, slope, intercept));
+        BoxSource BoxesOf(int volume)
+        {
+            Stream Start() => RawVoxels.Skip(Data(), volume * grid.LongCount * type.Bytes());
+            var planes = RawVoxels.Read(Start, type, grid.Width * grid.Height, grid.Depth, header.BigEndian);
+            return ScratchVolume.OfPlanes(grid, new(type, slope, intercept), planes);
+        }
         int[] extraSizes =
         [
             .. Enumerable.Range(4, Math.Max(0, (int)header.Dim(0) - 3)).Select(axis => (int)Math.Max(1, Size(axis))),
@@ -73,6 +83,7 @@ internal static class NiftiReader
         {
             Warnings = warnings,
             Channels = channels,
+            Boxes = channels == 1 ? BoxesOf : null,
             Diffusion = volumes > 1 ? Nifti2Writer.DiffusionIn(path, header, volumes) : null,
             Traits = Nifti2Writer.TraitsIn(header) ?? traits,
             TimeStep =

@@ -17,7 +17,7 @@ internal static class PictureFile
         Tiff = "TIFF";
 
     /// <summary>16,384 x 16,384.</summary>
-    private const long MaxPixels = 1L << 28;
+    public const long MaxPixels = 1L << 28;
 
     private static readonly (ScalarType Type, Enums.BandFormat Format)[] Types =
     [
@@ -71,14 +71,18 @@ internal static class PictureFile
         Decoding(() =>
         {
             using var first = load(0);
-            var grid = CheckedGrid(first.Width, first.Height);
+            bool isCmyk = first.Interpretation == Enums.Interpretation.Cmyk,
+                hasBoxes = format == Tiff && pages == 1 && !isCmyk;
+            var grid = hasBoxes
+                ? ImageFile.CheckedGridInBoxes(first.Width, first.Height, 1, Affine.Identity)
+                : CheckedGrid(first.Width, first.Height);
+            hasBoxes &= grid.IsLarge;
             int known = Array.FindIndex(Types, entry => entry.Format == first.Format);
             if (known < 0)
                 throw new BadInputException("its pixels are complex numbers");
             var type = Types[known].Type;
-            bool isCmyk = first.Interpretation == Enums.Interpretation.Cmyk;
             int channels =
-                channel != ImageChoice.AllChannels ? 1
+                channel != ImageChoice.AllChannels && !hasBoxes ? 1
                 : isCmyk ? 3
                 : first.Bands;
             var volumes = Enumerable.Range(0, pages).SelectMany(page => Read(load, page, channel, grid, type, channels));
@@ -90,6 +94,7 @@ internal static class PictureFile
             {
                 IsPicture = true,
                 Channels = channels,
+                Boxes = hasBoxes ? new TiffBoxes(path, grid, type, channels).Band : null,
                 Traits = new() { Kind = isRgb ? ValueKind.Colour : ValueKind.Plain },
             };
         });
@@ -171,7 +176,7 @@ internal static class PictureFile
         return voxels;
     }
 
-    private static T Decoding<T>(Func<T> decode)
+    public static T Decoding<T>(Func<T> decode)
     {
         _ = Quiet.Value;
         // Disable libvips's cache: it is keyed by file name, and would return stale pixels in a long-running master.

@@ -117,8 +117,11 @@ internal static class RawVoxels
         foreach (var (component, image) in components.Index())
         {
             var own = image.Voxels.Bytes(start, count);
-            for (int i = 0; i < own.Length; i++)
-                bytes[(i / width * components.Length + component) * width + i % width] = own[i];
+            for (int part = 0; part < width; part++)
+            {
+                for (int i = part, at = component * width + part; i < own.Length; i += width, at += components.Length * width)
+                    bytes[at] = own[i];
+            }
         }
         return bytes;
     }

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using BitMiracle.LibTiff.Classic;
+using MedReg.Core.Geometry;
 
 namespace MedReg.Formats.Images;
 
@@ -36,7 +37,11 @@ internal sealed class TiffClaims
         word = Number(2, 2) == 43 ? 8 : 4;
     }
 
-    public static void Check(Stream file)
+    /// <summary>The number of pixels of each page.</summary>
+    private List<double> Areas { get; } = [];
+
+    /// <summary>Returns the number of pixels of each page.</summary>
+    public static List<double> Check(Stream file)
     {
         var claims = new TiffClaims(file);
         var seen = new HashSet<long>();
@@ -44,7 +49,10 @@ internal sealed class TiffClaims
         while (directory > 0 && directory < claims.length && seen.Add(directory))
             directory = claims.CheckDirectory(directory);
         file.Position = 0;
+        return claims.Areas;
     }
+
+    public static int WidthOf(long type) => type < Widths.Length ? Widths[type] : 1;
 
     private static BadInputException Damaged(string claim) => new($"the picture is damaged or truncated ({claim})");
 
@@ -63,7 +71,7 @@ internal sealed class TiffClaims
             var tag = (TiffTag)Number(at, 2);
             long type = Number(at + 2, 2);
             long count = Number(at + 4, word);
-            int width = type < Widths.Length ? Widths[type] : 1;
+            int width = WidthOf(type);
             if ((double)count * width > length)
                 throw Damaged($"tag {(int)tag} claims more values than the file holds");
             long values = count * width <= word ? at + 4 + word : Number(at + 4 + word, word);
@@ -90,7 +98,13 @@ internal sealed class TiffClaims
         double width = Value(TiffTag.IMAGEWIDTH);
         double height = Value(TiffTag.IMAGELENGTH);
         // Check the pixel limit first, so that a large picture is not reported as damaged.
-        PictureFile.CheckedGrid((long)Math.Min(width, int.MaxValue), (long)Math.Min(height, int.MaxValue));
+        ImageFile.CheckedGridInBoxes(
+            (long)Math.Min(width, int.MaxValue),
+            (long)Math.Min(height, int.MaxValue),
+            1,
+            Affine.Identity
+        );
+        Areas.Add(width * height);
         double samples = Value(TiffTag.SAMPLESPERPIXEL);
         double blockWidth = Value(TiffTag.TILEWIDTH, width);
         double blockHeight = Value(TiffTag.TILELENGTH, Math.Min(height, Value(TiffTag.ROWSPERSTRIP, height)));

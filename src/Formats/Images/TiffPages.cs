@@ -16,13 +16,15 @@ internal sealed class TiffPages : IDisposable
 
     private readonly FileStream file;
     private readonly Tiff tiff;
+    private readonly BigTiffView? view;
 
     public TiffPages(string path)
     {
         _ = Quiet.Value;
         file = InputFile.Open(path);
-        TiffClaims.Check(file);
-        tiff = Guarded(() => Tiff.ClientOpen(path, "r", file, new TiffStream()) ?? throw new InvalidDataException());
+        var areas = TiffClaims.Check(file);
+        view = BigTiffView.Recognise(InputFile.Start(path, 4)) ? new(file) : null;
+        tiff = Guarded(() => Tiff.ClientOpen(path, "r", file, view ?? new TiffStream()) ?? throw new InvalidDataException());
         Width = Whole(TiffTag.IMAGEWIDTH);
         Height = Whole(TiffTag.IMAGELENGTH);
         Samples = Whole(TiffTag.SAMPLESPERPIXEL);
@@ -37,7 +39,8 @@ internal sealed class TiffPages : IDisposable
             tiff.GetField(TiffTag.YRESOLUTION)?[0].ToDouble() ?? 0
         );
         DensityUnit = (ResUnit)Whole(TiffTag.RESOLUTIONUNIT);
-        Count = Math.Max(1, (int)Guarded(tiff.NumberOfDirectories));
+        // Pages that are all smaller than the first are its pyramid, or a slide's thumbnail and label.
+        Count = areas.Skip(1).All(area => area < areas[0]) ? 1 : Math.Max(1, (int)Guarded(tiff.NumberOfDirectories));
     }
 
     /// <summary>This and the following tag values are those of the first page.</summary>
@@ -166,6 +169,8 @@ internal sealed class TiffPages : IDisposable
         }
     }
 
+    private bool IsBigEndian => view?.IsBigEndian == true || tiff.IsBigEndian();
+
     private int Whole(TiffTag tag) => tiff.GetFieldDefaulted(tag)?[0].ToInt() ?? 0;
 
     private Voxels ReadContiguous(int page, Voxels plane)
@@ -173,7 +178,7 @@ internal sealed class TiffPages : IDisposable
         var bytes = plane.Bytes(0, plane.Count);
         file.Position = tiff.GetField(TiffTag.STRIPOFFSETS)[0].TolongArray()[0] + (long)page * bytes.Length;
         file.ReadExactly(bytes);
-        if (tiff.IsBigEndian())
+        if (IsBigEndian)
             RawVoxels.Swap(bytes, plane.Type.Bytes());
         return plane;
     }
@@ -238,6 +243,8 @@ internal sealed class TiffPages : IDisposable
                 < length
             )
                 throw new InvalidDataException();
+            if (view?.IsBigEndian == true)
+                Unpredict(block.AsSpan(0, length), view.Predictor ?? 1, rowBytes, together);
             return;
         }
         long size = tiff.GetField(isTiled ? TiffTag.TILEBYTECOUNTS : TiffTag.STRIPBYTECOUNTS)[0].TolongArray()[number];
@@ -249,8 +256,13 @@ internal sealed class TiffPages : IDisposable
         plain.ReadExactly(block, 0, length);
         // LibTiff parses this tag only for its own codecs, and otherwise returns a count and an array.
         int predictor = tiff.GetField(TiffTag.PREDICTOR) is { } field ? field[^1].ToUShortArray()?[0] ?? field[^1].ToInt() : 1;
-        for (int start = 0; start < length; start += rowBytes)
-            TiffPredictor.Preimage(block.AsSpan(start, rowBytes), predictor, Math.Max(1, Bits / 8), together, tiff.IsBigEndian());
+        Unpredict(block.AsSpan(0, length), view?.Predictor ?? predictor, rowBytes, together);
+    }
+
+    private void Unpredict(Span<byte> rows, int predictor, int rowBytes, int together)
+    {
+        for (int start = 0; start < rows.Length; start += rowBytes)
+            TiffPredictor.Preimage(rows.Slice(start, rowBytes), predictor, Math.Max(1, Bits / 8), together, IsBigEndian);
     }
 
     private sealed class Silence : TiffErrorHandler

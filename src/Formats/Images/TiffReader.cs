@@ -2,6 +2,7 @@ using BitMiracle.LibTiff.Classic;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Formats.Stored;
+using MedReg.Formats.Stores;
 using NetVips;
 using Image = MedReg.Core.Imaging.Image;
 
@@ -15,7 +16,6 @@ internal static class TiffReader
     public static ImageFile Open(string path, ImageChoice choice)
     {
         using var pages = new TiffPages(path);
-        var page = PictureFile.CheckedGrid(pages.Width, pages.Height);
         if (pages.UnknownCompression is { } method)
             throw new BadInputException(
                 $"it is compressed with {method}, which medreg cannot decode; save it with LZW, Deflate or none"
@@ -32,7 +32,7 @@ internal static class TiffReader
         double[]? given = stack is { Spacing: null } ? choice.Spacing : null;
         if (given is not null)
             stack = stack! with { Spacing = GivenSpacing.StepsOf(given, dimensions: 3) };
-        var file = stack is null ? OpenPages(path, pages, page, choice) : OpenStack(path, pages, stack, choice);
+        var file = stack is null ? OpenPages(path, pages, choice) : OpenStack(path, pages, stack, choice);
         if (isPart)
             file = file with
             {
@@ -55,10 +55,11 @@ internal static class TiffReader
     private static bool WantsSamples(TiffPages pages, ImageChoice choice) =>
         pages.NeedsOwnCodec || pages.Bits == 64 || (pages.Photometric == Photometric.PALETTE && choice.KeepsIndices);
 
-    private static ImageFile OpenPages(string path, TiffPages pages, Grid grid, ImageChoice choice)
+    private static ImageFile OpenPages(string path, TiffPages pages, ImageChoice choice)
     {
         if (WantsSamples(pages, choice))
         {
+            var grid = PictureFile.CheckedGrid(pages.Width, pages.Height);
             var volumes = Pages(path, Enumerable.Range(0, pages.Count))
                 .SelectMany(planes => planes)
                 .Select(plane => new Image(grid, plane));
@@ -96,7 +97,8 @@ internal static class TiffReader
             throw new BadInputException("a stack of YCbCr or CMYK pages is not supported as a volume; choose one page");
         int volumes = ImageFile.CheckedVolumeCount((double)stack.Channels * stack.Times);
         var step = stack.Spacing ?? new(1, 1, 1);
-        var grid = ImageFile.CheckedGrid(
+        PictureFile.CheckedGrid(pages.Width, pages.Height);
+        var grid = ImageFile.CheckedGridInBoxes(
             pages.Width,
             pages.Height,
             stack.Slices,
@@ -104,13 +106,17 @@ internal static class TiffReader
         );
         var type = pages.Type;
         int samples = pages.Samples;
+        IEnumerable<Voxels[]> Slices(int number) =>
+            Pages(
+                path,
+                Enumerable
+                    .Range(0, stack.Slices)
+                    .Select(slice => stack.PageOf(number % stack.Channels, slice, number / stack.Channels))
+            );
         IEnumerable<Image> Volume(int number)
         {
             Voxels[] channels = [.. Enumerable.Range(0, samples).Select(_ => Voxels.Allocate(type, grid.Count))];
-            var numbers = Enumerable
-                .Range(0, stack.Slices)
-                .Select(slice => stack.PageOf(number % stack.Channels, slice, number / stack.Channels));
-            foreach (var (slice, planes) in Pages(path, numbers).Index())
+            foreach (var (slice, planes) in Slices(number).Index())
             {
                 foreach (var (plane, channel) in planes.Zip(channels))
                     plane.Bytes(0, plane.Count).CopyTo(channel.Bytes(slice * plane.Count, plane.Count));
@@ -132,6 +138,12 @@ internal static class TiffReader
             [path]
         )
         {
+            Boxes = volume =>
+                ScratchVolume.OfPlanes(
+                    grid,
+                    new(type),
+                    Slices(numbers.ElementAt(volume / samples)).Select(planes => planes[volume % samples])
+                ),
             Warnings = stack.Spacing is null ? ["it gives no voxel size, so 1 mm is assumed"] : [],
         };
         file = Described(file, pages);

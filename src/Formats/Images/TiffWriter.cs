@@ -99,7 +99,7 @@ internal static class TiffWriter
             );
     }
 
-    private static SampleFormat FormatOf(ScalarType type) =>
+    public static SampleFormat FormatOf(ScalarType type) =>
         type switch
         {
             ScalarType.Float32 or ScalarType.Float64 => SampleFormat.IEEEFP,

@@ -26,7 +26,7 @@ internal static class DeformationFile
         var components = Array.ConvertAll(found.Field.Components[..result.Dimensions()], values =>
             Image.FromValues(grid, values)
         );
-        var traits = new ImageTraits { Description = $"{Mark} {DeformationRecord.CurrentVersion}, without its affine map" };
+        var traits = new ImageTraits { Description = $"{Mark} {DeformationRecord.WholeVersion}, without its affine map" };
         using var stream = new MemoryStream();
         NiftiWriter.Write(stream, new(components[0], components[1..], components.Length) { Traits = traits }, zipped: false);
         byte[] content = stream.ToArray();
@@ -36,7 +36,7 @@ internal static class DeformationFile
             FixedToMoving = null,
             Deformation = new()
             {
-                FormatVersion = DeformationRecord.CurrentVersion,
+                FormatVersion = DeformationRecord.WholeVersion,
                 File = Name,
                 Sha256 = Fingerprints.Of(content),
                 Size = [grid.Width, grid.Height, grid.Depth],
@@ -51,10 +51,10 @@ internal static class DeformationFile
     /// <summary>Throws if the record's version is too new or its file name is invalid.</summary>
     public static void Check(DeformationRecord record, string resultPath)
     {
-        if (record.FormatVersion > DeformationRecord.CurrentVersion)
+        if (record.FormatVersion > DeformationRecord.RefinedVersion)
             throw new BadInputException(
                 $"{resultPath}: its deformation is of version {record.FormatVersion}, "
-                    + $"and this release reads up to {DeformationRecord.CurrentVersion}; upgrade medreg"
+                    + $"and this release reads up to {DeformationRecord.RefinedVersion}; upgrade medreg"
             );
         if (
             record.File != Path.GetFileName(record.File)
@@ -62,6 +62,15 @@ internal static class DeformationFile
             || !record.File.EndsWith(".nii", StringComparison.Ordinal)
         )
             throw new BadInputException($"{resultPath}: its deformation must be a .nii file in the same folder");
+        if (
+            record.Refinement is { File: var name }
+            && (
+                name != Path.GetFileName(name)
+                || name.Any(char.IsControl)
+                || !name.EndsWith(RefinementFile.Name, StringComparison.Ordinal)
+            )
+        )
+            throw new BadInputException($"{resultPath}: its refinement must be a {RefinementFile.Name} in the same folder");
     }
 
     /// <summary>
@@ -69,7 +78,7 @@ internal static class DeformationFile
     /// </summary>
     public static DeformationRecord Load(DeformationRecord record, string resultPath)
     {
-        string path = PathOf(record, resultPath);
+        string path = PathsOf(record, resultPath)[0];
         if (!File.Exists(path))
             throw new BadInputException($"{resultPath}: its deformation, {record.File}, is missing; keep the two files together");
         long length = NiftiWriter.DataOffset + (record.Affine.Length - 1L) * GridOf(record).Count * sizeof(float);
@@ -82,12 +91,32 @@ internal static class DeformationFile
             ? record with
             {
                 Content = content,
+                Refinement = record.Refinement is { } finer
+                    ? finer with
+                    {
+                        Content = RefinementFile.Open(finer, PathsOf(record, resultPath)[1]),
+                    }
+                    : null,
             }
             : throw new BadInputException($"{path}: it is damaged, or belongs to another result than {resultPath}");
     }
 
-    public static string PathOf(DeformationRecord record, string resultPath) =>
-        Path.Combine(Path.GetDirectoryName(resultPath) ?? "", record.File);
+    /// <summary>The field's file, and then any refinement's.</summary>
+    public static string[] PathsOf(DeformationRecord record, string resultPath) =>
+        [
+            .. new[] { record.File, record.Refinement?.File }
+                .OfType<string>()
+                .Select(name => Path.Combine(Path.GetDirectoryName(resultPath) ?? "", name)),
+        ];
+
+    /// <summary>Writes those files. The record must have its content.</summary>
+    public static void Write(IOutputs outputs, DeformationRecord record, string resultPath)
+    {
+        string[] paths = PathsOf(record, resultPath);
+        outputs.Write(paths[0], stream => stream.Write(record.Content));
+        if (record.Refinement is { } finer)
+            outputs.Write(paths[1], finer.Content!.WriteTo);
+    }
 
     public static DisplacementField Decode(DeformationRecord record)
     {

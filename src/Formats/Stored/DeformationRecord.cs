@@ -9,9 +9,10 @@ namespace MedReg.Formats.Stored;
 /// </summary>
 internal sealed record DeformationRecord
 {
-    public const int CurrentVersion = 1;
+    /// <summary>Only a deformation with a <see cref="Refinement"/> has the later version, so that earlier releases read the others.</summary>
+    public const int WholeVersion = 1,
+        RefinedVersion = 2;
 
-    /// <summary>The format version of the field's file.</summary>
     public required int FormatVersion { get; init; }
 
     /// <summary>The field's file name, in the same folder as the record.</summary>
@@ -23,6 +24,10 @@ internal sealed record DeformationRecord
     public required double[][] VoxelToWorld { get; init; }
     public required double[][] Affine { get; init; }
     public required FieldFitRecord Fit { get; init; }
+
+    /// <summary>Finer fields that are applied first; null unless an image is large.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public RefinementRecord? Refinement { get; init; }
 
     /// <summary>The file's bytes, once it has been made or read.</summary>
     [JsonIgnore]

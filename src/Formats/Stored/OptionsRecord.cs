@@ -17,6 +17,9 @@ internal sealed record OptionsRecord
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? FieldMeasure { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? FieldSpacing { get; init; }
+
     public required string Feature { get; init; }
 
     public double? Radius { get; init; }
@@ -49,6 +52,7 @@ internal sealed record OptionsRecord
             Transform = options.TransformName,
             Smoothness = options.Smoothness,
             FieldMeasure = options.FieldMeasure is { } measure ? SearchOptions.FieldMeasures.NameOf(measure) : null,
+            FieldSpacing = options.FieldSpacing,
             Feature = options.FeatureName,
             Radius = options.Radius,
             Metric = MetricCatalog.All.NameOf(options.Metric),

@@ -55,7 +55,11 @@ internal static class ResultFile
         var field = result.Deformation;
         if (field is not null)
             DeformationFile.Check(field, path);
-        return IsSound(result.Fixed) && IsSound(result.Moving) && IsSound(new("", "", "", field?.Size, field?.VoxelToWorld))
+        return
+            IsSound(result.Fixed)
+            && IsSound(result.Moving)
+            && IsSound(new("", "", "", field?.Size, field?.VoxelToWorld))
+            && (field is null || Grid.Allows(field.Size[0], field.Size[1], field.Size[2]))
             ? result
             : throw new BadInputException($"{path}: a grid in it is impossible");
     }
@@ -67,7 +71,7 @@ internal static class ResultFile
         input.Size is null
         || (
             input.Size is [var width, var height, var depth]
-            && Grid.Allows(width, height, depth)
+            && Grid.AllowsInBoxes(width, height, depth)
             && IsSquare(input.VoxelToWorld, 4)
             && input.ToGrid()!.VoxelToWorld.IsInvertible
             && (input.Spacing is null || GivenSpacing.IsSound(input.Spacing))

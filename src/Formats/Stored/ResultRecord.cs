@@ -116,7 +116,9 @@ internal sealed record ResultRecord
             return ToPose();
         var field = DeformationFile.Decode(Deformation);
         // A section's field lies in its plane and leads to the volume, whichever of the two is fixed.
-        return HasMovingSection() ? new TransformChain(ToPose(), field.Inverse(default)) : new TransformChain(field, ToPose());
+        return HasMovingSection()
+            ? new TransformChain(ToPose(), field.Inverse(default))
+            : new TransformChain([.. Deformation.Refinement?.Content!.Fields ?? [], field, ToPose()]);
     }
 
     public bool HasMovingSection() => Plane is not null && Moving.Size is [_, _, 1];

@@ -7,10 +7,10 @@ internal static class LengthUnits
         name?.ToLowerInvariant() switch
         {
             "m" or "meter" or "metre" => 1000,
-            "cm" => 10,
+            "cm" or "centimeter" => 10,
             "mm" or "millimeter" or "millimetre" => 1,
-            "um" or "µm" or "μm" or @"\u00b5m" or "micron" or "microns" => 1e-3,
-            "nm" => 1e-6,
+            "um" or "µm" or "μm" or @"\u00b5m" or "micron" or "microns" or "micrometer" or "micrometre" => 1e-3,
+            "nm" or "nanometer" or "nanometre" => 1e-6,
             "inch" or "in" => 25.4,
             _ => null,
         };

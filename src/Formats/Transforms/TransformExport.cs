@@ -1,3 +1,4 @@
+using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
@@ -49,6 +50,10 @@ internal sealed class TransformExport
             throw new BadInputException($"{path}: a warp or a Jacobian needs a NIfTI, NRRD or MetaImage file");
         convention = format is Jacobian or LogJacobian ? null : ConventionFor(format, path);
         var grid = frames.FixedGrid;
+        if (!grid.FitsInMemory)
+            throw new BadInputException(
+                $"a warp or a Jacobian is limited to {Grid.MaxVoxels} voxels; give a coarser grid with --reference"
+            );
         string[] ofOutput = !isComposite && ImageWriter.Caveat(path, grid) is { } caveat ? [$"{path}: {caveat}"] : [];
         Caveats = [.. convention is null ? [] : frames.Caveats(convention.Tool), .. ofOutput];
     }

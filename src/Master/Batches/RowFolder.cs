@@ -24,7 +24,8 @@ internal static class RowFolder
                 return new(Fingerprints.Of(File.ReadAllBytes(record)), hasReport, Thumbnail: null, Figures: null);
             var result = ResultFile.Read(record);
             var pose = result.ToPose();
-            string stamp = $"{result.Fixed.Sha256} {result.Moving.Sha256} {pose} {result.Deformation?.Sha256}";
+            string stamp =
+                $"{result.Fixed.Sha256} {result.Moving.Sha256} {pose} {result.Deformation?.Sha256}{result.Deformation?.Refinement?.Sha256}";
             bool hasThumbnail = File.Exists(Path.Combine(folder, ResultFolder.ThumbnailName));
             return new(stamp, hasReport, hasThumbnail ? ResultFolder.ThumbnailName : null, FiguresOf(result, pose.Affine));
         }

@@ -45,7 +45,7 @@ internal sealed class RemoteAttempt(WorkerHub hub, RemotePort port, int number, 
     /// <summary>Assigns the job with its decoded inputs, which stay in the master's memory until the worker has them.</summary>
     public void AssignWithContent(long workersMemory)
     {
-        var need = MemoryNeed.Of(assignment.Request);
+        var need = MemoryNeed.Of(assignment.Request, isSent: true);
         if (need.Total > workersMemory && !assignment.IsAlone)
             throw AttemptFailure.TooLarge(need.Total);
         // The inputs are in memory twice: as images and as blobs.

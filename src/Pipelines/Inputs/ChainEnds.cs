@@ -26,6 +26,7 @@ internal sealed record ChainEnds(string? Source = null, string? Reference = null
             Spacing = registered?.Spacing,
             KeepsPages = registered?.Dimensions() == 2,
             Volume = null,
+            InBoxes = true,
         };
         var record = ImageReader.Open(path, choice).RecordAs(path, sha256: "");
         return record.Spacing is not null && PictureWorlds.IsRescaled(record, registered!)

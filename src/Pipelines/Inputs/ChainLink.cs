@@ -31,7 +31,7 @@ internal sealed record ChainLink(string[] Files, Func<int, ITransform> Transform
     public static ChainLink OfResult(string path)
     {
         var result = ResultFile.ReadWhole(path);
-        string[] files = result.Deformation is { } field ? [path, DeformationFile.PathOf(field, path)] : [path];
+        string[] files = result.Deformation is { } field ? [path, .. DeformationFile.PathsOf(field, path)] : [path];
         var whole = result.ToTransform();
         return new(files, _ => whole, TransformFrames.Of(result)) { Result = result };
     }

@@ -18,15 +18,19 @@ internal sealed record InputImage(LoadedImage Source, LoadedImage? Mask, Intensi
     public string[] Files => [.. Source.Files, .. Mask?.Files ?? []];
 
     /// <summary>Reads an image. A prior's <paramref name="learnt"/> window is used if it resembles the image's own.</summary>
+    /// <remarks>With <paramref name="overviewVoxels"/>, a <see cref="LargeImage"/> is reduced.</remarks>
     public static InputImage Load(
         InputSource source,
         InputSource? maskSource = null,
         IntensityWindow? learnt = null,
-        bool retina = false
+        bool retina = false,
+        long? overviewVoxels = null
     )
     {
         string path = source.Path;
-        var loaded = source.Read(retina ? DecodedInput.FundusChannel : null);
+        LoadedImage Read(InputSource input, string? channel) =>
+            overviewVoxels is { } most ? input.ReadReduced(most, channel) : input.Read(channel);
+        var loaded = Read(source, retina ? DecodedInput.FundusChannel : null);
         int nonFinite = 0;
         var own = InputFile.Reading(path, () => IntensityWindow.Of(loaded.Image));
         var window = learnt?.Resembles(own) == true ? learnt.Value : own;
@@ -45,7 +49,7 @@ internal sealed record InputImage(LoadedImage Source, LoadedImage? Mask, Intensi
         // A spacing that the image did not take does not apply to its mask either.
         if (loaded.Record.Spacing is null && maskSource?.Choice.Spacing is not null)
             maskSource = maskSource with { Choice = maskSource.Choice with { Spacing = null } };
-        var mask = maskSource?.Read();
+        var mask = maskSource is null ? null : Read(maskSource, channel: null);
         if (mask is not null)
         {
             scan = InputFile.Reading(mask.Record.Path, () => scan.Masked(mask.Image));

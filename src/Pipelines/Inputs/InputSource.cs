@@ -1,3 +1,4 @@
+using MedReg.Core.Boxes;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Projection;
 using MedReg.Core.Metrics;
@@ -11,6 +12,9 @@ namespace MedReg.Pipelines.Inputs;
 /// <summary>One volume in memory, with its provenance. <paramref name="File"/> is null for an array.</summary>
 internal sealed record LoadedImage(Image Image, InputRecord Record, ImageFile? File)
 {
+    /// <summary>The pyramid of a large image, from its own voxels to <see cref="Image"/>, which is then its overview; else empty.</summary>
+    public BoxSource[] Levels { get; init; } = [];
+
     public string[] Files => File?.Files ?? [];
 
     public IEnumerable<string> Warnings => File?.Warnings.Select(warning => $"{Record.Path}: {warning}") ?? [];
@@ -83,6 +87,27 @@ internal sealed record InputSource(string Path, ImageChoice Choice)
         var file = Decoded is null ? ImageReader.OpenOne(Path, Choice with { Channel = channel }) : Open(channel);
         return new(file.Volumes.First(), RecordOf(file), file);
     }
+
+    /// <summary>As <see cref="Read"/>, but a large image gives an overview of at most so many voxels.</summary>
+    public LoadedImage ReadReduced(long overviewVoxels, string? preferredChannel = null)
+    {
+        LoadedImage Reduced(BoxSource source, InputRecord record, ImageFile? file)
+        {
+            var levels = InputFile.Reading(Path, () => LargeImage.LevelsOf(source, overviewVoxels));
+            return new(levels[^1].Gather(levels[^1].Whole), record, file) { Levels = levels };
+        }
+        if (Loaded is not null || Decoded is not null)
+            return Read(preferredChannel) is var whole && whole.Image.Grid.IsLarge
+                ? Reduced(BoxSource.Of(whole.Image), whole.Record, whole.File)
+                : whole;
+        var file = ImageReader.OpenOne(Path, Choice with { Channel = Choice.Channel ?? preferredChannel, InBoxes = true });
+        return file.Grid.IsLarge
+            ? Reduced(file.BoxesOf(0), RecordOf(file), file)
+            : new(file.Volumes.First(), RecordOf(file), file);
+    }
+
+    /// <summary>The same input, for a caller that can work box by box.</summary>
+    public InputSource InBoxes() => this with { Choice = Choice with { InBoxes = true } };
 
     /// <summary>Opens the input as sections for matching. Each page of a TIFF is a section, whatever its metadata.</summary>
     public ImageFile OpenSections() => (this with { Choice = Choice with { KeepsPages = true } }).Open(channel: null);

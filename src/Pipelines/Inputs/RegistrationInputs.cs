@@ -33,12 +33,13 @@ internal sealed class RegistrationInputs
         }
 
         bool retina = options.Preset == Preset.Retina;
+        long overview = LargeImage.OverviewVoxels(options);
         var sides = new InputImage[2];
         void Load(int side, int thread) =>
             sides[side] =
                 side == 0
-                    ? InputImage.Load(request.Fixed, request.FixedMask, Prior?.FixedWindow, retina)
-                    : InputImage.Load(request.Moving, request.MovingMask, Prior?.MovingWindow, retina);
+                    ? InputImage.Load(request.Fixed, request.FixedMask, Prior?.FixedWindow, retina, overview)
+                    : InputImage.Load(request.Moving, request.MovingMask, Prior?.MovingWindow, retina, overview);
         pool.For(sides.Length, Load);
         Fixed = sides[0];
         Moving = sides[1];
@@ -63,6 +64,9 @@ internal sealed class RegistrationInputs
     public Pose Initial { get; }
 
     public string[] Warnings { get; }
+
+    /// <summary>Whether an input is a <see cref="LargeImage"/>.</summary>
+    public bool IsLarge => Fixed.Source.Levels.Length + Moving.Source.Levels.Length > 0;
 
     public bool IsInitialGiven => request.Initial?.Name is not null;
 

@@ -63,13 +63,12 @@ internal sealed record ApplyToImageJob(string[] Results, InputSource Image, stri
         string stem = Output[..^ImageWriter.EndingOf(Output).Length];
         string Run(JobContext context)
         {
-            var (series, warnings) = transfer.Start(context.Pool, context.Cancellation);
-            ImageWriter.Write(context.Outputs, Output, series, context.Pool);
-            foreach (var (path, text) in table is null ? [] : transfer.Rotated(table, series.First.Grid).Files(stem))
+            var written = transfer.Write(context);
+            foreach (var (path, text) in table is null ? [] : transfer.Rotated(table, written).Files(stem))
                 context.Outputs.WriteText(path, text);
-            foreach (string warning in warnings.Select(warning => $"{Image.Path}: {warning}").Concat(chain.Warnings()))
+            foreach (string warning in transfer.Warnings.Select(warning => $"{Image.Path}: {warning}").Concat(chain.Warnings()))
                 context.Warn(warning);
-            if (ImageWriter.Caveat(Output, series.First.Grid) is { } caveat)
+            if (ImageWriter.Caveat(Output, written) is { } caveat)
                 context.Warn($"{Output}: {caveat}");
             return Output;
         }

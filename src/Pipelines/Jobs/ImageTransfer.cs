@@ -1,12 +1,14 @@
+using MedReg.Core.Boxes;
 using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
-using MedReg.Core.Numerics;
 using MedReg.Core.Transforms;
 using MedReg.Formats;
 using MedReg.Formats.Files;
 using MedReg.Formats.Images;
 using MedReg.Formats.Stored;
+using MedReg.Formats.Stores;
 using MedReg.Pipelines.Inputs;
+using MedReg.Pipelines.Running;
 
 namespace MedReg.Pipelines.Jobs;
 
@@ -17,9 +19,10 @@ internal sealed class ImageTransfer
     private readonly ResultChain chain;
     private readonly ImageFile file;
     private readonly InputRecord record;
+    private readonly OutputGrid output;
 
-    /// <summary>From the file's world to that in which the chain starts.</summary>
-    private readonly Affine toSource;
+    /// <summary>The file's grid in the world where the chain starts.</summary>
+    private readonly Grid source;
 
     /// <summary>The output's grid; null for the chain's own.</summary>
     private readonly Grid? target;
@@ -30,155 +33,159 @@ internal sealed class ImageTransfer
     /// <summary>The number of volumes that are the components of one vector or tensor, or 1.</summary>
     private readonly int components;
 
+    private readonly List<string> warnings;
+    private bool isLabels;
+
     public ImageTransfer(ApplyToImageJob job, ResultChain chain, ImageFile file)
     {
         this.job = job;
         this.chain = chain;
         this.file = file;
+        warnings = [.. file.Warnings];
         record = file.RecordAs(job.Image.Path, sha256: "");
-        toSource = PictureWorlds.AtAnyResolution(record, chain.Frames.Moving);
+        source = OutputGrid.Moved(file.Grid, PictureWorlds.AtAnyResolution(record, chain.Frames.Moving));
         components = InputFile.Reading(job.Image.Path, () => job.Components?.CountIn(file) ?? 1);
-        target = job.HeaderOnly ? null : ChosenGrid();
+        output = new(job, chain.Frames, record);
+        target = output.Choose();
         if (chain.Volumes is null || file.VolumeCount == file.Channels || job.Components is not null)
             common = MappingOf(job.Image.Choice.Volume);
     }
 
-    /// <summary>Whether a picture at another resolution than the registered one gives an output at that resolution.</summary>
-    private bool KeepsResolution =>
-        job is { Spacing: null, Ends.Reference: null }
-        && chain.Frames.Fixed.IsPicture()
-        && PictureWorlds.IsRescaled(record, chain.Frames.Moving);
-
-    /// <summary>The volumes are computed as they are enumerated. The warnings are complete only after that.</summary>
-    public (ImageSeries Series, IEnumerable<string> Warnings) Start(ComputePool pool, CancellationToken cancellation)
-    {
-        var input = ImageSeries.Of(file);
-        bool isDeclared = file.Traits.Kind == ValueKind.Labels,
-            isLabels = isDeclared || (MayHoldLabels && LabelMaps.LooksLikeOne(input.First));
-        var interpolation = job.Interpolation ?? (isLabels ? Interpolation.Label : Interpolation.Linear);
-        var own = StoredType.Of(input.First);
-        var stored =
-            job.Type is { } type ? new(type)
-            : job.Components is not null && own.Type != ScalarType.Float64 ? new(ScalarType.Float32)
-            : own;
-        var resampler = new SeriesResampler(interpolation, stored, pool, cancellation)
-        {
-            Fill = job.Fill ?? (isDeclared || job.Components is not null ? 0 : null),
-            Antialias = interpolation.Blends() && (job.Antialias ?? (job.Spacing is not null || chain.ChangesGrid)),
-        };
-        int done = 0;
-        Image[] Carry(Image[] volumes)
-        {
-            var mapping = common ?? MappingOf(done++ / file.Channels);
-            var source = Moved(volumes[0], toSource).Grid;
-            volumes = Array.ConvertAll(volumes, volume => volume with { Grid = source });
-            volumes = Array.ConvertAll(volumes, volume =>
-                job.HeaderOnly ? mapping.Realign(resampler.Unrounded(volume)) : resampler.Resample(volume, mapping)
-            );
-            if (job.Components is { } convention)
-            {
-                var axes = (convention.AxesOf(source), convention.AxesOf(volumes[0].Grid));
-                Reorientation.Apply(volumes, convention.EntriesIn(file), mapping.Transform, axes, pool, cancellation);
-            }
-            volumes = Array.ConvertAll(volumes, volume => AsWritten(resampler.Store(volume)));
-            return isLabels && resampler.Clipped > 0
-                ? throw new BadInputException($"the type {stored.Name} cannot hold its labels")
-                : volumes;
-        }
-        IEnumerable<string> Warnings()
-        {
-            foreach (string warning in file.Warnings)
-                yield return warning;
-            if (isLabels && interpolation.Blends() && !job.HeaderOnly)
-                yield return $"it {(isDeclared ? "holds" : "seems to hold")} labels, and blending them invents values; leave out --interpolation";
-            else if (isLabels && !isDeclared && job.Interpolation is null)
-                yield return "it seems to hold labels, so its values are not blended; --interpolation overrules this";
-            if (file.Traits.Kind == ValueKind.Vectors && job.Components is null)
-                yield return "its vectors or tensors were moved, but not rotated; give their convention with --vectors or --tensors";
-            if (ChecksSpace && ChainChecks.OfImage(record, chain.Frames) is { } misplaced)
-                yield return misplaced;
-            if (resampler.IsBlank)
-                yield return "none of its content reaches the output, which is blank; check its space and the direction (--inverse)";
-            if (resampler.Clipped > 0)
-                yield return $"{resampler.Clipped} values lie outside the range of {stored.Name}, and are clipped";
-        }
-        var series = input
-            .In(chain.Frames.Fixed, resampled: !job.HeaderOnly)
-            .SelectGroups(components, volumes => InputFile.Reading(job.Image.Path, () => Carry(volumes)));
-        return (series, Warnings());
-    }
-
-    /// <summary>Rotates each volume's direction by the typical rotation of its transform.</summary>
-    public DiffusionTable Rotated(DiffusionTable table, Grid output)
-    {
-        Affine PoseOf(Mapping mapping) => mapping.Transform.TypicalTangent(output);
-        Affine? pose = common is null ? null : PoseOf(common);
-        Vec3 Rotate(Vec3 direction, int i) => GradientTable.Rotated(direction, file.Grid, pose ?? PoseOf(MappingOf(i)), output);
-        return table with { Directions = [.. table.Directions.Select(Rotate)] };
-    }
-
-    private bool MayHoldLabels =>
-        file is { Traits.Kind: ValueKind.Plain, IsColour: false } && job is { Components: null, HeaderOnly: false };
+    /// <summary>They are complete once the output has been written.</summary>
+    public IReadOnlyList<string> Warnings => warnings;
 
     /// <summary>A warp's substitute for its moving grid says nothing of the image, unless that is a picture.</summary>
     private bool ChecksSpace => chain.StatesSource || job.Ends.Source is not null || record.Dimensions() == 2;
 
-    private static Image Moved(Image image, Affine map) =>
-        map == Affine.Identity
-            ? image
-            : image with
-            {
-                Grid = image.Grid with { VoxelToWorld = map * image.Grid.Flattened().VoxelToWorld },
-            };
-
-    private Mapping MappingOf(int? volume) =>
-        chain.MappingOf(volume) is var mapping && target is null ? mapping : mapping with { Target = target };
-
-    private Grid? ChosenGrid()
+    /// <summary>Returns the output's grid.</summary>
+    public Grid Write(JobContext context)
     {
-        var own = chain.Frames.Fixed.ToGrid()
-            ?? throw new BadInputException(
-                $"{chain.Frames.Fixed.Path}: it has no grid to resample onto; give one with --reference"
+        Grid[] grids = [source, job.HeaderOnly ? source : target ?? chain.Frames.Fixed.ToGrid()!];
+        bool needsWhole = job.Components is not null || job is { HeaderOnly: true, Type: not null };
+        if (needsWhole && !Array.TrueForAll(grids, grid => grid.FitsInMemory))
+            throw new BadInputException(
+                $"vectors, tensors and a new type without resampling are limited to {Grid.MaxVoxels} voxels"
             );
-        if (KeepsResolution)
+        var (written, resampler) =
+            !needsWhole && Array.Exists(grids, grid => grid.IsLarge) ? WriteInBoxes(context) : WriteWhole(context);
+        if (file.Traits.Kind == ValueKind.Vectors && job.Components is null)
+            warnings.Add("its vectors or tensors were moved, but not rotated; give their convention with --vectors or --tensors");
+        if (ChecksSpace && ChainChecks.OfImage(record, chain.Frames) is { } misplaced)
+            warnings.Add(misplaced);
+        if (resampler.IsBlank)
+            warnings.Add("none of its content reaches the output, which is blank; check its space and the direction (--inverse)");
+        if (resampler.Clipped > 0 && isLabels)
+            throw new BadInputException($"{job.Image.Path}: the type {resampler.Stored.Name} cannot hold its labels");
+        if (resampler.Clipped > 0)
+            warnings.Add($"{resampler.Clipped} values lie outside the range of {resampler.Stored.Name}, and are clipped");
+        return written;
+    }
+
+    /// <summary>Rotates each volume's direction by the typical rotation of its transform.</summary>
+    public DiffusionTable Rotated(DiffusionTable table, Grid written)
+    {
+        Affine PoseOf(Mapping mapping) => mapping.Transform.TypicalTangent(written);
+        Affine? pose = common is null ? null : PoseOf(common);
+        Vec3 Rotate(Vec3 direction, int i) => GradientTable.Rotated(direction, file.Grid, pose ?? PoseOf(MappingOf(i)), written);
+        return table with { Directions = [.. table.Directions.Select(Rotate)] };
+    }
+
+    private (Grid, SeriesResampler) WriteWhole(JobContext context)
+    {
+        var input = ImageSeries.Of(file);
+        var resampler = ResamplerFor(input.First, StoredType.Of(input.First), context);
+        int done = 0;
+        Image[] Carry(Image[] volumes)
         {
-            double factor = (double)record.Size![0] / chain.Frames.Moving.Size![0];
-            long Scaled(int axis) =>
-                Math.Max(
-                    1,
-                    (long)
-                        Math.Round(
-                            own.Size(axis)
-                                * (
-                                    own.Size(axis) == chain.Frames.Moving.Size[axis]
-                                        ? (double)record.Size[axis] / own.Size(axis)
-                                        : factor
-                                )
-                        )
+            var mapping = common ?? MappingOf(done++ / file.Channels);
+            Image Map(Image volume) =>
+                job.HeaderOnly ? mapping.Realign(resampler.Unrounded(volume)) : resampler.Resample(volume, mapping);
+            volumes = Array.ConvertAll(volumes, volume => Map(volume with { Grid = source }));
+            if (job.Components is { } convention)
+            {
+                var axes = (convention.AxesOf(source), convention.AxesOf(volumes[0].Grid));
+                Reorientation.Apply(
+                    volumes,
+                    convention.EntriesIn(file),
+                    mapping.Transform,
+                    axes,
+                    context.Pool,
+                    context.Cancellation
                 );
-            return Grid.Allows(Scaled(0), Scaled(1), 1) ? own.Resized((int)Scaled(0), (int)Scaled(1), 1) : throw TooLarge();
+            }
+            return Array.ConvertAll(volumes, volume => resampler.Store(volume) with { Grid = output.AsWritten(volume.Grid) });
         }
-        return job.Spacing switch
+        var series = input
+            .In(chain.Frames.Fixed, resampled: !job.HeaderOnly)
+            .SelectGroups(components, volumes => InputFile.Reading(job.Image.Path, () => Carry(volumes)));
+        ImageWriter.Write(context.Outputs, job.Output, series with { Traits = WithLabels(series.Traits) }, context.Pool);
+        return (series.First.Grid, resampler);
+    }
+
+    private (Grid, SeriesResampler) WriteInBoxes(JobContext context)
+    {
+        var first = file.BoxesOf(0);
+        var stored = ImageWriter.HoldsScaling(job.Output) ? first.Stored : ImageWriter.Unscaled(first.Stored);
+        var resampler = ResamplerFor(file.Grid.IsLarge ? first.Sample() : first.Read(first.Whole), stored, context);
+        BoxSource Carry(BoxSource volume, int number) => InputFile.Reading(job.Image.Path, () =>
+            {
+                var mapping = common ?? MappingOf(number / file.Channels);
+                if (!job.HeaderOnly)
+                    return resampler.Resample(volume.On(source), mapping).On(output.AsWritten(mapping.Target!));
+                if (stored != volume.Stored)
+                    volume = resampler.Resample(volume, new(Pose.Identity, source.Dimensions, volume.Grid, null));
+                return volume.On(output.AsWritten(mapping.Realign(source)));
+            });
+        var moved = Carry(first, 0);
+        var series = new BoxSeries(
+            moved,
+            Enumerable.Range(1, file.VolumeCount - 1).Select(number => Carry(file.BoxesOf(number), number)),
+            file.VolumeCount
+        )
         {
-            null => null,
-            [var all] => own.WithSpacing(new(all, all, all)) ?? throw TooLarge(),
-            [var x, var y, ..] steps when steps.Length == own.Dimensions => own.WithSpacing(new(x, y, steps[^1]))
-                ?? throw TooLarge(),
-            _ => throw new BadInputException($"--spacing takes one number, or {own.Dimensions} for this grid"),
+            Channels = file.Channels,
+            TimeStep = file.TimeStep,
+            Traits = WithLabels(file.Traits.In(chain.Frames.Fixed, resampled: !job.HeaderOnly)),
+            InPixels = chain.Frames.Fixed.Space == InputRecord.Pixels,
+            Advance = new VoxelProgress((double)moved.Grid.LongCount * file.VolumeCount, context.Report).Advance,
+        };
+        BoxWriter.Write(context.Outputs, job.Output, series, context.Pool, context.Cancellation);
+        return (moved.Grid, resampler);
+    }
+
+    /// <summary>A store's pyramid must not blend labels either.</summary>
+    private ImageTraits WithLabels(ImageTraits traits) =>
+        (isLabels || job.Interpolation == Interpolation.Label) && ImageWriter.EndingOf(job.Output) == ZarrWriter.Ending
+            ? traits with
+            {
+                Kind = ValueKind.Labels,
+            }
+            : traits;
+
+    private SeriesResampler ResamplerFor(Image sample, StoredType own, JobContext context)
+    {
+        bool isDeclared = file.Traits.Kind == ValueKind.Labels,
+            mayHoldLabels =
+                file is { Traits.Kind: ValueKind.Plain, IsColour: false } && job is { Components: null, HeaderOnly: false };
+        isLabels = isDeclared || (mayHoldLabels && LabelMaps.LooksLikeOne(sample));
+        var interpolation = job.Interpolation ?? (isLabels ? Interpolation.Label : Interpolation.Linear);
+        if (isLabels && interpolation.Blends() && !job.HeaderOnly)
+            warnings.Add(
+                $"it {(isDeclared ? "holds" : "seems to hold")} labels, and blending them invents values; leave out --interpolation"
+            );
+        else if (isLabels && !isDeclared && job.Interpolation is null)
+            warnings.Add("it seems to hold labels, so its values are not blended; --interpolation overrules this");
+        var stored =
+            job.Type is { } type ? new(type)
+            : job.Components is not null && own.Type != ScalarType.Float64 ? new(ScalarType.Float32)
+            : own;
+        return new(interpolation, stored, context.Pool, context.Cancellation)
+        {
+            Fill = job.Fill ?? (isDeclared || job.Components is not null ? 0 : null),
+            Antialias = interpolation.Blends() && (job.Antialias ?? (job.Spacing is not null || chain.ChangesGrid)),
         };
     }
 
-    private static BadInputException TooLarge() =>
-        new($"the output would exceed the limit of {Grid.MaxVoxels} voxels in all and {Grid.MaxSide} a side");
-
-    private Image AsWritten(Image volume)
-    {
-        var onto = chain.Frames.Fixed;
-        if (KeepsResolution && onto.Space == InputRecord.Pixels && !job.HeaderOnly)
-            volume = volume with { Grid = volume.Grid with { VoxelToWorld = Affine.Identity } };
-        // NRRD and MetaImage use LPS, so a picture's pixel coordinates are converted to match ITK's.
-        return onto.IsPicture() && ImageWriter.EndingOf(job.Output) is ".nrrd" or ".nhdr" or ".mha" or ".mhd"
-            ? Moved(volume, Affine.RasToLps)
-            : volume;
-    }
+    private Mapping MappingOf(int? volume) =>
+        chain.MappingOf(volume) is var mapping && target is null ? mapping : mapping with { Target = target };
 }

@@ -12,6 +12,9 @@ namespace MedReg.Pipelines.Jobs;
 /// <summary>Registers two images. With no <paramref name="Folder"/> it writes nothing.</summary>
 internal sealed record RegisterJob(RegisterRequest Request, string? Folder) : IJob<ResultRecord>
 {
+    /// <summary>The part of a large image's deformation that its overviews take, for the progress bar.</summary>
+    private const double OverviewShare = 0.05;
+
     public JobPlan<ResultRecord> Plan(ComputePool pool)
     {
         var inputs = new RegistrationInputs(Request, pool);
@@ -20,9 +23,20 @@ internal sealed record RegisterJob(RegisterRequest Request, string? Folder) : IJ
             ?? ImagePlanner.For(inputs.Fixed.Searched, inputs.Moving.Searched, Request.Options, inputs.Initial, inputs.Prior);
         var files = Folder is null ? null : new RegisteredFiles(Request, inputs, new(Folder));
         string[] warnings = [.. inputs.Warnings, .. section?.Warnings ?? [], .. files?.Caveats() ?? []];
+        if (Request.Options.FieldSpacing is not null && !inputs.IsLarge)
+            warnings = [.. warnings, "--field-spacing has no effect, since neither image is large"];
         ResultRecord Run(JobContext context)
         {
+            bool mayRefine = inputs.IsLarge && section is null && Request.Options.Deformable;
+            context.SearchShare = mayRefine ? OverviewShare : 1;
             var finished = Register(inputs, registration, section, context).With(record => record with { Warnings = warnings });
+            void Refining(double done) => context.Report(OverviewShare + (1 - OverviewShare) * done);
+            if (
+                mayRefine
+                && new FieldRefinement(inputs, Request.Options, context).Run(finished.Alignment.Deformation!, Folder, Refining)
+                    is { } refined
+            )
+                finished = finished with { Record = RefinedResult.Of(finished.Record, refined), Blocks = refined.Scores };
             if (Request.Place is { } place)
                 finished = finished.With(record => PlacementSentences.AddTo(record, place.Placement));
             files?.Write(finished, context);

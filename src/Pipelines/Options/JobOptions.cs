@@ -59,6 +59,14 @@ internal static class JobOptions
             Help = "For deformable: the measure of the descent. Local correlation needs one contrast.",
             Default = "chosen by evidence",
         },
+        Search<double>("field-spacing", o => o.FieldSpacing, (o, v) => o with { FieldSpacing = v }) with
+        {
+            Jobs = Register,
+            ValueName = "MM",
+            Help = "For deformable, on a large image: refine the field only down to nodes this far apart.",
+            Default = "two voxels",
+            Range = (1e-6, 1e6),
+        },
         Search<string>("feature", o => o.FeatureName, (o, v) => o.WithFeature(v)) with
         {
             Jobs = Register | Probe,

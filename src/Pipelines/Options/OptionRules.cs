@@ -59,5 +59,7 @@ internal static class OptionRules
             throw new BadInputException("--smoothness needs --transform deformable");
         if (options.FieldMeasure is not null && !options.Deformable)
             throw new BadInputException("--field-measure needs --transform deformable");
+        if (options.FieldSpacing is not null && !options.Deformable)
+            throw new BadInputException("--field-spacing needs --transform deformable");
     }
 }

@@ -1,5 +1,7 @@
+using MedReg.Core.Geometry;
 using MedReg.Core.Imaging;
 using MedReg.Core.Methods.Deformable;
+using MedReg.Core.Numerics;
 using MedReg.Formats.Images;
 using MedReg.Pipelines.Inputs;
 
@@ -23,12 +25,18 @@ internal readonly record struct MemoryNeed(long Decoded, long Total)
     /// <summary>Bytes for points with their trees and normals, per byte of the point file.</summary>
     private const long PointBytes = 12;
 
-    public static MemoryNeed Of(JobRequest request)
+    /// <summary>Bytes for one block of a large image's field, beside the overviews.</summary>
+    private const long LeastInBoxes = 256 << 20;
+
+    /// <param name="request">The job.</param>
+    /// <param name="isSent">Whether its inputs arrive decoded, so that even a large image is in memory whole.</param>
+    public static MemoryNeed Of(JobRequest request, bool isSent = false)
     {
         long decoded = 0;
         long searched = 0;
         long largest = 0;
         long widest = 0;
+        bool isLarge = false;
         foreach (var (source, role) in request.Inputs().Where(input => input.Role is not (InputRole.Prior or InputRole.Geometry)))
         {
             if (role == InputRole.Points && !source.IsImage)
@@ -38,7 +46,8 @@ internal readonly record struct MemoryNeed(long Decoded, long Total)
                 searched += PointBytes * length;
                 continue;
             }
-            var (voxels, width) = SizeOf(source);
+            var (voxels, width, isReduced) = SizeOf(source, request, isSent);
+            isLarge |= isReduced;
             decoded += voxels * width;
             searched += voxels + LevelBytes * Math.Min(voxels, LargestLevel);
             largest = Math.Max(largest, voxels);
@@ -48,18 +57,26 @@ internal readonly record struct MemoryNeed(long Decoded, long Total)
         {
             // A section's field lies in its plane, whichever input it is.
             var grid = deformable
-                .Positional.Select(image => image.Open(ImageChoice.AllChannels).Grid)
+                .Positional.Select(image => Searched(image.InBoxes().Open(ImageChoice.AllChannels).Grid, request))
                 .MinBy(each => each.Dimensions)!;
             searched += (long)(FieldBytes * FieldPyramid.MostVoxelsFor(grid));
         }
-        return new(decoded, Base + decoded + searched + largest * widest);
+        long total = Base + decoded + searched + largest * widest;
+        return new(decoded, isLarge ? (long)(Math.Max(total, LeastInBoxes) / (1 - MemoryBudget.CacheShare)) : total);
     }
 
-    private static (long Voxels, long BytesEach) SizeOf(InputSource source)
+    private static Grid Searched(Grid grid, JobRequest request) =>
+        request is RegisterRequest { Options: var options } && grid.IsLarge
+            ? LargeImage.GridsOf(grid, LargeImage.OverviewVoxels(options))[^1]
+            : grid;
+
+    private static (long Voxels, long BytesEach, bool IsReduced) SizeOf(InputSource source, JobRequest request, bool isSent)
     {
-        var file = source.Open(ImageChoice.AllChannels);
+        var file = source.InBoxes().Open(ImageChoice.AllChannels);
+        long voxels = (file.Boxes is null || isSent ? file.Grid : Searched(file.Grid, request)).LongCount;
+        bool isReduced = voxels < file.Grid.LongCount;
         return file.IsColour
-            ? (file.Grid.Count, (file.Channels + 1) * file.Type.Bytes())
-            : ((long)file.Grid.Count * file.VolumeCount, file.Type.Bytes());
+            ? (voxels, (file.Channels + 1) * file.Type.Bytes(), isReduced)
+            : (voxels * file.VolumeCount, file.Type.Bytes(), isReduced);
     }
 }

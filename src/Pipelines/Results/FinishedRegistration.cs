@@ -1,6 +1,7 @@
 using MedReg.Core;
 using MedReg.Core.Evaluation;
 using MedReg.Core.Methods;
+using MedReg.Core.Methods.Deformable.Refinement;
 using MedReg.Core.Verdict;
 using MedReg.Formats.Stored;
 using MedReg.Formats.Transforms;
@@ -12,6 +13,9 @@ namespace MedReg.Pipelines.Results;
 /// <summary>A registration's result and its stored record. Each kind of job adds its own fields to the record.</summary>
 internal sealed record FinishedRegistration(Alignment Alignment, ResultRecord Record)
 {
+    /// <summary>The blocks of a large image's finest field; null if there is none.</summary>
+    public BlockScores? Blocks { get; init; }
+
     public static FinishedRegistration Of(Alignment alignment, Problem problem, SearchOptions options, TransformFrames frames)
     {
         var named = OptionsRecord.Of(options);

@@ -13,6 +13,7 @@ internal sealed partial class ResultFolder(string folder)
         ReportName = "report.html",
         VolumeName = "registered.nii.gz",
         PictureName = "registered.png",
+        SlideName = "registered.ome.tif",
         TrustName = "trust.nii.gz",
         ThumbnailName = "thumbnail.png",
         FixedPointsName = "fixed-points.csv",
@@ -43,6 +44,8 @@ internal sealed partial class ResultFolder(string folder)
     [
         .. ImageNames,
         DeformationFile.Name,
+        RefinementFile.Name,
+        SlideName,
         TrustName,
         FixedPointsName,
         MovingPointsName,
@@ -78,7 +81,7 @@ internal sealed partial class ResultFolder(string folder)
     public void Finish(IOutputs outputs, ResultRecord result, Html? report)
     {
         if (result.Deformation is { } field)
-            outputs.Write(In(field.File), stream => stream.Write(field.Content));
+            DeformationFile.Write(outputs, field, In(ResultFile.Name));
         else if (result is { Quadratic: null, Plane: null })
             outputs.Write(In(TransformName), stream => stream.Write(TransformFile.Export(result, "itk", TransformName)));
         if (report is not null)

@@ -21,6 +21,9 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutp
 
     public required int Registrations { get; init; }
 
+    /// <summary>The fraction of the job that its registrations take.</summary>
+    public double SearchShare { get; set; } = 1;
+
     public required TimeSpan LoadTime { get; init; }
 
     /// <summary>The job's outputs, which the runner commits when the job returns.</summary>
@@ -38,6 +41,9 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutp
     /// <summary>Whether the job has opened a <see cref="WorkFolder"/>.</summary>
     public bool HasWork { get; private set; }
 
+    /// <summary>Whether a work folder would lie with the results. On a worker, a job's folder is only a name.</summary>
+    public bool HasPlaceForWork => runner.Outputs is null || runner.WorkPlace is not null;
+
     public void Warn(string warning) => runner.Warn(warning);
 
     /// <summary>Reports progress, for a job that does not call <see cref="Register"/>.</summary>
@@ -47,7 +53,7 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutp
     public WorkFolder OpenWork(string folder, GroupInputs inputs) => OpenWork(folder, inputs.Paths, inputs.WorkFingerprint);
 
     /// <inheritdoc cref="OpenWork(string, GroupInputs)"/>
-    public WorkFolder OpenWork(string folder, string[] inputs, string fingerprint)
+    public WorkFolder OpenWork(string folder, string[] inputs, string fingerprint, string parts = "registrations")
     {
         string place = runner.WorkPlace ?? Path.Combine(folder, WorkFolder.Name);
         if (Disk.RealPath(Path.GetFullPath(place)) is { } real && Array.Find(inputs, path => IsIn(path, real)) is { } inside)
@@ -61,7 +67,7 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutp
         );
         HasWork = true;
         if (work.IsResumed)
-            Warn("resuming from the registrations that an earlier run finished");
+            Warn($"resuming from the {parts} that an earlier run finished");
         return work;
     }
 
@@ -76,7 +82,7 @@ internal sealed class JobContext(JobRunner runner, Checkpointing searches, IOutp
         {
             reported = Stopwatch.GetTimestamp();
             done = Math.Max(done, plan.FractionDone(state, ofRound));
-            runner.Progress(new((finished + done) / Registrations, state.History));
+            runner.Progress(new(SearchShare * (finished + done) / Registrations, state.History));
         }
         void Advanced(SearchState state, double ofRound)
         {

@@ -28,6 +28,9 @@ internal sealed class FieldDescent
         diffuse = level.Pass((band, scratch) => level.Smooth(band, buffers.Composed, diffusion, level.Field, scratch));
     }
 
+    /// <summary>Free for other uses between runs.</summary>
+    public CellBuffers Buffers => measure.Buffers;
+
     /// <summary><paramref name="progress"/> receives the fraction of the iterations that is done.</summary>
     public void Run(int iterations, Action<double>? progress = null)
     {

@@ -39,6 +39,9 @@ internal sealed class FoldRepair(DisplacementField field)
         return tight.Count(node => LeastCorner(node) <= 0);
     }
 
+    /// <summary>The number of nodes at which the field folds, without changing it.</summary>
+    public int CountFolds() => Enumerable.Range(0, grid.Count).Count(node => LeastCorner(node) <= 0);
+
     private bool IsTight(int node) => LeastCorner(node) < LeastJacobian;
 
     /// <summary>The least Jacobian of a node's eight corners. The field is taken as constant beyond the grid.</summary>
