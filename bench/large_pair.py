@@ -62,7 +62,8 @@ class Specimen:
 
         def tiles() -> Iterator[np.ndarray]:
             for corner in corners:
-                yield self.draw(corner, side, is_fixed) + noise[tuple(slice(first, first + side) for first in random.integers(side, size=len(corner)))]
+                start = random.integers(side, size=len(corner))
+                yield self.draw(corner, side, is_fixed) + noise[tuple(map(slice, start, start + side))]
 
         if len(self.shape) == 2:
             colours = (np.stack([np.clip(235 - stain * tile, 0, 255).astype("u1") for stain in (40, 100, 60)], -1) for tile in tiles())
