@@ -20,7 +20,8 @@ internal static class JpegLsFile
         int width = 0,
             precision = 0,
             done = 0;
-        for (int at = 2; done == 0 || done < identifiers.Length; )
+        int at = 2;
+        while (done == 0 || done < identifiers.Length)
         {
             // Within a scan, a byte after FF is below 80.
             while (bytes[at] != 0xFF || bytes[at + 1] is < 0x80 or 0xFF)

@@ -57,7 +57,8 @@ internal static class ObjFile
                 ? count + (int)index
             : (int)index - 1;
         (int, int) Corner(string[] parts) => (IndexOf(parts[0], vertices), IndexOf(parts.ElementAtOrDefault(2), normals));
-        for (var cursor = new NumberCursor(bytes, 0, NumberCoding.Text); !cursor.AtEnd; )
+        var cursor = new NumberCursor(bytes, 0, NumberCoding.Text);
+        while (!cursor.AtEnd)
         {
             string keyword = cursor.Word(),
                 rest = cursor.Line();

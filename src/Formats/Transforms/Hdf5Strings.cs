@@ -11,7 +11,8 @@ internal static class Hdf5Strings
     /// <summary>Patches each string data set of a file, and updates the checksum of its version 2 object header.</summary>
     public static void DeclareAscii(Span<byte> file)
     {
-        for (int type; (type = file.LastIndexOf(Utf8Type)) >= 0; )
+        int type;
+        while ((type = file.LastIndexOf(Utf8Type)) >= 0)
             Patch(file, type);
     }
 

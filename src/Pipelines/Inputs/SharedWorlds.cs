@@ -25,7 +25,8 @@ internal static class SharedWorlds
 
     /// <summary>Whether one header says that it is in a template, and the other in a scanner.</summary>
     public static bool AreOfDifferentKinds(InputRecord first, InputRecord second) =>
-        (first.SpaceCode, second.SpaceCode) is (ScannerCode, >= TemplateCode) or (>= TemplateCode, ScannerCode);
+        (first.SpaceCode == ScannerCode && second.SpaceCode >= TemplateCode)
+        || (second.SpaceCode == ScannerCode && first.SpaceCode >= TemplateCode);
 
     /// <summary>The greater of the fractions of each field of view that lie inside the other.</summary>
     public static double Overlap(InputRecord first, InputRecord second)
