@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using MedReg.Core.Boxes;
 using MedReg.Core.Methods.Deformable.Refinement;
-using MedReg.Formats.Files;
 
 namespace MedReg.Pipelines.Running;
 
