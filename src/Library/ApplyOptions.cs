@@ -15,7 +15,9 @@ public sealed class ApplyOptions
     /// <summary>The value outside the image. Null for its background.</summary>
     public double? Fill { get; init; }
 
-    /// <summary>Whether to smooth before sampling more coarsely. Null does so if a reference or a spacing changes the grid.</summary>
+    /// <summary>
+    /// Whether to smooth before sampling more coarsely. Null does so if a reference or a spacing changes the grid.
+    /// </summary>
     public bool? Antialias { get; init; }
 
     /// <summary>Whether to change only the header, and leave the voxels as they are.</summary>

@@ -15,7 +15,9 @@ public sealed class ChainedTransform
 {
     private readonly string[] links;
 
-    /// <param name="links">Paths in the order in which an image travels. Each may begin with inverse: or a convention, such as fsl:.</param>
+    /// <param name="links">
+    /// Paths in the order in which an image travels. Each may begin with inverse: or a convention, such as fsl:.
+    /// </param>
     public ChainedTransform(params string[] links) => this.links = [.. links];
 
     /// <summary>Whether the whole chain is inverted.</summary>
@@ -64,7 +66,9 @@ public sealed class ChainedTransform
         return Run(job, cancellation);
     }
 
-    /// <summary>Maps a table of points, markups or a mesh from the end of the chain to its start, against an image's direction.</summary>
+    /// <summary>
+    /// Maps a table of points, markups or a mesh from the end of the chain to its start, against an image's direction.
+    /// </summary>
     public IReadOnlyList<string> ApplyToPoints(string points, string output, CancellationToken cancellation = default) =>
         Run(
             new ApplyToPointsJob(links, points, output)

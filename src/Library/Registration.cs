@@ -115,7 +115,9 @@ public sealed class Registration
 
     /// <summary>Resamples an image in the moving world onto the fixed grid.</summary>
     /// <param name="image">The moving image, or one aligned with it.</param>
-    /// <param name="labels">Whether its values are labels, which must not be blended. Its file or its values may show that too.</param>
+    /// <param name="labels">
+    /// Whether its values are labels, which must not be blended. Its file or its values may show that too.
+    /// </param>
     public MedicalImage Apply(MedicalImage image, bool labels = false) =>
         Resample(image.Spaced(result.Moving.Spacing), labels, mapping, result.Fixed);
 

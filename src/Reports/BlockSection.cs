@@ -20,7 +20,8 @@ internal sealed class BlockSection(BlockScores scores, BoxSource fixedImage, Box
             : Html.Of(
                 $"""
                 <h2>Blocks</h2>
-                <p class="note">The agreement of {scores.Judged.Length} blocks of the finest field, from dark for none to yellow for the best.
+                <p class="note">The agreement of {scores.Judged.Length} blocks of the finest field,
+                from dark for none to yellow for the best.
                 In a volume, each square is the worst block along z. Grey ones hold little or no structure.</p>
                 <div class="row"><figure>{Map().ToTag("Agreement of the blocks", "pixels")}</figure></div>
                 {Place(scores.Judged[0], "The worst block")}
@@ -64,11 +65,15 @@ internal sealed class BlockSection(BlockScores scores, BoxSource fixedImage, Box
         var (first, second) = (Levels(fixedImage.Read(box)), Levels(registered.Read(box)));
         Html Figure(string name, Func<int, Colour> colourAt) =>
             Html.Of(
-                $"<figure>{new Picture(box.Width, box.Height, (x, y) => colourAt(x + box.Width * y)).ToTag(name, "pixels")}<figcaption>{name}</figcaption></figure>"
+                $"""
+                <figure>{new Picture(box.Width, box.Height, (x, y) => colourAt(x + box.Width * y)).ToTag(name, "pixels")}
+                <figcaption>{name}</figcaption></figure>
+                """
             );
         return Html.Of(
             $"""
-            <p class="note">{title} at full resolution, around ({centre.X:G5}, {centre.Y:G5}, {centre.Z:G5}) {unit}; its agreement is {block.Agreement:G2}.</p>
+            <p class="note">{title} at full resolution, around ({centre.X:G5}, {centre.Y:G5}, {centre.Z:G5}) {unit};
+            its agreement is {block.Agreement:G2}.</p>
             <div class="row">
             {Figure("fixed", i => Colour.Grey(first(i)))}
             {Figure("registered", i => Colour.Grey(second(i)))}

@@ -72,7 +72,8 @@ public class ChainTests : ChainSandbox
     public void A_list_gives_each_volume_its_own_transform_and_is_no_starting_pose()
     {
         static string Part(int i) =>
-            $"#Transform {i}\nTransform: AffineTransform_double_3_3\nParameters: 1 0 0 0 1 0 0 0 1 0 0 {i}\nFixedParameters: 0 0 0\n";
+            $"#Transform {i}\nTransform: AffineTransform_double_3_3\n"
+            + $"Parameters: 1 0 0 0 1 0 0 0 1 0 0 {i}\nFixedParameters: 0 0 0\n";
         File.WriteAllText(In("motion.txt"), "#Insight Transform File V1.0\n" + Part(0) + Part(1) + Part(2));
         Assert.Equal(Point + new Vec3(0, 0, 2), Mapped("motion.txt --volume 2"));
         Run("apply motion.txt --points p.csv -o q.csv").Refused("--volume");

@@ -30,7 +30,9 @@ public abstract class ChainSandbox : ResultSandbox
         return Dot(x, y) / Math.Sqrt(Dot(x, x) * Dot(y, y));
     }
 
-    /// <summary>Writes fixed.nii, moving.nii, the result "pose" between them, and ITK's warp bend.nii on the fixed grid.</summary>
+    /// <summary>
+    /// Writes fixed.nii, moving.nii, the result "pose" between them, and ITK's warp bend.nii on the fixed grid.
+    /// </summary>
     internal void SaveWarpedPair(int fixedHand, int movingHand)
     {
         Save("fixed.nii", HeadPhantom.Scan(Modality.T1, Oblique(new(1, 1, 0), fixedHand)));

@@ -36,7 +36,8 @@ internal sealed class ConvertCommand : MedRegCommand
         format.Required = true;
         output = this.Output(
             "FILE",
-            "The file to write. An image's name gives a warp, for itk, fsl, mrtrix and niftyreg. For itk, .mat and .h5 are binary."
+            "The file to write. An image's name gives a warp, for itk, fsl, mrtrix and niftyreg. For "
+                + "itk, .mat and .h5 are binary."
         );
         inverse = this.Switch("--inverse", "The other way, for bringing the fixed image onto the moving one.");
         fill = this.Flag<double?>("--fill", "VALUE", "For elastix: the value outside the image. Default: its background.");

@@ -115,7 +115,9 @@ internal sealed record Grid(int Width, int Height, int Depth, Affine VoxelToWorl
         return new(width, height, depth, VoxelToWorld * scale.Pinned(corner, corner));
     }
 
-    /// <summary>The fewest voxels of another size that cover the field of view, about the same centre. Null if too many.</summary>
+    /// <summary>
+    /// The fewest voxels of another size that cover the field of view, about the same centre. Null if too many.
+    /// </summary>
     public Grid? WithSpacing(Vec3 spacing)
     {
         const double Rounding = 1e-3;

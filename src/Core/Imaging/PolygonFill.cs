@@ -2,10 +2,14 @@ using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Imaging;
 
-/// <summary>Finds the pixels whose centres lie inside polygons, by the even-odd rule, so that an inner polygon is a hole.</summary>
+/// <summary>
+/// Finds the pixels whose centres lie inside polygons, by the even-odd rule, so that an inner polygon is a hole.
+/// </summary>
 internal static class PolygonFill
 {
-    /// <summary>The runs of pixels inside, each from its start to before its end. The corners are in pixels, and z is ignored.</summary>
+    /// <summary>
+    /// The runs of pixels inside, each from its start to before its end. The corners are in pixels, and z is ignored.
+    /// </summary>
     public static IEnumerable<(int Row, int Start, int End)> Runs(IEnumerable<Vec3[]> polygons, int width, int height)
     {
         static int Next(double position, int size) => (int)Math.Clamp(Math.Ceiling(position), 0, size);

@@ -14,7 +14,9 @@ internal static class MemoryBudget
 
     public static long CacheBytes => Math.Min(LargestCache, (long)(CacheShare * Bytes));
 
-    /// <summary>Starts the indices in order, on as many of the pool's threads as have room. It may be called from a loop's body.</summary>
+    /// <summary>
+    /// Starts the indices in order, on as many of the pool's threads as have room. It may be called from a loop's body.
+    /// </summary>
     public static void For(ComputePool? pool, int count, long bytesEach, Action<int> body, CancellationToken cancellation)
     {
         int next = -1,

@@ -7,10 +7,14 @@ using MedReg.Core.Geometry;
 
 namespace MedReg.Core.Transforms;
 
-/// <summary>Maps the voxels of a target's boxes to a source's voxel coordinates. A voxel's place does not depend on its box.</summary>
+/// <summary>
+/// Maps the voxels of a target's boxes to a source's voxel coordinates. A voxel's place does not depend on its box.
+/// </summary>
 internal sealed class BoxLocator
 {
-    /// <summary>A map whose detail is this many voxels or more is evaluated once for each 2 x 2 x 2 voxels, and interpolated.</summary>
+    /// <summary>
+    /// A map whose detail is this many voxels or more is evaluated once for each 2 x 2 x 2 voxels, and interpolated.
+    /// </summary>
     private const double LeastSmoothDetail = 1.9;
 
     private readonly ITransform transform;
@@ -30,7 +34,9 @@ internal sealed class BoxLocator
         isFlat = target.Depth == 1;
     }
 
-    /// <summary>Fills one place for each voxel of the box, and returns bounds on the finite ones. It needs room for one more.</summary>
+    /// <summary>
+    /// Fills one place for each voxel of the box, and returns bounds on the finite ones. It needs room for one more.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (Vec3 Least, Vec3 Greatest) Locate(VoxelBox box, Span<Vec3> places)
     {

@@ -6,12 +6,14 @@ using MedReg.Core.Geometry;
 namespace MedReg.Core.Transforms;
 
 /// <summary>
-/// A field that need not fit in memory: trilinear between its nodes, and constant beyond them. A chunk also holds the first nodes of
-/// its neighbours, so that any lookup needs only one.
+/// A field that need not fit in memory: trilinear between its nodes, and constant beyond them. A chunk also holds the first nodes
+/// of its neighbours, so that any lookup needs only one.
 /// </summary>
 /// <param name="grid">The nodes.</param>
 /// <param name="side">The number of nodes from one chunk to the next: a power of two.</param>
-/// <param name="load">Gives the chunk of a number and length, or null if it is zero: x, y and z of each node, in <see cref="Unit"/>s.</param>
+/// <param name="load">
+/// Gives the chunk of a number and length, or null if it is zero: x, y and z of each node, in <see cref="Unit"/>s.
+/// </param>
 internal sealed class ChunkedField(Grid grid, int side, Func<int, int, short[]?> load) : IDisplacements
 {
     /// <summary>Displacements are stored as multiples of this fraction of the step between nodes, up to 32 steps.</summary>

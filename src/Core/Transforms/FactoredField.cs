@@ -9,7 +9,9 @@ namespace MedReg.Core.Transforms;
 internal sealed record FactoredField(ITransform Transform, Affine Mean)
 {
     /// <param name="grid">The nodes.</param>
-    /// <param name="targetOf">Where a node, given by its index and its place, goes; not finite where the map is undefined.</param>
+    /// <param name="targetOf">
+    /// Where a node, given by its index and its place, goes; not finite where the map is undefined.
+    /// </param>
     public static FactoredField Of(Grid grid, Func<int, Vec3, Vec3> targetOf)
     {
         var isDefined = new bool[grid.Count];

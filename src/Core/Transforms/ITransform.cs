@@ -8,7 +8,9 @@ internal interface ITransform
     /// <summary>The same map as a matrix; null if it is not linear.</summary>
     Affine? AsAffine();
 
-    /// <summary>The distance within which the map is nearly linear, such as the spacing of a field's nodes; 0 if unknown.</summary>
+    /// <summary>
+    /// The distance within which the map is nearly linear, such as the spacing of a field's nodes; 0 if unknown.
+    /// </summary>
     double Detail => AsAffine() is null ? 0 : double.PositiveInfinity;
 
     /// <summary>Gives NaN where the map is not defined.</summary>

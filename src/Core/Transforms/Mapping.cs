@@ -37,7 +37,9 @@ internal sealed record Mapping(ITransform Transform, int Dimensions, Grid? Targe
             : resampler.Onto(Target, Transform.Apply, fill.Value, pool, cancellation);
     }
 
-    /// <summary>Resamples box by box, as the result is read. With <paramref name="antialias"/> it takes a level of the pyramid.</summary>
+    /// <summary>
+    /// Resamples box by box, as the result is read. With <paramref name="antialias"/> it takes a level of the pyramid.
+    /// </summary>
     public ResampledSource Resample(BoxSource source, Interpolation interpolation, double fill, StoredType stored, bool antialias)
     {
         var target = Target ?? throw new BadInputException("this result has no grid to resample onto");

@@ -6,7 +6,9 @@ using MedReg.Core.Imaging;
 
 namespace MedReg.Core.Transforms;
 
-/// <summary>A volume that is resampled box by box as it is read. Each small tile reads only the part of the source that it needs.</summary>
+/// <summary>
+/// A volume that is resampled box by box as it is read. Each small tile reads only the part of the source that it needs.
+/// </summary>
 /// <param name="source">The volume that is resampled.</param>
 /// <param name="target">The grid of the result.</param>
 /// <param name="transform">From the target's world to the source's.</param>

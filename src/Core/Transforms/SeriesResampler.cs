@@ -35,7 +35,9 @@ internal sealed class SeriesResampler(
     /// <summary>Whether every output was constant, though an input was not.</summary>
     public bool IsBlank => hadContent && !hasContent && !tallies.Exists(tally => tally.ReachesSource);
 
-    /// <summary>Resamples a volume. Unless it has the output's type, the values are left unrounded for <see cref="Store"/>.</summary>
+    /// <summary>
+    /// Resamples a volume. Unless it has the output's type, the values are left unrounded for <see cref="Store"/>.
+    /// </summary>
     public Image Resample(Image volume, Mapping mapping)
     {
         double fill = FillFor(volume);

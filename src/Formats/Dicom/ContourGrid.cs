@@ -5,7 +5,9 @@ namespace MedReg.Formats.Dicom;
 
 /// <summary>The grid on which the contours of a structure set are filled.</summary>
 /// <param name="Grid">Its slices are parallel to the contours.</param>
-/// <param name="Planes">The z, in its voxels, of each plane on which contours may lie. They differ from its slices if uneven.</param>
+/// <param name="Planes">
+/// The z, in its voxels, of each plane on which contours may lie. They differ from its slices if uneven.
+/// </param>
 /// <param name="Files">The files of the images that the contours were drawn on; empty if those were not found.</param>
 internal sealed record ContourGrid(Grid Grid, double[] Planes, string[] Files)
 {
@@ -16,7 +18,9 @@ internal sealed record ContourGrid(Grid Grid, double[] Planes, string[] Files)
     /// <summary>Contours nearer than this, in mm, lie in one plane.</summary>
     private const double SamePlane = 0.1;
 
-    /// <summary>The grid of the referenced series, if it lies beside the file or in a neighbouring folder, and fits the contours.</summary>
+    /// <summary>
+    /// The grid of the referenced series, if it lies beside the file or in a neighbouring folder, and fits the contours.
+    /// </summary>
     public static ContourGrid? OfImages(DicomFile file, Vec3[][] contours, ImageChoice choice)
     {
         var uids = file

@@ -1,8 +1,8 @@
 namespace MedReg.Formats.Dicom;
 
 /// <summary>
-/// The attributes that medreg reads (PS3.6), as group and element. The parser skips all others. One that is named after a vendor is
-/// private, and has that meaning only in the vendor's files.
+/// The attributes that medreg reads (PS3.6), as group and element. The parser skips all others. One that is named after a vendor
+/// is private, and has that meaning only in the vendor's files.
 /// </summary>
 internal enum DicomTag : uint
 {

@@ -10,7 +10,9 @@ internal enum Vendor
     UnitedImaging,
 }
 
-/// <summary>The attributes that apply to one frame: its own functional groups, the shared ones, and the file's (PS3.3, C.7.6.16).</summary>
+/// <summary>
+/// The attributes that apply to one frame: its own functional groups, the shared ones, and the file's (PS3.3, C.7.6.16).
+/// </summary>
 internal sealed class FrameHeader(DataSet file, int frame)
 {
     public DataSet File => file;
@@ -35,6 +37,8 @@ internal sealed class FrameHeader(DataSet file, int frame)
     public DataSet Holding(DicomTag sequence, DicomTag tag) =>
         Group(sequence) is { } group && group.Bytes(tag) is not null ? group : file;
 
-    /// <summary>The data set with one of Philips' private attributes, which an enhanced file keeps in a sequence of each frame.</summary>
+    /// <summary>
+    /// The data set with one of Philips' private attributes, which an enhanced file keeps in a sequence of each frame.
+    /// </summary>
     public DataSet? OfPhilips(DicomTag tag) => Vendor == Vendor.Philips ? Holding(DicomTag.PhilipsFrameSequence, tag) : null;
 }

@@ -3,7 +3,9 @@ namespace MedReg.Formats.Dicom;
 /// <summary>Where each vendor states an MR image's echo, kind of value, time step and row order.</summary>
 internal static class MrConventions
 {
-    /// <summary>The suffix of a series' name for each word of ImageType or FrameType that marks values other than magnitudes.</summary>
+    /// <summary>
+    /// The suffix of a series' name for each word of ImageType or FrameType that marks values other than magnitudes.
+    /// </summary>
     private static readonly (string Suffix, string[] Words)[] Components =
     [
         ("_fieldmap", ["B0", "B0 MAP", "FIELD_MAP"]),
@@ -16,7 +18,9 @@ internal static class MrConventions
         ("_imaginary", ["I", "IMAGINARY"]),
     ];
 
-    /// <summary>The computed maps that Philips adds to the series of their source images, by the fourth word of ImageType.</summary>
+    /// <summary>
+    /// The computed maps that Philips adds to the series of their source images, by the fourth word of ImageType.
+    /// </summary>
     private static readonly string[] PhilipsMaps = ["T1", "T2", "T2_STAR", "R2", "R2_STAR", "FF", "B1", "ADC", "EADC", "FA"];
 
     public static bool IsComponent(string suffix) => Array.Exists(Components, each => each.Suffix == suffix);

@@ -2,7 +2,9 @@ using MedReg.Core.Geometry;
 
 namespace MedReg.Formats.Dicom;
 
-/// <summary>Takes apart a frame into which a whole volume is tiled: a mosaic of Siemens', or a grid of United Imaging's.</summary>
+/// <summary>
+/// Takes apart a frame into which a whole volume is tiled: a mosaic of Siemens', or a grid of United Imaging's.
+/// </summary>
 internal static class TiledFrames
 {
     /// <summary>The frame itself, unless it is tiled.</summary>
@@ -76,7 +78,9 @@ internal static class TiledFrames
         return pixels % samples == 0 ? pixels / samples * (pixels / samples) : 0;
     }
 
-    /// <summary>Each tile has its own position in a private sequence. There are only as many rows of tiles as they fill.</summary>
+    /// <summary>
+    /// Each tile has its own position in a private sequence. There are only as many rows of tiles as they fill.
+    /// </summary>
     private static IEnumerable<DicomSlice> OfUnitedImaging(DicomSlice frame)
     {
         var tiles = frame.File.Header.Items(DicomTag.UihTileSequence);

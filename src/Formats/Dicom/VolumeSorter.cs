@@ -14,7 +14,9 @@ internal static class VolumeSorter
         return Array.ConvertAll(sorted, place => InStepWith(sorted[0], place));
     }
 
-    /// <summary>Drops a trace image that Philips appends to a diffusion series, since it is derived from the other volumes.</summary>
+    /// <summary>
+    /// Drops a trace image that Philips appends to a diffusion series, since it is derived from the other volumes.
+    /// </summary>
     public static DicomSlice[] WithoutTrace(DicomSlice[] slices, List<string> warnings)
     {
         if (!slices.Any(slice => slice.Weighting?.IsTrace == true) || !slices.Any(slice => slice.Weighting?.HasDirection == true))

@@ -27,7 +27,9 @@ internal sealed record Weighting(double BValue, Vec3 Direction)
             && (a.Direction - b.Direction).Length <= Tolerance;
     }
 
-    /// <summary>The table of a series, in the axes of its grid; null unless it has weighted volumes, and all slices agree.</summary>
+    /// <summary>
+    /// The table of a series, in the axes of its grid; null unless it has weighted volumes, and all slices agree.
+    /// </summary>
     public static DiffusionTable? TableOf(SliceStack stack, List<string> warnings)
     {
         Weighting?[] first = [.. stack.Places[0].Take(stack.VolumeCount).Select(slice => slice.Weighting)];

@@ -4,7 +4,9 @@ using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Dicom;
 
-/// <summary>Reads a frame's diffusion weighting from the standard's attributes or its vendor's. The signs are dcm2niix's.</summary>
+/// <summary>
+/// Reads a frame's diffusion weighting from the standard's attributes or its vendor's. The signs are dcm2niix's.
+/// </summary>
 internal static partial class WeightingReader
 {
     /// <summary>GE adds this to the b-value in some releases.</summary>
@@ -104,7 +106,9 @@ internal static partial class WeightingReader
             : null;
     }
 
-    /// <summary>Canon's classic files have the direction only in a comment, such as b=1500(0.445,0.000,0.895), phase first.</summary>
+    /// <summary>
+    /// Canon's classic files have the direction only in a comment, such as b=1500(0.445,0.000,0.895), phase first.
+    /// </summary>
     private static Weighting? OfCanon(DataSet file, SlicePlane plane)
     {
         var match = CanonComment().Match(file.Text(DicomTag.ImageComments));

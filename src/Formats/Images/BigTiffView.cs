@@ -3,8 +3,9 @@ using BitMiracle.LibTiff.Classic;
 namespace MedReg.Formats.Images;
 
 /// <summary>
-/// Shows LibTiff.NET a BigTIFF's directories in the form that it reads correctly: little-endian, and with single numbers in 32 bits
-/// where they fit. The samples are left as they are. In a big-endian file the predictor is hidden too, as it depends on that order.
+/// Shows LibTiff.NET a BigTIFF's directories in the form that it reads correctly: little-endian, and with single numbers in 32
+/// bits where they fit. The samples are left as they are. In a big-endian file the predictor is hidden too, as it depends on that
+/// order.
 /// </summary>
 internal sealed class BigTiffView : TiffStream
 {

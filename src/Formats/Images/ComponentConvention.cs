@@ -28,7 +28,9 @@ internal sealed record ComponentConvention(string Tool, bool IsTensor)
             _ => Affine.Identity,
         };
 
-    /// <summary>The row and column of each component of a tensor; null for a vector. ITK follows NIfTI's order in that format.</summary>
+    /// <summary>
+    /// The row and column of each component of a tensor; null for a vector. ITK follows NIfTI's order in that format.
+    /// </summary>
     public (int Row, int Column)[]? EntriesIn(ImageFile file) =>
         !IsTensor ? null
         : Tool == "mrtrix" ? [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)]
@@ -36,7 +38,9 @@ internal sealed record ComponentConvention(string Tool, bool IsTensor)
             ? [(0, 0), (0, 1), (1, 1), (0, 2), (1, 2), (2, 2)]
         : [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2)];
 
-    /// <summary>The number of volumes that form one vector or tensor. A file may hold several vectors, such as fibre peaks.</summary>
+    /// <summary>
+    /// The number of volumes that form one vector or tensor. A file may hold several vectors, such as fibre peaks.
+    /// </summary>
     public int CountIn(ImageFile file)
     {
         int count =

@@ -48,7 +48,9 @@ internal sealed record ImageFile(
 
     public string Space => IsPicture && Traits.Spacing is null ? InputRecord.Pixels : InputRecord.Ras;
 
-    /// <summary>A volume from which boxes can be read in any order. This may first copy it to a temporary file, or to memory.</summary>
+    /// <summary>
+    /// A volume from which boxes can be read in any order. This may first copy it to a temporary file, or to memory.
+    /// </summary>
     public BoxSource BoxesOf(int volume) =>
         Boxes is null || !Grid.IsLarge ? BoxSource.Of(Volumes.ElementAt(volume)) : ScratchVolume.Compact(Boxes(volume)).On(Grid);
 

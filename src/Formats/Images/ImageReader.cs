@@ -18,7 +18,8 @@ internal static class ImageReader
         var file = InputFile.Reading(path, () => Directory.Exists(path) ? OpenFolder(path, choice) : OpenFile(path, choice));
         if (!file.Grid.FitsInMemory && !choice.InBoxes)
             throw new BadInputException(
-                $"{path}: it has {file.Grid.Width} x {file.Grid.Height} x {file.Grid.Depth} voxels; the limit is {Grid.MaxVoxels} in all "
+                $"{path}: it has {file.Grid.Width} x {file.Grid.Height} x {file.Grid.Depth} voxels; "
+                    + $"the limit is {Grid.MaxVoxels} in all "
                     + $"and {Grid.MaxSide} a side, except in register, apply and info on this machine's files"
             );
         foreach (string part in file.Files)

@@ -49,7 +49,8 @@ internal static class ImageWriter
             ".tif" or ".tiff" when grid.Depth > 1 =>
                 "a TIFF stack keeps the voxel size, but neither the position nor the orientation",
             ZarrWriter.Ending when !ZarrWriter.Holds(grid) =>
-                "OME-Zarr has no rotated or reversed axes, so it keeps the voxel size, but neither the position nor the orientation",
+                "OME-Zarr has no rotated or reversed axes, so it keeps the voxel size, but neither "
+                    + "the position nor the orientation",
             _ => null,
         };
 

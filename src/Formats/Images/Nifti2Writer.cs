@@ -15,7 +15,9 @@ internal static class Nifti2Writer
     private const int CommentStart = NiftiHeader.Size2 + 12,
         MaxCommentBytes = 4 << 20;
 
-    /// <summary>The traits that <see cref="Write(Stream, Image, ImageTraits)"/> stored in a header extension; null for any other file.</summary>
+    /// <summary>
+    /// The traits that <see cref="Write(Stream, Image, ImageTraits)"/> stored in a header extension; null for any other file.
+    /// </summary>
     public static ImageTraits? TraitsIn(NiftiHeader header) =>
         header.Comment is { } comment && comment.StartsWith(TraitsMark, StringComparison.Ordinal)
             ? ImageTraits.Parse(comment[TraitsMark.Length..]).OfOneVolume() with

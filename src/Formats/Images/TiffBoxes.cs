@@ -9,7 +9,9 @@ namespace MedReg.Formats.Images;
 /// <summary>Reads boxes of a large TIFF picture through libvips, which decodes only the tiles that are needed.</summary>
 internal sealed partial class TiffBoxes(string path, Grid grid, ScalarType type, int bands)
 {
-    /// <summary>libvips caches two rows of tiles outside the managed heap, so a tiled file is reopened after this many chunks.</summary>
+    /// <summary>
+    /// libvips caches two rows of tiles outside the managed heap, so a tiled file is reopened after this many chunks.
+    /// </summary>
     private const int ChunksPerOpening = 16;
 
     private static readonly VoxelBox Size = VoxelBox.Sized(512, 512, 1);
@@ -26,7 +28,8 @@ internal sealed partial class TiffBoxes(string path, Grid grid, ScalarType type,
 
     private static NetVips.Image Open(string path)
     {
-        // libvips aligns each tile's buffer, and glibc before 2.38 may never reuse such blocks of its heap. Mapped ones are returned.
+        // libvips aligns each tile's buffer, and glibc before 2.38 may never reuse such blocks of its heap.
+        // Mapped blocks are returned to the system.
         const int MapThreshold = -3,
             LeastMappedBytes = 64 << 10;
         _ = SetAllocation(MapThreshold, LeastMappedBytes);

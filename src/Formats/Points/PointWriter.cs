@@ -19,10 +19,10 @@ internal sealed class PointWriter
     };
 
     /// <summary>The endings of formats that users may expect, and that are not written.</summary>
-    private static readonly string[] Unsupported =
-        ".vtp .vtu .off .glb .gltf .x3d .wrl .3mf .mz3 .pcd .las .tck .trk .xls .xlsx .ods .npy .npz .mat .h5 .xml .gz .zip .nii .nrrd .mha .png .tif .tiff".Split(
-            ' '
-        );
+    private static readonly string[] Unsupported = (
+        ".vtp .vtu .off .glb .gltf .x3d .wrl .3mf .mz3 .pcd .las .tck .trk "
+        + ".xls .xlsx .ods .npy .npz .mat .h5 .xml .gz .zip .nii .nrrd .mha .png .tif .tiff"
+    ).Split(' ');
 
     private readonly string path;
     private readonly string ending;
@@ -33,7 +33,8 @@ internal sealed class PointWriter
         ending = Path.GetExtension(path).ToLowerInvariant();
         if (Unsupported.Contains(ending))
             throw new BadInputException(
-                $"{path}: points are not written as {ending}; choose from .csv {Tsv} .mrk.json {SlicerMarkups.FcsvEnding} {string.Join(' ', Meshes.Keys)}"
+                $"{path}: points are not written as {ending}; choose from .csv {Tsv} .mrk.json "
+                    + $"{SlicerMarkups.FcsvEnding} {string.Join(' ', Meshes.Keys)}"
             );
     }
 

@@ -16,7 +16,8 @@ internal static partial class SlicerMarkups
 
     /// <summary>The name by which Slicer recognises the format's version.</summary>
     private const string Schema =
-        "https://raw.githubusercontent.com/slicer/slicer/master/Modules/Loadable/Markups/Resources/Schema/markups-schema-v1.0.0.json#";
+        "https://raw.githubusercontent.com/slicer/slicer/master/"
+        + "Modules/Loadable/Markups/Resources/Schema/markups-schema-v1.0.0.json#";
 
     public static PointList FromJson(string text)
     {

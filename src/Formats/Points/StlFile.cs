@@ -4,7 +4,9 @@ using MedReg.Core.Imaging;
 
 namespace MedReg.Formats.Points;
 
-/// <summary>An STL mesh, as text or binary. It lists each triangle's corners, so equal corners are merged into one vertex.</summary>
+/// <summary>
+/// An STL mesh, as text or binary. It lists each triangle's corners, so equal corners are merged into one vertex.
+/// </summary>
 internal static class StlFile
 {
     public const string Ending = ".stl";

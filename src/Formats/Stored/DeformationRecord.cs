@@ -9,7 +9,9 @@ namespace MedReg.Formats.Stored;
 /// </summary>
 internal sealed record DeformationRecord
 {
-    /// <summary>Only a deformation with a <see cref="Refinement"/> has the later version, so that earlier releases read the others.</summary>
+    /// <summary>
+    /// Only a deformation with a <see cref="Refinement"/> has the later version, so that earlier releases read the others.
+    /// </summary>
     public const int WholeVersion = 1,
         RefinedVersion = 2;
 

@@ -2,7 +2,9 @@ using MedReg.Core.Geometry;
 
 namespace MedReg.Formats.Stored;
 
-/// <summary>The finer fields of a large image's deformation, from the coarsest. Each is applied before those that precede it here.</summary>
+/// <summary>
+/// The finer fields of a large image's deformation, from the coarsest. Each is applied before those that precede it here.
+/// </summary>
 /// <param name="File">The file's name, in the same folder as the record.</param>
 /// <param name="Sha256">The hash of the file's index, which has each chunk's checksum.</param>
 /// <param name="Levels">The fields' nodes.</param>

@@ -8,8 +8,8 @@ using K4os.Compression.LZ4;
 namespace MedReg.Formats.Stores;
 
 /// <summary>
-/// The container of Blosc 1: a header of 16 bytes, the offset of each block, and the blocks. A block's bytes or bits are grouped by
-/// their significance, and it may be split into one compressed stream for each byte of a value.
+/// The container of Blosc 1: a header of 16 bytes, the offset of each block, and the blocks. A block's bytes or bits are grouped
+/// by their significance, and it may be split into one compressed stream for each byte of a value.
 /// </summary>
 internal static class Blosc
 {
@@ -161,7 +161,9 @@ internal static class Blosc
         planes[(count * width)..].CopyTo(values[(count * width)..]);
     }
 
-    /// <summary>Each bit of a value has a plane of its own. A block is left as it is unless its values fill whole bytes of those.</summary>
+    /// <summary>
+    /// Each bit of a value has a plane of its own. A block is left as it is unless its values fill whole bytes of those.
+    /// </summary>
     private static void UnshuffleBits(ReadOnlySpan<byte> planes, Span<byte> values, int width)
     {
         int planeBytes = values.Length / width % 8 == 0 ? values.Length / width / 8 : 0;

@@ -42,7 +42,9 @@ internal static class BoxWriter
             series.Rest.Select(volume => volume.Gather(volume.Whole, pool, cancellation))
         );
 
-    /// <summary>The writers take the header from the first image and then write all images' voxels, so a first one without any leads.</summary>
+    /// <summary>
+    /// The writers take the header from the first image and then write all images' voxels, so a first one without any leads.
+    /// </summary>
     private static ImageSeries InSlabs(BoxSeries series, ComputePool? pool, CancellationToken cancellation)
     {
         const int ThickestSlab = 32;

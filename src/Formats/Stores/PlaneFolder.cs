@@ -6,7 +6,9 @@ using MedReg.Formats.Images;
 
 namespace MedReg.Formats.Stores;
 
-/// <summary>A folder with one TIFF for each plane of a volume, in the order of the numbers in their names. Colour becomes grey.</summary>
+/// <summary>
+/// A folder with one TIFF for each plane of a volume, in the order of the numbers in their names. Colour becomes grey.
+/// </summary>
 internal static partial class PlaneFolder
 {
     /// <summary>Null unless most of the folder's files are TIFFs.</summary>

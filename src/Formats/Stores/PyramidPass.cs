@@ -14,7 +14,9 @@ internal sealed record PyramidPass(ComputePool? Pool, CancellationToken Cancella
     /// <summary>Where the next level is kept; null for the system's temporary folder.</summary>
     public string? Folder { get; init; }
 
-    /// <summary>Returns the next level of each channel. <paramref name="visit"/> gets each box's channels, on any thread.</summary>
+    /// <summary>
+    /// Returns the next level of each channel. <paramref name="visit"/> gets each box's channels, on any thread.
+    /// </summary>
     public BoxSource[] Run(BoxSource[] channels, Action<VoxelBox, Image[]>? visit = null)
     {
         var halved = Array.ConvertAll(channels, channel => new HalvedSource(channel, IsLabels));

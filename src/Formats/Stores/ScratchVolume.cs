@@ -6,7 +6,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace MedReg.Formats.Stores;
 
-/// <summary>A volume in an unnamed temporary file of uncompressed tiles. It is written by any threads, and only then read.</summary>
+/// <summary>
+/// A volume in an unnamed temporary file of uncompressed tiles. It is written by any threads, and only then read.
+/// </summary>
 internal sealed class ScratchVolume
 {
     private readonly SafeFileHandle file;
@@ -60,7 +62,7 @@ internal sealed class ScratchVolume
         foreach (var tile in inside.Tiles(size))
         {
             var part = tile.Within(inside);
-            // Whole rows of a tile are consecutive in the file. Others are written one by one, so as not to touch their neighbours.
+            // Whole rows of a tile are consecutive in the file. Others are written singly, to spare their neighbours.
             bool hasWholeRows = part.Width == tile.Within(VoxelBox.Of(grid)).Width;
             var run = hasWholeRows ? part with { Width = tile.Width, Depth = 1 } : part with { Height = 1, Depth = 1 };
             for (int z = part.Z; z < part.Z + part.Depth; z++)

@@ -97,7 +97,9 @@ internal sealed class SlideWriter(BoxSeries series)
         return packed.ToArray();
     }
 
-    /// <summary>A directory and, after it, the values that do not fit in its entries. Only the main one has <paramref name="reduced"/>.</summary>
+    /// <summary>
+    /// A directory and, after it, the values that do not fit in its entries. Only the main one has <paramref name="reduced"/>.
+    /// </summary>
     private byte[] DirectoryOf(long start, Grid grid, long[] offsets, long[] lengths, long[]? reduced)
     {
         var type = series.First.Stored.Type;
@@ -161,7 +163,8 @@ internal sealed class SlideWriter(BoxSeries series)
         return "<?xml version=\"1.0\" encoding=\"UTF-8\"?><OME xmlns=\"http://www.openmicroscopy.org/Schemas/OME/2016-06\">"
             + $"<Image ID=\"Image:0\"><Pixels ID=\"Pixels:0\" DimensionOrder=\"XYCZT\" Type=\"{type}\" Interleaved=\"true\" "
             + $"SizeX=\"{grid.Width}\" SizeY=\"{grid.Height}\" SizeC=\"{series.Count}\" SizeZ=\"1\" SizeT=\"1\""
-            + $"{Size('X', grid.Spacing.X)}{Size('Y', grid.Spacing.Y)}><Channel ID=\"Channel:0:0\" SamplesPerPixel=\"{series.Count}\"/>"
+            + $"{Size('X', grid.Spacing.X)}{Size('Y', grid.Spacing.Y)}>"
+            + $"<Channel ID=\"Channel:0:0\" SamplesPerPixel=\"{series.Count}\"/>"
             + "<TiffData IFD=\"0\" PlaneCount=\"1\"/></Pixels></Image></OME>";
     }
 }

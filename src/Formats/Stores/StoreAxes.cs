@@ -3,7 +3,9 @@ using MedReg.Formats.Text;
 
 namespace MedReg.Formats.Stores;
 
-/// <summary>The meaning of an array's axes. Its world is x, y and z times the scale, plus the translation, with no flips.</summary>
+/// <summary>
+/// The meaning of an array's axes. Its world is x, y and z times the scale, plus the translation, with no flips.
+/// </summary>
 /// <param name="Spatial">The axes that are x, y and, if there is one, z.</param>
 /// <param name="VoxelToWorld">In millimetres, or as stated if the unit is not.</param>
 /// <param name="HasUnit">Whether the store states a unit of length.</param>

@@ -133,7 +133,9 @@ internal sealed class ZarrArray : ChunkedArray
 
     private static string NameOf(StoreJson codec) => codec["name"].Or(codec).Text ?? "";
 
-    /// <summary>The index has an offset and a length of 64 bits for each chunk. Both are all ones if the chunk is missing.</summary>
+    /// <summary>
+    /// The index has an offset and a length of 64 bits for each chunk. Both are all ones if the chunk is missing.
+    /// </summary>
     private sealed record Sharding(int[] Counts, bool HasIndexFirst, bool HasChecksum)
     {
         public byte[]? Read(string path, int[] index)

@@ -6,7 +6,9 @@ using MedReg.Formats.Images;
 
 namespace MedReg.Formats.Stores;
 
-/// <summary>Writes OME-Zarr 0.4 with a pyramid. Chunks are compressed with Blosc and LZ4, and those of zeros are left out.</summary>
+/// <summary>
+/// Writes OME-Zarr 0.4 with a pyramid. Chunks are compressed with Blosc and LZ4, and those of zeros are left out.
+/// </summary>
 internal sealed class ZarrWriter
 {
     public const string Ending = ".zarr";
@@ -108,7 +110,8 @@ internal sealed class ZarrWriter
             ["shape"] = PerAxis(size => size, new(grid.Width, grid.Height, grid.Depth)),
             ["chunks"] = PerAxis(_ => 1, new(chunk.Width, chunk.Height, chunk.Depth)),
             ["dtype"] =
-                $"{(series.First.Stored.Type.Bytes() == 1 ? '|' : '<')}{series.First.Stored.Name[0]}{series.First.Stored.Type.Bytes()}",
+                $"{(series.First.Stored.Type.Bytes() == 1 ? '|' : '<')}"
+                + $"{series.First.Stored.Name[0]}{series.First.Stored.Type.Bytes()}",
             ["compressor"] = new JsonObject
             {
                 ["id"] = "blosc",

@@ -3,7 +3,9 @@ using MedReg.Formats.Stored;
 
 namespace MedReg.Formats.Transforms;
 
-/// <summary>What the vectors of another tool's warp mean. Each warp lies on the fixed grid, and points to the moving image.</summary>
+/// <summary>
+/// What the vectors of another tool's warp mean. Each warp lies on the fixed grid, and points to the moving image.
+/// </summary>
 /// <param name="Name">The name that users give.</param>
 /// <param name="Tool">The tool in whose world the vectors lie.</param>
 /// <param name="HoldsPositions">False for displacements.</param>

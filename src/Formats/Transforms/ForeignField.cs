@@ -3,7 +3,9 @@ using MedReg.Core.Transforms;
 
 namespace MedReg.Formats.Transforms;
 
-/// <summary>A warp as its tool stores it. Its meaning in medreg's worlds depends on how that tool places the two images.</summary>
+/// <summary>
+/// A warp as its tool stores it. Its meaning in medreg's worlds depends on how that tool places the two images.
+/// </summary>
 /// <param name="Nodes">The grid, in the tool's fixed world.</param>
 /// <param name="Components">The vectors, in the tool's moving world.</param>
 /// <param name="Convention">Their meaning.</param>

@@ -76,7 +76,8 @@ internal sealed record TransformFrames(InputRecord Fixed, InputRecord Moving, in
     private static Grid GridOf(InputRecord input) =>
         input.ToGrid()?.Flattened()
         ?? throw new BadInputException(
-            "this needs the images' grids, and a matrix or a result for point sets has none; give them as --source and --reference"
+            "this needs the images' grids, and a matrix or a result for point sets has none; give "
+                + "them as --source and --reference"
         );
 
     private static Affine ScaledVoxels(Affine voxelToWorld, int width, bool flip)

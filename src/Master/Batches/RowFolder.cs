@@ -25,7 +25,8 @@ internal static class RowFolder
             var result = ResultFile.Read(record);
             var pose = result.ToPose();
             string stamp =
-                $"{result.Fixed.Sha256} {result.Moving.Sha256} {pose} {result.Deformation?.Sha256}{result.Deformation?.Refinement?.Sha256}";
+                $"{result.Fixed.Sha256} {result.Moving.Sha256} {pose} "
+                + $"{result.Deformation?.Sha256}{result.Deformation?.Refinement?.Sha256}";
             bool hasThumbnail = File.Exists(Path.Combine(folder, ResultFolder.ThumbnailName));
             return new(stamp, hasReport, hasThumbnail ? ResultFolder.ThumbnailName : null, FiguresOf(result, pose.Affine));
         }

@@ -59,7 +59,9 @@ internal static class ChainChecks
                 + "unless these are aligned, a link is missing";
     }
 
-    /// <summary>A warning if the image that the user names for an end of the chain lies apart from the one stated there.</summary>
+    /// <summary>
+    /// A warning if the image that the user names for an end of the chain lies apart from the one stated there.
+    /// </summary>
     public static string? OfEnd(InputRecord? named, InputRecord? stated) =>
         named is not null && stated is not null && !PictureWorlds.IsRescaled(named, stated) && LieApart(named, stated)
             ? $"{named.Path}: its header places it in another space than {stated.Path}, for which it stands"
@@ -82,13 +84,16 @@ internal static class ChainChecks
         if (SharedWorlds.Coincide(image, source))
             return AsTarget(image, frames);
         if (target.Dimensions() == image.Dimensions() && SharedWorlds.Coincide(image, target))
-            return $"it has the grid of {target.Path}, where this transform ends; if it lies in that space, add or leave out --inverse";
+            return $"it has the grid of {target.Path}, where this transform ends; "
+                + "if it lies in that space, add or leave out --inverse";
         return LieApart(image, source)
             ? $"its header places it in another space than {source.Path}, where this transform starts"
             : null;
     }
 
-    /// <summary>A warning if the image is the very file on which the transform ends. It is hashed only if it has that name.</summary>
+    /// <summary>
+    /// A warning if the image is the very file on which the transform ends. It is hashed only if it has that name.
+    /// </summary>
     private static string? AsTarget(InputRecord image, TransformFrames frames) =>
         Path.GetFileName(image.Path) == Path.GetFileName(frames.Fixed.Path)
         && !AreSameFile(frames.Fixed, frames.Moving)
@@ -104,7 +109,9 @@ internal static class ChainChecks
     private static bool AreSameFile(InputRecord? first, InputRecord? second) =>
         first is { Sha256.Length: > 0 } && first.Sha256 == second?.Sha256;
 
-    /// <summary>An image travels through ANTs' matrix and then its warp, and back through the inverse warp and then the matrix.</summary>
+    /// <summary>
+    /// An image travels through ANTs' matrix and then its warp, and back through the inverse warp and then the matrix.
+    /// </summary>
     private static bool AreInAntsOrder(GivenLink before, GivenLink after)
     {
         static bool Is(GivenLink link, string name, bool inverted) =>

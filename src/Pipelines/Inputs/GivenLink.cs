@@ -93,7 +93,9 @@ internal sealed class GivenLink
     private static bool IsJson(string path) =>
         Formats.Text.TextFile.Decode(InputFile.Start(path, 64)).TrimStart().StartsWith('{');
 
-    /// <summary>A warp's grid, moved by the rigid part of the map, as a substitute for the moving grid that its file lacks.</summary>
+    /// <summary>
+    /// A warp's grid, moved by the rigid part of the map, as a substitute for the moving grid that its file lacks.
+    /// </summary>
     private static InputRecord Moved(InputRecord frame, Affine map)
     {
         var grid = frame.ToGrid()!;
@@ -120,8 +122,8 @@ internal sealed class GivenLink
         moving = Usable(moving) ?? Moving;
         if (VoxelTool is not null && (fixedInput?.Size is null || moving?.Size is null))
             throw new BadInputException(
-                $"{Path}: a transform for {VoxelTool} depends on the grids of both images; give them as --source and --reference, "
-                    + "or within a chain convert it first"
+                $"{Path}: a transform for {VoxelTool} depends on the grids of both images; give them "
+                    + "as --source and --reference, or within a chain convert it first"
             );
         var unknown = new InputRecord(Path, Sha256: "", (fixedInput ?? moving)?.Space ?? InputRecord.Ras);
         var frames = new TransformFrames(fixedInput ?? unknown, moving ?? unknown, dimensions);

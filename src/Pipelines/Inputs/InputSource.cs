@@ -12,7 +12,9 @@ namespace MedReg.Pipelines.Inputs;
 /// <summary>One volume in memory, with its provenance. <paramref name="File"/> is null for an array.</summary>
 internal sealed record LoadedImage(Image Image, InputRecord Record, ImageFile? File)
 {
-    /// <summary>The pyramid of a large image, from its own voxels to <see cref="Image"/>, which is then its overview; else empty.</summary>
+    /// <summary>
+    /// The pyramid of a large image, from its own voxels to <see cref="Image"/>, which is then its overview; else empty.
+    /// </summary>
     public BoxSource[] Levels { get; init; } = [];
 
     public string[] Files => File?.Files ?? [];

@@ -5,7 +5,9 @@ using MedReg.Formats.Stores;
 
 namespace MedReg.Pipelines.Inputs;
 
-/// <summary>A large image is registered by its overview, which is the finest level of its pyramid that the search can use whole.</summary>
+/// <summary>
+/// A large image is registered by its overview, which is the finest level of its pyramid that the search can use whole.
+/// </summary>
 internal static class LargeImage
 {
     /// <summary>A field needs nine times the memory of a search, and is then refined on the finer levels.</summary>

@@ -16,10 +16,14 @@ namespace MedReg.Pipelines.Jobs;
 /// <param name="Folds">The number of nodes at which any of them folds.</param>
 internal sealed record RefinedField(RefinementRecord Record, BlockScores Scores, long Folds);
 
-/// <summary>Refines the field of two overviews on the finer levels of their pyramids, one level after another and block by block.</summary>
+/// <summary>
+/// Refines the field of two overviews on the finer levels of their pyramids, one level after another and block by block.
+/// </summary>
 internal sealed class FieldRefinement(RegistrationInputs inputs, SearchOptions options, JobContext context)
 {
-    /// <summary>A pair that is mostly held at its pose is rigid, and a finer field would follow its differences of contrast.</summary>
+    /// <summary>
+    /// A pair that is mostly held at its pose is rigid, and a finer field would follow its differences of contrast.
+    /// </summary>
     private const double MostHeld = 0.5;
 
     /// <summary>The chunks that are blended before they are written.</summary>
@@ -56,7 +60,9 @@ internal sealed class FieldRefinement(RegistrationInputs inputs, SearchOptions o
     private static BoxSource[] PyramidOf(InputImage image) =>
         image.Source.Levels is [_, ..] levels ? levels : [BoxSource.Of(image.Image with { Grid = image.Image.Grid.Flattened() })];
 
-    /// <summary>From the coarsest. Each fixed level is paired with the moving one of the nearest spacing, as long as that has its detail.</summary>
+    /// <summary>
+    /// From the coarsest. Each fixed level is paired with the moving one of the nearest spacing, as long as that has its detail.
+    /// </summary>
     private IEnumerable<(BoxSource Fixed, BoxSource Moving)> LevelsFinerThan(FoundField coarse)
     {
         double scale = PortableMath.Pow(Math.Abs(coarse.Pose.Determinant), 1.0 / inputs.Dimensions);

@@ -171,7 +171,8 @@ internal sealed class ImageTransfer
         var interpolation = job.Interpolation ?? (isLabels ? Interpolation.Label : Interpolation.Linear);
         if (isLabels && interpolation.Blends() && !job.HeaderOnly)
             warnings.Add(
-                $"it {(isDeclared ? "holds" : "seems to hold")} labels, and blending them invents values; leave out --interpolation"
+                $"it {(isDeclared ? "holds" : "seems to hold")} labels, and blending them invents values; "
+                    + "leave out --interpolation"
             );
         else if (isLabels && !isDeclared && job.Interpolation is null)
             warnings.Add("it seems to hold labels, so its values are not blended; --interpolation overrules this");

@@ -16,8 +16,8 @@ internal static class RefinedResult
             doubts.Add(
                 (
                     "failed-blocks",
-                    $"Look at the report's blocks: {scores.Failed.Length} of {scores.Judged.Length} agree far less than the others, "
-                        + $"the worst around ({place}) {record.Fixed.Unit()}."
+                    $"Look at the report's blocks: {scores.Failed.Length} of {scores.Judged.Length} "
+                        + $"agree far less than the others, the worst around ({place}) {record.Fixed.Unit()}."
                 )
             );
         }

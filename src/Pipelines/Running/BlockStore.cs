@@ -4,7 +4,9 @@ using MedReg.Core.Methods.Deformable.Refinement;
 
 namespace MedReg.Pipelines.Running;
 
-/// <summary>The fitted blocks of one level in a work folder. Each is written atomically, so a killed job goes on from them.</summary>
+/// <summary>
+/// The fitted blocks of one level in a work folder. Each is written atomically, so a killed job goes on from them.
+/// </summary>
 internal sealed class BlockStore(WorkFolder work, int level, BlockLayout layout)
 {
     private const int ScoreBytes = 2 * sizeof(double);

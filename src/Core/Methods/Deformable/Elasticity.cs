@@ -25,7 +25,9 @@ internal sealed record Elasticity(bool CrossModal, double Window, double Fluid, 
     public const double SoftDiffusion = 0.25,
         DetailedDiffusion = 0.14;
 
-    /// <summary>For the blocks of a large image. Its voxels are noisy, and no level is left on which to compare settings.</summary>
+    /// <summary>
+    /// For the blocks of a large image. Its voxels are noisy, and no level is left on which to compare settings.
+    /// </summary>
     public static readonly Elasticity OfBlocks = Cautious with { Window = 1.5 };
 
     private static readonly Elasticity Stiff = new(CrossModal: false, Window: 3.5, Fluid: 0.9, Diffusion: 0.65);

@@ -26,8 +26,9 @@ internal sealed record WindowedLevel(BoxSource Source, IntensityWindow Window)
 }
 
 /// <summary>
-/// Fits the blocks of one level. The moving image is resampled through the transform so far, and the descent finds the small field
-/// that remains, which is applied before that transform. A block depends on nothing else, so any thread or machine can fit it.
+/// Fits the blocks of one level. The moving image is resampled through the transform so far, and the descent finds the small
+/// field that remains, which is applied before that transform. A block depends on nothing else, so any thread or machine can fit
+/// it.
 /// </summary>
 internal sealed class BlockFitter(
     WindowedLevel fixedLevel,

@@ -5,8 +5,8 @@ using MedReg.Core.Transforms;
 namespace MedReg.Core.Methods.Deformable.Refinement;
 
 /// <summary>
-/// Divides one level's field into blocks. A block is fitted with a halo, and its field is blended with its neighbours' across their
-/// faces. The field has a node for each 2 x 2 x 2 voxels.
+/// Divides one level's field into blocks. A block is fitted with a halo, and its field is blended with its neighbours' across
+/// their faces. The field has a node for each 2 x 2 x 2 voxels.
 /// </summary>
 internal sealed class BlockLayout
 {
@@ -51,7 +51,9 @@ internal sealed class BlockLayout
     /// <summary>The nodes to which a block contributes.</summary>
     public VoxelBox KeptOf(VoxelBox core) => core.Padded(Overlap).Within(VoxelBox.Of(Nodes));
 
-    /// <summary>The weighted mean of the blocks' fields on some nodes, as a <see cref="ChunkedField"/> stores it; null if it is zero.</summary>
+    /// <summary>
+    /// The weighted mean of the blocks' fields on some nodes, as a <see cref="ChunkedField"/> stores it; null if it is zero.
+    /// </summary>
     /// <param name="nodes">The nodes.</param>
     /// <param name="fieldOf">Gives a block's field on the nodes that it keeps; null if it is zero.</param>
     public short[]? Blend(VoxelBox nodes, Func<VoxelBox, short[]?> fieldOf)
@@ -81,7 +83,9 @@ internal sealed class BlockLayout
         return sums is null ? null : Array.ConvertAll(sums, sum => (short)MathF.Round(sum));
     }
 
-    /// <summary>It rises linearly across a face that has a neighbour, so that the weights of the two blocks add up to 1.</summary>
+    /// <summary>
+    /// It rises linearly across a face that has a neighbour, so that the weights of the two blocks add up to 1.
+    /// </summary>
     private static float Weight(int node, int first, int count, int whole)
     {
         float Past(int face) => Math.Clamp((node - face + Overlap + 0.5f) / (2 * Overlap), 0, 1);

@@ -8,7 +8,9 @@ namespace MedReg.Core.Methods.Deformable.Refinement;
 /// <summary>Where a large pair has something to register, as its overviews show. Noise is averaged out in those.</summary>
 internal sealed class TissueMap
 {
-    /// <summary>The least difference from the background, as a fraction of the window. It keeps tissue far dimmer than the foreground.</summary>
+    /// <summary>
+    /// The least difference from the background, as a fraction of the window. It keeps tissue far dimmer than the foreground.
+    /// </summary>
     private const double LeastContrast = 0.04;
 
     private readonly Grid grid;
